@@ -1,0 +1,9 @@
+// Flags for open().
+#pragma once
+
+#define O_RDONLY 0
+#define O_WRONLY 1
+#define O_RDWR 2
+#define O_CREATE 0x200 // does not truncate
+#define O_TRUNC 0x400
+#define O_APPEND 0x800

@@ -1,0 +1,10 @@
+// Limits that programs may rely on. docs/limits.md says what happens at each.
+#pragma once
+
+#define NPROC 256        // processes
+#define NCPU 8           // processors
+#define NOFILE 64        // descriptors in one process
+#define NFILE 1024       // open files in the system
+#define MAXARG 1024      // arguments to exec
+#define MAXARGBYTES 4096 // their total size, with terminators
+#define MAXPATH 512      // a path, with its terminator

@@ -1,0 +1,21 @@
+// The few definitions that every file uses.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define DIVIDE_UP(n, unit) (((n) + (unit)-1) / (unit))
+
+// The `type` whose `member` is at `pointer`.
+#define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+
+#define unlikely(condition) __builtin_expect(!!(condition), 0)
+#define CALLER() ((uintptr_t)__builtin_return_address(0))
+#define PRINTF_LIKE(n) __attribute__((format(printf, n, (n) + 1)))
+
+// Keeps a function out of its callers, so that it has a frame of its own to step through.
+#define STEPPABLE __attribute__((noinline))
