@@ -1,0 +1,80 @@
+// When QEMU runs the CPUs in turns, `pause` ends a turn. Doing that at random, next to lock
+// operations, lands other CPUs in windows that are only a few instructions wide.
+//
+// Seed 0 repeats too, but disturbs nothing.
+#include "debug/chaos.h"
+
+#include "debug/panic.h"
+#include "debug/procdump.h"
+#include "dev/console.h"
+#include "lib/hash.h"
+#include "proc.h"
+#include "x86/bootinfo.h"
+
+enum { INTERRUPTS_PER_TICK = 20, LONGEST_STALL = 16 };
+
+bool chaos_on;
+
+// Only one CPU runs at a time, so these need no lock.
+static uint32_t state;
+static uint32_t rarity; // one point in this many is used
+static uint32_t interrupts[NCPU];
+
+static bool one_in(uint32_t n)
+{
+    return random_next(&state) % n == 0;
+}
+
+void chaos_init(void)
+{
+    state = boot.seed;
+    rarity = 4 << random_next(&state) % 5; // some bugs need many disturbances, some a long calm
+    chaos_on = boot.repeatable && boot.seed != 0;
+}
+
+bool chaos_flip(void)
+{
+    return one_in(2);
+}
+
+void chaos_disturb(void)
+{
+    if (!one_in(rarity))
+        return;
+    if (interrupts_are_on() && myproc() && one_in(4)) { // just where a tick could preempt it
+        myproc()->sched.preempt = true;
+        yield();
+        return;
+    }
+    for (uint32_t turns = 1 + random_next(&state) % LONGEST_STALL; turns > 0; turns--)
+        cpu_relax();
+}
+
+int chaos_interrupts_per_tick(void)
+{
+    return boot.repeatable ? INTERRUPTS_PER_TICK : 1;
+}
+
+bool chaos_timer_is_tick(void)
+{
+    if (!boot.repeatable)
+        return true;
+    cpu_relax(); // or QEMU would let a CPU that computes keep its turn for ever
+    if (chaos_on && myproc() && one_in(INTERRUPTS_PER_TICK))
+        myproc()->sched.preempt = true;
+    return ++interrupts[mycpu()->id] % INTERRUPTS_PER_TICK == 0;
+}
+
+// With no keyboard and no disk interrupts, only a timer could end this.
+void chaos_check_all_asleep(void)
+{
+    if (!boot.repeatable || !boot.command || timers_pending())
+        return;
+    for_each_cpu (cpu)
+        if (!cpu->idle || !list_empty(&cpu->runqueue))
+            return;
+    panic_begin();
+    kprintf("every process is asleep, and nothing is left to wake one: a lost wakeup?\n");
+    print_processes();
+    panic_end_here();
+}

@@ -1,0 +1,31 @@
+// Seeded runs. With SEED, QEMU runs the CPUs in turns and nothing outside reaches the machine,
+// so the only choices left are the ones made here, from the seed. Without it, these do nothing.
+#pragma once
+
+#include "lib/base.h"
+
+extern bool chaos_on;
+
+void chaos_init(void);
+void chaos_disturb(void);
+
+// A place where another CPU, or another process, may be made to run first.
+static inline void chaos_point(void)
+{
+    if (unlikely(chaos_on))
+        chaos_disturb();
+}
+
+// Whether to take the less usual of two correct courses.
+bool chaos_flip(void);
+static inline bool chaos_coin(void)
+{
+    return unlikely(chaos_on) && chaos_flip();
+}
+
+// In a seeded run the timer interrupts more often than it ticks.
+int chaos_interrupts_per_tick(void);
+bool chaos_timer_is_tick(void);
+
+// Called by a CPU that is about to halt, with ptable.lock: panics if nothing can ever wake one.
+void chaos_check_all_asleep(void);

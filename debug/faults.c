@@ -1,0 +1,105 @@
+// A fault in a program costs only that process; one in the kernel is a panic. Both are named in
+// the programmer's terms rather than the processor's.
+#include "debug/faults.h"
+
+#include "abi/errors.h"
+#include "debug/panic.h"
+#include "dev/console.h"
+#include "proc.h"
+
+enum { FAULT_WAS_PRESENT = 1 };
+
+static const char *exception_name(uint32_t vector)
+{
+    static const char *const names[] = {
+        [0] = "division by zero, or an overflowing division",
+        [1] = "debug trap",
+        [3] = "breakpoint",
+        [4] = "overflow trap",
+        [5] = "bounds check",
+        [6] = "illegal instruction",
+        [7] = "floating point in the kernel",
+        [10] = "bad task switch",
+        [11] = "bad segment",
+        [12] = "bad stack segment",
+        [13] = "privileged instruction or bad segment",
+        [16] = "floating-point error",
+        [17] = "misaligned access",
+        [19] = "SSE error",
+    };
+
+    return vector < COUNT_OF(names) && names[vector] ? names[vector] : "unknown exception";
+}
+
+static const char *user_page_fault_name(const struct trapframe *tf, uint32_t address)
+{
+    if (address >= USER_TOP && address == tf->eip && address == UINT32_MAX)
+        return "return from main in a classic program; call exit()";
+    if (address >= USER_TOP)
+        return "kernel address";
+    if (tf->error & FAULT_WAS_PRESENT)
+        return "write to code or read-only data";
+    if (address < PAGE_SIZE)
+        return "null pointer";
+    const bool near_stack_pointer = address - (tf->esp - PAGE_SIZE) < USER_TOP - USER_STACK_LIMIT;
+    if (address >= USER_HEAP_LIMIT || (near_stack_pointer && tf->esp >= myproc()->space.brk))
+        return "stack overflow";
+    return "unmapped address";
+}
+
+void fault_kill(const char *cause, uint32_t address)
+{
+    const struct proc *self = myproc();
+
+    interrupts_on();
+    console_end_line();
+    kprintf("pid %d (%s) killed: %s at address 0x%08x, eip 0x%08x\n", self->pid, self->name, cause,
+            address, self->tf->eip);
+    exit(STATUS_SIGNALLED + SIGSEGV);
+}
+
+void fault_in_user(const struct trapframe *tf, uint32_t address, int err)
+{
+    if (tf->vector != VECTOR_PAGE_FAULT)
+        fault_kill(exception_name(tf->vector), address);
+    fault_kill(err == -ENOMEM ? "out of memory" : user_page_fault_name(tf, address), address);
+}
+
+static void print_stack_overflow(void)
+{
+    kprintf("kernel stack overflow\n"
+            "  a stack has %d bytes; look for recursion or a large local array\n",
+            KERNEL_STACK_SIZE);
+}
+
+void fault_in_kernel(const struct trapframe *tf, uint32_t address)
+{
+    const char *access = tf->error & FAULT_WAS_WRITE ? "write to" : "read of";
+
+    panic_begin();
+    if (tf->vector != VECTOR_PAGE_FAULT)
+        kprintf("%s (exception %u)\n", exception_name(tf->vector), tf->vector);
+    else if (is_stack_guard(address))
+        print_stack_overflow();
+    else if (address < PAGE_SIZE)
+        kprintf("null pointer: %s 0x%08x\n", access, address);
+    else if (address < USER_TOP)
+        kprintf("%s user address 0x%08x\n  use copy_from_user() or copy_to_user()\n", access,
+                address);
+    else
+        kprintf("%s unmapped address 0x%08x\n", access, address);
+    panic_end(tf->eip + 1, tf->ebp); // as if it were a return address
+}
+
+// Runs as a hardware task of its own; the switch left the faulting registers in the main TSS.
+void double_fault(void)
+{
+    const struct tss *old = &mycpu()->descriptors.tss;
+
+    panic_begin();
+    if (is_stack_guard(read_cr2()) || !is_stack_address(old->esp))
+        print_stack_overflow();
+    else
+        kprintf("double fault\n");
+    panic_end(old->eip + 1, old->ebp);
+}

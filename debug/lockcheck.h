@@ -1,0 +1,52 @@
+// The lock checker, which is always on. Every lock carries a record, so none needs registering.
+#pragma once
+
+#include "lib/base.h"
+
+struct proc;
+struct sleeplock;
+struct spinlock;
+
+enum { LOCK_CLASSES = 256, LOCK_UNCHECKED = LOCK_CLASSES - 1 };
+
+struct lock_record {
+    const char *name;
+    struct lock_record *next_held; // by the same CPU or process
+    uintptr_t where;               // the call that acquired it
+    uint8_t class;                 // locks of one class share a place in the order; 0 until known
+};
+
+static inline void held_add(struct lock_record **held, struct lock_record *lock, uintptr_t where)
+{
+    lock->where = where;
+    lock->next_held = *held;
+    *held = lock;
+}
+
+static inline void held_remove(struct lock_record **held, const struct lock_record *lock)
+{
+    while (*held != lock)
+        held = &(*held)->next_held;
+    *held = lock->next_held;
+}
+
+// Whether class a has been seen held while class b was acquired.
+extern bool lock_order_seen[LOCK_CLASSES][LOCK_CLASSES];
+void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, uintptr_t where);
+
+// Panics if taking `wanted` after `held` (the latest held, or NULL) contradicts an earlier order.
+// Interrupts must be off.
+static inline void lockcheck_order(struct lock_record *held, struct lock_record *wanted,
+                                   uintptr_t where)
+{
+    if (held && unlikely(!lock_order_seen[held->class][wanted->class]))
+        lockcheck_new_order(held, wanted, where);
+}
+
+// Panics unless the caller is a process, and holds `lock` (which may be NULL) and no other
+// spinlock. `function` is for the message.
+void lockcheck_may_sleep(const char *function, const struct spinlock *lock);
+// Panics if the current process still holds a lock of the kernel's.
+void lockcheck_leaving_kernel(void);
+_Noreturn void lockcheck_report_deadlock(const struct sleeplock *wanted);
+void print_sleep_locks(const struct proc *p);

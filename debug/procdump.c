@@ -1,0 +1,25 @@
+// A process that is not running left its registers in its context, so its stack can be walked.
+#include "debug/procdump.h"
+
+#include "debug/symbols.h"
+#include "dev/console.h"
+#include "proc.h"
+
+void print_processes(void)
+{
+    console_end_line();
+    for_each_proc (p) {
+        if (p->state == UNUSED)
+            continue;
+        kprintf("pid %d (%s) %s", p->pid, p->name, state_name(p));
+        if (p->state == SLEEPING) {
+            kprintf(" on \"%s\" (%p)\n", p->waits_on, p->chan);
+            print_backtrace(p->context->eip, p->context->ebp);
+        } else if (p->state == RUNNING) {
+            kprintf(" on cpu%d\n", p->sched.cpu->id);
+        } else {
+            kprintf("\n");
+        }
+        print_sleep_locks(p);
+    }
+}

@@ -1,0 +1,34 @@
+// The tracer behind `make trace`.
+#pragma once
+
+#include "lib/base.h"
+
+// The letters are what tools/lib/Baton/Trace.pm reads. Each event also records the time, the CPU
+// and the current process.
+enum trace_kind {
+    TRACE_RUN = 'R',       // text: its name
+    TRACE_STOP = 'S',      // a: its new state; text: why
+    TRACE_SLEEP = 'Z',     // a: the channel; text: its name
+    TRACE_WAKEUP = 'W',    // a: the woken pid; b: the channel; text: its name
+    TRACE_FORK = 'F',      // a: the child; text: its name
+    TRACE_EXEC = 'E',      // text: the new name
+    TRACE_EXIT = 'X',      // a: the status
+    TRACE_CALL = 'C',      // text: the system call
+    TRACE_RETURN = 'c',    // a: its result
+    TRACE_DISK = 'D',      // a: the first block; b: how many; text: the operation
+    TRACE_DISK_DONE = 'd', // a: the result
+    TRACE_CONTENDED = 'L', // a: for a sleep lock, the holder; text: the lock
+};
+
+extern bool tracing;
+
+#define TRACE(kind, a, b, text)             \
+    do {                                    \
+        if (unlikely(tracing))              \
+            trace_record(kind, a, b, text); \
+    } while (0)
+
+void trace_init(void);
+void trace_record(enum trace_kind kind, uint32_t a, uint32_t b, const char *text);
+// Sends all events to the host. The other CPUs must have stopped.
+void trace_dump(void);

@@ -1,0 +1,61 @@
+// Console output. Its lock is taken last of all, and keeps each write in one piece.
+#include "dev/console.h"
+
+#include "dev/screen.h"
+#include "dev/serial.h"
+#include "lib/format.h"
+#include "spinlock.h"
+#include "x86/power.h"
+
+static struct spinlock lock = SPINLOCK("console");
+static bool in_line;
+
+void console_init(void)
+{
+    serial_init();
+}
+
+void console_write(const char *text, size_t n)
+{
+    const bool locking = !machine_is_stopping(); // a stopped CPU may hold the lock
+
+    if (locking)
+        acquire(&lock);
+    for (size_t i = 0; i < n; i++) {
+        serial_put(text[i]);
+        in_line = text[i] != '\n';
+    }
+    screen_write(text, n);
+    if (locking)
+        release(&lock);
+}
+
+void console_end_line(void)
+{
+    if (in_line)
+        console_write("\n", 1);
+}
+
+static void flush(struct sink *sink)
+{
+    console_write(sink->buffer, sink->used);
+    sink->used = 0;
+}
+
+void vkprintf(const char *format, va_list args)
+{
+    char buffer[160];
+    struct sink sink = {.buffer = buffer, .size = sizeof buffer, .flush = flush};
+
+    vformat(&sink, format, args);
+    flush(&sink);
+}
+
+void kprintf(const char *format, ...)
+{
+    va_list args;
+
+    va_start(args, format);
+    vkprintf(format, args);
+    va_end(args);
+}

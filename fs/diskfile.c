@@ -1,0 +1,116 @@
+// Reading and writing disk files. A long transfer is done in pieces, each a transaction of its
+// own, so that it fits in a commit and other processes get their turn.
+#include "fs/diskfile.h"
+
+#include "fs/inode.h"
+#include "fs/volume.h"
+#include "lib/string.h"
+#include "mm/user.h"
+#include "proc.h"
+#include "syscall.h"
+
+static int copy_out(void *to, const void *from, size_t size)
+{
+    return copy_to_user((uaddr_t)to, from, size);
+}
+
+static int copy_in(void *to, const void *from, size_t size)
+{
+    return copy_from_user(to, (uaddr_t)from, size);
+}
+
+static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writing)
+{
+    struct inode inode;
+
+    volume_lock();
+    int result = inode_load(file->inode, &inode);
+    const uint32_t offset = writing && file->append ? inode.disk.size : file->offset;
+    if (!result)
+        result = writing ? inode_write(&inode, offset, (const void *)user, n, copy_in)
+                         : inode_read(&inode, offset, (void *)user, n, copy_out);
+    result = volume_commit(result);
+    if (result > 0)
+        file->offset = offset + result;
+    return volume_unlock(result);
+}
+
+static int transfer(struct file *file, uaddr_t user, uint32_t n, bool writing)
+{
+    uint32_t done = 0;
+    int result;
+
+    do {
+        result = transfer_piece(file, user + done, MIN(n - done, INODE_WRITE_MAX), writing);
+        done += MAX(result, 0);
+    } while (result == INODE_WRITE_MAX && done < n && !myproc()->killed);
+    return done ? (int)done : result;
+}
+
+static int diskfile_read(struct file *file, uaddr_t to, uint32_t n)
+{
+    return transfer(file, to, n, false);
+}
+
+static int diskfile_write(struct file *file, uaddr_t from, uint32_t n)
+{
+    return transfer(file, from, n, true);
+}
+
+const struct file_kind diskfile_kind = {.read = diskfile_read, .write = diskfile_write};
+
+void diskfile_release(uint32_t number)
+{
+    volume_lock();
+    volume_unlock(inode_release(number));
+}
+
+static int seek(struct file *file, int32_t distance, int whence)
+{
+    struct inode inode;
+    const int err = inode_load(file->inode, &inode);
+
+    if (err)
+        return err;
+    const uint32_t base[] = {
+        [FROM_START] = 0, [FROM_CURRENT] = file->offset, [FROM_END] = inode.disk.size};
+    const int64_t offset = (int64_t)base[whence] + distance;
+    if (offset < 0 || offset > INT32_MAX)
+        return -EINVAL;
+    return file->offset = offset;
+}
+
+int sys_lseek(const int32_t *arg)
+{
+    struct file *file = file_get(arg[0]);
+
+    if (!file || file->kind != &diskfile_kind)
+        return file ? -ESPIPE : -EBADF;
+    if (arg[2] < FROM_START || arg[2] > FROM_END)
+        return -EINVAL;
+    volume_lock();
+    return volume_unlock(seek(file, arg[1], arg[2]));
+}
+
+int sys_fstat(const int32_t *arg)
+{
+    const struct file *file = file_get(arg[0]);
+    struct inode inode = {.disk = {.type = T_DEV}}; // the console that init was given
+    struct stat stat;
+
+    if (!file || file->object)
+        return file ? -EINVAL : -EBADF;
+    if (file->inode) {
+        volume_lock();
+        const int err = volume_unlock(inode_load(file->inode, &inode));
+        if (err)
+            return err;
+    }
+    memset(&stat, 0, sizeof stat); // its padding, too, goes to the user
+    stat.type = (short)inode.disk.type;
+    stat.dev = 1;
+    stat.ino = inode.number;
+    stat.nlink = (short)inode.disk.links;
+    stat.size = inode.disk.size;
+    return copy_to_user(arg[1], &stat, sizeof stat);
+}

@@ -1,0 +1,53 @@
+// Open files and descriptors. An open file may be anything that has a file_kind.
+#pragma once
+
+#include "lib/list.h"
+#include "mm/layout.h"
+
+struct file;
+struct proc;
+
+// Any may be NULL. Reads and writes get a length above 0, and return a count or an error.
+struct file_kind {
+    int (*read)(struct file *file, uaddr_t to, uint32_t n);
+    int (*write)(struct file *file, uaddr_t from, uint32_t n);
+    // Returns the POLL events that hold now, and sets the channel that is woken when more do.
+    int (*poll)(struct file *file, const void **chan);
+    void (*close)(struct file *file); // for each descriptor that is closed
+    void (*free)(struct file *file);  // after the last
+};
+
+struct file {
+    const struct file_kind *kind;
+    uint32_t references; // changed atomically
+    bool readable, writable, append;
+    uint32_t inode;  // held while the file is open; 0 if it is not on the disk
+    uint32_t offset; // guarded by the volume's lock
+    void *object;    // a pipe, semaphore or lock
+    struct file *next_free;
+};
+
+// A copy of `model` with one reference, or NULL if the table is full.
+struct file *file_alloc(struct file model);
+// Drops a reference. It may sleep.
+void file_put(struct file *file);
+uint32_t files_in_use(void);
+
+// The rest are about the current process's descriptors.
+
+// NULL for a bad descriptor.
+struct file *file_get(int fd);
+// Allocates a file, and returns the lowest free descriptor for it, or an error.
+int file_create(struct file model);
+int file_close(int fd);
+
+// For kinds whose object is one page, which file_free_object frees.
+int file_create_object(const struct file_kind *kind, void **object);
+void file_free_object(struct file *file);
+// NULL unless the descriptor is of that kind.
+void *file_object(int fd, const struct file_kind *kind);
+
+void files_inherit(struct proc *child);
+void files_close_all(void);
+// Gives the first process the console and the root directory.
+void files_for_init(void);

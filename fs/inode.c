@@ -1,0 +1,222 @@
+// Inodes. There is no table of them in memory: each call copies what it needs out of the buffer
+// cache, so undoing a transaction leaves nothing stale behind.
+#include "fs/inode.h"
+
+#include "fs/bitmap.h"
+#include "fs/log.h"
+#include "fs/mount.h"
+#include "fs/txn.h"
+#include "lib/string.h"
+
+static uint16_t holds[DISK_MAX_INODES];
+
+static uint32_t block_holding(uint32_t number)
+{
+    return volume.super.inode_start + number / INODES_PER_BLOCK;
+}
+
+const struct disk_inode *inode_peek(uint32_t number)
+{
+    const struct disk_inode *all = block_read(block_holding(number));
+
+    return &all[number % INODES_PER_BLOCK];
+}
+
+int inode_load(uint32_t number, struct inode *inode)
+{
+    const struct disk_inode *disk = &inode->disk;
+    const bool exists = number >= ROOT_INODE && number < volume.super.inodes;
+
+    inode->number = number;
+    if (exists)
+        memcpy(&inode->disk, inode_peek(number), sizeof inode->disk);
+    if (!exists || disk->type < T_DIR || disk->type > T_DEV || disk->size > FILE_MAX_BYTES ||
+        (disk->type == T_DIR && disk->size % sizeof(struct dirent)))
+        txn_corrupt("bad inode", number);
+    return txn_error();
+}
+
+void inode_store(const struct inode *inode)
+{
+    struct disk_inode *all = block_edit(block_holding(inode->number));
+
+    memcpy(&all[inode->number % INODES_PER_BLOCK], &inode->disk, sizeof inode->disk);
+}
+
+int inode_alloc(uint16_t type, struct inode *inode)
+{
+    uint32_t number = MAX(volume.inode_hint, (uint32_t)ROOT_INODE);
+
+    while (number < volume.super.inodes && inode_peek(number)->type)
+        number++;
+    volume.inode_hint = number;
+    *inode = (struct inode){.number = number, .disk = {.type = type}};
+    return number < volume.super.inodes ? txn_error() : -ENOSPC;
+}
+
+uint32_t inodes_free(void)
+{
+    uint32_t count = 0;
+
+    for (uint32_t number = ROOT_INODE; number < volume.super.inodes; number++)
+        count += !inode_peek(number)->type;
+    return count;
+}
+
+void inode_hold(uint32_t number)
+{
+    holds[number]++;
+}
+
+// If this cannot write, the inode stays on the disk with no links until the next mount.
+int inode_release(uint32_t number)
+{
+    struct inode inode;
+
+    if (--holds[number] > 0 || inode_load(number, &inode))
+        return txn_error();
+    if (inode.disk.links == 0)
+        inode_settle(&inode);
+    return 0;
+}
+
+void inode_settle(struct inode *inode)
+{
+    if (inode->disk.links > 0 || holds[inode->number] > 0) {
+        inode_store(inode);
+        return;
+    }
+    inode->disk.type = inode->disk.major = inode->disk.minor = 0;
+    inode_truncate(inode);
+    volume.inode_hint = MIN(volume.inode_hint, inode->number);
+}
+
+static uint32_t checked(uint32_t block)
+{
+    if (block == 0 || (block >= volume.super.data_start && block < volume.super.blocks))
+        return block;
+    txn_corrupt("a file points to block", block);
+    return 0;
+}
+
+uint32_t inode_block(const struct inode *inode, uint32_t index)
+{
+    if (index < DIRECT_BLOCKS)
+        return checked(inode->disk.direct[index]);
+    index -= DIRECT_BLOCKS;
+    const uint32_t table = checked(inode->disk.index[index / POINTERS_PER_INDEX]);
+    return table ? checked(((const uint32_t *)block_read(table))[index % POINTERS_PER_INDEX]) : 0;
+}
+
+// Fills a hole with a block of any contents. Returns it, or 0 if the disk is full.
+static uint32_t add_block(struct inode *inode, uint32_t index)
+{
+    const uint32_t block = block_alloc();
+
+    if (!block)
+        return 0;
+    if (index < DIRECT_BLOCKS)
+        return inode->disk.direct[index] = block;
+
+    index -= DIRECT_BLOCKS;
+    uint32_t *table = &inode->disk.index[index / POINTERS_PER_INDEX];
+    if (!*table) {
+        if (!(*table = block_alloc())) {
+            block_free(block);
+            return 0;
+        }
+        memset(block_replace(*table), 0, BLOCK_SIZE);
+    }
+    return ((uint32_t *)block_edit(*table))[index % POINTERS_PER_INDEX] = block;
+}
+
+static void free_pointers(const uint32_t *pointers, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (pointers[i] && checked(pointers[i]))
+            block_free(pointers[i]);
+}
+
+void inode_truncate(struct inode *inode)
+{
+    struct disk_inode *disk = &inode->disk;
+
+    for (int i = 0; i < INDEX_BLOCKS; i++)
+        if (checked(disk->index[i]))
+            free_pointers(block_read(disk->index[i]), POINTERS_PER_INDEX);
+    free_pointers(disk->index, INDEX_BLOCKS);
+    free_pointers(disk->direct, DIRECT_BLOCKS);
+    memset(disk->index, 0, sizeof disk->index);
+    memset(disk->direct, 0, sizeof disk->direct);
+    disk->size = 0;
+    inode_store(inode);
+}
+
+int copy_plain(void *to, const void *from, size_t size)
+{
+    memcpy(to, from, size);
+    return 0;
+}
+
+// A miss brings in the following blocks too, as far as they are neighbours on the disk.
+static const uint8_t *read_with_neighbours(const struct inode *inode, uint32_t index)
+{
+    static const uint8_t hole[BLOCK_SIZE];
+    const uint32_t block = inode_block(inode, index);
+    uint32_t run = 1;
+
+    if (!block)
+        return hole;
+    if (!cache_find(block)) {
+        while (run < DISK_RUN_MAX && (index + run) * BLOCK_SIZE < inode->disk.size &&
+               inode_block(inode, index + run) == block + run)
+            run++;
+        log_prefetch(block, run);
+    }
+    return block_read(block);
+}
+
+int inode_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
+{
+    n = offset < inode->disk.size ? MIN(n, inode->disk.size - offset) : 0;
+    for (uint32_t done = 0, piece; done < n; done += piece, offset += piece) {
+        const uint8_t *data = read_with_neighbours(inode, offset / BLOCK_SIZE);
+
+        piece = MIN(n - done, BLOCK_SIZE - offset % BLOCK_SIZE);
+        const int err =
+            txn_error() ? txn_error() : copy((char *)to + done, &data[offset % BLOCK_SIZE], piece);
+        if (err)
+            return err;
+    }
+    return n;
+}
+
+int inode_write(struct inode *inode, uint32_t offset, const void *from, uint32_t n, copy_fn *copy)
+{
+    const uint32_t old_size = inode->disk.size;
+    bool grew = false;
+    uint32_t done = 0;
+
+    if (offset >= FILE_MAX_BYTES)
+        return -EFBIG;
+    n = MIN(n, FILE_MAX_BYTES - offset);
+    for (uint32_t piece; done < n; done += piece, offset += piece) {
+        uint32_t block = inode_block(inode, offset / BLOCK_SIZE);
+        const bool fresh = !block;
+
+        if (txn_error() || (fresh && !(block = add_block(inode, offset / BLOCK_SIZE))))
+            break;
+        grew |= fresh;
+        piece = MIN(n - done, BLOCK_SIZE - offset % BLOCK_SIZE);
+        uint8_t *data = fresh || piece == BLOCK_SIZE ? block_replace(block) : block_edit(block);
+        if (fresh && piece < BLOCK_SIZE)
+            memset(data, 0, BLOCK_SIZE);
+        const int err = copy(&data[offset % BLOCK_SIZE], (const char *)from + done, piece);
+        if (err)
+            return err;
+        inode->disk.size = MAX(inode->disk.size, offset + piece);
+    }
+    if (grew || inode->disk.size != old_size)
+        inode_store(inode);
+    return done == 0 && n > 0 ? -ENOSPC : (int)done;
+}

@@ -1,0 +1,25 @@
+// Recognising a disk, and recovering it after a power cut.
+#pragma once
+
+#include "dev/disk.h"
+
+struct volume {
+    struct superblock super;
+    bool read_only;
+    uint32_t block_hint, inode_hint; // nothing below these is free
+};
+
+extern struct volume volume;
+
+// Makes the disk readable as of its last commit, without writing to it. The cache must be empty.
+// Returns NULL, or what is wrong.
+const char *mount_open(const struct disk *disk);
+// Empties the log, and frees the files that were unlinked while open. Returns NULL or the fault.
+const char *mount_recover(void);
+
+// The one layout for a disk of a given size, with its checksum.
+struct superblock superblock_for(uint32_t blocks, uint32_t inodes, uint32_t log_blocks,
+                                 uint32_t salt);
+
+// Supplied by the kernel or the host tool: tells the user why the volume is now read-only.
+void volume_report(const char *cause);

@@ -1,0 +1,113 @@
+// From the boot loader to the first process.
+#include "abi/calls.h"
+#include "debug/chaos.h"
+#include "debug/trace.h"
+#include "dev/console.h"
+#include "dev/ramdisk.h"
+#include "dev/terminal.h"
+#include "fs/cache.h"
+#include "fs/file.h"
+#include "fs/volume.h"
+#include "ide.h"
+#include "lib/string.h"
+#include "lib/text.h"
+#include "mm/exec.h"
+#include "mm/page.h"
+#include "proc.h"
+#include "x86/acpi.h"
+#include "x86/apic.h"
+#include "x86/bootinfo.h"
+#include "x86/clock.h"
+#include "x86/power.h"
+#include "x86/smp.h"
+
+enum { MIB = 1024 * 1024, RAM_PER_CACHE = 16 };
+
+_Noreturn void main(uint32_t multiboot_address);
+_Noreturn void run_on_stack(void (*function)(void), uintptr_t top); // in entry.S
+
+static void add_argument(struct arguments *args, const char *text)
+{
+    const size_t size = strlen(text) + 1;
+
+    if (size > MAXARGBYTES - args->size)
+        boot_failure("the command is too long");
+    memcpy(&args->text[args->size], text, size);
+    args->size += size;
+    args->count++;
+}
+
+// The first process does this in the kernel, and then returns to user mode as /init.
+static void start_init(void)
+{
+    static char text[MAXARGBYTES];
+    struct arguments args = {.text = text};
+
+    volume_mount(boot.ramdisk_size ? ramdisk_open() : ide_open());
+    files_for_init();
+    add_argument(&args, "init");
+    if (boot.command) {
+        add_argument(&args, "-c");
+        add_argument(&args, boot.command);
+    }
+    const int err = exec("/init", &args);
+    if (err)
+        boot_failure("/init: %s", error_text(-err));
+}
+
+static void cache_setup(void)
+{
+    const uint32_t blocks = boot.ram_end / RAM_PER_CACHE / BLOCK_SIZE;
+    struct buffer *buffers = boot_alloc(blocks * sizeof *buffers);
+
+    cache_init(buffers, boot_alloc(blocks * BLOCK_SIZE), blocks);
+}
+
+static bool booted;
+
+// The other CPUs begin here.
+static void start_cpu(struct cpu *cpu)
+{
+    descriptors_init(cpu);
+    lapic_init();
+    fpu_init();
+    __atomic_store_n(&cpu->started, true, __ATOMIC_RELEASE);
+    while (!__atomic_load_n(&booted, __ATOMIC_ACQUIRE))
+        cpu_relax();
+    write_cr3(read_cr3()); // forgets the low mapping
+    timer_init();
+    scheduler();
+}
+
+void main(uint32_t multiboot_address)
+{
+    descriptors_init(&cpus[0]); // first, because locks need mycpu()
+    console_init();
+    bootinfo_read(multiboot_address);
+    acpi_init();
+    apic_init();
+    lapic_init();
+    fpu_init();
+    clock_calibrate();
+
+    page_init();
+    kernel_stacks_init();
+    cache_setup();
+
+    for (int id = 0; id < NCPU; id++)
+        cpus[id].id = id;
+    cpus[0].apic_id = lapic_id();
+    runqueue_init(boot.policy);
+    smp_start(start_cpu);
+    unmap_low_memory();
+    trace_init();
+    chaos_init();
+    kprintf("Baton: %d CPU%s, %u MiB, scheduler %s\n", ncpu, ncpu == 1 ? "" : "s",
+            DIVIDE_UP(boot.ram_end, MIB), boot.policy);
+
+    terminal_init();
+    proc_init(start_init);
+    __atomic_store_n(&booted, true, __ATOMIC_RELEASE);
+    timer_init();
+    run_on_stack(scheduler, scheduler_stack_top(0));
+}

@@ -1,0 +1,151 @@
+// exec builds a whole new address space beside the old one, and swaps them only when nothing more
+// can fail.
+#include "mm/exec.h"
+
+#include "debug/trace.h"
+#include "fs/inode.h"
+#include "fs/names.h"
+#include "fs/volume.h"
+#include "lib/string.h"
+#include "lib/text.h"
+#include "mm/elf.h"
+#include "mm/page.h"
+#include "mm/user.h"
+#include "proc.h"
+#include "syscall.h"
+
+#define NO_RETURN_ADDRESS 0xffffffffu
+
+static int load_segment(struct addrspace *space, struct inode *file,
+                        const struct elf_segment *segment)
+{
+    const uaddr_t start = segment->address;
+    int result =
+        vm_map(space, start, start + segment->memory_size, segment->flags & SEGMENT_WRITABLE);
+
+    for (uint32_t done = 0, n; done < segment->file_size && result >= 0; done += n) {
+        n = MIN(segment->file_size - done, PAGE_SIZE - (start + done) % PAGE_SIZE);
+        result = inode_read(file, segment->offset + done, vm_kernel_address(space, start + done), n,
+                            copy_plain);
+    }
+    return MIN(result, 0);
+}
+
+// The volume must be locked.
+static int load_program(struct addrspace *space, const char *path, uaddr_t *entry)
+{
+    uint8_t head[ELF_HEADERS_MAX];
+    struct program program;
+    struct inode file;
+    int err = name_lookup(current_directory(), path, &file);
+
+    if (err)
+        return err;
+    if (file.disk.type != T_FILE)
+        return file.disk.type == T_DIR ? -EISDIR : -ENOEXEC;
+    const int length = inode_read(&file, 0, head, sizeof head, copy_plain);
+    if ((err = length < 0 ? length : elf_parse(head, length, file.disk.size, &program)))
+        return err;
+
+    *entry = program.entry;
+    space->heap_start = space->brk = page_ceiling(program.end);
+    for (int i = 0; i < program.count && !err; i++)
+        err = load_segment(space, &file, &program.segments[i]);
+    return err;
+}
+
+static void store(struct addrspace *space, uaddr_t address, const void *data, size_t size)
+{
+    for (size_t done = 0, n; done < size; done += n) {
+        n = MIN(size - done, PAGE_SIZE - (address + done) % PAGE_SIZE);
+        memcpy(vm_kernel_address(space, address + done), (const char *)data + done, n);
+    }
+}
+
+// From the top down: the strings, the argv array, and what a call of main(argc, argv) pushes.
+static int build_stack(struct addrspace *space, const struct arguments *args, uaddr_t *esp)
+{
+    const uaddr_t strings = USER_TOP - args->size;
+    const uaddr_t argv = (strings - (args->count + 1) * sizeof(uaddr_t)) & -16;
+    const uint32_t call[] = {NO_RETURN_ADDRESS, args->count, argv};
+
+    *esp = argv - 16 - sizeof *call; // the i386 ABI aligns a function's arguments to 16
+    space->stack_low = page_floor(*esp);
+    const int err = vm_map(space, *esp, USER_TOP, true);
+    if (err)
+        return err;
+
+    store(space, *esp, call, sizeof call);
+    store(space, strings, args->text, args->size);
+    for (uint32_t i = 0, at = 0; at < args->size; i++, at += strlen(&args->text[at]) + 1)
+        store(space, argv + i * sizeof(uaddr_t), &(uaddr_t){strings + at}, sizeof(uaddr_t));
+    return 0;
+}
+
+int exec(const char *path, const struct arguments *args)
+{
+    struct proc *self = myproc();
+    struct addrspace space;
+    uaddr_t entry = 0, esp = 0;
+    int err = vm_create(&space);
+
+    if (!err) {
+        volume_lock();
+        err = volume_unlock(load_program(&space, path, &entry));
+    }
+    if (!err)
+        err = build_stack(&space, args, &esp);
+    if (err) {
+        vm_destroy(&space);
+        return err;
+    }
+
+    struct addrspace old = self->space;
+    acquire(&ptable.lock); // the scheduler reads the address space, and others read the name
+    self->space = space;
+    vm_load(space.pgdir);
+    text_copy(self->name, path_base(path), sizeof self->name);
+    signal_forget_handlers(self);
+    release(&ptable.lock);
+    vm_destroy(&old);
+
+    fpu_put_away();
+    self->fpu.used = false;
+    *self->tf = trapframe_for_user(entry, esp);
+    TRACE(TRACE_EXEC, 0, 0, self->name);
+    return 0;
+}
+
+static int fetch_arguments(struct arguments *args, uaddr_t argv)
+{
+    for (;; args->count++, argv += sizeof(uaddr_t)) {
+        uaddr_t string;
+        const int err = copy_from_user(&string, argv, sizeof string);
+        if (err || !string)
+            return err;
+        if (args->count == MAXARG)
+            return -E2BIG;
+        const int length =
+            string_from_user(&args->text[args->size], string, MAXARGBYTES - args->size);
+        if (length < 0)
+            return length == -ENAMETOOLONG ? -E2BIG : length;
+        args->size += length + 1;
+    }
+}
+
+int sys_exec(const int32_t *arg)
+{
+    _Static_assert(MAXARGBYTES <= PAGE_SIZE, "the arguments are gathered in one page");
+    char path[MAXPATH];
+    struct arguments args = {0};
+    int err = string_from_user(path, arg[0], sizeof path);
+
+    if (err < 0)
+        return err;
+    if (!(args.text = page_alloc(PAGE_NORMAL)))
+        return -ENOMEM;
+    if (!(err = fetch_arguments(&args, arg[1])))
+        err = exec(path, &args);
+    page_free(args.text);
+    return err;
+}

@@ -1,0 +1,119 @@
+// The page allocator. Pages are counted references, because fork shares them.
+//
+// Memory that was never handed out is not on the free list: it is just everything above
+// `untouched`. Booting thus writes to none of it, and the host need not supply it.
+#include "mm/page.h"
+
+#include "debug/panic.h"
+#include "lib/string.h"
+#include "spinlock.h"
+#include "x86/bootinfo.h"
+#include "x86/power.h"
+
+// Kept back from sbrk, fork and the like, so that a greedy program gets an error before its
+// neighbours are killed for want of a page to copy into.
+enum { RESERVE_PAGES = 64 };
+
+struct free_page {
+    struct free_page *next;
+};
+
+static struct {
+    struct spinlock lock; // guards the rest
+    struct free_page *freed;
+    uint32_t untouched; // physical
+    uint32_t available; // in both
+} pages = {.lock = SPINLOCK("pages")};
+
+static uint16_t *references; // for each physical page; changed atomically, without the lock
+
+void *boot_alloc(size_t bytes)
+{
+    const uint32_t count = DIVIDE_UP(bytes, PAGE_SIZE);
+
+    acquire(&pages.lock);
+    if (pages.untouched + count * PAGE_SIZE > boot.ram_end)
+        boot_failure("too little memory; raise MEM");
+    void *memory = to_virtual(pages.untouched);
+    pages.untouched += count * PAGE_SIZE;
+    pages.available -= count;
+    release(&pages.lock);
+    return memory;
+}
+
+void page_init(void)
+{
+    const size_t table_bytes = boot.ram_end / PAGE_SIZE * sizeof *references;
+
+    pages.untouched = boot.free_start;
+    pages.available = (boot.ram_end - boot.free_start) / PAGE_SIZE;
+    references = memset(boot_alloc(table_bytes), 0, table_bytes);
+}
+
+static inline uint16_t *references_to(const void *page)
+{
+    const uint32_t physical = to_physical(page);
+
+    if (unlikely(physical % PAGE_SIZE || physical >= boot.ram_end))
+        panic("%p is not a page from page_alloc()", page);
+    return &references[physical / PAGE_SIZE];
+}
+
+void *page_alloc(enum page_need need)
+{
+    void *page = NULL;
+
+    acquire(&pages.lock);
+    if (pages.available > (need == PAGE_URGENT ? 0 : RESERVE_PAGES)) {
+        pages.available--;
+        if (pages.freed) {
+            page = pages.freed;
+            pages.freed = pages.freed->next;
+        } else {
+            page = to_virtual(pages.untouched);
+            pages.untouched += PAGE_SIZE;
+        }
+        *references_to(page) = 1;
+    }
+    release(&pages.lock);
+    return page;
+}
+
+void *page_alloc_zeroed(enum page_need need)
+{
+    void *page = page_alloc(need);
+
+    return page ? memset(page, 0, PAGE_SIZE) : NULL;
+}
+
+void page_share(void *page)
+{
+    __atomic_fetch_add(references_to(page), 1, __ATOMIC_RELAXED);
+}
+
+bool page_is_shared(const void *page)
+{
+    return __atomic_load_n(references_to(page), __ATOMIC_ACQUIRE) > 1;
+}
+
+void page_free(void *page)
+{
+    const uint16_t before = __atomic_fetch_sub(references_to(page), 1, __ATOMIC_ACQ_REL);
+
+    if (before == 0)
+        panic("page %p freed twice, or never allocated", page);
+    if (before > 1)
+        return;
+
+    struct free_page *freed = page;
+    acquire(&pages.lock);
+    freed->next = pages.freed;
+    pages.freed = freed;
+    pages.available++;
+    release(&pages.lock);
+}
+
+uint32_t pages_free(void)
+{
+    return __atomic_load_n(&pages.available, __ATOMIC_RELAXED);
+}

@@ -1,0 +1,32 @@
+// Access to user memory, beyond the plain copies in user.h.
+#include "mm/user.h"
+
+#include "proc.h"
+
+int zero_user(uaddr_t to, size_t size)
+{
+    static const char zeros[256];
+    int err = 0;
+
+    for (size_t done = 0; done < size && !err; done += sizeof zeros)
+        err = copy_to_user(to + done, zeros, MIN(size - done, sizeof zeros));
+    return err;
+}
+
+int string_from_user(char *to, uaddr_t from, size_t size)
+{
+    if (from >= USER_TOP)
+        return -EFAULT;
+
+    const size_t limit = MIN(size, USER_TOP - from);
+    const int left = user_access_string(to, (const char *)from, limit);
+    if (left == 0)
+        return limit < size ? -EFAULT : -ENAMETOOLONG;
+    return left < 0 ? left : (int)limit - left;
+}
+
+bool user_buffer_fits(uaddr_t start, size_t size)
+{
+    return below_kernel(start, size) &&
+           (start >= USER_STACK_LIMIT || start + size <= myproc()->space.brk);
+}

@@ -1,0 +1,256 @@
+// User address spaces. fork shares every page and takes away the right to write; the first write
+// faults, and only then is the page copied.
+#include "mm/vm.h"
+
+#include "abi/errors.h"
+#include "debug/counters.h"
+#include "lib/string.h"
+#include "mm/page.h"
+#include "mm/user.h"
+#include "proc.h"
+#include "syscall.h"
+
+enum {
+    USER_MAPPING = PAGE_PRESENT | PAGE_USER | PAGE_TOUCHED,
+    USER_TABLES = USER_TOP / LARGE_PAGE_SIZE,
+};
+
+static void *page_of(pte_t entry)
+{
+    return to_virtual(page_floor(entry));
+}
+
+// The entry for an address, or NULL if it has no page table.
+static pte_t *find_entry(const struct addrspace *space, uaddr_t address)
+{
+    const pte_t table = space->pgdir[address / LARGE_PAGE_SIZE];
+
+    return table ? (pte_t *)page_of(table) + address / PAGE_SIZE % PTES_PER_PAGE : NULL;
+}
+
+// Likewise, but adds the page table. NULL if there is no memory for it.
+static pte_t *make_entry(struct addrspace *space, uaddr_t address, enum page_need need)
+{
+    pte_t *slot = &space->pgdir[address / LARGE_PAGE_SIZE];
+
+    if (!*slot) {
+        const void *table = page_alloc_zeroed(need);
+        if (!table)
+            return NULL;
+        *slot = to_physical(table) | USER_MAPPING | PAGE_WRITABLE;
+    }
+    return find_entry(space, address);
+}
+
+// How far from `address` towards `end` one page table reaches.
+static uaddr_t table_end(uaddr_t address, uaddr_t end)
+{
+    return MIN(end, (address / LARGE_PAGE_SIZE + 1) * LARGE_PAGE_SIZE);
+}
+
+static int map_page(struct addrspace *space, uaddr_t address, bool writable, enum page_need need)
+{
+    pte_t *entry = make_entry(space, address, need);
+
+    if (!entry)
+        return -ENOMEM;
+    if (!*entry) {
+        const void *page = page_alloc_zeroed(need);
+        if (!page)
+            return -ENOMEM;
+        *entry = to_physical(page) | USER_MAPPING;
+    }
+    if (writable)
+        *entry |= PAGE_WRITABLE;
+    return 0;
+}
+
+int vm_map(struct addrspace *space, uaddr_t start, uaddr_t end, bool writable)
+{
+    int err = 0;
+
+    for (uaddr_t address = page_floor(start); address < end && !err; address += PAGE_SIZE)
+        err = map_page(space, address, writable, PAGE_NORMAL);
+    return err;
+}
+
+// Frees the pages from `start` to `end`. With `tables`, or where the range covers a table's
+// start, that table goes too: callers unmap everything from `start` up to the next table.
+static void unmap(struct addrspace *space, uaddr_t start, uaddr_t end, bool tables)
+{
+    while (start < end) {
+        const uaddr_t stop = table_end(start, end);
+        pte_t *entries = find_entry(space, start);
+
+        for (uint32_t i = 0; entries && i < DIVIDE_UP(stop - start, PAGE_SIZE); i++) {
+            if (entries[i])
+                page_free(page_of(entries[i]));
+            entries[i] = 0;
+        }
+        if (entries && (tables || start % LARGE_PAGE_SIZE == 0)) {
+            pte_t *slot = &space->pgdir[start / LARGE_PAGE_SIZE];
+            void *table = page_of(*slot);
+            *slot = 0;
+            page_free(table);
+        }
+        start = stop;
+    }
+}
+
+int vm_create(struct addrspace *space)
+{
+    *space = (struct addrspace){.pgdir = page_alloc(PAGE_NORMAL), .stack_low = USER_TOP};
+    if (!space->pgdir)
+        return -ENOMEM;
+    memset(space->pgdir, 0, USER_TABLES * sizeof(pte_t));
+    memcpy(&space->pgdir[USER_TABLES], &kernel_pgdir[USER_TABLES],
+           (PTES_PER_PAGE - USER_TABLES) * sizeof(pte_t));
+    return 0;
+}
+
+void vm_clear(struct addrspace *space)
+{
+    unmap(space, 0, space->brk, true);
+    unmap(space, space->stack_low, USER_TOP, true);
+    *space = (struct addrspace){.pgdir = space->pgdir, .stack_low = USER_TOP};
+}
+
+void vm_destroy(struct addrspace *space)
+{
+    if (space->pgdir) {
+        vm_clear(space);
+        page_free(space->pgdir);
+        space->pgdir = NULL;
+    }
+}
+
+void vm_load(const pte_t *pgdir)
+{
+    if (mycpu()->pgdir != pgdir) {
+        mycpu()->pgdir = pgdir;
+        write_cr3(to_physical(pgdir));
+        COUNT(cr3_loads);
+    }
+}
+
+// For after taking pages or rights away from the loaded address space.
+static void flush_tlb(void)
+{
+    write_cr3(read_cr3());
+    COUNT(cr3_loads);
+}
+
+static int share(struct addrspace *copy, struct addrspace *original, uaddr_t start, uaddr_t end)
+{
+    for (; start < end; start = table_end(start, end)) {
+        pte_t *from = find_entry(original, start);
+        if (!from)
+            continue;
+        pte_t *to = make_entry(copy, start, PAGE_NORMAL);
+        if (!to)
+            return -ENOMEM;
+
+        const uint32_t count = DIVIDE_UP(table_end(start, end) - start, PAGE_SIZE);
+        for (uint32_t i = 0; i < count; i++) {
+            if (from[i] & PAGE_WRITABLE)
+                from[i] ^= PAGE_WRITABLE | PAGE_COPY_ON_WRITE;
+            if (from[i])
+                page_share(page_of(from[i]));
+            to[i] = from[i];
+        }
+    }
+    return 0;
+}
+
+int vm_fork(struct addrspace *copy, struct addrspace *original)
+{
+    int err = vm_create(copy);
+
+    if (err)
+        return err;
+    copy->heap_start = original->heap_start;
+    copy->brk = original->brk;
+    copy->stack_low = original->stack_low;
+    err = share(copy, original, 0, original->brk);
+    if (!err)
+        err = share(copy, original, original->stack_low, USER_TOP);
+    flush_tlb();
+    return err;
+}
+
+void *vm_kernel_address(const struct addrspace *space, uaddr_t address)
+{
+    return (char *)page_of(*find_entry(space, address)) + address % PAGE_SIZE;
+}
+
+static int unshare(pte_t *entry)
+{
+    void *page = page_of(*entry);
+
+    // If every other sharer has gone, the page is ours as it is. None can appear meanwhile: only
+    // our own fork could add one.
+    if (page_is_shared(page)) {
+        void *copy = page_alloc(PAGE_URGENT);
+        if (!copy)
+            return -ENOMEM;
+        memcpy(copy, page, PAGE_SIZE);
+        page_free(page);
+        page = copy;
+    }
+    *entry = to_physical(page) | USER_MAPPING | PAGE_WRITABLE;
+    return 0;
+}
+
+int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
+{
+    if (address >= USER_TOP)
+        return -EFAULT;
+
+    pte_t *entry = find_entry(space, address);
+    if (entry && *entry & PAGE_COPY_ON_WRITE && writing) {
+        const int err = unshare(entry);
+        forget_translation(address);
+        return err;
+    }
+    if (address >= USER_STACK_LIMIT && !(entry && *entry)) {
+        space->stack_low = MIN(space->stack_low, page_floor(address));
+        return map_page(space, address, true, PAGE_URGENT);
+    }
+    return -EFAULT;
+}
+
+static int grow_heap(struct addrspace *space, uint32_t bytes)
+{
+    const uaddr_t old = space->brk, new_pages = page_ceiling(old);
+
+    if (bytes > USER_HEAP_LIMIT - old || bytes / PAGE_SIZE > pages_free())
+        return -ENOMEM;
+    // The rest of the last page is mapped already, and may have been written to.
+    int err = zero_user(old, MIN(bytes, new_pages - old));
+    if (!err && (err = vm_map(space, new_pages, old + bytes, true))) {
+        unmap(space, new_pages, old + bytes, false);
+        flush_tlb();
+    }
+    if (!err)
+        space->brk += bytes;
+    return err;
+}
+
+static int shrink_heap(struct addrspace *space, uint32_t bytes)
+{
+    if (bytes > space->brk - space->heap_start)
+        return -EINVAL;
+    unmap(space, page_ceiling(space->brk - bytes), space->brk, false);
+    space->brk -= bytes;
+    flush_tlb();
+    return 0;
+}
+
+int sys_sbrk(const int32_t *arg)
+{
+    struct addrspace *space = &myproc()->space;
+    const uaddr_t old = space->brk;
+    const int err = arg[0] >= 0 ? grow_heap(space, arg[0]) : shrink_heap(space, -(uint32_t)arg[0]);
+
+    return err ? err : (int)old;
+}

@@ -1,0 +1,207 @@
+// Pipes: the first worked example of sleep and wakeup.
+//
+// Readers and writers sleep on separate channels, and are woken one at a time, when their
+// condition turns true. Whoever has slept must therefore, on leaving, wake the next if the
+// condition is still true. That one rule also covers a sleeper that was chosen and then killed.
+#include "pipe.h"
+
+#include "fs/file.h"
+#include "mm/page.h"
+#include "mm/user.h"
+#include "proc.h"
+#include "sched/channel.h"
+#include "syscall.h"
+
+enum { PIPE_PAGES = PIPE_CAPACITY / PAGE_SIZE };
+
+struct pipe {
+    struct spinlock lock; // guards the rest
+    uint32_t nread;       // bytes taken out so far; also the channel that readers sleep on
+    uint32_t nwrite;      // bytes put in; also the writers' channel
+    bool has_reader, has_writer;
+    uint8_t *pages[PIPE_PAGES]; // a ring
+};
+
+static uint32_t stored(const struct pipe *pipe)
+{
+    return pipe->nwrite - pipe->nread;
+}
+
+static bool can_read(const struct pipe *pipe)
+{
+    return stored(pipe) > 0;
+}
+
+// Every writer waits for the same amount of room, so whichever is woken can proceed, and a
+// write of up to PIPE_ATOMIC bytes goes in whole.
+static bool can_write(const struct pipe *pipe)
+{
+    return PIPE_CAPACITY - stored(pipe) >= PIPE_ATOMIC;
+}
+
+// Moves up to n bytes between the user and the ring, and advances *position past them.
+static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
+{
+    uint32_t done = 0;
+
+    while (done < n) {
+        const uint32_t offset = *position % PAGE_SIZE, piece = MIN(n - done, PAGE_SIZE - offset);
+        uint8_t *ring = pipe->pages[*position / PAGE_SIZE % PIPE_PAGES] + offset;
+        const int err = position == &pipe->nread ? copy_to_user(user + done, ring, piece)
+                                                 : copy_from_user(ring, user + done, piece);
+        if (err)
+            return done ? (int)done : err;
+        *position += piece;
+        done += piece;
+    }
+    return done;
+}
+
+STEPPABLE int piperead(struct pipe *pipe, uaddr_t to, uint32_t n)
+{
+    bool slept = false;
+    int result = 0;
+
+    acquire(&pipe->lock);
+    while (!can_read(pipe) && pipe->has_writer) {
+        if (interrupted(myproc())) {
+            result = -EINTR;
+            break;
+        }
+        sleep(&pipe->nread, &pipe->lock);
+        slept = true;
+    }
+    if (!result) {
+        const bool was_full = !can_write(pipe);
+        result = transfer(pipe, &pipe->nread, to, MIN(n, stored(pipe)));
+        if (was_full && can_write(pipe))
+            channel_wake(&pipe->nwrite, WAKE_ONE | WAKE_SYNC);
+    }
+    if (slept && can_read(pipe))
+        channel_wake(&pipe->nread, WAKE_ONE | WAKE_SYNC);
+    release(&pipe->lock);
+    return result;
+}
+
+STEPPABLE int pipewrite(struct pipe *pipe, uaddr_t from, uint32_t n)
+{
+    bool slept = false;
+    uint32_t done = 0;
+    int result = 0;
+
+    acquire(&pipe->lock);
+    while (done < n && result >= 0) {
+        if (!pipe->has_reader) {
+            result = -EPIPE;
+        } else if (can_write(pipe)) {
+            const bool was_empty = !can_read(pipe);
+            const uint32_t room = PIPE_CAPACITY - stored(pipe);
+            if ((result = transfer(pipe, &pipe->nwrite, from + done, MIN(n - done, room))) > 0)
+                done += result;
+            if (was_empty && can_read(pipe))
+                channel_wake(&pipe->nread, WAKE_ONE | WAKE_SYNC);
+        } else if (interrupted(myproc())) {
+            result = -EINTR;
+        } else {
+            sleep(&pipe->nwrite, &pipe->lock);
+            slept = true;
+        }
+    }
+    if (slept && can_write(pipe))
+        channel_wake(&pipe->nwrite, WAKE_ONE | WAKE_SYNC);
+    release(&pipe->lock);
+    return done ? (int)done : result;
+}
+
+static void pipe_free(struct pipe *pipe)
+{
+    for (int i = 0; i < PIPE_PAGES && pipe->pages[i]; i++)
+        page_free(pipe->pages[i]);
+    page_free(pipe);
+}
+
+static struct pipe *pipe_alloc(void)
+{
+    struct pipe *pipe = page_alloc(PAGE_NORMAL);
+
+    if (!pipe)
+        return NULL;
+    *pipe = (struct pipe){.lock = SPINLOCK("pipe")};
+    for (int i = 0; i < PIPE_PAGES; i++) {
+        if (!(pipe->pages[i] = page_alloc(PAGE_NORMAL))) {
+            pipe_free(pipe);
+            return NULL;
+        }
+    }
+    return pipe;
+}
+
+// When one end goes, everyone at the other end can proceed, so all are woken.
+static void end_free(struct file *end)
+{
+    struct pipe *pipe = end->object;
+
+    acquire(&pipe->lock);
+    *(end->readable ? &pipe->has_reader : &pipe->has_writer) = false;
+    wakeup(end->readable ? &pipe->nwrite : &pipe->nread);
+    const bool unused = !pipe->has_reader && !pipe->has_writer;
+    release(&pipe->lock);
+    if (unused)
+        pipe_free(pipe);
+}
+
+static int end_read(struct file *end, uaddr_t to, uint32_t n)
+{
+    return piperead(end->object, to, n);
+}
+
+static int end_write(struct file *end, uaddr_t from, uint32_t n)
+{
+    return pipewrite(end->object, from, n);
+}
+
+static int end_poll(struct file *end, const void **chan)
+{
+    struct pipe *pipe = end->object;
+    int events;
+
+    acquire(&pipe->lock);
+    if (end->readable)
+        events = (can_read(pipe) ? POLLIN : 0) | (pipe->has_writer ? 0 : POLLHUP);
+    else
+        events = (can_write(pipe) ? POLLOUT : 0) | (pipe->has_reader ? 0 : POLLHUP);
+    release(&pipe->lock);
+    *chan = end->readable ? &pipe->nread : &pipe->nwrite;
+    return events;
+}
+
+static int open_end(struct pipe *pipe, bool reading)
+{
+    static const struct file_kind kind = {
+        .read = end_read, .write = end_write, .poll = end_poll, .free = end_free};
+    const int fd = file_create(
+        (struct file){.kind = &kind, .object = pipe, .readable = reading, .writable = !reading});
+
+    *(reading ? &pipe->has_reader : &pipe->has_writer) = fd >= 0;
+    return fd;
+}
+
+int sys_pipe(const int32_t *arg)
+{
+    struct pipe *pipe = pipe_alloc();
+    int32_t fds[2];
+
+    if (!pipe)
+        return -ENOMEM;
+    if ((fds[0] = open_end(pipe, true)) < 0) {
+        pipe_free(pipe);
+        return fds[0];
+    }
+    fds[1] = open_end(pipe, false);
+    const int err = fds[1] < 0 ? fds[1] : copy_to_user(arg[0], fds, sizeof fds);
+    if (err) { // closing the last end frees the pipe
+        file_close(fds[0]);
+        file_close(fds[1]);
+    }
+    return err;
+}

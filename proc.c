@@ -1,0 +1,341 @@
+// The process table: switching, sleeping, and a process's life from fork to wait.
+//
+// Two invariants hold whenever ptable.lock is free:
+//   RUNNING   a CPU's registers, %cr3, stack and cpu->proc are the process's;
+//   RUNNABLE  its context is saved, and no CPU is on its stack.
+// Halfway through a switch neither is true, so the lock is held across swtch: the thread that is
+// leaving acquires it, and the thread that arrives releases it. It is the baton.
+#include "proc.h"
+
+#include "abi/errors.h"
+#include "debug/chaos.h"
+#include "debug/counters.h"
+#include "debug/panic.h"
+#include "debug/trace.h"
+#include "dev/console.h"
+#include "fs/file.h"
+#include "lib/string.h"
+#include "lib/text.h"
+#include "sched/channel.h"
+#include "x86/power.h"
+
+struct ptable ptable = {.lock = SPINLOCK("ptable"), .free = LIST_INIT(ptable.free)};
+struct cpu cpus[NCPU];
+int ncpu = 1;
+
+static struct proc *initproc;
+static void (*start_init)(void);
+
+extern const char first_run[]; // in trapasm.S
+
+// Waits for an interrupt. ptable.lock is held before and after.
+static void idle(struct cpu *cpu)
+{
+    vm_load(kernel_pgdir); // once the lock is free, the last process's may be freed
+    cpu->idle = true;
+    chaos_check_all_asleep();
+    cpu->intena = false; // an interrupt between the release and the halt would be slept through
+    release(&ptable.lock);
+    wait_for_interrupt();
+    acquire(&ptable.lock);
+    cpu->idle = false;
+}
+
+// Each CPU's own thread, which runs between any two processes.
+STEPPABLE void scheduler(void)
+{
+    struct cpu *cpu = mycpu();
+
+    acquire(&ptable.lock);
+    for (;;) {
+        struct proc *p = runqueue_take(cpu);
+        if (!p) {
+            idle(cpu);
+            continue;
+        }
+        if (p->on_cpu)
+            panic("two CPUs on one stack: pid %d is RUNNABLE, but cpu%d has not left it yet\n"
+                  "  hold ptable.lock from the change of state until after swtch",
+                  p->pid, p->on_cpu->id);
+        set_state(p, RUNNING);
+        p->on_cpu = cpu;
+        cpu->proc = p;
+        cpu->descriptors.tss.kernel_esp = p->stack_top;
+        vm_load(p->space.pgdir);
+        COUNT(switches);
+        TRACE(TRACE_RUN, 0, 0, p->name);
+
+        swtch(&cpu->scheduler, p->context);
+
+        // It has called sched. Its page directory stays loaded, which saves a slow %cr3 load and
+        // is safe for just as long as we keep the lock.
+        p->on_cpu = NULL;
+        cpu->proc = NULL;
+    }
+}
+
+STEPPABLE void sched(void)
+{
+    struct proc *self = myproc();
+
+    if (ptable.lock.cpu != mycpu())
+        panic("sched() called without ptable.lock");
+    lockcheck_may_sleep("sched", &ptable.lock);
+    if (self->state == RUNNING)
+        panic("sched() called while still RUNNING; change the state first");
+    if (interrupts_are_on())
+        panic("sched() called with interrupts on");
+
+    account_switch(self);
+    fpu_put_away();
+    const bool intena = mycpu()->intena; // belongs to this thread, which may resume elsewhere
+    swtch(&self->context, mycpu()->scheduler);
+    mycpu()->intena = intena;
+}
+
+// Gives up the CPU, but stays runnable.
+STEPPABLE void yield(void)
+{
+    acquire(&ptable.lock);
+    runqueue_put_back(myproc());
+    sched();
+    release(&ptable.lock);
+}
+
+// Where a new process first runs. It was not in sched, but must still take over the baton.
+// It returns to trapret.
+STEPPABLE void forkret(void)
+{
+    mycpu()->intena = true;
+    release(&ptable.lock);
+    if (myproc() == initproc)
+        start_init(); // needs to sleep, which main cannot
+    leave_kernel();
+}
+
+STEPPABLE void sleep(const void *chan, struct spinlock *lock)
+{
+    struct proc *self = myproc();
+    struct waiter waiter;
+
+    lockcheck_may_sleep("sleep", lock);
+    // A waker needs ptable.lock. By taking that before letting go of the condition's lock, we
+    // leave no moment at which a wakeup could come and find us not yet asleep.
+    if (lock != &ptable.lock) {
+        acquire(&ptable.lock);
+        release(lock);
+    }
+
+    // kill() does not take the condition's lock, so it may have come after the caller looked at
+    // `killed`. Then we return at once, and the caller looks again.
+    if (!self->alerted || self->uninterruptible) {
+        channel_join(&waiter, chan, lock->record.name);
+        set_state(self, SLEEPING);
+        sched();
+        channel_leave(&waiter);
+    }
+    if (!self->uninterruptible)
+        self->alerted = false;
+
+    if (lock != &ptable.lock) {
+        release(&ptable.lock);
+        acquire(lock);
+    }
+}
+
+STEPPABLE void wakeup(const void *chan)
+{
+    channel_wake(chan, WAKE_ALL);
+}
+
+struct proc *proc_find(int pid)
+{
+    for_each_proc (p)
+        if (p->pid == pid && p->state != UNUSED && p->state != EMBRYO)
+            return p;
+    return NULL;
+}
+
+static int next_pid(void)
+{
+    static int last;
+    static bool wrapped;
+
+    do {
+        wrapped |= last == INT32_MAX;
+        last = last % INT32_MAX + 1;
+    } while (wrapped && proc_find(last));
+    return last;
+}
+
+// Returns an EMBRYO whose stack looks as if it had trapped, and then called swtch; or NULL.
+static struct proc *proc_alloc(void)
+{
+    acquire(&ptable.lock);
+    struct proc *p = list_first(&ptable.free, struct proc, link);
+    if (p) {
+        list_remove(&p->link);
+        ptable.count++;
+        memset(p, 0, sizeof *p);
+        p->state = EMBRYO;
+        p->pid = next_pid();
+    }
+    release(&ptable.lock);
+    if (!p)
+        return NULL;
+
+    list_init(&p->children);
+    list_init(&p->zombies);
+    list_init(&p->sibling);
+    p->stack_top = process_stack_top(p - ptable.proc);
+    p->tf = (struct trapframe *)p->stack_top - 1;
+    p->context = (struct context *)p->tf - 1;
+    *p->context = (struct context){.eip = (uintptr_t)first_run};
+    return p;
+}
+
+// Needs ptable.lock, which also shows that no CPU is still on its stack or page directory.
+static void proc_free(struct proc *p)
+{
+    vm_destroy(&p->space);
+    list_remove(&p->sibling);
+    p->state = UNUSED;
+    list_push_front(&ptable.free, &p->link);
+    ptable.count--;
+}
+
+void proc_init(void (*start)(void))
+{
+    for_each_proc (p)
+        list_push_back(&ptable.free, &p->link);
+
+    start_init = start;
+    initproc = proc_alloc();
+    if (!initproc || vm_create(&initproc->space))
+        boot_failure("too little memory; raise MEM");
+    text_copy(initproc->name, "init", sizeof initproc->name);
+    acquire(&ptable.lock);
+    runqueue_add_first(initproc);
+    release(&ptable.lock);
+}
+
+STEPPABLE int fork(void)
+{
+    struct proc *self = myproc();
+
+    if (runqueue_slice_is_spent())
+        yield(); // there would be nothing to share with the child
+    struct proc *child = proc_alloc();
+    if (!child)
+        return -EAGAIN;
+    const int err = vm_fork(&child->space, &self->space);
+    if (err) {
+        acquire(&ptable.lock);
+        proc_free(child);
+        release(&ptable.lock);
+        return err;
+    }
+    *child->tf = *self->tf;
+    child->tf->eax = 0; // what fork returns there
+    fpu_put_away();
+    fpu_copy(&child->fpu, &self->fpu);
+    files_inherit(child);
+
+    acquire(&ptable.lock);
+    const int pid = child->pid;
+    memcpy(child->name, self->name, sizeof child->name);
+    child->parent = self;
+    list_push_back(&self->children, &child->sibling);
+    signal_inherit(child);
+    TRACE(TRACE_FORK, pid, 0, child->name);
+    runqueue_split(self, child);
+    sched(); // the child goes first
+    release(&ptable.lock);
+    return pid;
+}
+
+static void give_to_init(struct list *orphans, struct list *adopted)
+{
+    list_for_each (orphan, orphans, struct proc, sibling) {
+        orphan->parent = initproc;
+        list_remove(&orphan->sibling);
+        list_push_back(adopted, &orphan->sibling);
+    }
+}
+
+// A process cannot free the stack and page directory that it runs on. It stays a ZOMBIE until
+// its parent does so, in wait.
+STEPPABLE void exit(int status)
+{
+    struct proc *self = myproc();
+
+    if (self == initproc)
+        power_off(status == 0 ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
+    files_close_all();
+    vm_clear(&self->space);
+    lockcheck_leaving_kernel();
+
+    acquire(&ptable.lock);
+    timer_cancel(&self->signals.alarm);
+    if (!list_empty(&self->zombies))
+        wakeup(initproc);
+    give_to_init(&self->children, &initproc->children);
+    give_to_init(&self->zombies, &initproc->zombies);
+
+    list_remove(&self->sibling);
+    list_push_back(&self->parent->zombies, &self->sibling);
+    self->status = status;
+    TRACE(TRACE_EXIT, status, 0, "");
+    set_state(self, ZOMBIE);
+    runqueue_settle(self);
+    channel_wake(self->parent, WAKE_ALL | WAKE_SYNC); // it cannot look until we have switched away
+    sched();
+    panic("a ZOMBIE was run");
+}
+
+static struct proc *find_child(struct list *children, int pid)
+{
+    list_for_each (child, children, struct proc, sibling)
+        if (pid == ANY_CHILD || child->pid == pid)
+            return child;
+    return NULL;
+}
+
+STEPPABLE int wait(int pid, int *status, bool block)
+{
+    struct proc *self = myproc(), *zombie;
+    int result = 0;
+
+    acquire(&ptable.lock);
+    while (!(zombie = find_child(&self->zombies, pid)) && !result) {
+        if (!find_child(&self->children, pid))
+            result = -ECHILD;
+        else if (block)
+            result = sleep_interruptible(self, &ptable.lock, "child");
+        else
+            break;
+    }
+    if (zombie) {
+        result = zombie->pid;
+        *status = zombie->status;
+        self->usage.children_cpu_us += zombie->usage.cpu_us + zombie->usage.children_cpu_us;
+        proc_free(zombie);
+    }
+    release(&ptable.lock);
+    return result;
+}
+
+// The victim may be in the middle of anything, so it is only marked, and woken. It exits by
+// itself, in leave_kernel.
+STEPPABLE int kill(int pid, int signal)
+{
+    acquire(&ptable.lock);
+    struct proc *victim = proc_find(pid);
+    if (victim && victim != initproc)
+        signal_post(victim, signal);
+    release(&ptable.lock);
+
+    if (!victim)
+        return -ESRCH;
+    return victim == initproc ? -EPERM : 0;
+}

@@ -1,0 +1,141 @@
+// Processes and CPUs.
+#pragma once
+
+#include "abi/calls.h"
+#include "abi/limits.h"
+#include "lib/list.h"
+#include "mm/vm.h"
+#include "sched/runqueue.h"
+#include "sched/signal.h"
+#include "sched/timer.h"
+#include "sched/wait.h"
+#include "sleeplock.h"
+#include "spinlock.h"
+#include "trap.h"
+#include "x86/descriptors.h"
+#include "x86/fpu.h"
+#include "x86/instructions.h"
+
+// What swtch leaves on top of the stack of a thread that is not running.
+struct context {
+    uint32_t ebx, esi, edi, ebp, eip;
+};
+
+struct cpu {
+    struct cpu *self; // for mycpu()
+    int id;
+
+    // Changed only by this CPU, with interrupts off.
+    struct proc *proc;            // the one running, or NULL in the scheduler
+    struct context *scheduler;    // saved while a process runs
+    int ncli;                     // depth of pushcli()
+    bool intena;                  // whether interrupts were on before the outermost
+    struct lock_record *held;     // spinlocks, the latest first
+    struct spinlock *spinning_on; // the lock that it waits for
+    bool waits_for_host;          // for the serial port, which may take any time
+    uint32_t probes_answered;     // see debug/watchdog.c
+    const pte_t *pgdir;           // in %cr3
+    bool fpu_loaded, started, stopped;
+
+    // Guarded by ptable.lock.
+    struct list runqueue;
+    bool idle; // halted, and not yet given work
+
+    uint8_t apic_id;
+    struct descriptors descriptors;
+};
+
+enum procstate { UNUSED, EMBRYO, SLEEPING, RUNNABLE, RUNNING, ZOMBIE };
+
+struct proc {
+    // Guarded by ptable.lock.
+    enum procstate state;
+    int pid;
+    char name[NAME_BYTES];
+    struct context *context; // where to swtch to
+    struct cpu *on_cpu;      // the CPU that is using its stack
+    struct list link;        // in a run queue, or the free list
+    struct proc *parent;
+    struct list children, zombies; // living, and dead
+    struct list sibling;           // in one of the parent's two lists
+    int status;                    // for wait
+
+    const void *chan;     // what it sleeps on
+    const char *waits_on; // and the name of that
+    bool uninterruptible; // whether that sleep ignores signals
+    bool killed;          // it must exit
+    bool alerted;         // it got a kill or signal that sleep() has not yet returned for
+    struct signals signals;
+
+    struct schedinfo sched;
+    struct usage usage;
+    struct lock_record *held; // sleep locks, the latest first
+    struct contention contention;
+
+    // Used only by the process itself.
+    uintptr_t stack_top;
+    struct trapframe *tf; // its user registers
+    struct addrspace space;
+    struct file *files[NOFILE];
+    struct file *cwd;
+    int last_error;
+    struct fpu_state fpu;
+};
+
+struct ptable {
+    struct spinlock lock;
+    struct list free;
+    uint32_t count; // in use
+    struct proc proc[NPROC];
+};
+
+extern struct ptable ptable;
+extern struct cpu cpus[NCPU];
+extern int ncpu;
+
+#define for_each_cpu(name) for (struct cpu *name = cpus; name < &cpus[ncpu]; name++)
+#define for_each_proc(name) \
+    for (struct proc *name = ptable.proc; name < &ptable.proc[NPROC]; name++)
+
+// Unless interrupts are off, the answer may be out of date at once.
+static inline struct cpu *mycpu(void)
+{
+    return read_this_cpu(offsetof(struct cpu, self));
+}
+
+static inline struct proc *myproc(void)
+{
+    return read_this_cpu(offsetof(struct cpu, proc));
+}
+
+// Whether a process should give up waiting, because of a kill or a caught signal.
+static inline bool interrupted(const struct proc *p)
+{
+    return p->killed || (p->signals.pending && !p->signals.in_handler);
+}
+
+enum { INIT_PID = 1, ANY_CHILD = -1 };
+
+// Sets up the table, with the first process in it. That runs `start` before it enters user mode.
+void proc_init(void (*start)(void));
+// The process with a pid, or NULL. Needs ptable.lock.
+struct proc *proc_find(int pid);
+
+void swtch(struct context **from, struct context *to);
+_Noreturn void scheduler(void);
+// Switches to the scheduler. The caller holds ptable.lock alone, and has changed its own state.
+void sched(void);
+void yield(void);
+void forkret(void);
+
+// Releases `lock`, sleeps on `chan`, and takes `lock` again. It may return without a wakeup, as
+// it does for a kill or a signal, so call it in a loop. sched/wait.h has further ways to wait.
+void sleep(const void *chan, struct spinlock *lock);
+// Wakes all who sleep on `chan`. The caller may hold ptable.lock, or not.
+void wakeup(const void *chan);
+
+int fork(void);
+_Noreturn void exit(int status);
+// Returns the pid of a dead child; 0 if there is none yet and `block` is false; or an error.
+int wait(int pid, int *status, bool block);
+int kill(int pid, int signal);

@@ -1,0 +1,33 @@
+// Who waits on which channel: the one mechanism under every kind of waiting.
+#pragma once
+
+#include "lib/list.h"
+
+// Lives on the waiting process's stack. Guarded by ptable.lock.
+struct waiter {
+    struct list link; // in the channel's hash bucket
+    const void *chan;
+    struct proc *proc;
+    bool *event; // for a watcher, what a wakeup sets and then wakes; otherwise NULL
+};
+
+enum wake_flags {
+    WAKE_ONE = 0, // the longest sleeper only, who must use its turn or pass it on
+    WAKE_ALL = 1,
+    WAKE_SYNC = 2, // the waker expects to sleep soon, so the woken may as well wait for its CPU
+};
+
+// These three need ptable.lock. `name` is shown unless the process has chosen another.
+void channel_join(struct waiter *waiter, const void *chan, const char *name);
+// A watcher is told of every wakeup, but never counts as the one of a WAKE_ONE.
+void channel_watch(struct waiter *waiter, const void *chan, bool *event);
+void channel_leave(struct waiter *waiter);
+
+// The caller may hold ptable.lock, or not.
+void channel_wake(const void *chan, int flags);
+
+// A condition variable's "signal"; wakeup() is its "broadcast".
+static inline void wakeup_one(const void *chan)
+{
+    channel_wake(chan, WAKE_ONE);
+}

@@ -1,0 +1,34 @@
+// What a scheduling policy supplies. To add one, put a file in sched/ that uses POLICY.
+//
+// The run queues do the rest: they keep processes sorted by rank, let equals take turns of one
+// tick, and move work between CPUs. Every function is called with ptable.lock held, and all but
+// `rank` may be left out.
+#pragma once
+
+#include "proc.h"
+
+struct policy {
+    const char *name; // as in SCHED=name
+
+    // The lowest runs first. It is asked when a process joins a queue, and then remembered.
+    int64_t (*rank)(const struct proc *p);
+    // Whether a lower rank takes the CPU at once, or only when the running process's turn ends.
+    bool preemptive;
+
+    // p has used the CPU for `us` more microseconds.
+    void (*ran)(struct proc *p, uint32_t us);
+    // p is about to join a queue, after sleeping for `slept_us` (0 if it was not asleep).
+    void (*queued)(struct proc *p, uint32_t slept_us);
+    // At each tick of each CPU.
+    void (*tick)(struct cpu *cpu);
+    // Overrides the ranks: names the RUNNABLE process that `cpu` is to run, or NULL if none may.
+    struct proc *(*pick)(struct cpu *cpu);
+};
+
+extern const struct policy *policy; // the one in use
+
+// kernel.ld gathers these pointers into one array.
+#define POLICY(...)                                                                        \
+    static const struct policy this_policy = {__VA_ARGS__};                                \
+    static const struct policy *const listed __attribute__((used, section(".policies"))) = \
+        &this_policy

@@ -1,0 +1,254 @@
+// A run queue for each CPU, sorted by the policy's rank. A process is queued where it is likely
+// to run soonest, but any CPU that looks for work looks at the head of every queue. So a poor
+// guess costs at most a tick.
+#include "sched/runqueue.h"
+
+#include "debug/chaos.h"
+#include "debug/counters.h"
+#include "debug/trace.h"
+#include "lib/format.h"
+#include "lib/string.h"
+#include "sched/policy.h"
+#include "x86/apic.h"
+#include "x86/clock.h"
+#include "x86/power.h"
+
+enum { SLICE_US = TICK_US };
+
+const struct policy *policy;
+
+extern const struct policy *const policies_start[], *const policies_end[]; // from kernel.ld
+
+void runqueue_init(const char *policy_name)
+{
+    char names[128] = "";
+    size_t used = 0;
+
+    for (int id = 0; id < NCPU; id++)
+        list_init(&cpus[id].runqueue);
+    for (const struct policy *const *each = policies_start; each < policies_end; each++) {
+        if (strcmp((*each)->name, policy_name) == 0)
+            policy = *each;
+        used += format_into(&names[used], sizeof names - used, " %s", (*each)->name);
+    }
+    if (!policy)
+        boot_failure("no scheduling policy \"%s\"; there are:%s", policy_name, names);
+}
+
+bool may_run_on(const struct proc *p, const struct cpu *cpu)
+{
+    return p->sched.affinity >> cpu->id & 1;
+}
+
+void cpu_kick(struct cpu *cpu)
+{
+    if (cpu != mycpu()) {
+        lapic_send(cpu, IPI_VECTOR | VECTOR_KICK);
+        COUNT(kicks);
+    }
+}
+
+// Puts p behind its equals or, with `front`, before them.
+static void enqueue(struct proc *p, struct cpu *cpu, bool front)
+{
+    struct list *place = cpu->runqueue.prev;
+
+    p->sched.cpu = cpu;
+    p->sched.rank = policy->rank(p);
+    for (; place != &cpu->runqueue; place = place->prev) {
+        const int64_t rank = container_of(place, struct proc, link)->sched.rank;
+        if (rank < p->sched.rank || (rank == p->sched.rank && !front))
+            break;
+    }
+    list_insert_after(place, &p->link);
+}
+
+// How much `cpu` would lose by running something else now; higher is less.
+static int64_t availability(const struct cpu *cpu)
+{
+    if (cpu->idle)
+        return INT64_MAX;
+    if (!policy->preemptive || !cpu->proc || cpu->proc->sched.preempt)
+        return INT64_MIN;
+    return policy->rank(cpu->proc);
+}
+
+// Queues p on an idle CPU, or else on the one with the least urgent process that it preempts,
+// and tells that CPU. Its last CPU wins ties, and gets it if neither exists.
+static void place(struct proc *p)
+{
+    struct cpu *home = p->sched.cpu;
+
+    for (struct cpu *cpu = cpus; !may_run_on(p, home); cpu++)
+        home = cpu;
+    struct cpu *best = home;
+    for_each_cpu (cpu)
+        if (may_run_on(p, cpu) && availability(cpu) > availability(best))
+            best = cpu;
+
+    if (availability(best) <= policy->rank(p)) {
+        enqueue(p, home, false);
+        return;
+    }
+    enqueue(p, best, false);
+    if (best->proc)
+        best->proc->sched.preempt = true;
+    best->idle = false;
+    cpu_kick(best);
+}
+
+// Only a process that goes to the back of a queue gets a new slice.
+static void start_turn(struct proc *p, bool woken)
+{
+    const uint32_t elapsed = account_time(p);
+
+    p->state = RUNNABLE;
+    p->sched.slice_us = SLICE_US;
+    p->sched.borrowed = false;
+    p->sched.woken = woken;
+    if (policy->queued)
+        policy->queued(p, woken ? elapsed : 0);
+}
+
+void runqueue_add_first(struct proc *p)
+{
+    p->sched = (struct schedinfo){
+        .affinity = (1 << ncpu) - 1,
+        .priority = PRIORITY_DEFAULT,
+        .effective = PRIORITY_DEFAULT,
+        .tickets = TICKETS_DEFAULT,
+    };
+    start_turn(p, false);
+    enqueue(p, mycpu(), false);
+}
+
+void runqueue_wake(struct proc *p, bool sync)
+{
+    TRACE(TRACE_WAKEUP, p->pid, (uintptr_t)p->chan, p->waits_on);
+    p->usage.wakeups++;
+    start_turn(p, true);
+    // If the waker runs on after all, an idle CPU takes p at its next tick.
+    if (sync && may_run_on(p, mycpu()) && !chaos_coin())
+        enqueue(p, mycpu(), false);
+    else
+        place(p);
+}
+
+void runqueue_put_back(struct proc *p)
+{
+    start_turn(p, false);
+    if (may_run_on(p, mycpu()))
+        enqueue(p, mycpu(), false);
+    else
+        place(p);
+}
+
+void runqueue_split(struct proc *parent, struct proc *child)
+{
+    struct cpu *cpu = mycpu();
+
+    set_state(parent, RUNNABLE);
+    parent->sched.slice_us /= 2;
+    parent->sched.woken = false;
+    child->sched = parent->sched;
+    child->sched.effective = child->sched.priority;
+    child->sched.borrowed = true;
+    child->state = RUNNABLE;
+    if (may_run_on(parent, cpu) && !chaos_coin()) {
+        enqueue(parent, cpu, true);
+        enqueue(child, cpu, true);
+    } else {
+        place(child);
+        place(parent);
+    }
+}
+
+void runqueue_settle(struct proc *child)
+{
+    struct proc *parent = child->parent;
+
+    if (child->sched.borrowed) {
+        parent->sched.slice_us = MIN(parent->sched.slice_us + child->sched.slice_us, SLICE_US);
+        parent->sched.pass = MAX(parent->sched.pass, child->sched.pass);
+    }
+}
+
+bool runqueue_slice_is_spent(void)
+{
+    return myproc()->sched.slice_us <= 0;
+}
+
+static struct proc *first_allowed(struct cpu *owner, const struct cpu *cpu)
+{
+    list_for_each (p, &owner->runqueue, struct proc, link)
+        if (may_run_on(p, cpu))
+            return p;
+    return NULL;
+}
+
+// Among equals, a process that has just woken or been forked stays with its CPU. Those that use
+// up their turns go by waiting time instead, which evens out queues of different lengths.
+static bool goes_before(const struct proc *remote, const struct proc *best)
+{
+    if (remote->sched.rank != best->sched.rank)
+        return remote->sched.rank < best->sched.rank;
+    return !best->sched.woken && best->sched.slice_us == SLICE_US &&
+           remote->sched.since < best->sched.since;
+}
+
+static struct proc *best_for(struct cpu *cpu)
+{
+    struct proc *best = list_first(&cpu->runqueue, struct proc, link);
+
+    for_each_cpu (other) {
+        struct proc *remote = other == cpu ? NULL : first_allowed(other, cpu);
+        if (remote && (!best || goes_before(remote, best)))
+            best = remote;
+    }
+    return best;
+}
+
+struct proc *runqueue_take(struct cpu *cpu)
+{
+    struct proc *p = policy->pick ? policy->pick(cpu) : best_for(cpu);
+
+    if (p) {
+        list_remove(&p->link);
+        p->usage.migrations += p->sched.last_ran && p->sched.last_ran != cpu;
+        p->sched.cpu = p->sched.last_ran = cpu;
+        p->sched.preempt = false;
+    }
+    return p;
+}
+
+static bool is_outranked(const struct proc *running)
+{
+    const struct proc *rival = policy->preemptive ? best_for(running->sched.cpu) : NULL;
+
+    return rival && rival->sched.rank < policy->rank(running);
+}
+
+void runqueue_reconsider(struct proc *p)
+{
+    if (p->state == RUNNABLE) {
+        list_remove(&p->link);
+        place(p);
+    } else if (p->state == RUNNING && (!may_run_on(p, p->sched.cpu) || is_outranked(p))) {
+        p->sched.preempt = true;
+        cpu_kick(p->sched.cpu);
+    }
+}
+
+void runqueue_tick(void)
+{
+    struct proc *p = myproc();
+
+    if (p) {
+        account_time(p);
+        // A turn can end only at a tick, so round to the nearest.
+        if (p->sched.slice_us < TICK_US / 2 || is_outranked(p))
+            p->sched.preempt = true;
+    }
+    if (policy->tick)
+        policy->tick(mycpu());
+}

@@ -1,0 +1,55 @@
+// Which process runs where, and next. Unless it says otherwise, everything needs ptable.lock.
+#pragma once
+
+#include "lib/list.h"
+
+struct cpu;
+struct proc;
+
+struct schedinfo {
+    struct cpu *cpu;      // whose queue it is in, or where it runs or last ran
+    struct cpu *last_ran; // for counting migrations
+    uint32_t affinity;    // a bit for each CPU that it may use
+    int64_t rank;         // the policy's, from when it joined the queue
+    uint64_t since;       // when its state last changed, or it was last charged
+    int32_t slice_us;     // left of its turn
+    bool borrowed;        // that turn is still the one that it got from its parent
+    bool woken;           // it is queued because it woke, not because its turn ended
+    bool preempt;         // it should yield as soon as it can
+
+    // For the policies. A child inherits these.
+    int priority, effective;
+    uint32_t tickets;
+    uint32_t load;
+    int64_t pass;
+};
+
+// At boot, with no lock.
+void runqueue_init(const char *policy_name);
+
+bool may_run_on(const struct proc *p, const struct cpu *cpu);
+// Removes and returns the process that `cpu` should run, or NULL.
+struct proc *runqueue_take(struct cpu *cpu);
+
+// The four ways to become RUNNABLE: as the first process, by waking, by yielding, and by fork.
+void runqueue_add_first(struct proc *p);
+void runqueue_wake(struct proc *p, bool sync);
+void runqueue_put_back(struct proc *p);
+void runqueue_split(struct proc *parent, struct proc *child);
+
+// At exit: gives the parent back what is left of a turn that was split, or the debt.
+void runqueue_settle(struct proc *child);
+// Of the current process. Needs no lock.
+bool runqueue_slice_is_spent(void);
+// After a change to what p's rank or affinity depends on.
+void runqueue_reconsider(struct proc *p);
+void runqueue_tick(void);
+// Makes another CPU enter trap().
+void cpu_kick(struct cpu *cpu);
+
+// In sched/account.c. Every change of a live process's state goes through set_state.
+void set_state(struct proc *p, int state);
+// Brings its times up to date, and returns how many microseconds that added.
+uint32_t account_time(struct proc *p);
+void account_switch(struct proc *p);
+const char *state_name(const struct proc *p);

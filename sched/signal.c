@@ -1,0 +1,198 @@
+// Signals. The registers that a handler interrupts are saved in the kernel, not on the user's
+// stack, so there is no frame to forge. The price is that handlers do not nest: while one runs,
+// other caught signals wait.
+#include "sched/signal.h"
+
+#include "debug/faults.h"
+#include "lib/string.h"
+#include "mm/user.h"
+#include "proc.h"
+#include "syscall.h"
+
+enum {
+    CATCHABLE = 1 << SIGINT | 1 << SIGUSR1 | 1 << SIGALRM | 1 << SIGTERM,
+    EFLAGS_DIRECTION = 0x400,
+};
+
+static int foreground_group; // guarded by ptable.lock
+
+static bool is_catchable(int signal)
+{
+    return signal > 0 && signal < NSIG && CATCHABLE >> signal & 1;
+}
+
+void signal_post(struct proc *p, int signal)
+{
+    const uaddr_t action = p->signals.actions[signal];
+
+    if (p->killed || action == (uaddr_t)ACTION_IGNORE)
+        return;
+    if (action == ACTION_DEFAULT) {
+        p->killed = true;
+        p->signals.fatal = signal;
+    } else {
+        p->signals.pending |= 1 << signal;
+    }
+    p->signals.attention = true;
+    if (!interrupted(p))
+        return;
+
+    p->alerted = true;
+    if (p->state == SLEEPING && !p->uninterruptible)
+        runqueue_wake(p, false);
+    else if (p->state == RUNNING)
+        cpu_kick(p->sched.cpu);
+}
+
+void signal_inherit(struct proc *child)
+{
+    const struct signals *own = &myproc()->signals;
+    struct signals *copy = &child->signals;
+
+    memcpy(copy->actions, own->actions, sizeof copy->actions);
+    copy->restorer = own->restorer;
+    copy->group = own->group;
+    if ((copy->in_handler = own->in_handler)) {
+        copy->saved = own->saved;
+        fpu_copy(&copy->saved_fpu, &own->saved_fpu);
+    }
+    // A Ctrl-C that came during the fork was meant for the child too.
+    if (own->fatal == SIGINT)
+        signal_post(child, SIGINT);
+}
+
+// For exec. Ignored signals stay ignored, and one that was pending now has its default effect.
+void signal_forget_handlers(struct proc *p)
+{
+    const uint32_t pending = p->signals.pending;
+
+    p->signals.pending = 0;
+    p->signals.in_handler = false;
+    for (int signal = 1; signal < NSIG; signal++) {
+        if (p->signals.actions[signal] != (uaddr_t)ACTION_IGNORE)
+            p->signals.actions[signal] = ACTION_DEFAULT;
+        if (pending >> signal & 1)
+            signal_post(p, signal);
+    }
+}
+
+void signal_foreground(void)
+{
+    acquire(&ptable.lock);
+    for_each_proc (p)
+        if (p->state != UNUSED && p->pid != INIT_PID && foreground_group &&
+            p->signals.group == foreground_group)
+            signal_post(p, SIGINT);
+    release(&ptable.lock);
+}
+
+// Makes it look as if the restorer had called handler(signal).
+static void enter_handler(struct proc *self, int signal)
+{
+    struct signals *signals = &self->signals;
+    const uint32_t call[] = {signals->restorer, signal};
+    const uaddr_t esp = ((self->tf->esp - 16) & -16) - sizeof *call;
+    const int err = copy_to_user(esp, call, sizeof call);
+
+    if (err)
+        fault_kill(err == -ENOMEM ? "out of memory" : "no stack for a signal handler", esp);
+    signals->saved = *self->tf;
+    fpu_put_away();
+    fpu_copy(&signals->saved_fpu, &self->fpu);
+    self->fpu.used = false;
+    *self->tf = trapframe_for_user(signals->actions[signal], esp);
+}
+
+void signal_deliver(void)
+{
+    struct proc *self = myproc();
+    struct signals *signals = &self->signals;
+    int signal = 0;
+
+    interrupts_on(); // we may have come from an interrupt, and exit can take a while
+    if (signals->returning) {
+        *self->tf = signals->saved;
+        fpu_put_away();
+        fpu_copy(&self->fpu, &signals->saved_fpu);
+    }
+
+    acquire(&ptable.lock);
+    if (signals->returning)
+        signals->in_handler = signals->returning = false;
+    self->alerted = signals->attention = false;
+    if (signals->pending && !signals->in_handler) {
+        signal = __builtin_ctz(signals->pending);
+        signals->pending &= ~(1u << signal);
+        signals->in_handler = true;
+    }
+    release(&ptable.lock);
+
+    if (self->killed)
+        exit(STATUS_SIGNALLED + (signals->fatal ? signals->fatal : SIGKILL));
+    if (signal)
+        enter_handler(self, signal);
+}
+
+int sys_sigsend(const int32_t *arg)
+{
+    return arg[1] == SIGKILL || is_catchable(arg[1]) ? kill(arg[0], arg[1]) : -EINVAL;
+}
+
+int sys_sigaction(const int32_t *arg)
+{
+    struct proc *self = myproc();
+    const int signal = arg[0];
+
+    if (!is_catchable(signal))
+        return -EINVAL;
+    acquire(&ptable.lock);
+    self->signals.actions[signal] = arg[1];
+    self->signals.restorer = arg[2];
+    if (self->signals.pending >> signal & 1) { // it now comes under the new action
+        self->signals.pending &= ~(1u << signal);
+        signal_post(self, signal);
+    }
+    release(&ptable.lock);
+    return 0;
+}
+
+// The registers go back in signal_deliver, after syscall() has stored this call's result.
+int sys_sigreturn(const int32_t *arg)
+{
+    struct signals *signals = &myproc()->signals;
+
+    if (!signals->in_handler)
+        return -EINVAL;
+    signals->returning = signals->attention = true;
+    return 0;
+}
+
+static void ring(struct timer *alarm)
+{
+    signal_post(container_of(alarm, struct proc, signals.alarm), SIGALRM);
+}
+
+int sys_alarm(const int32_t *arg)
+{
+    struct timer *alarm = &myproc()->signals.alarm;
+
+    if (arg[0] < 0)
+        return -EINVAL;
+    acquire(&ptable.lock);
+    const int left = alarm->deadline.set ? alarm->deadline.tick - ticks : 0;
+    timer_cancel(alarm);
+    if (arg[0] > 0)
+        timer_start(alarm, deadline_after(arg[0]), ring);
+    release(&ptable.lock);
+    return left;
+}
+
+int sys_foreground(const int32_t *arg)
+{
+    acquire(&ptable.lock);
+    if (arg[0])
+        foreground_group = foreground_group % INT32_MAX + 1;
+    myproc()->signals.group = arg[0] ? foreground_group : 0;
+    release(&ptable.lock);
+    return 0;
+}

@@ -1,0 +1,89 @@
+// Pending timers are kept in order, so a tick looks only at the first, and a sleeper is woken
+// once rather than at every tick.
+#include "sched/timer.h"
+
+#include "debug/chaos.h"
+#include "mm/user.h"
+#include "proc.h"
+#include "syscall.h"
+#include "x86/clock.h"
+
+uint32_t ticks;
+
+static struct list pending = LIST_INIT(pending); // guarded by ptable.lock
+
+void timer_start(struct timer *timer, struct deadline deadline, void (*fire)(struct timer *timer))
+{
+    struct list *place = pending.prev;
+
+    if (!deadline.set)
+        return;
+    timer->deadline = deadline;
+    timer->fire = fire;
+    while (place != &pending &&
+           (int32_t)(container_of(place, struct timer, link)->deadline.tick - deadline.tick) > 0)
+        place = place->prev;
+    list_insert_after(place, &timer->link);
+}
+
+void timer_cancel(struct timer *timer)
+{
+    if (timer->deadline.set)
+        list_remove(&timer->link);
+    timer->deadline.set = false;
+}
+
+bool timers_pending(void)
+{
+    return !list_empty(&pending);
+}
+
+void timer_init(void)
+{
+    clock_start(TICK_US / chaos_interrupts_per_tick());
+}
+
+void timer_interrupt(void)
+{
+    if (!chaos_timer_is_tick())
+        return;
+    acquire(&ptable.lock);
+    if (mycpu()->id == 0) { // every CPU has a timer, but one keeps the time
+        struct timer *first;
+
+        ticks++;
+        while ((first = list_first(&pending, struct timer, link)) &&
+               deadline_passed(first->deadline)) {
+            timer_cancel(first);
+            first->fire(first);
+        }
+    }
+    runqueue_tick();
+    release(&ptable.lock);
+}
+
+int sys_uptime(const int32_t *arg)
+{
+    return ticks & INT32_MAX;
+}
+
+int sys_clock_read(const int32_t *arg)
+{
+    const uint64_t now = clock_us();
+
+    return copy_to_user(arg[0], &now, sizeof now);
+}
+
+int sys_sleep(const int32_t *arg)
+{
+    const struct wait_terms terms = {"timer", true, deadline_after(arg[0])};
+    int err = 0;
+
+    if (arg[0] < 0)
+        return -EINVAL;
+    acquire(&ptable.lock);
+    while (!err)
+        err = msleep(&terms, &ptable.lock, terms); // a channel that nobody else knows
+    release(&ptable.lock);
+    return err == -ETIMEDOUT ? 0 : err;
+}

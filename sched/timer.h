@@ -1,0 +1,39 @@
+// Ticks, and things that are to happen at one.
+#pragma once
+
+#include "lib/list.h"
+
+extern uint32_t ticks; // since boot; written under ptable.lock
+
+struct deadline {
+    bool set; // if not, it never passes
+    uint32_t tick;
+};
+
+// None, if `delay` is negative.
+static inline struct deadline deadline_after(int delay)
+{
+    return (struct deadline){.set = delay >= 0, .tick = ticks + delay};
+}
+
+// Compares by difference, which stays right when `ticks` wraps.
+static inline bool deadline_passed(struct deadline deadline)
+{
+    return deadline.set && (int32_t)(ticks - deadline.tick) >= 0;
+}
+
+// Starts zeroed. `fire` is called from the timer interrupt, with ptable.lock held.
+struct timer {
+    struct list link;
+    struct deadline deadline; // set only while it is pending
+    void (*fire)(struct timer *timer);
+};
+
+// Both need ptable.lock.
+void timer_start(struct timer *timer, struct deadline deadline, void (*fire)(struct timer *timer));
+void timer_cancel(struct timer *timer);
+bool timers_pending(void);
+
+// On each CPU.
+void timer_init(void);
+void timer_interrupt(void);

@@ -1,0 +1,99 @@
+// Deadlines, signals and conditions, each a thin layer over sleep().
+#include "sched/wait.h"
+
+#include "abi/errors.h"
+#include "proc.h"
+#include "sched/channel.h"
+
+struct timeout {
+    struct timer timer;
+    struct proc *sleeper;
+};
+
+static void time_out(struct timer *timer)
+{
+    struct proc *sleeper = container_of(timer, struct timeout, timer)->sleeper;
+
+    if (sleeper->state == SLEEPING)
+        runqueue_wake(sleeper, false);
+}
+
+static int reason_to_stop(const struct wait_terms *terms)
+{
+    if (terms->interruptible && interrupted(myproc()))
+        return -EINTR;
+    return deadline_passed(terms->deadline) ? -ETIMEDOUT : 0;
+}
+
+int msleep(const void *chan, struct spinlock *lock, struct wait_terms terms)
+{
+    struct proc *self = myproc();
+    struct timeout timeout = {.sleeper = self};
+
+    lockcheck_may_sleep("msleep", lock);
+    if (lock != &ptable.lock) { // as in sleep(); signals and timers need ptable.lock too
+        acquire(&ptable.lock);
+        release(lock);
+    }
+    if (!reason_to_stop(&terms)) {
+        self->waits_on = terms.name;
+        self->uninterruptible = !terms.interruptible;
+        timer_start(&timeout.timer, terms.deadline, time_out);
+        sleep(chan, &ptable.lock);
+        timer_cancel(&timeout.timer);
+        self->uninterruptible = false;
+        self->waits_on = NULL;
+    }
+    const int err = reason_to_stop(&terms);
+    if (lock != &ptable.lock) {
+        release(&ptable.lock);
+        acquire(lock);
+    }
+    return err;
+}
+
+// We are on the channels before we first test the condition. A wakeup that comes after a test,
+// but before the sleep, is therefore recorded in `event`, and we test again instead.
+int wait_event(const void *const chans[], int count, bool (*ready)(void *context), void *context,
+               struct wait_terms terms)
+{
+    struct waiter watchers[WATCH_MAX];
+    bool event = false, done = false;
+    int err = 0;
+
+    acquire(&ptable.lock);
+    for (int i = 0; i < count; i++)
+        channel_watch(&watchers[i], chans[i], &event);
+    for (;;) {
+        event = false;
+        release(&ptable.lock);
+        done = ready(context);
+        acquire(&ptable.lock);
+        if (done || err)
+            break;
+        err = event ? reason_to_stop(&terms) : msleep(&event, &ptable.lock, terms);
+    }
+    for (int i = 0; i < count; i++)
+        channel_leave(&watchers[i]);
+    release(&ptable.lock);
+    return done ? 0 : err;
+}
+
+// The waiter may be gone as soon as `done` is set; wakeup uses only the address.
+void complete(struct completion *completion)
+{
+    __atomic_store_n(&completion->done, true, __ATOMIC_RELEASE);
+    wakeup(completion);
+}
+
+static bool is_complete(void *completion)
+{
+    return __atomic_load_n(&((struct completion *)completion)->done, __ATOMIC_ACQUIRE);
+}
+
+int completion_wait(struct completion *completion, struct wait_terms terms)
+{
+    const void *const chan = completion;
+
+    return wait_event(&chan, 1, is_complete, completion, terms);
+}

@@ -1,0 +1,109 @@
+// Spinlocks. A lock belongs to a CPU, not to a thread, which is what lets one thread acquire
+// ptable.lock and another release it.
+//
+// Interrupts stay off while any is held: a handler that wanted the same lock would wait for ever
+// for the code that it had interrupted.
+#include "spinlock.h"
+
+#include "debug/chaos.h"
+#include "debug/panic.h"
+#include "debug/symbols.h"
+#include "debug/trace.h"
+#include "debug/watchdog.h"
+#include "proc.h"
+
+enum { LOOKS_BETWEEN_PAUSES = 64 };
+
+void initlock(struct spinlock *lock, const char *name)
+{
+    *lock = (struct spinlock)SPINLOCK(name);
+}
+
+void pushcli(void)
+{
+    const bool were_on = interrupts_are_on();
+
+    if (were_on)
+        interrupts_off();
+    struct cpu *cpu = mycpu(); // only now can we not be moved to another
+    if (cpu->ncli++ == 0)
+        cpu->intena = were_on;
+}
+
+void popcli(void)
+{
+    struct cpu *cpu = mycpu();
+
+    if (unlikely(interrupts_are_on()))
+        panic("interrupts were turned on inside a spinlock or pushcli()");
+    if (unlikely(cpu->ncli == 0))
+        panic("popcli() without a matching pushcli()");
+    if (--cpu->ncli == 0 && cpu->intena)
+        interrupts_on();
+}
+
+bool holding(const struct spinlock *lock)
+{
+    pushcli();
+    const bool ours = lock->cpu == mycpu();
+    popcli();
+    return ours;
+}
+
+// One atomic exchange both tests and sets. Its "acquire" order keeps the critical section's
+// loads and stores from being moved above it.
+static inline bool try_lock(struct spinlock *lock)
+{
+    return !__atomic_exchange_n(&lock->locked, true, __ATOMIC_ACQUIRE);
+}
+
+// Waiters only read, so that they do not fight the holder for the lock's cache line.
+static STEPPABLE void spin(struct spinlock *lock)
+{
+    struct watchdog watchdog = {0};
+
+    TRACE(TRACE_CONTENDED, 0, 0, lock->record.name);
+    mycpu()->spinning_on = lock;
+    for (uint32_t looks = 1; __atomic_load_n(&lock->locked, __ATOMIC_RELAXED) || !try_lock(lock);
+         looks++) {
+        if (looks % LOOKS_BETWEEN_PAUSES == 0) {
+            cpu_relax();
+            watchdog_check(&watchdog, lock);
+        }
+    }
+    mycpu()->spinning_on = NULL;
+}
+
+STEPPABLE void acquire(struct spinlock *lock)
+{
+    chaos_point();
+    pushcli();
+    struct cpu *cpu = mycpu();
+    if (unlikely(lock->cpu == cpu))
+        panic("spinlock \"%s\" acquired twice\n  this CPU has held it since %s", lock->record.name,
+              place_of(lock->record.where).text);
+    lockcheck_order(cpu->held, &lock->record, CALLER());
+
+    if (unlikely(!try_lock(lock)))
+        spin(lock);
+    lock->cpu = cpu;
+    lock->acquisitions++;
+    held_add(&cpu->held, &lock->record, CALLER());
+}
+
+STEPPABLE void release(struct spinlock *lock)
+{
+    struct cpu *cpu = mycpu();
+    const struct cpu *holder = lock->cpu;
+
+    if (unlikely(!holder))
+        panic("release() of spinlock \"%s\", which is not held", lock->record.name);
+    if (unlikely(holder != cpu))
+        panic("release() of spinlock \"%s\", which cpu%d holds\n  acquired in %s",
+              lock->record.name, holder->id, place_of(lock->record.where).text);
+    held_remove(&cpu->held, &lock->record);
+    lock->cpu = NULL;
+    __atomic_store_n(&lock->locked, false, __ATOMIC_RELEASE); // after all that we wrote
+    popcli();
+    chaos_point();
+}

@@ -1,0 +1,118 @@
+// Every way into the kernel ends up in trap(). It is also where a process is preempted and where
+// it acts on a kill: on the way out, when it is known to hold no spinlock.
+#include "trap.h"
+
+#include "abi/errors.h"
+#include "debug/faults.h"
+#include "debug/watchdog.h"
+#include "dev/terminal.h"
+#include "ide.h"
+#include "mm/user.h"
+#include "proc.h"
+#include "syscall.h"
+#include "x86/apic.h"
+#include "x86/power.h"
+
+struct trapframe trapframe_for_user(uint32_t entry, uint32_t esp)
+{
+    return (struct trapframe){
+        .eip = entry,
+        .esp = esp,
+        .eflags = EFLAGS_ALWAYS | EFLAGS_INTERRUPTS,
+        .cs = USER_CS,
+        .ss = USER_DS,
+        .ds = USER_DS,
+        .es = USER_DS,
+        .fs = USER_DS,
+        .gs = USER_DS,
+    };
+}
+
+static bool from_user(const struct trapframe *tf)
+{
+    return tf->cs & 3;
+}
+
+static void interrupt(uint32_t vector)
+{
+    switch (vector) {
+    case VECTOR_TIMER:
+        timer_interrupt();
+        break;
+    case VECTOR_KICK: // bringing us into trap() was all that it had to do
+        break;
+    case VECTOR_IRQ0 + IRQ_IDE:
+        ide_interrupt();
+        break;
+    case VECTOR_IRQ0 + IRQ_KEYBOARD:
+    case VECTOR_IRQ0 + IRQ_SERIAL:
+        terminal_interrupt();
+        break;
+    default: // spurious, from either kind of controller: it must not be acknowledged
+        return;
+    }
+    lapic_end_of_interrupt();
+}
+
+static void page_fault(struct trapframe *tf)
+{
+    const uaddr_t address = read_cr2();
+    const bool in_user_copy =
+        tf->eip >= (uintptr_t)user_access_start && tf->eip < (uintptr_t)user_access_failed;
+
+    if (!from_user(tf) && !in_user_copy)
+        fault_in_kernel(tf, address);
+    const int err = vm_fault(&myproc()->space, address, tf->error & FAULT_WAS_WRITE);
+    if (err == -ENOMEM && from_user(tf) && myproc()->pid == INIT_PID) {
+        myproc()->sched.preempt = true; // init must not die: let others run, and fault again
+    } else if (err && from_user(tf)) {
+        fault_in_user(tf, address, err);
+    } else if (err) {
+        tf->eip = (uintptr_t)user_access_failed;
+        tf->eax = err;
+    }
+}
+
+static void exception(struct trapframe *tf)
+{
+    if (tf->vector == VECTOR_PAGE_FAULT)
+        page_fault(tf);
+    else if (from_user(tf) && tf->vector == VECTOR_NO_FPU)
+        fpu_claim();
+    else if (from_user(tf))
+        fault_in_user(tf, tf->eip, 0);
+    else if (tf->vector != VECTOR_DEBUG) // a user's single step can arrive just after the `int`
+        fault_in_kernel(tf, tf->eip);
+}
+
+void leave_kernel(void)
+{
+    struct proc *self = myproc();
+
+    if (unlikely(self->alerted || self->killed || self->signals.attention))
+        signal_deliver();
+    lockcheck_leaving_kernel();
+}
+
+void trap(struct trapframe *tf)
+{
+    if (tf->vector == SYSCALL_VECTOR) {
+        syscall();
+    } else if (tf->vector == VECTOR_NMI) { // can arrive anywhere, so must take no lock
+        if (machine_is_stopping())
+            stop_this_cpu();
+        watchdog_answer();
+        return;
+    } else if (tf->vector >= VECTOR_IRQ0) {
+        interrupt(tf->vector);
+    } else {
+        exception(tf);
+    }
+
+    // Code that had interrupts on held no spinlock, so it can safely be switched away from.
+    const struct proc *self = myproc();
+    if (self && unlikely(self->sched.preempt) && tf->eflags & EFLAGS_INTERRUPTS)
+        yield();
+    if (from_user(tf))
+        leave_kernel();
+}

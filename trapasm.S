@@ -1,0 +1,137 @@
+// The way into and out of the kernel. Each vector's stub completes a struct trapframe, which the
+// processor began, and calls trap() with it.
+//
+// Traps from user mode and from the kernel take separate paths so that each can tell a debugger
+// the truth: a backtrace ends at the first, and goes on into the interrupted code at the second.
+#include "trap.h"
+#include "x86/registers.h"
+
+// Loading a segment register is slow, and it nearly always holds the right value already.
+.macro set_segment register, value
+    mov \register, %eax
+    cmp \value, %ax
+    je 1f
+    mov \value, %ax
+    mov %eax, \register
+1:
+.endm
+
+.macro push_all registers:vararg
+    .irp register, \registers
+    push \register
+    .cfi_adjust_cfa_offset 4
+    .endr
+.endm
+
+.macro pop_all registers:vararg
+    .irp register, \registers
+    pop \register
+    .cfi_adjust_cfa_offset -4
+    .endr
+.endm
+
+.macro save_frame
+    push_all %eax, %ecx, %edx, %ebx, %ebp, %esi, %edi, %ds, %es, %fs, %gs
+    .cfi_rel_offset %edi, TRAPFRAME_EDI
+    .cfi_rel_offset %esi, TRAPFRAME_EDI + 4
+    .cfi_rel_offset %ebp, TRAPFRAME_EDI + 8
+    .cfi_rel_offset %ebx, TRAPFRAME_EDI + 12
+    set_segment %ds, $USER_DS       // flat, so it serves the kernel just as well
+    set_segment %es, $USER_DS
+    set_segment %gs, $THIS_CPU
+    cld                             // C code assumes it; the interrupted code may not
+.endm
+
+.macro restore_frame
+    set_segment %gs, 0(%esp)
+    set_segment %fs, 4(%esp)
+    set_segment %es, 8(%esp)
+    set_segment %ds, 12(%esp)
+    add $16, %esp
+    .cfi_adjust_cfa_offset -16
+    pop_all %edi, %esi, %ebp, %ebx, %edx, %ecx, %eax
+    .cfi_restore %edi
+    .cfi_restore %esi
+    .cfi_restore %ebp
+    .cfi_restore %ebx
+    add $8, %esp                    // the vector and the error code
+    .cfi_adjust_cfa_offset -8
+    iret
+.endm
+
+    .cfi_sections .debug_frame
+    .text
+
+// One stub for each vector, TRAP_STUB_SIZE bytes apart. The processor pushes an error code for
+// some exceptions only; the other stubs push a 0, so that every frame has one shape.
+    .balign TRAP_STUB_SIZE
+    .globl trap_stubs
+    .type trap_stubs, @function
+trap_stubs:
+    .cfi_startproc
+    .cfi_undefined %eip
+    .set vector, 0
+    .rept VECTOR_COUNT
+    .balign TRAP_STUB_SIZE
+    .if vector >= 32 || ((VECTORS_WITH_ERROR_CODE >> (vector & 31)) & 1) == 0
+    push $0
+    .endif
+    push $vector
+    jmp trap_entry
+    .set vector, vector + 1
+    .endr
+    .cfi_endproc
+    .size trap_stubs, . - trap_stubs
+
+    .type trap_entry, @function
+trap_entry:
+    .cfi_startproc
+    .cfi_undefined %eip
+    testb $3, 12(%esp)              // the privilege level in the saved %cs
+    jz trap_from_kernel
+    save_frame
+    xor %ebp, %ebp                  // never follow the user's frame pointer
+    push %esp
+    call trap
+    add $4, %esp
+    .size trap_entry, . - trap_entry
+
+// Returns to user mode through the trap frame at %esp.
+    .globl trapret
+    .type trapret, @function
+trapret:
+    restore_frame
+    .cfi_endproc
+    .size trapret, . - trapret
+
+    .type trap_from_kernel, @function
+trap_from_kernel:
+    .cfi_startproc
+    .cfi_signal_frame
+    .cfi_def_cfa_offset 20          // vector, error code, %eip, %cs, %eflags
+    .cfi_offset %eip, -12
+    save_frame
+    mov %esp, %eax
+    push_all TRAPFRAME_EIP(%eax), %ebp  // looks like a call, for the kernel's own backtraces
+    mov %esp, %ebp
+    push_all %eax
+    call trap
+    add $12, %esp
+    .cfi_adjust_cfa_offset -12
+    restore_frame
+    .cfi_endproc
+    .size trap_from_kernel, . - trap_from_kernel
+
+// A new process has never called swtch, so fork makes up a context that "returns" to first_run.
+// Debuggers name a caller by the byte before the return address; the nop is that byte.
+    .type new_process, @function
+new_process:
+    .cfi_startproc
+    .cfi_undefined %eip
+    nop
+    .globl first_run
+first_run:
+    call forkret
+    jmp trapret
+    .cfi_endproc
+    .size new_process, . - new_process

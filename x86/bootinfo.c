@@ -1,0 +1,61 @@
+// Reads the Multiboot information. The options are words such as "sched=mlfq"; "run=" comes last
+// and takes the rest of the line, so that a shell command needs no quoting.
+#include "x86/bootinfo.h"
+
+#include "dev/console.h"
+#include "lib/string.h"
+#include "lib/text.h"
+#include "mm/layout.h"
+#include "x86/multiboot.h"
+
+struct boot_info boot = {.policy = "rr"};
+
+// A copy, because the loader's lies in memory that we are about to use.
+static char options[BOOT_OPTIONS_BYTES];
+
+static const char *value_of(const char *word, const char *key)
+{
+    return strncmp(word, key, strlen(key)) == 0 ? word + strlen(key) : NULL;
+}
+
+// Unknown words are passed over: loaders put the kernel's file name first.
+static void read_options(void)
+{
+    char *word = options;
+
+    while (word) {
+        if ((boot.command = value_of(word, "run=")))
+            return;
+        char *rest = strchr(word, ' ');
+        if (rest)
+            *rest++ = '\0';
+
+        const char *value;
+        if ((value = value_of(word, "sched=")))
+            boot.policy = value;
+        if ((value = value_of(word, "seed=")) &&
+            !(boot.repeatable = text_to_int(value, &boot.seed)))
+            kprintf("boot: ignoring seed=%s, which is not a number\n", value);
+        if (strcmp(word, "trace") == 0)
+            boot.tracing = true;
+        word = rest;
+    }
+}
+
+void bootinfo_read(uint32_t multiboot_address)
+{
+    const struct multiboot_info *info = to_virtual(multiboot_address);
+    const uint32_t ram_kib = MIN(1024 + info->kib_above_1mib, RAM_MAPPED_MAX / 1024);
+
+    boot.ram_end = page_floor(ram_kib * 1024);
+    boot.free_start = to_physical(kernel_end);
+    if (info->flags & MULTIBOOT_HAS_MODULES && info->module_count > 0) {
+        const struct multiboot_module *module = to_virtual(info->modules);
+        boot.ramdisk_start = module->start;
+        boot.ramdisk_size = module->end - module->start;
+        boot.free_start = MAX(boot.free_start, page_ceiling(module->end));
+    }
+    if (info->flags & MULTIBOOT_HAS_COMMAND_LINE)
+        text_copy(options, to_virtual(info->command_line), sizeof options);
+    read_options();
+}

@@ -1,0 +1,18 @@
+// What the boot loader told us. Set once, before anything else runs.
+#pragma once
+
+#include "lib/base.h"
+
+struct boot_info {
+    uint32_t free_start, ram_end;         // physical
+    uint32_t ramdisk_start, ramdisk_size; // the size is 0 if there is none
+    const char *policy;                   // sched=NAME
+    const char *command;                  // run=LINE, or NULL for an interactive shell
+    bool tracing;                         // trace
+    bool repeatable;                      // seed=N was given
+    int seed;
+};
+
+extern struct boot_info boot;
+
+void bootinfo_read(uint32_t multiboot_address);

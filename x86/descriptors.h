@@ -1,0 +1,28 @@
+// The tables through which the processor finds segments, stacks and trap handlers.
+#pragma once
+
+#include "lib/base.h"
+#include "x86/registers.h"
+
+struct cpu;
+
+// The hardware's task state segment.
+struct tss {
+    uint32_t previous_task;
+    uint32_t kernel_esp, kernel_ss; // loaded on a trap from user mode
+    uint32_t other_rings[4];
+    uint32_t cr3, eip, eflags;
+    uint32_t eax, ecx, edx, ebx, esp, ebp, esi, edi;
+    uint32_t es, cs, ss, ds, fs, gs, ldt;
+    uint16_t debug_trap, port_map_offset;
+};
+
+// Each CPU has its own.
+struct descriptors {
+    uint64_t gdt[SEGMENT_COUNT];
+    struct tss tss, double_fault_tss;
+    uint8_t double_fault_stack[4096];
+};
+
+// Builds and loads the tables of the calling CPU. After this, mycpu() works and traps are caught.
+void descriptors_init(struct cpu *cpu);

@@ -1,0 +1,22 @@
+// The x87 and SSE registers, which belong to processes; the kernel never uses them.
+#pragma once
+
+#include "lib/base.h"
+
+struct fpu_state {
+    _Alignas(16) uint8_t registers[512]; // as fxsave writes them
+    bool used;                           // if not, they count as freshly reset
+};
+
+// On each CPU.
+void fpu_init(void);
+// Gives the current process its registers. Called from the trap that its first use causes.
+void fpu_claim(void);
+// Saves the current process's registers to its fpu_state, if they are in the CPU.
+void fpu_put_away(void);
+
+static inline void fpu_copy(struct fpu_state *to, const struct fpu_state *from)
+{
+    if ((to->used = from->used))
+        *to = *from;
+}

@@ -1,0 +1,10 @@
+// Starting the other CPUs.
+#pragma once
+
+#include "lib/base.h"
+
+struct cpu;
+
+// Starts each CPU that ACPI lists, calling `start` on its own stack, and counts it in `ncpu`.
+// `start` must set cpu->started.
+void smp_start(void (*start)(struct cpu *cpu));
