@@ -1,0 +1,109 @@
+# What you can type; `make help` lists it. How things are compiled is in tools/build.mk.
+# Both files keep to GNU Make 3.81.
+
+.DEFAULT_GOAL := all
+
+CPUS ?= 2
+MEM ?= 256
+BUILD ?= build
+OPT ?= -O2
+GDB ?= gdb
+HOSTCC ?= cc
+ifndef GDBPORT
+GDBPORT := $(shell expr 26000 + $$(id -u) % 4000)
+endif
+
+# The tools read their settings from the environment, so no shell sees them. Taking CMD's
+# unexpanded value keeps make's hands off it too.
+override CMD := $(value CMD)
+MAKEOVERRIDES :=
+export CPUS MEM BUILD DISK EXTRA SCHED SEED SEEDS CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
+export GDB GDBPORT HOSTCC BUG LAB RUBRIC SUBMISSION SUBMISSIONS HANDOUT
+
+quote = '$(subst ','\'',$(1))'
+goals := $(or $(MAKECMDGOALS),all)
+wanted = $(filter $(1),$(goals))
+
+# Packages come first, because the toolchain is chosen while this file is read.
+ifneq ($(filter-out help clean dist gradescope,$(goals)),)
+needs := build \
+    $(if $(call wanted,qemu% run trace explore test bench soak grade demo),run) \
+    $(if $(call wanted,gdb test),debug) $(if $(call wanted,demo test),patch) \
+    $(if $(call wanted,test soak),test) $(if $(call wanted,lint format),lint)
+setup_settings := $(foreach name,SETUP QEMU GDB HOSTCC TOOLPREFIX LLVM,$(name)=$(call quote,$($(name))))
+ifneq ($(shell $(setup_settings) sh tools/setup.sh $(needs) >&2 && echo ok),ok)
+$(error some packages are missing; see above)
+endif
+include tools/build.mk
+endif
+
+.PHONY: all programs qemu qemu-nox qemu-gdb qemu-nox-gdb gdb run trace explore fsck test lint \
+    format bench soak grade gradescope demo dist clean help
+
+all: programs ## build everything, and refresh DISK
+	@perl tools/launch.pl disk
+
+qemu: programs ## boot to the shell in this terminal; Ctrl-A x quits
+	@perl tools/launch.pl qemu
+
+qemu-nox: programs ## the same, ignoring GUI
+	@GUI= perl tools/launch.pl qemu
+
+qemu-gdb: programs ## boot halted, waiting for GDB on GDBPORT
+	@perl tools/launch.pl qemu-gdb
+
+qemu-nox-gdb: programs ## the same, ignoring GUI
+	@GUI= perl tools/launch.pl qemu-gdb
+
+# It builds nothing that is there already: the symbols must be those of the kernel that is running.
+gdb: $(if $(wildcard $(O)/kernel),,programs) ## attach GDB to that
+	@exec $(GDB) -q -iex 'set auto-load off' -x tools/gdb/attach.gdb $(O)/kernel \
+	    -ex 'target remote 127.0.0.1:$(GDBPORT)' $(GDBEXTRA)
+
+run: programs ## run the shell line CMD on a scratch disk; fails if it does
+	@perl tools/launch.pl run
+
+trace: programs ## the same, writing trace.json and trace.html in BUILD
+	@perl tools/launch.pl trace
+
+explore: programs ## run CMD with each of SEEDS until one fails
+	@perl tools/explore.pl
+
+fsck: $(O)/fsck ## check DISK
+	@$(O)/fsck "$${DISK:-$$BUILD/fs.img}"
+
+test: programs test-programs ## run all tests, or the files named in TESTS
+	@prove -Itools/lib -Itests/lib -j$(or $(JOBS),2) $(or $(TESTS),tests)
+
+soak: programs test-programs ## run the long versions of the stress tests
+	@SOAK=1 prove -Itools/lib -Itests/lib -v $(or $(TESTS),$(soak_tests))
+
+lint: ## check format, warnings and static analysis
+	@sh tools/lint.sh check
+
+format: ## reformat the C files
+	@sh tools/lint.sh format
+
+bench: programs bench-programs ## time Baton against Linux
+	@perl tools/bench.pl
+
+grade: ## score this tree, a SUBMISSION or SUBMISSIONS; writes results.json and junit.xml
+	@perl tools/grade.pl
+
+gradescope: ## make autograder.zip in BUILD
+	@perl tools/dist.pl gradescope
+
+demo: ## show the classic bug BUG, or list them
+	@perl tools/demo.pl
+
+dist: ## make baton.tar.gz in BUILD; HANDOUT=1 leaves out the lab solutions
+	@perl tools/dist.pl tarball
+
+clean: ## remove what the build made in BUILD, including the disk there
+	@sh tools/clean.sh
+
+help: ## list this
+	@sed -n 's/^\([a-z-]*\):.*## /\1 /p' Makefile | \
+	    awk '{ name = $$1; sub(/^[^ ]* /, ""); printf "  make %-13s %s\n", name, $$0 }'
+	@echo
+	@cat docs/variables.txt

@@ -1,0 +1,161 @@
+# Compiling and linking. Sources are found by wildcard, so a new file needs no mention here.
+
+O := $(shell BUILD=$(call quote,$(BUILD)) sh tools/builddir.sh)
+ifeq ($(O),)
+$(error cannot make the folder $(BUILD))
+endif
+ifeq ($(realpath $(O)),$(CURDIR))
+$(error BUILD must not be the checkout itself)
+endif
+
+.SUFFIXES:
+.DELETE_ON_ERROR:
+.SECONDEXPANSION:
+MAKEFLAGS += --no-builtin-rules
+
+# Commands are shown in short; V=1 shows them whole.
+silent := $(findstring s,$(filter-out --%,$(firstword $(MAKEFLAGS))))
+show = $(if $(V),,@$(if $(silent),,printf '  %-5s %s\n' $(1) $(2) &&)) mkdir -p $(@D) &&
+
+# ---- The toolchain
+
+ifdef LLVM
+CC := clang --target=i386-unknown-elf
+LD := ld.lld
+tuning := -mstack-alignment=4
+boot_tuning := -Oz
+else
+given_prefix := $(if $(filter undefined,$(origin TOOLPREFIX)),,$(call quote,$(TOOLPREFIX)))
+found := $(shell sh tools/toolchain.sh $(given_prefix))
+ifeq ($(found),)
+$(error no working toolchain for 32-bit x86 ELF$(if $(TOOLPREFIX), named $(TOOLPREFIX)gcc))
+endif
+prefix := $(patsubst found:%,%,$(found))
+CC := $(prefix)gcc
+LD := $(prefix)ld
+# A bare-metal assembler would read "/" as a comment. The rest keep functions whole and under
+# their own names, and keep memcpy from being compiled into a call of itself.
+tuning := -Wa,--divide -fno-partial-inlining -fno-ipa-sra -fno-ipa-cp -fno-ipa-icf \
+    -fno-reorder-blocks-and-partition -fno-tree-loop-distribute-patterns
+boot_tuning := -Os -mpreferred-stack-boundary=2
+endif
+OBJCOPY := $(prefix)objcopy
+NM := $(prefix)nm
+export ADDR2LINE := $(prefix)addr2line
+
+# Warnings stop only `make lint`, so that a newer compiler cannot stop a student.
+warnings := -Wall -Wextra -Wno-unused-parameter $(WERROR)
+
+# Each distribution default is turned off by name. Bare-metal GCC would make int32_t a long.
+target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. -MMD -MP $(warnings) $(tuning) \
+    -nostdinc -isystem $(shell $(CC) -print-file-name=include) -fno-builtin -fno-strict-aliasing \
+    -fno-pic -fno-pie -fno-stack-protector -fcf-protection=none -fno-stack-clash-protection \
+    -fno-asynchronous-unwind-tables -fno-omit-frame-pointer -fno-optimize-sibling-calls \
+    -fno-delete-null-pointer-checks -U_FORTIFY_SOURCE -fdebug-prefix-map=$(call quote,$(CURDIR))=. \
+    -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned
+kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 $(OPT)
+boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boot_tuning)
+# Old programs rely on common variables, and on what newer compilers make errors of.
+user_flags := -Iuser/include $(target_flags) -fcommon -ffunction-sections -fdata-sections $(OPT) \
+    $(if $(WERROR),,$(foreach kind,implicit-function-declaration implicit-int int-conversion \
+    incompatible-pointer-types return-type,-Wno-error=$(kind)))
+host_flags := -std=gnu17 -pipe -I. -MMD -MP -fno-builtin -fno-strict-aliasing $(warnings)
+link_flags := -m elf_i386 -z noexecstack -z max-page-size=4096 --build-id=none
+
+# ---- What there is to build
+
+kernel_folders := x86 sched mm fs dev debug lib
+boot_sources := bootasm.S bootmain.c
+kernel_sources := $(filter-out $(boot_sources), \
+    $(sort $(wildcard *.S *.c $(foreach folder,$(kernel_folders),$(folder)/*.[cS]))))
+library_sources := $(sort $(wildcard user/lib/*.[cS] lib/*.c))
+# The host tools are built from the kernel's own file system code.
+disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c dir.c names.c mount.c) \
+    lib/format.c lib/text.c tools/disk/hostfile.c tools/disk/tree.c
+
+# A program is one file in user/, or one folder there. LAB adds that lab's tests.
+program_sources := $(wildcard user/*.c $(if $(LAB),labs/$(LAB)/*.c))
+program_folders := $(filter-out user/lib/,$(sort $(dir $(wildcard user/*/*.c))))
+program_names := $(sort $(notdir $(basename $(program_sources)) $(program_folders:/=)))
+sources_of = $(filter %/$(1).c,$(program_sources)) $(sort $(wildcard user/$(1)/*.c))
+
+objects = $(patsubst %,$(O)/obj/$(1)/%.o,$(2))
+
+# A file that changes only when its text does, so that a changed variable rebuilds what it affects.
+stamp = $(shell mkdir -p $(dir $(O)/$(1)) && text=$(call quote,$(strip $(2))) && \
+    { [ "$$(cat $(O)/$(1) 2>/dev/null)" = "$$text" ] || printf '%s\n' "$$text" >$(O)/$(1); } && \
+    echo $(O)/$(1))
+target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_flags))
+host_stamp := $(call stamp,stamps/host,$(HOSTCC) $(host_flags))
+files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(wildcard user/*/*.c))
+root_list := $(call stamp,root.list,README $(program_names))
+
+programs: $(addprefix $(O)/root/,$(program_names) README) $(O)/kernel.stripped $(O)/bootsector \
+    $(O)/mkfs $(O)/fsck $(O)/fsget
+
+# ---- Objects
+
+$(O)/obj/kernel/%.o: % $(target_stamp)
+	$(call show,CC,$<) $(CC) $(kernel_flags) -c $< -o $@
+
+$(O)/obj/boot/%.o: % $(target_stamp)
+	$(call show,CC,$<) $(CC) $(boot_flags) -c $< -o $@
+
+$(O)/obj/user/%.o: % $(target_stamp)
+	$(call show,CC,$<) $(CC) $(user_flags) -c $< -o $@
+
+$(O)/obj/host/%.o: % $(host_stamp)
+	$(call show,HOST,$<) $(HOSTCC) $(host_flags) -c $< -o $@
+
+.SECONDARY:
+-include $(shell find $(O)/obj -name '*.d' 2>/dev/null)
+
+# ---- The kernel and its boot sector
+
+# The kernel holds a table of its own functions, so it is linked twice: first with an empty one.
+define link_kernel
+	$(call show,LINK,$@) perl tools/symbols.pl </dev/null >$@.symbols.s && \
+	for pass in 1 2; do \
+	    $(CC) -m32 -c $@.symbols.s -o $@.symbols.o && \
+	    $(LD) $(link_flags) -T kernel.ld $(1) $(filter %.o,$^) $@.symbols.o -o $@ && \
+	    $(NM) -n $@ | perl tools/symbols.pl >$@.symbols.s || exit 1; \
+	done
+endef
+
+$(O)/kernel: $(call objects,kernel,$(kernel_sources)) kernel.ld tools/symbols.pl $(files_stamp)
+	$(call link_kernel,)
+
+%.stripped: %
+	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $@
+
+$(O)/bootsector: $(call objects,boot,$(boot_sources)) x86/boot.ld tools/bootsector.pl
+	$(call show,LINK,$@) $(LD) $(link_flags) -T x86/boot.ld $(filter %.o,$^) -o $(O)/boot.elf && \
+	$(OBJCOPY) -O binary -j .text $(O)/boot.elf $(O)/boot.bin && \
+	perl tools/bootsector.pl $(O)/boot.bin $@
+
+# ---- User programs: with symbols in user/, and as they go on the disk in root/
+
+library := $(O)/obj/library.o
+$(library): $(call objects,user,$(library_sources)) tools/libnames.pl $(files_stamp)
+	$(call show,LINK,$@) $(LD) -m elf_i386 -z noexecstack -r $(filter %.o,$^) -o $@ && \
+	$(NM) $@ | perl tools/libnames.pl $@.names $@.ld && $(OBJCOPY) --redefine-syms=$@.names $@
+
+link_program = $(call show,LINK,$@) \
+    $(LD) $(link_flags) --gc-sections -T user/lib/user.ld $(library).ld $(filter %.o,$^) -o $@
+
+$(O)/user/%: $$(call objects,user,$$(call sources_of,$$*)) $(library) user/lib/user.ld
+	$(link_program)
+
+$(O)/root/README: user/README
+	$(call show,COPY,$@) cp $< $@
+
+$(O)/root/%: $(O)/user/%
+	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $@
+
+# ---- Host tools
+
+$(O)/fsck: $(call objects,host,tools/disk/check.c)
+$(O)/mkfs $(O)/fsck $(O)/fsget: $(O)/%: $(O)/obj/host/tools/%.c.o $(call objects,host,$(disk_sources))
+	$(call show,LINK,$@) $(HOSTCC) $^ -o $@
+
+-include tests/build.mk

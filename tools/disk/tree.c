@@ -1,0 +1,73 @@
+// What the kernel's file system code needs around it on the host.
+#include "tools/disk/tree.h"
+
+#include "abi/limits.h"
+#include "fs/cache.h"
+#include "fs/mount.h"
+#include "fs/txn.h"
+#include "lib/format.h"
+#include "lib/string.h"
+#include "lib/text.h"
+#include "tools/disk/hostfile.h"
+
+#include <stdlib.h>
+
+char tree_trouble[128];
+
+void volume_report(const char *cause)
+{
+    text_copy(tree_trouble, cause, sizeof tree_trouble);
+}
+
+const char *tree_open(const struct disk *disk)
+{
+    static struct buffer buffers[CACHE_MIN_BLOCKS];
+    static _Alignas(16) uint8_t memory[CACHE_MIN_BLOCKS * BLOCK_SIZE];
+
+    cache_init(buffers, memory, CACHE_MIN_BLOCKS);
+    tree_trouble[0] = '\0';
+    return mount_open(disk);
+}
+
+uint8_t *tree_read(struct inode *file)
+{
+    uint8_t *data = allocate(file->disk.size);
+
+    if (txn_end(inode_read(file, 0, data, file->disk.size, copy_plain)) >= 0)
+        return data;
+    free(data);
+    return NULL;
+}
+
+static bool entered[DISK_MAX_INODES]; // a damaged disk may have loops
+
+static int walk(const char *path, struct inode *dir, void (*visit)(const char *, struct inode *))
+{
+    const size_t size = strlen(path) + DIRSIZ + 2;
+    char *child_path = allocate(size);
+    struct dirent record;
+    struct inode child;
+    int err = 0;
+
+    entered[dir->number] = true;
+    for (uint32_t at = 2 * sizeof record; at < dir->disk.size && err >= 0; at += sizeof record) {
+        err = txn_end(inode_read(dir, at, &record, sizeof record, copy_plain));
+        if (err < 0 || !record.inum || (err = txn_end(inode_load(record.inum, &child))))
+            continue;
+        format_into(child_path, size, "%s/%.*s", path, DIRSIZ, record.name);
+        visit(child_path, &child);
+        if (child.disk.type == T_DIR && !entered[child.number])
+            err = walk(child_path, &child, visit);
+    }
+    free(child_path);
+    return MIN(err, 0);
+}
+
+int tree_walk(void (*visit)(const char *path, struct inode *inode))
+{
+    struct inode root;
+    const int err = txn_end(inode_load(ROOT_INODE, &root));
+
+    memset(entered, 0, sizeof entered);
+    return err ? err : walk("", &root, visit);
+}

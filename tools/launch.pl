@@ -1,0 +1,70 @@
+#!/usr/bin/env perl
+# launch.pl disk|qemu|qemu-gdb|run|trace: what the make targets of those names do.
+use strict;
+use warnings;
+use FindBin;
+use lib "$FindBin::Bin/lib";
+use Baton::Disks qw(extra_files make_file_system);
+use Baton::Machine;
+use Baton::Report qw(cause_of source_lines);
+use Baton::Util   qw(setting number_setting build_dir scratch_dir);
+
+sub refresh_disk {
+    my $path = setting( DISK => build_dir() . '/fs.img' );
+    return make_file_system( $path, build_dir(), extra => [ extra_files() ] );
+}
+
+# A command or a seed gets a scratch disk, so that it is the same run as under `make run`.
+sub interact {
+    my (%more) = @_;
+    my %option = ( Baton::Machine::settings(), %more );
+    $option{disk} = refresh_disk() if !defined $option{command} && !defined $option{seed};
+    my $outcome = Baton::Machine->new(%option)->interact;
+    return $outcome eq 'success' || $outcome eq 'reboot' ? 0 : 1;    # Ctrl-A x looks like a reboot
+}
+
+sub debug {
+    my $port = number_setting( GDBPORT => undef, 1, 65_535 );
+    my @same = map { "$_=" . Baton::Util::shell_quote( setting($_) ) }
+        grep { setting($_) ne 'build' } qw(BUILD GDBPORT);
+    STDERR->printflush( "Halted, waiting for GDB on 127.0.0.1:$port. In another terminal, run:\n",
+        "    make gdb @same\n" );
+    return interact( gdb => "tcp:127.0.0.1:$port" );
+}
+
+sub run {
+    my (%more) = @_;
+    my %option = ( Baton::Machine::settings(), echo => 1, gui => 0, %more );
+    defined $option{command} or die "say what to run, as in: make $ARGV[0] CMD='ls | wc'\n";
+    my $seconds = number_setting( TIMEOUT => 300, 1, 1_000_000 );
+    my $machine = Baton::Machine->new(%option)->start;
+    my $outcome = $machine->finish($seconds);
+
+    print {*STDERR} $machine->errors;
+    return 0 if $outcome eq 'success';
+    print source_lines($machine);
+    STDOUT->flush;
+    print {*STDERR} 'run: ', cause_of($outcome), $outcome eq 'timeout' ? " (TIMEOUT=$seconds)" : (),
+        "\n";
+    return 1;
+}
+
+sub trace {
+    require Baton::Trace;
+    my ( $scratch, $build ) = ( scratch_dir(), build_dir() );
+    unlink "$build/trace.json", "$build/trace.html";
+    my $status = run( trace => "$scratch/raw" );
+    -s "$scratch/raw" or die "no trace: the machine must power off or panic to deliver it\n";
+    print Baton::Trace::convert( "$scratch/raw", $build, setting('CMD') );
+    return $status;
+}
+
+my %ACTIONS = (
+    disk       => sub { refresh_disk(); 0 },
+    qemu       => \&interact,
+    'qemu-gdb' => \&debug,
+    run        => \&run,
+    trace      => \&trace,
+);
+my $action = $ACTIONS{ $ARGV[0] // q{} } or die "usage: $0 disk|qemu|qemu-gdb|run|trace\n";
+exit $action->();

@@ -1,0 +1,42 @@
+package Baton::Disks;
+
+# The two disks of a machine: one that boots the kernel, and one with the file system.
+use strict;
+use warnings;
+use Baton::Util      qw(slurp spew setting run_program);
+use Exporter         qw(import);
+use Text::ParseWords qw(shellwords);
+
+our @EXPORT_OK = qw(extra_files write_boot_disk make_file_system);
+
+my $OPTIONS_BYTES = 4096;    # as in x86/multiboot.h
+
+# EXTRA is a list of words, in which quotes keep a space; or the name of one file, as it is.
+sub extra_files {
+    my $extra = setting( EXTRA => q{} );
+    my @files = -f $extra ? $extra : shellwords($extra);
+    die "EXTRA has an unmatched quote\n" if !@files && $extra =~ /\S/;
+    return map { /[*]/ && !-e ? glob qq{"$_"} : $_ } @files;
+}
+
+# The layout is what bootmain.c reads. A BIOS wants a disk of at least one cylinder.
+sub write_boot_disk {
+    my ( $path, $build, $kernel, $options ) = @_;
+    my $bytes = slurp("$build/bootsector") . pack "a$OPTIONS_BYTES", $options;
+    $bytes .= slurp("$kernel.stripped");
+    return spew( $path, $bytes . "\0" x ( ( 1 << 20 ) - length($bytes) % ( 1 << 20 ) ) );
+}
+
+# Makes the image, or refreshes it, with the build's programs. Options: extra, mkfs (its flags).
+sub make_file_system {
+    my ( $path, $build, %option ) = @_;
+    my @programs = map { "$build/root/$_" } split q{ }, slurp("$build/root.list");
+    my ( $status, $output ) = run_program(
+        [ "$build/mkfs", @{ $option{mkfs} // [] }, $path, @programs, @{ $option{extra} // [] } ] );
+    chomp $output;
+    die "$output\n"  if $status;
+    warn "$output\n" if length $output;
+    return $path;
+}
+
+1;

@@ -1,0 +1,262 @@
+package Baton::Machine;
+
+# One QEMU running Baton. It is stopped, by its process id, when the object goes away.
+#
+# Options, all of which may be left out:
+#   build, kernel       the build folder; a kernel in it other than "kernel"
+#   cpus, mem, sched, seed, command, gui, sync    as the make variables
+#   disk                an image to use as it is; otherwise a scratch one, made with extra and mkfs
+#   drive               the file system's -drive settings in full, or "" for no disk
+#   trace               a file to receive the raw trace
+#   gdb                 where to listen, as for QEMU's -gdb; it starts halted
+#   qemu, qemu_args     another QEMU, and more arguments for it
+#   echo, limit         print the console as it comes; give up after so many bytes of it
+use strict;
+use warnings;
+use Baton::Disks qw(write_boot_disk make_file_system extra_files);
+use Baton::Util  qw(slurp spew setting number_setting build_dir scratch_dir find_program);
+use File::Spec;
+use IO::Handle;
+use IO::Select;
+use List::Util       qw(max min);
+use POSIX            qw(WNOHANG);
+use Text::ParseWords qw(shellwords);
+use Time::HiRes      qw(sleep time);
+
+my $COMMAND_MAX = 4000;    # bytes; it must fit in the boot options, and in exec's arguments
+
+# By QEMU's exit status; see x86/power.h. It exits with 0 when the machine resets.
+my %OUTCOMES = ( 3 => 'success', 5 => 'failure', 7 => 'panic', 0 => 'reboot' );
+
+# The options that the make variables stand for.
+sub settings {
+    return (
+        cpus      => number_setting( CPUS => 2,     1,  8 ),
+        mem       => number_setting( MEM  => 256,   32, 4096 ),
+        seed      => number_setting( SEED => undef, 0,  2**31 - 1 ),
+        sched     => setting('SCHED'),
+        command   => setting('CMD'),
+        gui       => setting( GUI  => 0 ),
+        sync      => setting( SYNC => 0 ),
+        extra     => [ extra_files() ],
+        qemu_args => [ shellwords( setting( QEMUEXTRA => q{} ) ) ],
+    );
+}
+
+sub new {
+    my ( $class, %option ) = @_;
+    my $self = bless { cpus => 2, mem => 256, kernel => 'kernel', %option }, $class;
+    $self->{build} //= build_dir();
+    $self->{kernel} = "$self->{build}/$self->{kernel}";
+    $self->{dir}    = scratch_dir();
+    $self->{log}    = q{};
+    $self->{seen}   = 0;
+    $self->{owner}  = $$;
+    $self->{argv}   = [ $self->_machine_arguments, $self->_boot_arguments ];
+    return $self;
+}
+
+sub _escaped {
+    my ($path) = @_;
+    return File::Spec->rel2abs($path) =~ s/,/,,/gr;
+}
+
+sub qemu_program {
+    my ($name) = @_;
+    my @names = $name // setting('QEMU') // qw(qemu-system-i386 qemu-system-x86_64);
+    return find_program(@names) // die "$names[0]: no such program\n";
+}
+
+sub _machine_arguments {
+    my ($self) = @_;
+    return (
+        qemu_program( $self->{qemu} ),
+        qw(-nodefaults -no-reboot -machine pc -vga std -device), 'isa-debug-exit,iobase=0xf4',
+        '-smp', $self->{cpus}, '-m', $self->{mem},
+        $self->{gui}   ? () : qw(-display none),
+        $self->{gdb}   ? ( '-S', '-gdb', $self->{gdb} ) : (),
+        $self->{trace} ? ( '-debugcon', 'file:' . File::Spec->rel2abs( $self->{trace} ) ) : (),
+        @{ $self->{qemu_args} // [] },
+    );
+}
+
+sub _boot_options {
+    my ($self) = @_;
+    my ( $sched, $command ) = @{$self}{qw(sched command)};
+    die "SCHED must be one word, not \"$sched\"\n" if defined $sched && $sched !~ /\A[\w-]{1,32}\z/;
+    die "CMD is too long: the limit is $COMMAND_MAX bytes\n"
+        if length( $command // q{} ) > $COMMAND_MAX;
+    return join q{ }, ( defined $sched ? "sched=$sched" : () ),
+        ( defined $self->{seed} ? "seed=$self->{seed}" : () ), ( $self->{trace} ? 'trace' : () ),
+        ( defined $command      ? "run=$command"       : () );
+}
+
+sub _boot_arguments {
+    my ($self) = @_;
+    my ( $dir, $seeded ) = ( $self->{dir}, defined $self->{seed} );
+
+    if ( !defined $self->{disk} && !defined $self->{drive} ) {
+
+        # A RAM disk may take a quarter of the memory, and must be the same each time.
+        my @flags = $seeded ? ( '-s', 1, '-b', min( 8192, $self->{mem} * 64 ) ) : ();
+        $self->{disk} = make_file_system(
+            "$dir/fs.img", $self->{build},
+            extra => $self->{extra},
+            mkfs  => [ @flags, @{ $self->{mkfs} // [] } ]
+        );
+    }
+    if ($seeded) {
+
+        # The kernel is told these names, so they must not vary: QEMU runs in the scratch folder.
+        symlink "$self->{kernel}.stripped",           "$dir/kernel"  or die "$dir: $!\n";
+        symlink File::Spec->rel2abs( $self->{disk} ), "$dir/ramdisk" or die "$dir: $!\n";
+        return ( '-icount', 'shift=3,sleep=off', '-rtc', 'clock=vm,base=2020-01-01',
+            qw(-kernel kernel -initrd ramdisk -append), $self->_boot_options );
+    }
+    write_boot_disk( "$dir/boot.img", @{$self}{qw(build kernel)}, $self->_boot_options );
+    my $cache = $self->{sync} ? 'writeback' : 'unsafe';
+    my $drive = $self->{drive} // 'format=raw,file=' . _escaped( $self->{disk} );
+    return ( '-drive', 'if=ide,index=0,format=raw,file=' . _escaped("$dir/boot.img"),
+        length $drive ? ( '-drive', "if=ide,index=1,cache=$cache,$drive" ) : () );
+}
+
+sub _spawn {
+    my ( $self, $serial, $prepare ) = @_;
+    $self->{pid} = fork // die "fork: $!\n";
+    return if $self->{pid};
+    $prepare->();
+    chdir $self->{dir} or POSIX::_exit(126) if defined $self->{seed};
+    { exec @{ $self->{argv} }, '-serial', $serial }
+    return POSIX::_exit(127);
+}
+
+sub _ended {
+    my ( $self, $status ) = @_;
+    delete $self->{pid};
+    return $self->{outcome} //= ( $status & 127 ? undef : $OUTCOMES{ $status >> 8 } ) // 'error';
+}
+
+# Gives QEMU this terminal, and returns the outcome when it ends.
+sub interact {
+    my ($self) = @_;
+    $self->_spawn( 'mon:stdio', sub { } );
+    waitpid $self->{pid}, 0;
+    return $self->_ended($?);
+}
+
+# Starts QEMU with its console connected to this object.
+sub start {
+    my ($self) = @_;
+    my $console;
+    pipe my $keys, $self->{keyboard} or die "pipe: $!\n";
+    if ( defined $self->{seed} ) {    # a full pipe would make the guest wait, and so differ
+        open $console,         '>', "$self->{dir}/console" or die "$self->{dir}: $!\n";
+        open $self->{console}, '<', "$self->{dir}/console" or die "$self->{dir}: $!\n";
+    }
+    else {
+        pipe $self->{console}, $console or die "pipe: $!\n";
+    }
+    $self->_spawn(
+        'stdio',
+        sub {
+            open STDIN,  '<&', $keys                 or POSIX::_exit(126);
+            open STDOUT, '>&', $console              or POSIX::_exit(126);
+            open STDERR, '>',  "$self->{dir}/errors" or POSIX::_exit(126);
+        }
+    );
+    close $console;
+    $self->{keyboard}->blocking(0);
+    $self->{typed} = q{};
+    return $self;
+}
+
+# Moves what there is to move, waiting a little for it. False once the machine has ended.
+sub _pump {
+    my ($self) = @_;
+    if ( length $self->{typed} ) {
+        local $SIG{PIPE} = 'IGNORE';
+        substr $self->{typed}, 0, syswrite( $self->{keyboard}, $self->{typed} ) // 0, q{};
+    }
+    my $was_running = $self->{pid};
+    IO::Select->new( $self->{console} )->can_read(0.02) or return 1;
+    if ( sysread $self->{console}, my $bytes, 65_536 ) {
+        $self->{log} .= $bytes;
+        STDOUT->printflush($bytes) if $self->{echo};
+        $self->stop('flood')       if $self->{limit} && length $self->{log} > $self->{limit};
+        return 1;
+    }
+    return 0 if !$was_running;
+    if   ( waitpid $self->{pid}, WNOHANG ) { $self->_ended($?) }
+    else                                   { sleep 0.002 }
+    return 1;
+}
+
+sub type {
+    my ( $self, $text ) = @_;
+    $self->{typed} .= $text;
+    $self->_pump;
+    return $self;
+}
+
+# Waits for a pattern, and returns the output since the last match, to the end of this one; or
+# undef, if the machine ends or the time runs out.
+sub expect {
+    my ( $self, $pattern, $seconds ) = @_;
+    my $deadline = time + ( $seconds // 60 );
+    while ( substr( $self->{log}, $self->{seen} ) !~ $pattern ) {
+        return if time > $deadline || !$self->_pump;
+    }
+    substr( $self->{log}, $self->{seen} ) =~ $pattern;
+    my $text = substr $self->{log}, $self->{seen}, $+[0];
+    $self->{seen} += length $text;
+    return $text;
+}
+
+sub _pump_for {
+    my ( $self, $seconds ) = @_;
+    my $deadline = time + $seconds;
+    while ( time < $deadline ) {
+        return 0 if !$self->_pump;
+    }
+    return 1;
+}
+
+# Waits for the end. Returns success, failure, panic, reboot, timeout, flood or error.
+sub finish {
+    my ( $self, $seconds ) = @_;
+    if ( $self->_pump_for($seconds) ) {
+        $self->{outcome} //= 'timeout';
+        $self->type("\cP")->_pump_for(0.5);    # shows where everything is stuck
+        $self->stop;
+    }
+    $self->{log} .= slurp("$self->{dir}/errors") if $self->{outcome} eq 'error';
+    return $self->{outcome};
+}
+
+# Like pulling the plug.
+sub stop {
+    my ( $self, $outcome ) = @_;
+    $self->{outcome} //= $outcome // 'stopped';
+    my $pid = delete $self->{pid} or return;
+    kill KILL => $pid;
+    waitpid $pid, 0;
+    return;
+}
+
+sub output { my ($self) = @_; return $self->{log} }
+sub pid    { my ($self) = @_; return $self->{pid} }
+sub disk   { my ($self) = @_; return $self->{disk} }
+sub kernel { my ($self) = @_; return $self->{kernel} }
+sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
+
+sub DESTROY {
+    my ($self) = @_;
+    local $? = $?;
+    return if $self->{owner} != $$ || !$self->{pid};
+    return $self->stop if $self->{console};
+    kill TERM => $self->{pid};    # lets it put the terminal right
+    waitpid $self->{pid}, 0;
+    return;
+}
+
+1;

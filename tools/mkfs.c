@@ -1,0 +1,200 @@
+// mkfs [-b BLOCKS] [-i INODES] [-l LOG_BLOCKS] [-s SALT] IMAGE [FILE...]
+//
+// Puts host files in a disk's root directory. If the image is missing it is made, to the given
+// sizes. If it exists, only the files that differ are replaced, and all others are kept.
+//
+// A file is written with no name and then named in one transaction, all through the log. So if
+// mkfs is killed, each name has its old file or its new one.
+#include "fs/dir.h"
+#include "fs/log.h"
+#include "fs/mount.h"
+#include "fs/names.h"
+#include "fs/txn.h"
+#include "lib/string.h"
+#include "lib/text.h"
+#include "tools/disk/hostfile.h"
+#include "tools/disk/tree.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { CONSOLE_MAJOR = 1 };
+
+static int blocks = 8192, inodes = 2048, log_blocks = LOG_MAX_BLOCKS, salt;
+static const char *image;
+
+struct source {
+    const char *path, *name;
+    uint8_t *data;
+    size_t size;
+};
+
+static void require(int result, const char *what)
+{
+    if (result < 0)
+        fatal("%s: %s: %s", image, what, *tree_trouble ? tree_trouble : error_text(-result));
+}
+
+static void put_block(const struct disk *disk, uint32_t block, const void *data, size_t size)
+{
+    uint8_t whole[BLOCK_SIZE] = {0};
+
+    memcpy(whole, data, size);
+    disk->write(block, (void *[]){whole}, 1, false);
+}
+
+static const struct disk *format(void)
+{
+    const struct superblock super = superblock_for(blocks, inodes, log_blocks, salt);
+    const struct log_head head = {1, log_head_checksum(salt, 1)};
+    uint8_t map[BLOCK_SIZE] = {0};
+    struct inode root;
+
+    if (super.data_start >= super.blocks)
+        fatal("%d blocks leave no room for data after the log and the inodes", blocks);
+    const struct disk *disk = image_create(image, blocks);
+    for (uint32_t block = 0; block < super.data_start; block++)
+        map[block / 8] |= 1 << block % 8;
+    put_block(disk, 0, &super, sizeof super);
+    put_block(disk, LOG_HEAD_BLOCK, &head, sizeof head);
+    put_block(disk, super.bitmap_start, map, sizeof map);
+
+    tree_open(disk);
+    inode_alloc(T_DIR, &root);
+    root.disk.links = 1;
+    dir_set(&root, 0, dot, ROOT_INODE);
+    require(txn_end(dir_set(&root, sizeof(struct dirent), dot_dot, ROOT_INODE)), "/");
+    return disk;
+}
+
+static bool is_up_to_date(struct inode *old, const struct source *source)
+{
+    if (old->disk.type != T_FILE || old->disk.size != source->size)
+        return false;
+    uint8_t *data = tree_read(old);
+    const bool same = data && memcmp(data, source->data, source->size) == 0;
+    free(data);
+    return same;
+}
+
+static int install(const struct source *source)
+{
+    struct inode file;
+    int result = txn_end(name_lookup(ROOT_INODE, source->name, &file));
+
+    if (result == 0 && is_up_to_date(&file, source))
+        return 0;
+    if ((result = inode_alloc(T_FILE, &file)) == 0)
+        inode_store(&file);
+    if ((result = txn_end(result)))
+        return result;
+
+    inode_hold(file.number);
+    for (size_t done = 0; done < source->size && result >= 0; done += result)
+        result = txn_end(inode_write(&file, done, &source->data[done],
+                                     MIN(source->size - done, INODE_WRITE_MAX), copy_plain));
+    if (result >= 0)
+        result = txn_end(name_install(ROOT_INODE, source->name, &file));
+    txn_end(inode_release(file.number)); // frees it, if it got no name
+    return result;
+}
+
+static void add_console(void)
+{
+    struct inode device;
+    const int err = name_create(ROOT_INODE, "console", T_DEV, &device);
+
+    if (!err) {
+        device.disk.major = CONSOLE_MAJOR;
+        inode_store(&device);
+    }
+    txn_end(err); // one that is there already stays as it is
+}
+
+// A full disk must still boot, so that its owner can make room: an old program will do.
+static void put(const struct source *source)
+{
+    struct inode old;
+    const int result = install(source);
+
+    if (result == -ENOSPC && txn_end(name_lookup(ROOT_INODE, source->name, &old)) != 0)
+        fatal("%s: too large: no room for its %zu bytes on %s", source->path, source->size, image);
+    if (result == -ENOSPC || result == -EISDIR)
+        fprintf(stderr, "mkfs: warning: /%s was not refreshed: %s\n", source->name,
+                error_text(-result));
+    else
+        require(result, source->name);
+}
+
+static struct source *read_sources(char *const paths[], int count)
+{
+    struct source *sources = allocate(count * sizeof *sources);
+
+    for (int i = 0; i < count; i++) {
+        struct source *new = &sources[i];
+
+        new->name = path_base(new->path = paths[i]);
+        new->data = host_read(new->path, FILE_MAX_BYTES, &new->size);
+        if (strcmp(new->name, "console") == 0)
+            fatal("%s would collide with the console device", new->path);
+        for (const struct source *other = sources; other < new; other++)
+            if (strncmp(other->name, new->name, DIRSIZ) == 0)
+                fatal("%s and %s collide: names are cut to %d bytes, and both would be /%.*s",
+                      other->path, new->path, DIRSIZ, DIRSIZ, new->name);
+    }
+    return sources;
+}
+
+static void read_option(const char *option, const char *value)
+{
+    const struct {
+        const char *name;
+        int *value, least, most;
+    } options[] = {
+        {"-b", &blocks, 1, DISK_MAX_BLOCKS},
+        {"-i", &inodes, ROOT_INODE + 1, DISK_MAX_INODES},
+        {"-l", &log_blocks, LOG_MIN_BLOCKS, LOG_MAX_BLOCKS},
+        {"-s", &salt, 0, INT32_MAX},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(options); i++) {
+        int *number = options[i].value;
+        if (strcmp(option, options[i].name) != 0)
+            continue;
+        if (!text_to_int(value, number) || *number < options[i].least || *number > options[i].most)
+            fatal("%s takes a number from %d to %d", option, options[i].least, options[i].most);
+        return;
+    }
+    fatal("unknown option %s", option);
+}
+
+int main(int argc, char **argv)
+{
+    int at = 1;
+
+    tool_name = "mkfs";
+    salt = (int)(time(NULL) ^ clock() << 16);
+    for (; at + 1 < argc && argv[at][0] == '-'; at += 2)
+        read_option(argv[at], argv[at + 1]);
+    if (at == argc || argv[at][0] == '-')
+        fatal("usage: mkfs [-b BLOCKS] [-i INODES] [-l LOG_BLOCKS] [-s SALT] IMAGE [FILE...]");
+    image = argv[at++];
+
+    struct source *sources = read_sources(&argv[at], argc - at);
+    const bool fresh = !host_exists(image);
+    const char *fault = tree_open(fresh ? format() : image_open(image, true));
+    if (fault || (fault = mount_recover()))
+        fatal("%s: %s. It was left as it is: move it away, or choose another DISK", image, fault);
+
+    add_console();
+    for (int i = 0; i < argc - at; i++) {
+        put(&sources[i]);
+        free(sources[i].data);
+    }
+    free(sources);
+    txn_checkpoint();
+    if (fresh)
+        image_publish(image);
+    return 0;
+}

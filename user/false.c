@@ -1,0 +1,7 @@
+// false: fails.
+#include "baton.h"
+
+int main(void)
+{
+    return 1;
+}

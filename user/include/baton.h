@@ -1,0 +1,105 @@
+// Everything that a Baton program can use. docs/syscalls.md describes the system calls.
+#pragma once
+
+#include "abi/calls.h"
+#include "abi/dirent.h"
+#include "abi/errors.h"
+#include "abi/fcntl.h"
+#include "abi/limits.h"
+#include "abi/stat.h"
+#include "lib/format.h"
+#include "lib/string.h"
+#include "lib/text.h"
+#include "user.h"
+
+typedef void handler_fn(int signal);
+#define SIG_DFL ((handler_fn *)ACTION_DEFAULT)
+#define SIG_IGN ((handler_fn *)ACTION_IGNORE)
+#define errno (last_error())
+
+_Noreturn void exit_with(int status);
+int waitpid(int pid, int *status, int flags);
+int lseek(int fd, int distance, int whence);
+int dup2(int fd, int new_fd);
+int rename(const char *old, const char *new);
+int last_error(void);
+int sysinfo(struct sysinfo *info);
+int diskinfo(struct diskinfo *info);
+_Noreturn void poweroff(int status);
+int sigsend(int pid, int signal);
+int sigaction(int signal, handler_fn *handler, int (*restorer)(void));
+int sigreturn(void);
+int alarm(int ticks);
+int foreground(int join);
+int poll(struct pollfd *fds, int count, int timeout);
+int sem_create(int count);
+int sem_down(int fd, int timeout);
+int sem_up(int fd);
+int lock_create(void);
+int lock_acquire(int fd, int timeout);
+int lock_release(int fd);
+int yield(void);
+int setpriority(int pid, int priority);
+int settickets(int pid, int tickets);
+int setaffinity(int pid, uint32_t cpus);
+int procinfo(int pid, struct procinfo *info);
+int proclist(struct procinfo *list, int count);
+int clock_read(uint64_t *us);
+
+// The library.
+
+extern const char *program_name;
+
+int signal(int number, handler_fn *handler);
+uint64_t now_us(void);
+void vprintf(int fd, const char *format, va_list args);
+
+// Prints "program: subject: the reason for the last failure", and returns 1.
+int complain(const char *subject);
+// Prints "program: ..." and exits with `status`.
+PRINTF_LIKE(2) _Noreturn void die(int status, const char *format, ...);
+// Prints "usage: program ..." and exits with 2.
+_Noreturn void usage(const char *arguments);
+// The number that an argument spells, or else it exits with a message.
+int number_argument(const char *text, int least, int most);
+
+// Takes leading arguments such as "-ab" off *argv, which must point at the program's name. Then
+// has_flag tells which were there. An unknown letter is a usage error.
+void take_flags(char ***argv, const char *known, const char *usage_text);
+bool has_flag(char letter);
+
+// Writes all of it. Returns 0 or -1.
+int write_all(int fd, const void *data, size_t n);
+// Buffered standard output. A failure to write ends the program: quietly, for a broken pipe.
+void output(const void *data, size_t n);
+PRINTF_LIKE(1) void outputf(const char *format, ...);
+void output_flush(void); // returning from main does this too
+
+// Calls `use` on each named file, or on standard input for "-" or no names. Returns 1 if any
+// could not be opened or `use` returned -1, which it reports; otherwise 0.
+int for_each_input(char *const names[], int (*use)(int fd, const char *name));
+
+// The names in a directory but "." and "..", sorted, in one block to be freed. NULL on failure.
+struct listing {
+    int count;
+    char names[][DIRSIZ + 1];
+};
+struct listing *list_directory(const char *path);
+// Joins with a '/'. The result may be cut short, but then is too long for any call to accept.
+struct path {
+    char text[MAXPATH + 1];
+};
+struct path path_join(const char *dir, const char *name);
+// Where cp, mv and ln put `source`: at `target`, or in it if that is a directory.
+struct path destination(const char *source, const char *target);
+bool is_directory(const char *path);
+// Removes a file or a whole tree, and complains of what it cannot. Returns 0 or 1.
+int remove_tree(const char *path);
+
+void sort(void *items, size_t count, size_t size, int (*compare)(const void *a, const void *b));
+
+// Like exec, but tries a name without a '/' in the current directory and then in "/", and gives a
+// text file to sh. If all fail it says why and exits with 127 (not found) or 126.
+_Noreturn void run_program(char *const argv[]);
+// A status from waitpid as the shell shows it: 128 plus the signal for a process that was killed.
+int shell_status(int status);

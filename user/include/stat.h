@@ -1,0 +1,4 @@
+// The classic name for this header.
+#pragma once
+
+#include "abi/stat.h"

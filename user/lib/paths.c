@@ -1,0 +1,86 @@
+// Directories and paths.
+#include "baton.h"
+
+bool is_directory(const char *path)
+{
+    struct stat st;
+
+    return stat(path, &st) == 0 && st.type == T_DIR;
+}
+
+struct path path_join(const char *dir, const char *name)
+{
+    const bool has_slash = !*dir || dir[strlen(dir) - 1] == '/';
+    struct path path;
+
+    format_into(path.text, sizeof path.text, "%s%s%s", dir, has_slash ? "" : "/", name);
+    return path;
+}
+
+struct path destination(const char *source, const char *target)
+{
+    struct path name = path_join("", source);
+
+    for (size_t end = strlen(name.text); end > 1 && name.text[end - 1] == '/'; end--)
+        name.text[end - 1] = '\0';
+    return is_directory(target) ? path_join(target, path_base(name.text)) : path_join("", target);
+}
+
+static int by_name(const void *a, const void *b)
+{
+    return strcmp(a, b);
+}
+
+static struct listing *read_names(int fd, int most)
+{
+    struct listing *listing = malloc(sizeof *listing + most * sizeof *listing->names);
+    struct dirent records[64];
+    int n = 0;
+
+    if (!listing)
+        return NULL;
+    listing->count = 0;
+    while ((n = read(fd, records, sizeof records)) > 0) {
+        for (size_t i = 0; i < n / sizeof *records && listing->count < most; i++) {
+            char *name = listing->names[listing->count];
+            memcpy(name, records[i].name, DIRSIZ);
+            name[DIRSIZ] = '\0';
+            listing->count += records[i].inum && strcmp(name, ".") != 0 && strcmp(name, "..") != 0;
+        }
+    }
+    if (n < 0) {
+        free(listing);
+        return NULL;
+    }
+    sort(listing->names, listing->count, sizeof *listing->names, by_name);
+    return listing;
+}
+
+struct listing *list_directory(const char *path)
+{
+    const int fd = open(path_join(path, ".").text, O_RDONLY); // fails unless it is a directory
+    struct listing *listing = NULL;
+    struct stat st;
+
+    if (fd < 0)
+        return NULL;
+    if (fstat(fd, &st) == 0)
+        listing = read_names(fd, st.size / sizeof(struct dirent));
+    close(fd);
+    return listing;
+}
+
+int remove_tree(const char *path)
+{
+    if (unlink(path) == 0)
+        return 0;
+    struct listing *listing = errno == ENOTEMPTY ? list_directory(path) : NULL;
+    int status = 0;
+
+    if (!listing)
+        return complain(path);
+    for (int i = 0; i < listing->count; i++)
+        status |= remove_tree(path_join(path, listing->names[i]).text);
+    free(listing);
+    return status || (unlink(path) < 0 && complain(path));
+}

@@ -1,0 +1,16 @@
+// Where every program begins. exec arranges the stack as if start(argc, argv) had been called.
+#include "baton.h"
+
+int main(int argc, char **argv);
+_Noreturn void start(int argc, char **argv);
+
+const char *program_name = "?";
+
+void start(int argc, char **argv)
+{
+    if (argc > 0)
+        program_name = path_base(argv[0]);
+    const int status = main(argc, argv);
+    output_flush();
+    exit_with(status);
+}

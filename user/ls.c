@@ -1,0 +1,49 @@
+// ls [-al] [PATH...]: lists files. -a includes names that start with a dot; -l adds the type,
+// inode number, links and size.
+#include "baton.h"
+
+static int show(const char *path, const char *name)
+{
+    struct stat st = {.type = T_DEV}; // one with no driver cannot be opened
+
+    if (stat(path, &st) < 0 && errno != ENODEV) {
+        output_flush();
+        return complain(path);
+    }
+    if (has_flag('l'))
+        outputf("%c %5u %3d %9u ", "?d-c"[st.type], st.ino, st.nlink, st.size);
+    outputf("%s\n", name);
+    return 0;
+}
+
+static int show_directory(const char *path)
+{
+    struct listing *listing = list_directory(path);
+    int status = 0;
+
+    if (!listing)
+        return complain(path);
+    if (has_flag('a'))
+        status = show(path, ".") | show(path_join(path, "..").text, "..");
+    for (int i = 0; i < listing->count; i++)
+        if (listing->names[i][0] != '.' || has_flag('a'))
+            status |= show(path_join(path, listing->names[i]).text, listing->names[i]);
+    free(listing);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    int status = 0;
+
+    take_flags(&argv, "al1", "[-al] [PATH...]");
+    if (!*argv)
+        return show_directory(".");
+    for (char **path = argv; *path; path++) {
+        const bool directory = is_directory(*path);
+        if (directory && argv[1])
+            outputf("%s%s:\n", path == argv ? "" : "\n", *path);
+        status |= directory ? show_directory(*path) : show(*path, *path);
+    }
+    return status;
+}

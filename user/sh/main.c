@@ -1,0 +1,141 @@
+// The shell: sh, sh SCRIPT, or sh -c LINE. This file reads the input.
+#include "user/sh/sh.h"
+
+enum { SYNTAX_ERROR = 2 };
+
+struct shell shell;
+
+static struct {
+    int fd, line;
+    const char *name; // NULL for the console
+    size_t length;
+    char text[LINE_MAX_BYTES + 1];
+} input;
+
+static void report(const char *kind, const char *detail)
+{
+    if (input.name)
+        printf(2, "sh: %s: line %d: %s%s\n", input.name, input.line, kind, detail);
+    else
+        printf(2, "sh: %s%s\n", kind, detail);
+    shell.status = SYNTAX_ERROR;
+}
+
+// Makes a script from a Windows editor read as a plain one does, or says why it cannot.
+static void tidy(char *line, size_t *length)
+{
+    static const char utf8_mark[] = "\xef\xbb\xbf";
+    const bool first = input.line == 1 && *length >= 2;
+
+    if (first && (memcmp(line, "\xff\xfe", 2) == 0 || memcmp(line, "\xfe\xff", 2) == 0 ||
+                  !line[0] != !line[1]))
+        die(SYNTAX_ERROR, "%s: this file is UTF-16; save it as UTF-8", input.name);
+    if (strlen(line) != *length)
+        die(SYNTAX_ERROR, "%s: not a text file", input.name);
+    if (first && strncmp(line, utf8_mark, 3) == 0)
+        memmove(line, line + 3, (*length -= 3) + 1);
+    if (*length > 0 && line[*length - 1] == '\r')
+        line[--*length] = '\0';
+}
+
+// Appends a line to the text. Returns 1, 0 at the end of the input, or -1 if it must be ignored.
+static int read_line(void)
+{
+    char *const line = &input.text[input.length], c = '\0';
+    const size_t room = LINE_MAX_BYTES - input.length;
+    size_t length = 0;
+    int n;
+
+    // A byte at a time: what follows the line may be meant for the command.
+    while ((n = read(input.fd, &c, 1)) == 1 && c != '\n')
+        if (length++ < room)
+            line[length - 1] = c;
+    if (n < 0 && errno != EINTR)
+        exit_with(complain(input.name ? input.name : "read"));
+    if (n < 0 || (n == 0 && length == 0))
+        return n;
+
+    input.line++;
+    const bool too_long = length >= room;
+    line[length = MIN(length, room)] = '\0';
+    if (input.name)
+        tidy(line, &length);
+    if (too_long) {
+        report("line too long", "");
+        return -1;
+    }
+    strcpy(&line[length], "\n");
+    input.length += length + 1;
+    return 1;
+}
+
+static bool run_parsed(struct syntax syntax)
+{
+    if (syntax.error)
+        report("syntax error: ", syntax.error);
+    else
+        run_list(syntax.chains);
+    return !syntax.error;
+}
+
+// A command may go on over several lines. A syntax error ends the script.
+static void run_script(void)
+{
+    int more;
+
+    while ((more = read_line()) > 0) {
+        const struct syntax syntax = parse(input.text);
+        if (syntax.incomplete)
+            continue;
+        if (!run_parsed(syntax))
+            return;
+        input.length = 0;
+    }
+    if (more == 0 && input.length > 0)
+        run_parsed(parse(input.text));
+}
+
+static void on_interrupt(int number)
+{
+    shell.interrupted = true;
+}
+
+static void converse(void)
+{
+    signal(SIGINT, on_interrupt);
+    for (int more = 1; more != 0;) {
+        reap_jobs();
+        foreground(true); // a new group, which what is left of earlier commands is not in
+        printf(2, "$ ");
+        input.length = 0;
+        more = read_line();
+        shell.interrupted = false;
+        if (more > 0)
+            run_parsed(parse(input.text));
+    }
+    printf(2, "\n");
+}
+
+int main(int argc, char **argv)
+{
+    struct stat st;
+
+    if (argc > 1 && argv[1][0] == '-') {
+        if (argc != 3 || strcmp(argv[1], "-c") != 0)
+            usage("[SCRIPT | -c LINE]");
+        run_parsed(parse(argv[2]));
+    } else if (argc > 1) {
+        const int fd = open(input.name = argv[1], O_RDONLY);
+        if (fd < 0 || is_directory(argv[1]))
+            die(127, "%s: %s", argv[1], error_text(fd < 0 ? errno : EISDIR));
+        input.fd = dup2(fd, SCRIPT_FD);
+        close(fd);
+        run_script();
+    } else if (fstat(0, &st) == 0 && st.type == T_DEV) {
+        converse();
+    } else {
+        input.name = "standard input";
+        run_script();
+    }
+    return shell.status;
+}

@@ -1,0 +1,7 @@
+// true: succeeds.
+#include "baton.h"
+
+int main(void)
+{
+    return 0;
+}
