@@ -10,6 +10,7 @@
 #include "lib/hash.h"
 #include "proc.h"
 #include "x86/bootinfo.h"
+#include "x86/clock.h"
 
 enum { INTERRUPTS_PER_TICK = 20, LONGEST_STALL = 16 };
 
@@ -18,7 +19,7 @@ bool chaos_on;
 // Only one CPU runs at a time, so these need no lock.
 static uint32_t state;
 static uint32_t rarity; // one point in this many is used
-static uint32_t interrupts[NCPU];
+static uint64_t last_tick[NCPU];
 
 static bool one_in(uint32_t n)
 {
@@ -55,14 +56,28 @@ int chaos_interrupts_per_tick(void)
     return boot.repeatable ? INTERRUPTS_PER_TICK : 1;
 }
 
+// The busy CPUs get the time between two interrupts in rotation.
+static const struct cpu *whose_turn(void)
+{
+    const struct cpu *busy[NCPU];
+    int count = 0;
+
+    for_each_cpu (cpu)
+        if (!cpu->idle || cpu == mycpu())
+            busy[count++] = cpu;
+    return busy[clock_us() / (TICK_US / INTERRUPTS_PER_TICK) % count];
+}
+
 bool chaos_timer_is_tick(void)
 {
     if (!boot.repeatable)
         return true;
-    cpu_relax(); // or QEMU would let a CPU that computes keep its turn for ever
+    while (myproc() && whose_turn() != mycpu()) // QEMU by itself would favour the first for ever
+        cpu_relax();
     if (chaos_on && myproc() && one_in(INTERRUPTS_PER_TICK))
         myproc()->sched.preempt = true;
-    return ++interrupts[mycpu()->id] % INTERRUPTS_PER_TICK == 0;
+    const uint64_t before = last_tick[mycpu()->id];
+    return (last_tick[mycpu()->id] = clock_us() / TICK_US) != before;
 }
 
 // With no keyboard and no disk interrupts, only a timer could end this.

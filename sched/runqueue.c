@@ -169,7 +169,8 @@ void runqueue_settle(struct proc *child)
 
     if (child->sched.borrowed) {
         parent->sched.slice_us = MIN(parent->sched.slice_us + child->sched.slice_us, SLICE_US);
-        parent->sched.pass = MAX(parent->sched.pass, child->sched.pass);
+        if (policy->ran)
+            policy->ran(parent, MIN(child->usage.cpu_us, 2 * SLICE_US));
     }
 }
 

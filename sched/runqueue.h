@@ -37,7 +37,7 @@ void runqueue_wake(struct proc *p, bool sync);
 void runqueue_put_back(struct proc *p);
 void runqueue_split(struct proc *parent, struct proc *child);
 
-// At exit: gives the parent back what is left of a turn that was split, or the debt.
+// At exit. A child that lived within its parent's turn counts as part of that turn.
 void runqueue_settle(struct proc *child);
 // Of the current process. Needs no lock.
 bool runqueue_slice_is_spent(void);

@@ -4,7 +4,7 @@
 
 enum { STRIDE_OF_ONE_TICKET = 1 << 24 };
 
-static int64_t present; // the pass that the running processes have reached
+static int64_t present; // the furthest pass at which a process has been chosen
 
 static int64_t rank(const struct proc *p)
 {
@@ -13,7 +13,7 @@ static int64_t rank(const struct proc *p)
 
 static void ran(struct proc *p, uint32_t us)
 {
-    present = MAX(present, p->sched.pass);
+    present = MAX(present, p->sched.rank);
     p->sched.pass += (int64_t)us * (STRIDE_OF_ONE_TICKET / p->sched.tickets);
 }
 

@@ -1,0 +1,210 @@
+// Who is woken, at what cost, and that no kill is missed.
+#include "lib/hash.h"
+#include "user/schedtests/schedtests.h"
+
+enum { CROWD = 32 };
+
+// The members of a crowd stay alive, but asleep, once their wait is over.
+#define GATHER(pids, waits_on, wait) \
+    for (int i = 0; i < CROWD; i++)  \
+    await_sleep((pids)[i] = CHILD(wait; sleep_forever()), waits_on)
+
+static int wakeups_of(const int pids[CROWD])
+{
+    int total = 0;
+
+    OK(sleep(3));
+    for (int i = 0; i < CROWD; i++)
+        total += info_of(pids[i]).usage.wakeups;
+    return total;
+}
+
+TEST(wake_one_reader)
+{
+    int ends[2], pids[CROWD];
+
+    OK(pipe(ends));
+    GATHER(pids, "pipe", receive_byte(ends[0]));
+    send_byte(ends[1], 0);
+    BETWEEN(wakeups_of(pids), 1, 2);
+}
+
+TEST(wake_one_writer)
+{
+    static char data[PIPE_CAPACITY];
+    int ends[2], pids[CROWD];
+
+    OK(pipe(ends));
+    EQUAL(write(ends[1], data, sizeof data), sizeof data);
+    GATHER(pids, "pipe", write(ends[1], data, PIPE_ATOMIC));
+    EQUAL(read(ends[0], data, PIPE_ATOMIC), PIPE_ATOMIC);
+    BETWEEN(wakeups_of(pids), 1, 2);
+}
+
+TEST(wake_one_semaphore)
+{
+    const int sem = OK(sem_create(0));
+    int pids[CROWD];
+
+    GATHER(pids, "semaphore", sem_down(sem, FOREVER));
+    OK(sem_up(sem));
+    EQUAL(wakeups_of(pids), 1);
+}
+
+TEST(wake_one_lock)
+{
+    const int lock = OK(lock_create());
+    int pids[CROWD];
+
+    OK(lock_acquire(lock, 0));
+    GATHER(pids, "lock", lock_acquire(lock, FOREVER));
+    OK(lock_release(lock));
+    EQUAL(wakeups_of(pids), 1);
+}
+
+TEST(timer_wakes_once_in_order)
+{
+    int order[2];
+
+    OK(pipe(order));
+    for (const char *delay = "\36\12\50\24"; *delay; delay++)
+        CHILD(sleep(*delay); send_byte(order[1], *delay * info_of(0).usage.wakeups));
+    for (int delay = 10; delay <= 40; delay += 10)
+        EQUAL(receive_byte(order[0]), delay);
+}
+
+// Each call wakes a channel on which nobody waits. The least of several discounts collisions.
+static int records_per_1000_wakeups(void)
+{
+    int least = INT32_MAX;
+
+    for (int channel = 0; channel < 8; channel++) {
+        const int sem = OK(sem_create(0));
+        const uint32_t before = system_info().counters.records_examined;
+
+        for (int i = 0; i < 1000; i++)
+            OK(sem_up(sem));
+        const int examined = system_info().counters.records_examined - before;
+        least = MIN(least, examined);
+    }
+    return least;
+}
+
+TEST(wakeup_ignores_others)
+{
+    const int alone = records_per_1000_wakeups();
+
+    for (int i = 0; i < 200; i++)
+        await_sleep(CHILD(sem_down(sem_create(0), FOREVER)), "semaphore");
+    BETWEEN(records_per_1000_wakeups(), 0, alone);
+}
+
+enum { KILLS_EACH = 3500 }; // six kinds, so 21,000
+
+static void dawdle(uint32_t *random, uint32_t most)
+{
+    for (volatile uint32_t left = random_next(random) % most; left > 0; left--)
+        continue;
+}
+
+// The victim moves to another CPU, if there is one, and the two race. A lost kill hangs the test.
+static void aim_kills(void (*doze)(int fd), int fd)
+{
+    const uint32_t elsewhere = system_info().cpus > 1 ? 2 : 1;
+    uint32_t random = 1;
+
+    use_one_cpu();
+    for (int i = 0; i < KILLS_EACH; i++) {
+        const int victim = CHILD(setaffinity(0, elsewhere); yield(); doze(fd));
+        dawdle(&random, 16 << i % 11);
+        finish_off(victim);
+    }
+}
+
+static void doze_reading(int fd)
+{
+    char byte;
+
+    read(fd, &byte, 1);
+}
+
+static void doze_on_semaphore(int fd)
+{
+    sem_down(fd, FOREVER);
+}
+
+static void doze_polling(int fd)
+{
+    poll(&(struct pollfd){fd, POLLIN, 0}, 1, FOREVER);
+}
+
+static void doze_on_timer(int fd)
+{
+    sleep(INT32_MAX);
+}
+
+TEST(kills_pipe)
+{
+    int ends[2];
+
+    OK(pipe(ends));
+    aim_kills(doze_reading, ends[0]);
+}
+
+TEST(kills_console)
+{
+    aim_kills(doze_reading, OK(open("/console", O_RDONLY)));
+}
+
+TEST(kills_wait)
+{
+    const uint32_t elsewhere = system_info().cpus > 1 ? 2 : 1;
+    uint32_t random = 1;
+    int ends[2];
+
+    use_one_cpu();
+    for (int i = 0; i < KILLS_EACH; i++) { // the victim's child lives until we close the pipe
+        OK(pipe(ends));
+        const int victim =
+            CHILD(close(ends[1]); CHILD(doze_reading(ends[0])); setaffinity(0, elsewhere); wait());
+        yield();
+        dawdle(&random, 16 << i % 11);
+        finish_off(victim);
+        close(ends[0]);
+        close(ends[1]);
+        while (system_info().processes > NPROC / 2) // until init has caught up
+            sleep(1);
+    }
+}
+
+TEST(kills_semaphore)
+{
+    aim_kills(doze_on_semaphore, OK(sem_create(0)));
+}
+
+TEST(kills_poll)
+{
+    aim_kills(doze_polling, OK(sem_create(0)));
+}
+
+TEST(kills_timer)
+{
+    aim_kills(doze_on_timer, 0);
+}
+
+TEST(cost_of_disk_calls)
+{
+    static char data[65536];
+    const int fd = OK(open("f", O_CREATE | O_RDWR));
+    int least = INT32_MAX; // one of the writes may also have to empty the log
+
+    for (int i = 0; i < 3; i++) {
+        const uint32_t before = system_info().counters.disk_commands;
+        EQUAL(write(fd, data, sizeof data), sizeof data);
+        OK(lseek(fd, -(int)sizeof data, FROM_CURRENT));
+        EQUAL(read(fd, data, sizeof data), sizeof data);
+        const int commands = system_info().counters.disk_commands - before;
+        least = MIN(least, commands);
+    }
+    BETWEEN(least, 1, 2); // a write and a flush; the read is from the cache
+}

@@ -1,0 +1,214 @@
+// What a program may not do, and what it may not make the kernel do.
+#include "test.h"
+
+#define KERNEL ((void *)0x80100000)
+#define DIES(code) EQUAL(reap(CHILD(__asm__ volatile(code : : : "eax", "ecx", "edx"))), FAULTED)
+
+TEST(fault_null_pointer)
+{
+    DIES("mov 0, %%eax");
+    DIES("xor %%eax, %%eax; call *%%eax");
+}
+
+TEST(fault_write_to_code)
+{
+    DIES("1: movb $0x90, 1b");
+}
+
+TEST(fault_kernel_addresses)
+{
+    DIES("mov 0x80000000, %%eax");
+    DIES("mov %%eax, 0x80100000");
+    DIES("mov 0xf0003000, %%eax");
+    DIES("mov 0xfffffffc, %%eax");
+}
+
+TEST(fault_io_ports)
+{
+    DIES("mov $0x3f8, %%dx; in %%dx, %%al");
+    DIES("out %%al, $0xf4");
+}
+
+TEST(fault_instructions)
+{
+    DIES("cli");
+    DIES("hlt");
+    DIES("mov %%cr3, %%eax");
+    DIES("ud2");
+    DIES("int3");
+    DIES("int $14");
+    DIES("int $48");
+    DIES("int $0x80");
+    DIES("sysenter");
+    DIES("xor %%ecx, %%ecx; div %%ecx");
+}
+
+TEST(fault_segments)
+{
+    DIES("mov $0x10, %%ax; mov %%ax, %%ds");
+    DIES("mov $0x28, %%ax; mov %%ax, %%gs");
+    DIES("ljmp $0x38, $0");
+    DIES("ljmp $0x08, $0");
+}
+
+TEST(fault_odd_flags)
+{
+    DIES("pushf; orl $0x100, (%%esp); popf; int $0x40; nop");   // single step
+    DIES("pushf; orl $0x4000, (%%esp); popf; int $0x40; iret"); // nested task
+}
+
+TEST(odd_state_survives_call)
+{
+    static struct sysinfo info;
+    int result, flags;
+
+    // Null segments, and the direction, nested-task and alignment-check flags.
+    __asm__ volatile("push %%ds; push %%es; push %%fs; push %%gs; pushf; push %2; push $0;"
+                     "xor %%ecx, %%ecx; mov %%cx, %%ds; mov %%cx, %%es; mov %%cx, %%fs;"
+                     "mov %%cx, %%gs; pushf; orl $0x44400, (%%esp); popf;"
+                     "int $0x40; pushf; pop %%edx; add $8, %%esp;"
+                     "popf; pop %%gs; pop %%fs; pop %%es; pop %%ds"
+                     : "=a"(result), "=d"(flags)
+                     : "i"(&info), "0"(70)
+                     : "ecx", "memory");
+    EQUAL(result, 0);
+    EQUAL(flags & 0x44400, 0x44400);
+    CHECK(strcmp(info.policy, system_info().policy) == 0);
+}
+
+TEST(call_keeps_registers)
+{
+    int pid = 11, b = 1, c = 2, d = 3, si = 4, di = 5;
+
+    __asm__ volatile("int $0x40" : "+a"(pid), "+b"(b), "+c"(c), "+d"(d), "+S"(si), "+D"(di));
+    EQUAL(pid, getpid());
+    CHECK(b == 1 && c == 2 && d == 3 && si == 4 && di == 5);
+}
+
+static int call_with_stack(int number, uint32_t esp)
+{
+    __asm__ volatile("xchg %1, %%esp; int $0x40; xchg %1, %%esp" : "+a"(number), "+b"(esp));
+    return number;
+}
+
+TEST(call_bad_numbers)
+{
+    static const int numbers[] = {0, -1, 1000, INT32_MAX, INT32_MIN};
+
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        FAILS(call_with_stack(numbers[i], 0), ENOSYS);
+}
+
+TEST(call_bad_stack)
+{
+    enum { WRITE = 16 };
+
+    FAILS(call_with_stack(WRITE, 0), EFAULT);
+    FAILS(call_with_stack(WRITE, 0x7ffffff8), EFAULT);
+    FAILS(call_with_stack(WRITE, 0x80100000), EFAULT);
+    FAILS(call_with_stack(WRITE, 0xfffffffc), EFAULT);
+}
+
+TEST(call_bad_pointers)
+{
+    void *const bad[] = {NULL, KERNEL, (void *)0x40000000, (void *)0xffffffff};
+    int channel[2];
+
+    put_file("f", "some text");
+    const int fd = OK(open("f", O_RDWR));
+    OK(pipe(channel));
+    send_byte(channel[1], 'p');
+    for (size_t i = 0; i < COUNT_OF(bad); i++) {
+        FAILS(read(fd, bad[i], 4), EFAULT);
+        FAILS(write(fd, bad[i], 4), EFAULT);
+        FAILS(read(channel[0], bad[i], 1), EFAULT);
+        FAILS(write(channel[1], bad[i], 1), EFAULT);
+        FAILS(write(1, bad[i], 1), EFAULT);
+        FAILS(fstat(fd, bad[i]), EFAULT);
+        FAILS(pipe(bad[i]), EFAULT);
+        FAILS(poll(bad[i], 1, 0), EFAULT);
+        FAILS(sysinfo(bad[i]), EFAULT);
+        FAILS(diskinfo(bad[i]), EFAULT);
+        FAILS(procinfo(0, bad[i]), EFAULT);
+        FAILS(proclist(bad[i], 1), EFAULT);
+        FAILS(clock_read(bad[i]), EFAULT);
+    }
+    CHECK(file_is("f", "some text"));
+    EQUAL(receive_byte(channel[0]), 'p');
+    EQUAL(dup(0), channel[1] + 1); // the failed pipes left no descriptors
+}
+
+TEST(call_bad_paths)
+{
+    sbrk(2 * PAGE_BYTES - (uintptr_t)sbrk(0) % PAGE_BYTES);
+    char *const unended = sbrk(0) - 4, *const bad[] = {NULL, KERNEL, unended};
+    char endless[MAXPATH + 1] = "";
+
+    memset(unended, 'a', 4);
+    put_file("f", "");
+    for (size_t i = 0; i < COUNT_OF(bad); i++) {
+        FAILS(open(bad[i], O_CREATE), EFAULT);
+        FAILS(mkdir(bad[i]), EFAULT);
+        FAILS(mknod(bad[i], 1, 1), EFAULT);
+        FAILS(chdir(bad[i]), EFAULT);
+        FAILS(unlink(bad[i]), EFAULT);
+        FAILS(link("f", bad[i]), EFAULT);
+        FAILS(rename("f", bad[i]), EFAULT);
+        FAILS(exec(bad[i], (char *[]){NULL}), EFAULT);
+    }
+    FAILS(open(memset(endless, 'a', MAXPATH), O_CREATE), ENAMETOOLONG);
+    FAILS(open("", O_CREATE), ENOENT);
+}
+
+TEST(call_bad_lengths)
+{
+    char *const last = sbrk(10);
+    const int fd = OK(open("f", O_CREATE | O_RDWR));
+
+    FAILS(write(fd, last, -1), EINVAL);
+    FAILS(read(fd, last, INT32_MIN), EINVAL);
+    FAILS(write(fd, last, 11), EFAULT);
+    FAILS(write(fd, last, INT32_MAX), EFAULT);
+    FAILS(write(fd, (void *)0x7ffffffe, 4), EFAULT);
+    CHECK(file_is("f", ""));
+}
+
+TEST(call_read_into_code)
+{
+    put_file("f", "text");
+    const int fd = OK(open("f", O_RDONLY));
+
+    FAILS(read(fd, (void *)file_is, 4), EFAULT);
+    EQUAL(receive_byte(fd), 't');
+}
+
+TEST(call_zero_bytes)
+{
+    int channel[2];
+
+    OK(pipe(channel));
+    EQUAL(read(channel[0], NULL, 0), 0);
+    EQUAL(write(channel[1], NULL, 0), 0);
+    EQUAL(read(OK(open("/console", O_RDONLY)), NULL, 0), 0);
+}
+
+TEST(call_bad_descriptors)
+{
+    const int bad[] = {-1, NOFILE - 2, NOFILE, INT32_MAX, INT32_MIN};
+    struct stat st;
+
+    for (size_t i = 0; i < COUNT_OF(bad); i++) {
+        FAILS(read(bad[i], &st, 1), EBADF);
+        FAILS(write(bad[i], &st, 1), EBADF);
+        FAILS(close(bad[i]), EBADF);
+        FAILS(dup(bad[i]), EBADF);
+        FAILS(dup2(bad[i], 9), EBADF);
+        FAILS(fstat(bad[i], &st), EBADF);
+        FAILS(lseek(bad[i], 0, FROM_START), EBADF);
+        FAILS(sem_up(bad[i]), EBADF);
+        FAILS(lock_release(bad[i]), EBADF);
+    }
+    FAILS(sem_down(0, 0), EBADF);
+    FAILS(lock_acquire(OK(sem_create(1)), 0), EBADF);
+    FAILS(read(OK(lock_create()), &st, 1), EBADF);
+}
