@@ -29,7 +29,7 @@ static void (*start_init)(void);
 extern const char first_run[]; // in trapasm.S
 
 // Waits for an interrupt. ptable.lock is held before and after.
-static void idle(struct cpu *cpu)
+static STEPPABLE void idle(struct cpu *cpu)
 {
     vm_load(kernel_pgdir); // once the lock is free, the last process's may be freed
     cpu->idle = true;

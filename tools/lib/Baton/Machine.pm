@@ -10,6 +10,7 @@ package Baton::Machine;
 #   trace               a file to receive the raw trace
 #   gdb                 where to listen, as for QEMU's -gdb; it starts halted
 #   qemu, qemu_args     another QEMU, and more arguments for it
+#   boot                QEMU's arguments for booting some other system instead
 #   echo, limit         print the console as it comes; give up after so many bytes of it
 use strict;
 use warnings;
@@ -46,7 +47,7 @@ sub settings {
 sub new {
     my ( $class, %option ) = @_;
     my $self = bless { cpus => 2, mem => 256, kernel => 'kernel', %option }, $class;
-    $self->{build} //= build_dir();
+    $self->{build} = File::Spec->rel2abs( $self->{build} // build_dir() );
     $self->{kernel} = "$self->{build}/$self->{kernel}";
     $self->{dir}    = scratch_dir();
     $self->{log}    = q{};
@@ -94,6 +95,7 @@ sub _boot_options {
 sub _boot_arguments {
     my ($self) = @_;
     my ( $dir, $seeded ) = ( $self->{dir}, defined $self->{seed} );
+    return @{ $self->{boot} } if $self->{boot};
 
     if ( !defined $self->{disk} && !defined $self->{drive} ) {
 

@@ -7,7 +7,7 @@ use Baton::Util qw(slurp setting find_program run_program shell_quote);
 use Exporter    qw(import);
 use List::Util  qw(uniq);
 
-our @EXPORT_OK = qw(cause_of source_lines repeat_command);
+our @EXPORT_OK = qw(cause_of source_lines repeat_command last_lines);
 
 my %CAUSES = (
     failure => 'the command failed',
@@ -21,6 +21,14 @@ my %CAUSES = (
 sub cause_of {
     my ($outcome) = @_;
     return $CAUSES{$outcome} // $outcome;
+}
+
+# The end of a console log, of bounded size, but never without a panic's first line.
+sub last_lines {
+    my ( $log, $count ) = @_;
+    my @lines = map { length > 400 ? '...' . substr $_, -400 : $_ } split /\n/, substr $log, -65_536;
+    my @cut   = splice @lines, 0, @lines > $count ? @lines - $count : 0;
+    return join q{}, map { "$_\n" } ( grep { /\Apanic on/ } @cut )[0] // (), @cut ? '...' : (), @lines;
 }
 
 # The file and line of each "function+0x1c" in a panic's report.

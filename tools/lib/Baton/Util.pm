@@ -6,13 +6,14 @@ use warnings;
 use Cwd            qw(abs_path);
 use Exporter       qw(import);
 use File::Basename qw(dirname);
+use File::Path     qw(make_path);
 use File::Spec;
 use File::Temp;
 use POSIX       qw(WNOHANG);
 use Time::HiRes qw(sleep time);
 
 our @EXPORT_OK = qw(slurp spew setting number_setting root build_dir scratch_dir find_program
-    run_program shell_quote median);
+    output_dir run_program shell_quote median seed_range wildcard);
 
 # A signal must unwind, so that destructors stop QEMU and remove scratch files.
 for my $name (qw(INT TERM HUP PIPE)) {
@@ -55,6 +56,29 @@ sub number_setting {
 }
 
 sub build_dir { return File::Spec->rel2abs( setting( BUILD => 'build' ), $ROOT ) }
+
+# The same, made if need be, and marked so that it is never taken for source.
+sub output_dir {
+    my $folder = build_dir();
+    make_path($folder);
+    die "BUILD must not be the checkout itself\n" if abs_path($folder) eq $ROOT;
+    spew( "$folder/.baton-output", q{} );
+    return $folder;
+}
+
+# The two ends of "7" or "1..200", or nothing.
+sub seed_range {
+    my ($text) = @_;
+    my ( $from, $to ) = $text =~ /\A([0-9]{1,9})(?:[.][.]([0-9]{1,9}))?\z/ or return;
+    return ( $to // $from ) >= $from ? ( 0 + $from, 0 + ( $to // $from ) ) : ();
+}
+
+# A pattern for the names that match one with * in it.
+sub wildcard {
+    my ($text) = @_;
+    my $pattern = quotemeta($text) =~ s/\\[*]/.*/gr;
+    return qr/\A$pattern\z/s;
+}
 
 # A folder that is removed when the last reference to it goes.
 sub scratch_dir { return File::Temp->newdir( 'baton-XXXXXX', TMPDIR => 1 ) }

@@ -1,0 +1,63 @@
+# What only `make test`, `make bench` and `make lint` need.
+
+.PHONY: test-programs bench-programs tidy
+
+soak_tests := $(addprefix tests/,crash.t fuzz.t explore.t load.t toolchains.t)
+
+# ---- A kernel that can be told to make mistakes. The linker diverts two calls to tests/kernel/.
+
+$(O)/testkernel: $(call objects,kernel,$(kernel_sources) $(wildcard tests/kernel/*.c)) kernel.ld \
+    tools/symbols.pl $(files_stamp)
+	$(call link_kernel,--wrap=sys_mknod --wrap=page_alloc --wrap=page_alloc_zeroed)
+
+# ---- Programs that tests put on a disk with EXTRA
+
+guest_tests := $(patsubst tests/guest/%.c,$(O)/test-programs/%,$(wildcard tests/guest/*.c))
+$(guest_tests): $(O)/test-programs/%: $(O)/obj/user/tests/guest/%.c.o $(library) user/lib/user.ld
+	$(link_program)
+
+# ---- Programs that run on the host, with sanitizers
+
+sanitize := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
+$(O)/obj/sanitized/%.o: % $(host_stamp)
+	$(call show,HOST,$<) $(HOSTCC) $(host_flags) $(sanitize) $(renames) -c $< -o $@
+
+# Baton's string functions get other names there, to be compared with the host's.
+string_functions := memcpy memmove memset memcmp strlen strcmp strncmp strchr strcpy
+$(O)/obj/sanitized/lib/string.c.o: renames := $(foreach f,$(string_functions),-D$(f)=baton_$(f))
+$(O)/obj/sanitized/user/sh/parse.c.o: renames := -Dstrchr=baton_strchr
+
+host_tests := $(patsubst tests/host/%.c,$(O)/test-programs/%,$(wildcard tests/host/*.c))
+host_test_sources := $(disk_sources) tools/disk/check.c tests/host/common/memdisk.c mm/elf.c \
+    user/sh/parse.c lib/string.c lib/divide.c
+$(host_tests): $(O)/test-programs/%: $(O)/obj/sanitized/tests/host/%.c.o \
+    $(call objects,sanitized,$(host_test_sources))
+	$(call show,LINK,$@) $(HOSTCC) $(sanitize) $^ -o $@
+
+test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/osbench
+
+# ---- Benchmarks. osbench is linked as classic binaries are.
+
+bench_flags := $(filter-out $(warnings) -g,$(target_flags)) -O2 -ffreestanding -fomit-frame-pointer
+$(O)/bench/osbench $(O)/bench/osbench-linux: tools/bench/osbench.c tools/bench/rawsys.h $(target_stamp)
+	$(call show,CC,$@) $(CC) $(bench_flags) $(warnings) $(if $(filter %-linux,$@),-DLINUX) -c $< -o $@.o && \
+	$(LD) $(link_flags) $(if $(filter %-linux,$@),,-N -Ttext=0) $@.o -o $@ 2>$@.log || { cat $@.log; false; }
+
+$(O)/bench/scaling: $(O)/obj/user/tools/bench/scaling.c.o $(library) user/lib/user.ld
+	$(link_program)
+
+bench-programs: $(addprefix $(O)/bench/,osbench osbench-linux scaling)
+
+# ---- clang-tidy, on each file with the flags that it is built with
+
+tidy_target := -std=gnu17 -I. -m32 -nostdlibinc -fno-builtin
+tidy_kernel := $(filter %.c,$(kernel_sources) $(boot_sources)) $(wildcard tests/kernel/*.c)
+tidy_user := $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c tools/bench/*.c)
+tidy_host := $(wildcard tools/*.c tools/disk/*.c tests/host/*.c tests/host/*/*.c)
+$(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding
+$(tidy_user:%=tidy/%): tidy_flags := -Iuser/include $(tidy_target)
+$(tidy_host:%=tidy/%): tidy_flags := -std=gnu17 -I. -fno-builtin
+
+tidy: $(addprefix tidy/,$(tidy_kernel) $(tidy_user) $(tidy_host))
+tidy/%:
+	@report=$$(clang-tidy --quiet $* -- $(tidy_flags) $(warnings) 2>&1) || { echo "$$report"; false; }

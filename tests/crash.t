@@ -1,0 +1,39 @@
+# Power cuts: simulated at every point of a recorded workload, and real.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+my $load = built('test-programs/crashload');
+my $disk = scratch('small.img');
+tool( 'mkfs', qw(-b 200 -i 64 -l 64), $disk, $load, map { built("root/$_") } qw(init sh) );
+my ( $before, $log ) = ( spew( scratch('before.img'), slurp($disk) ), spew( scratch('log'), q{} ) );
+
+# The recorder sees flushes only if QEMU is told to honour them.
+guest_ok 'crashload', q{}, 'the workload runs', sync => 1,
+    drive => "driver=blklogwrites,file.filename=$disk,log.filename=$log,"
+    . 'file.cache.no-flush=on,log.cache.no-flush=on';
+my ( $status, $report ) = tool( 'test-programs/crash', $before, $log, 1, soaking() ? 30 : 2 );
+is $status, 0, 'every crash state recovers, with all that was acknowledged' or diag $report;
+my ( $steps, $states, $nested ) = $report =~ /(\d+) steps.* (\d+) crash states, (\d+)/;
+ok $steps > 60 && $states >= 1000 && $nested >= 100, $report =~ s/\n//r;
+
+srand 1;
+$disk = new_disk('killed.img');
+tool( 'mkfs', $disk, $load );
+for my $round ( 1 .. ( soaking() ? 100 : 6 ) ) {
+    my $machine = Baton::Machine->new(
+        disk    => $disk,
+        command => 'rm -f draft* final*; stressfs 3 9999 & crashload append'
+    )->start;
+    my $enough = int rand 150;
+    $machine->expect(qr/^appended $enough\n/m) or diag $machine->output;
+    $machine->stop;
+    $machine->finish(10);
+
+    my $acknowledged = () = $machine->output =~ /^appended \d+\n/mg;
+    my @records      = unpack '(V x1196)*', ( tool( 'fsget', $disk, 'journal' ) )[1];
+    like +( tool( 'fsck', $disk ) )[1], qr/: clean/, "kill $round: fsck is clean";
+    is "@records[0 .. $acknowledged - 1]", "@{[ 0 .. $acknowledged - 1 ]}", '... and no append is lost';
+}
+done_testing;

@@ -1,0 +1,102 @@
+// crashload: a workload for tests/host/crash.c, in which each step is one call that changes the
+// disk. crashload append: appends numbered records to /journal for ever, printing each number.
+#include "test.h"
+#include "tests/guest/ack.h"
+
+static char data[65536];
+static int ack_fd;
+
+static uint32_t digest_tree(const char *dir)
+{
+    static char contents[2 << 20];
+    struct listing *listing = list_directory(dir);
+    uint32_t sum = 0;
+    struct stat st;
+
+    for (int i = 0; listing && i < listing->count; i++) {
+        const struct path path = path_join(dir, listing->names[i]);
+        const int fd = OK(open(path.text, O_RDONLY));
+
+        OK(fstat(fd, &st));
+        const int size = st.type == T_FILE ? OK(read(fd, contents, sizeof contents)) : 0;
+        close(fd);
+        sum += digest_entry(path.text, st.nlink, contents, size);
+        sum += st.type == T_DIR ? digest_tree(path.text) : 0;
+    }
+    free(listing);
+    return sum;
+}
+
+static int acknowledge(int result)
+{
+    static struct ack ack = {.magic = ACK_MAGIC};
+
+    ack.digest = digest_tree("/w");
+    OK(lseek(ack_fd, 0, FROM_START));
+    EQUAL(write(ack_fd, &ack, sizeof ack), sizeof ack);
+    for (size_t i = 0; i < sizeof data; i += 64)
+        data[i] = (char)(ack.step + i / 64);
+    ack.step++;
+    return result;
+}
+
+#define STEP(call) acknowledge(OK(call))
+
+static void one_round(void)
+{
+    int fd = STEP(open("a", O_CREATE | O_WRONLY | O_APPEND));
+
+    STEP(write(fd, data, 100));
+    STEP(write(fd, data, 9000));
+    STEP(write(fd, data, sizeof data)); // reaches an index block
+    close(fd);
+    STEP(link("a", "b"));
+    STEP(mkdir("d"));
+    STEP(mkdir("d/e"));
+    fd = STEP(open("d/c", O_CREATE | O_RDWR));
+    STEP(write(fd, data, 5000));
+    OK(lseek(fd, 4000, FROM_START));
+    STEP(write(fd, data, 500));
+    close(fd);
+    STEP(rename("d/c", "a"));
+    STEP(rename("d/e", "e"));
+    close(STEP(open("b", O_WRONLY | O_TRUNC)));
+
+    fd = OK(open("a", O_WRONLY));
+    STEP(unlink("a"));
+    STEP(write(fd, data, 20000));
+    const int filler = STEP(open("full", O_CREATE | O_WRONLY));
+    while (acknowledge(write(filler, data, sizeof data)) > 0)
+        continue;
+    EQUAL(disk_info().free_blocks, 0);
+    acknowledge(mkdir("refused"));
+    STEP(close(fd));
+    close(filler);
+    STEP(unlink("full"));
+    STEP(unlink("b"));
+    STEP(unlink("d"));
+    STEP(unlink("e"));
+}
+
+static void append_forever(void)
+{
+    const int fd = OK(open("/journal", O_CREATE | O_WRONLY | O_TRUNC));
+
+    for (uint32_t record[300] = {0};; record[0]++) {
+        EQUAL(write(fd, record, sizeof record), sizeof record);
+        printf(1, "appended %u\n", record[0]);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    if (argc > 1)
+        append_forever();
+    OK(mkdir("/w"));
+    OK(chdir("/w"));
+    ack_fd = OK(open("/ack", O_CREATE | O_WRONLY));
+    acknowledge(0);
+    for (int round = 0; round < 3; round++)
+        one_round();
+    return 0;
+}

@@ -1,0 +1,243 @@
+// Mistakes that students make, to be made on purpose. Only the test kernel has this file.
+// mknod(NAME, MISTAKE_MAJOR, role) makes one; some need two processes, in roles 0 and 1.
+#include "tests/kernel/testcalls.h"
+
+#include "dev/console.h"
+#include "lib/string.h"
+#include "mm/page.h"
+#include "mm/user.h"
+#include "proc.h"
+
+static struct spinlock apple = SPINLOCK("apple"), berry = SPINLOCK("berry"),
+                       cherry = SPINLOCK("cherry");
+static struct sleeplock left = SLEEPLOCK(left, "left"), right = SLEEPLOCK(right, "right");
+static int arrived;
+
+static void meet(void)
+{
+    __atomic_fetch_add(&arrived, 1, __ATOMIC_SEQ_CST);
+    while (__atomic_load_n(&arrived, __ATOMIC_SEQ_CST) < 2)
+        cpu_relax();
+}
+
+static STEPPABLE void take_both(struct spinlock *first, struct spinlock *second)
+{
+    acquire(first);
+    acquire(second);
+    release(second);
+    release(first);
+}
+
+static int acquire_twice(int role)
+{
+    take_both(&apple, &apple);
+    return 0;
+}
+
+static int release_unheld(int role)
+{
+    release(&apple);
+    return 0;
+}
+
+static int release_anothers(int role)
+{
+    if (role == 1)
+        acquire(&apple);
+    meet();
+    while (role == 1)
+        cpu_relax();
+    release(&apple);
+    return 0;
+}
+
+static int release_anothers_sleep(int role)
+{
+    if (role == 1)
+        acquiresleep(&left);
+    meet();
+    while (role == 1)
+        cpu_relax();
+    releasesleep(&left);
+    return 0;
+}
+
+static int sleep_holding(int role)
+{
+    acquire(&apple);
+    acquire(&berry);
+    sleep(&berry, &berry);
+    return 0;
+}
+
+static int sleep_without_lock(int role)
+{
+    sleep(&berry, &berry);
+    return 0;
+}
+
+static int yield_holding(int role)
+{
+    acquire(&apple);
+    yield();
+    return 0;
+}
+
+static int sched_unlocked(int role)
+{
+    sched();
+    return 0;
+}
+
+static int sched_running(int role)
+{
+    acquire(&ptable.lock);
+    sched();
+    return 0;
+}
+
+static int return_holding(int role)
+{
+    acquire(&apple);
+    return 0;
+}
+
+static int return_holding_sleep(int role)
+{
+    acquiresleep(&left);
+    return 0;
+}
+
+static int both_orders(int role)
+{
+    take_both(&apple, &berry);
+    acquire(&berry);
+    acquire(&apple);
+    return 0;
+}
+
+static int order_of_three(int role)
+{
+    take_both(&apple, &berry);
+    take_both(&berry, &cherry);
+    take_both(&cherry, &apple);
+    return 0;
+}
+
+static int both_orders_sleep(int role)
+{
+    acquiresleep(&left);
+    acquiresleep(&right);
+    releasesleep(&left);
+    acquiresleep(&left);
+    return 0;
+}
+
+// Allocated locks of one name have no order to check, so this gets as far as deadlocking.
+static int sleep_deadlock(int role)
+{
+    static struct sleeplock *forks[2];
+
+    initsleeplock(forks[role] = page_alloc(PAGE_NORMAL), "fork");
+    acquiresleep(forks[role]);
+    meet();
+    acquiresleep(forks[!role]);
+    return 0;
+}
+
+static int hold_for(int role, uint32_t probes)
+{
+    if (role == 1)
+        acquire(&apple);
+    meet();
+    if (role == 0)
+        acquire(&apple);
+    else
+        kprintf("holding\n");
+    while (role == 1 && __atomic_load_n(&mycpu()->probes_answered, __ATOMIC_RELAXED) < probes)
+        continue;
+    release(&apple);
+    return 0;
+}
+
+static int never_release(int role)
+{
+    return hold_for(role, UINT32_MAX);
+}
+
+static int release_late(int role)
+{
+    return hold_for(role, 100);
+}
+
+static STEPPABLE int overflow_stack(int depth)
+{
+    volatile int frame[50] = {depth};
+
+    return depth < 0 ? 0 : overflow_stack(depth + 1) + frame[0];
+}
+
+static int free_twice(int role)
+{
+    void *page = page_alloc(PAGE_NORMAL);
+
+    page_free(page);
+    page_free(page);
+    return 0;
+}
+
+static int null_pointer(int zero)
+{
+    return *(volatile int *)(uintptr_t)zero; // NOLINT: the mistake
+}
+
+static int reboot(int role)
+{
+    __asm__ volatile("lidt %0; ud2" : : "m"((uint64_t){0}));
+    return 0;
+}
+
+int __real_sys_mknod(const int32_t *arg);
+int __wrap_sys_mknod(const int32_t *arg);
+
+int __wrap_sys_mknod(const int32_t *arg)
+{
+#define ENTRY(function)     \
+    {                       \
+#function, function \
+    }
+    static const struct {
+        const char *name;
+        int (*function)(int role);
+    } entries[] = {
+        ENTRY(acquire_twice),
+        ENTRY(release_unheld),
+        ENTRY(release_anothers),
+        ENTRY(release_anothers_sleep),
+        ENTRY(sleep_holding),
+        ENTRY(sleep_without_lock),
+        ENTRY(yield_holding),
+        ENTRY(sched_unlocked),
+        ENTRY(sched_running),
+        ENTRY(return_holding),
+        ENTRY(return_holding_sleep),
+        ENTRY(both_orders),
+        ENTRY(order_of_three),
+        ENTRY(both_orders_sleep),
+        ENTRY(sleep_deadlock),
+        ENTRY(never_release),
+        ENTRY(release_late),
+        ENTRY(overflow_stack),
+        ENTRY(free_twice),
+        ENTRY(null_pointer),
+        ENTRY(reboot),
+        ENTRY(fail_allocation),
+    };
+    char name[32];
+
+    if (arg[1] == MISTAKE_MAJOR && string_from_user(name, arg[0], sizeof name) >= 0)
+        for (size_t i = 0; i < COUNT_OF(entries); i++)
+            if (strcmp(entries[i].name, name) == 0)
+                return entries[i].function(arg[2]);
+    return __real_sys_mknod(arg);
+}

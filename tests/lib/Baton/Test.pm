@@ -1,0 +1,103 @@
+package Baton::Test;
+
+# What the test files share. They are run by `make test`, from the top of the tree.
+use strict;
+use warnings;
+use Baton::Machine;
+use Baton::Report qw(last_lines source_lines);
+use Baton::Tree   qw(read_tree write_tree);
+use Baton::Util   qw(slurp spew build_dir scratch_dir run_program root find_program);
+use Exporter      qw(import);
+use Test::More;
+
+## no critic (ProhibitAutomaticExportation)
+our @EXPORT = qw(
+    soaking built scratch guest guest_ok boot_shell ask make_in make_here tool new_disk copy_of_tree
+    edit slurp spew run_program find_program);
+
+# Settings that were meant for `make test` itself must not reach the makes that tests run.
+delete @ENV{qw(CPUS MEM DISK EXTRA SCHED SEED SEEDS CMD TIMEOUT GUI SYNC QEMUEXTRA GDBPORT)};
+
+my $SCRATCH = scratch_dir();
+
+sub soaking { return $ENV{SOAK} }
+sub built   { my ($name) = @_; return build_dir() . "/$name" }
+sub scratch { my ($name) = @_; return "$SCRATCH/$name" }
+
+# Runs a shell line in a new machine. Returns the outcome, what followed the banner, the machine.
+sub guest {
+    my ( $command, %option ) = @_;
+    my $machine = Baton::Machine->new( command => $command, limit => 1 << 26, %option )->start;
+    my $outcome = $machine->finish( $option{timeout} // 300 );
+    return ( $outcome, $machine->output =~ s/\ABaton: .*\n//r, $machine );
+}
+
+# Tests that it succeeds, and prints what is expected: a pattern, or exactly some text.
+sub guest_ok {
+    my ( $command, $expected, $name, %option ) = @_;
+    my ( $outcome, $output, $machine ) = guest( $command, %option );
+    local $Test::Builder::Level = $Test::Builder::Level + 1;    ## no critic (ProhibitPackageVars)
+    ok( $outcome eq 'success' && ( ref $expected ? $output =~ $expected : $output eq $expected ),
+        $name )
+        or diag( "$outcome, and expected $expected:\n",
+        last_lines( $output =~ s/^ok .*\n//mgr, 80 ), source_lines($machine) );
+    return $output;
+}
+
+sub _prompt {
+    my ($machine) = @_;
+    return $machine->expect(qr/\$ \z/) // do {
+        $machine->finish(0);
+        die "no prompt came:\n", last_lines( $machine->output, 60 ), "\n";
+    };
+}
+
+sub boot_shell {
+    my (%option) = @_;
+    my $machine = Baton::Machine->new(%option)->start;
+    _prompt($machine);
+    return $machine;
+}
+
+# Types a line, and returns what comes between its echo and the next prompt.
+sub ask {
+    my ( $machine, $line ) = @_;
+    $machine->type("$line\r")->expect(qr/\n/);
+    return _prompt($machine) =~ s/\$ \z//r;
+}
+
+# These return the exit status and the output.
+sub make_here {
+    my @arguments = @_;
+    return run_program( [ qw(make -s), @arguments ] );
+}
+
+sub make_in {
+    my ( $tree, @arguments ) = @_;
+    return run_program( [ qw(make -s -j2), @arguments ], dir => $tree, env => { BUILD => undef } );
+}
+
+sub tool {
+    my ( $name, @arguments ) = @_;
+    return run_program( [ built($name), @arguments ] );
+}
+
+sub new_disk {
+    my ( $name, @flags ) = @_;
+    unlink scratch($name);
+    return Baton::Disks::make_file_system( scratch($name), build_dir(), mkfs => \@flags );
+}
+
+sub copy_of_tree {
+    my ($name) = @_;
+    return write_tree( scratch($name), read_tree( root() ) );
+}
+
+sub edit {
+    my ( $path, $old, $new ) = @_;
+    my $text = slurp($path);
+    $text =~ s/\Q$old\E/$new/ or die "$path has no \"$old\"\n";
+    return spew( $path, $text );
+}
+
+1;

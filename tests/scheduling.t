@@ -1,0 +1,24 @@
+# schedtests, in seeded machines, where time is counted in instructions.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+my @all      = split q{ }, guest_ok( 'schedtests -l', qr/kills_pipe/, 'schedtests lists its tests' );
+my @measured = grep { !/\Akills_/ } @all;
+my %passed;
+for my $sched (qw(rr priority mlfq stride)) {
+    for my $cpus ( 1, 2, 4 ) {
+        my $output = guest_ok( "schedtests @measured", qr/ALL TESTS PASSED/, "$sched, $cpus CPUs",
+            sched => $sched, cpus => $cpus, seed => 0 );
+        $passed{$_}++ for $output =~ /^ok   (\w+)/mg;
+    }
+}
+is_deeply [ grep { !$passed{$_} } @measured ], [], 'no test is skipped everywhere';
+
+guest_ok 'schedtests kills_*', qr/(?:ok .*\n){6}ALL TESTS PASSED/, '21,000 kills, aimed by a seed', seed => 1;
+guest_ok 'schedtests cost_*', qr/^ok/, 'a commit is one command and a flush';
+guest_ok 'nice -p 3 -t 50 -c 1 sleep 9 & nice sleep 9 & sleep 0.1; ps',
+    qr/sleeping 1 +3 .* timer +sleep\n.*sleeping \d +6 .* timer +sleep\n.* running .* ps\n/, 'nice and ps',
+    seed => 0;
+done_testing;

@@ -1,0 +1,5 @@
+# What `make gdb` reads first.
+set confirm off
+set pagination off
+set print pretty on
+source tools/gdb/baton.py

@@ -1,0 +1,123 @@
+package Baton::Rubric;
+
+# Reads a rubric; docs/instructors.md gives the format.
+use strict;
+use warnings;
+use Baton::Util      qw(slurp root seed_range wildcard);
+use Encode           qw(decode encode);
+use Exporter         qw(import);
+use File::Glob       qw(bsd_glob);
+use Text::ParseWords qw(parse_line);
+
+our @EXPORT_OK = qw(read_rubric);
+
+sub _within {
+    my ( $least, $most ) = @_;
+    return [ "a number from $least to $most", sub { /\A[0-9]+\z/ && $_ >= $least && $_ <= $most } ];
+}
+
+my %SETTINGS = (
+    cpus       => _within( 1,  8 ),
+    mem        => _within( 32, 4096 ),
+    timeout    => _within( 1,  86_400 ),
+    sched      => [ 'a name',                         sub { /\A[\w-]{1,32}\z/ } ],
+    seeds      => [ 'none, a number or a range 1..9', sub { $_ eq 'none' || seed_range($_) } ],
+    run        => [ 'a shell line',                   sub { /\S/ && length() <= 4000 } ],
+    expect     => [ 'some text',                      sub { length } ],
+    visibility => [
+        'visible, hidden, after_due_date or after_published',
+        sub { /\A(?:visible|hidden|after_due_date|after_published)\z/ }
+    ],
+);
+
+sub _settings {
+    my @words = @_;
+    my %settings;
+    for my $word (@words) {
+        my ( $key, $value ) = $word =~ /\A(\w+)=(.*)\z/s or die "\"$word\" is not name=value\n";
+        my $rule = $SETTINGS{$key}
+            or die "no setting \"$key\"; there are: @{[ sort keys %SETTINGS ]}\n";
+        die "$key is given twice\n"                  if exists $settings{$key};
+        die "$key must be $rule->[0], not \"$value\"\n" if !grep { $rule->[1]->() } $value;
+        $settings{$key} = $value;
+    }
+    return %settings;
+}
+
+sub _points {
+    my ($word) = @_;
+    return 0 + $word if ( $word // q{} ) =~ /\A[0-9]{1,6}(?:[.][0-9]{1,3})?\z/;
+    die 'points must be a number, not "' . ( $word // q{} ) . "\"\n";
+}
+
+# From our own sources, so that a submission has no say in which tests there are.
+sub _tests_in {
+    my ($program) = @_;
+    my $top = root() =~ s/([][*?{}\\])/\\$1/gr;
+    die "\"$program\" is not a program's name\n" if $program !~ /\A[\w-]+\z/;
+    my @sources = grep { -f } map { bsd_glob("$top/$_.c") } "user/$program", "user/$program/*",
+        "labs/*/$program";
+    my @names = sort map { slurp($_) =~ /^TEST[(](\w+)[)]/mg } @sources;
+    return @names;
+}
+
+sub _each {
+    my ( $defaults, $points, $program, $pattern, @words ) = @_;
+    my %common = ( %{$defaults}, points => _points($points), _settings(@words) );
+    defined $pattern or die "each needs points, a program and a pattern\n";
+    my @names = grep { $_ =~ wildcard($pattern) } _tests_in($program)
+        or die "no test in $program matches \"$pattern\"\n";
+    return map { +{ %common, name => $_, run => "$program $_", expect => "ok   $_\n" } } @names;
+}
+
+sub _test {
+    my ( $defaults, $points, $name, @words ) = @_;
+    my %test = ( %{$defaults}, points => _points($points), name => $name, _settings(@words) );
+    die "test needs points, a name and run=\"...\"\n" if !length $name || !defined $test{run};
+    return \%test;
+}
+
+sub _lines {
+    my ($path) = @_;
+    my $text = slurp($path);
+    $text = encode( 'UTF-8', decode( 'UTF-16', $text ) ) if $text =~ /\A(?:\xff\xfe|\xfe\xff)/;
+    die "$path: not plain text; save it as UTF-8\n"      if $text =~ /\0/;
+    return split /\r\n?|\n/, $text =~ s/\A\xef\xbb\xbf//r =~ s/\xc2\xa0/ /gr;
+}
+
+sub _read_line {
+    my ( $line, $defaults ) = @_;
+    return if $line =~ /\A\s*(?:#|\z)/a;
+    my @words = parse_line( '[ \t]+', 0, $line =~ s/\A\s+|\s+\z//agr ) or die "unmatched quote\n";
+    my ($comment) = grep { $words[$_] eq q{#} } 0 .. $#words;
+    splice @words, $comment if $comment;
+    my $verb = shift @words;
+    return _each( $defaults, @words ) if $verb eq 'each';
+    return _test( $defaults, @words ) if $verb eq 'test';
+    $verb eq 'set' or die "a line starts with set, each or test, not \"$verb\"\n";
+    %{$defaults} = ( %{$defaults}, _settings(@words) );
+    return;
+}
+
+# Returns the tests, or dies with every mistake and its line.
+sub read_rubric {
+    my ($path) = @_;
+    my %defaults = ( cpus => 2, mem => 256, timeout => 60, seeds => 'none' );
+    my ( $number, @tests, @mistakes, %line_of );
+    for my $line ( _lines($path) ) {
+        $number++;
+        eval {
+            for my $test ( _read_line( $line, \%defaults ) ) {
+                die "\"$test->{name}\" is on line $line_of{ $test->{name} } already\n"
+                    if $line_of{ $test->{name} };
+                $line_of{ $test->{name} } = $number;
+                push @tests, $test;
+            }
+            1;
+        } or push @mistakes, "$path:$number: $@";
+    }
+    die join( q{}, @mistakes ) =~ s/\n\z//r, "\n" if @mistakes;
+    return @tests ? @tests : die "$path: there are no tests in it\n";
+}
+
+1;

@@ -1,0 +1,38 @@
+package Baton::Text;
+
+# Guest output is any bytes at all. These make it safe to put in other formats.
+use strict;
+use warnings;
+use Encode   qw(decode);
+use Exporter qw(import);
+
+our @EXPORT_OK = qw(readable json_string xml_text csv_cell);
+
+# Characters, with U+FFFD for what is not UTF-8 and for control codes other than tab and newline.
+sub readable {
+    my ($bytes) = @_;
+    return decode( 'UTF-8', $bytes ) =~ s/[\x00-\x08\x0b-\x1f\x7f-\x9f]/\x{fffd}/gr;
+}
+
+# All ASCII, and without "<", so that it is safe inside an HTML script element too.
+sub json_string {
+    my ($bytes) = @_;
+    return qq{"$bytes"} if $bytes =~ m{\A[\w ()+./:,=-]*\z}a;
+    my @units = unpack 'n*', Encode::encode( 'UTF-16BE', readable($bytes) );
+    return join q{}, q{"},
+        ( map { chr =~ m{[\w ()+./:,=-]}a ? chr : sprintf '\u%04x', $_ } @units ), q{"};
+}
+
+sub xml_text {
+    my ($bytes) = @_;
+    return readable($bytes) =~ s/([&<>"']|[^\n\x20-\x7e])/sprintf '&#%d;', ord $1/ger;
+}
+
+# A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
+sub csv_cell {
+    my ($bytes) = @_;
+    my $text = Encode::encode( 'UTF-8', readable($bytes) ) =~ s/\A(?=\s*[=+\@-]|\s)/'/r;
+    return $text =~ /[",;\n]/ ? q{"} . $text =~ s/"/""/gr . q{"} : $text;
+}
+
+1;
