@@ -166,7 +166,7 @@ const struct disk *ide_open(void)
 {
     static struct disk disk = {.read = ide_read, .write = ide_write};
     const struct wait_terms terms = {.name = "disk", .deadline = deadline_after(PATIENCE_TICKS)};
-    uint16_t identity[SECTOR_SIZE / 2];
+    uint16_t identity[SECTOR_SIZE / 2] = {0};
 
     if (!(ide.dma_port = pci_enable_ide()))
         boot_failure("no IDE controller with DMA");

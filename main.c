@@ -105,8 +105,8 @@ void main(uint32_t multiboot_address)
     kprintf("Baton: %d CPU%s, %u MiB, scheduler %s\n", ncpu, ncpu == 1 ? "" : "s",
             DIVIDE_UP(boot.ram_end, MIB), boot.policy);
 
-    terminal_init();
     proc_init(start_init);
+    terminal_init();
     __atomic_store_n(&booted, true, __ATOMIC_RELEASE);
     timer_init();
     run_on_stack(scheduler, scheduler_stack_top(0));

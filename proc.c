@@ -19,7 +19,7 @@
 #include "sched/channel.h"
 #include "x86/power.h"
 
-struct ptable ptable = {.lock = SPINLOCK("ptable"), .free = LIST_INIT(ptable.free)};
+struct ptable ptable;
 struct cpu cpus[NCPU];
 int ncpu = 1;
 
@@ -206,6 +206,8 @@ static void proc_free(struct proc *p)
 
 void proc_init(void (*start)(void))
 {
+    initlock(&ptable.lock, "ptable");
+    list_init(&ptable.free);
     for_each_proc (p)
         list_push_back(&ptable.free, &p->link);
 
@@ -249,8 +251,8 @@ STEPPABLE int fork(void)
     signal_inherit(child);
     TRACE(TRACE_FORK, pid, 0, child->name);
     runqueue_split(self, child);
-    sched(); // the child goes first
     release(&ptable.lock);
+    yield(); // the child goes first
     return pid;
 }
 

@@ -98,12 +98,12 @@ extern int ncpu;
     for (struct proc *name = ptable.proc; name < &ptable.proc[NPROC]; name++)
 
 // Unless interrupts are off, the answer may be out of date at once.
-static inline struct cpu *mycpu(void)
+INSTRUCTION struct cpu *mycpu(void)
 {
     return read_this_cpu(offsetof(struct cpu, self));
 }
 
-static inline struct proc *myproc(void)
+INSTRUCTION struct proc *myproc(void)
 {
     return read_this_cpu(offsetof(struct cpu, proc));
 }

@@ -63,9 +63,9 @@ static const struct cpu *whose_turn(void)
     int count = 0;
 
     for_each_cpu (cpu)
-        if (!cpu->idle || cpu == mycpu())
+        if (!cpu->idle)
             busy[count++] = cpu;
-    return busy[clock_us() / (TICK_US / INTERRUPTS_PER_TICK) % count];
+    return count ? busy[clock_us() / (TICK_US / INTERRUPTS_PER_TICK) % count] : mycpu();
 }
 
 bool chaos_timer_is_tick(void)

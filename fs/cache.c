@@ -24,7 +24,9 @@ void cache_init(struct buffer *buffers, uint8_t *memory, uint32_t count)
     for (uint32_t i = 0; i < count; i++) {
         buffers[i] = (struct buffer){.block = NO_BLOCK, .data = &memory[(size_t)i * BLOCK_SIZE]};
         list_init(&buffers[i].in_bucket);
-        list_push_back(&by_age, &buffers[i].by_age);
+        // Used from the top down. A file then runs against the grain of a program's buffer, so
+        // that few pairs of their pages, rather than all or none, compete for one TLB entry.
+        list_push_front(&by_age, &buffers[i].by_age);
     }
 }
 

@@ -14,8 +14,9 @@ static struct {
     struct spinlock lock; // guards the rest, but not the contents of a file in use
     struct file *freed;
     uint32_t ever_used, in_use;
-    struct file files[NFILE];
 } table = {.lock = SPINLOCK("files")};
+
+static struct file all_files[NFILE];
 
 struct file *file_alloc(struct file model)
 {
@@ -26,7 +27,7 @@ struct file *file_alloc(struct file model)
         file = table.freed;
         table.freed = file->next_free;
     } else if (table.ever_used < NFILE) {
-        file = &table.files[table.ever_used++];
+        file = &all_files[table.ever_used++];
     }
     table.in_use += file != NULL;
     release(&table.lock);

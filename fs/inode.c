@@ -25,12 +25,13 @@ const struct disk_inode *inode_peek(uint32_t number)
 int inode_load(uint32_t number, struct inode *inode)
 {
     const struct disk_inode *disk = &inode->disk;
-    const bool exists = number >= ROOT_INODE && number < volume.super.inodes;
 
     inode->number = number;
-    if (exists)
+    if (number >= ROOT_INODE && number < volume.super.inodes)
         memcpy(&inode->disk, inode_peek(number), sizeof inode->disk);
-    if (!exists || disk->type < T_DIR || disk->type > T_DEV || disk->size > FILE_MAX_BYTES ||
+    else
+        inode->disk = (struct disk_inode){0};
+    if (disk->type < T_DIR || disk->type > T_DEV || disk->size > FILE_MAX_BYTES ||
         (disk->type == T_DIR && disk->size % sizeof(struct dirent)))
         txn_corrupt("bad inode", number);
     return txn_error();

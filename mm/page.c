@@ -13,6 +13,7 @@
 // Kept back from sbrk, fork and the like, so that a greedy program gets an error before its
 // neighbours are killed for want of a page to copy into.
 enum { RESERVE_PAGES = 64 };
+enum { LOW_MEMORY_END = 0x80000 }; // from here to 1 MiB may be the firmware's
 
 struct free_page {
     struct free_page *next;
@@ -48,6 +49,11 @@ void page_init(void)
     pages.untouched = boot.free_start;
     pages.available = (boot.ram_end - boot.free_start) / PAGE_SIZE;
     references = memset(boot_alloc(table_bytes), 0, table_bytes);
+
+    for (uint32_t low = WAKE_CPU_PAGE + PAGE_SIZE; low < LOW_MEMORY_END; low += PAGE_SIZE) {
+        page_share(to_virtual(low));
+        page_free(to_virtual(low));
+    }
 }
 
 static inline uint16_t *references_to(const void *page)

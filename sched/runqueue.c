@@ -48,7 +48,7 @@ void cpu_kick(struct cpu *cpu)
     }
 }
 
-// Puts p behind its equals or, with `front`, before them.
+// Puts p behind its equals or, with `front`, behind only those that have just been forked.
 static void enqueue(struct proc *p, struct cpu *cpu, bool front)
 {
     struct list *place = cpu->runqueue.prev;
@@ -56,8 +56,9 @@ static void enqueue(struct proc *p, struct cpu *cpu, bool front)
     p->sched.cpu = cpu;
     p->sched.rank = policy->rank(p);
     for (; place != &cpu->runqueue; place = place->prev) {
-        const int64_t rank = container_of(place, struct proc, link)->sched.rank;
-        if (rank < p->sched.rank || (rank == p->sched.rank && !front))
+        const struct schedinfo *other = &container_of(place, struct proc, link)->sched;
+        if (other->rank < p->sched.rank ||
+            (other->rank == p->sched.rank && (!front || other->borrowed)))
             break;
     }
     list_insert_after(place, &p->link);
@@ -136,31 +137,34 @@ void runqueue_wake(struct proc *p, bool sync)
 
 void runqueue_put_back(struct proc *p)
 {
-    start_turn(p, false);
+    const bool same_turn = p->sched.forked;
+
+    p->sched.forked = false;
+    if (same_turn)
+        set_state(p, RUNNABLE);
+    else
+        start_turn(p, false);
     if (may_run_on(p, mycpu()))
-        enqueue(p, mycpu(), false);
+        enqueue(p, mycpu(), same_turn);
     else
         place(p);
 }
 
 void runqueue_split(struct proc *parent, struct proc *child)
 {
-    struct cpu *cpu = mycpu();
-
-    set_state(parent, RUNNABLE);
+    account_time(parent);
     parent->sched.slice_us /= 2;
     parent->sched.woken = false;
     child->sched = parent->sched;
     child->sched.effective = child->sched.priority;
     child->sched.borrowed = true;
     child->state = RUNNABLE;
-    if (may_run_on(parent, cpu) && !chaos_coin()) {
-        enqueue(parent, cpu, true);
-        enqueue(child, cpu, true);
-    } else {
+    child->sched.preempt = false;
+    parent->sched.forked = true;
+    if (may_run_on(child, mycpu()) && !chaos_coin())
+        enqueue(child, mycpu(), true);
+    else
         place(child);
-        place(parent);
-    }
 }
 
 void runqueue_settle(struct proc *child)

@@ -14,6 +14,7 @@ struct schedinfo {
     uint64_t since;       // when its state last changed, or it was last charged
     int32_t slice_us;     // left of its turn
     bool borrowed;        // that turn is still the one that it got from its parent
+    bool forked;          // it has just split its turn, so its next yield does not end that turn
     bool woken;           // it is queued because it woke, not because its turn ended
     bool preempt;         // it should yield as soon as it can
 
@@ -31,7 +32,7 @@ bool may_run_on(const struct proc *p, const struct cpu *cpu);
 // Removes and returns the process that `cpu` should run, or NULL.
 struct proc *runqueue_take(struct cpu *cpu);
 
-// The four ways to become RUNNABLE: as the first process, by waking, by yielding, and by fork.
+// The four ways to become RUNNABLE: as the first process, by waking, by yielding, and as a child.
 void runqueue_add_first(struct proc *p);
 void runqueue_wake(struct proc *p, bool sync);
 void runqueue_put_back(struct proc *p);

@@ -38,7 +38,7 @@ test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/
 
 # ---- Benchmarks. osbench is linked as classic binaries are.
 
-bench_flags := $(filter-out $(warnings) -g,$(target_flags)) -O2 -ffreestanding -fomit-frame-pointer
+bench_flags := -m32 -O2 -ffreestanding -fno-pie -fno-stack-protector -fcf-protection=none
 $(O)/bench/osbench $(O)/bench/osbench-linux: tools/bench/osbench.c tools/bench/rawsys.h $(target_stamp)
 	$(call show,CC,$@) $(CC) $(bench_flags) $(warnings) $(if $(filter %-linux,$@),-DLINUX) -c $< -o $@.o && \
 	$(LD) $(link_flags) $(if $(filter %-linux,$@),,-N -Ttext=0) $@.o -o $@ 2>$@.log || { cat $@.log; false; }

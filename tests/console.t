@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Line editing, control keys, pasting, and the screen and keyboard.
 use strict;
 use warnings;

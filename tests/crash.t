@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Power cuts: simulated at every point of a recorded workload, and real.
 use strict;
 use warnings;

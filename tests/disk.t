@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Disks that are damaged, foreign or failing, and the host tools.
 use strict;
 use warnings;
@@ -48,7 +49,7 @@ for my $case (
 {
     my ( $problem, @damage ) = @{$case};
     my ( $status,  $output ) = tool( 'fsck', damaged(@damage) );
-    ok $status && $output =~ /\Q$problem/, "fsck finds: $problem" or diag $output;
+    like "$status $output", qr/\A1 .*\Q$problem/s, "fsck finds: $problem";
 }
 
 for my $case (

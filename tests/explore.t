@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Seeded runs repeat, differ from seed to seed, and find nothing wrong with the kernel.
 use strict;
 use warnings;

@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Seeded fuzzing: the parsers on the host, with sanitizers, and system calls in the machine.
 use strict;
 use warnings;
@@ -16,7 +17,7 @@ for my $case (
 {
     my ( $name, $expected, @arguments ) = @{$case};
     my ( $status, $output ) = tool( "test-programs/$name", @arguments );
-    ok $status == 0 && $output =~ $expected, "$name: $output" =~ s/\n.*//sr or diag $output;
+    like $status ? "failed: $output" : $output, $expected, "$name: $output" =~ s/\n.*//sr;
 }
 
 my ( $disk, $calls ) = ( new_disk('fuzzed.img'), 40_000 * $scale );

@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Everything at once, under each policy: for 20 minutes in all under `make soak`.
 use strict;
 use warnings;

@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Machines of other sizes, the test harness itself, and classic binaries.
 use strict;
 use warnings;

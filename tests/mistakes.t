@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Really makes each mistake, in the test kernel, and reads what Baton says about it.
 use strict;
 use warnings;
@@ -23,7 +24,7 @@ my %reports = (
     return_holding       => qr/user space while holding spinlock "apple"\n  acquired in return_holding\+/,
     return_holding_sleep => qr/user space while holding sleep lock "left"/,
     both_orders          => qr/both orders\n  earlier: "apple" in take_both.*\n  now: +"berry" in both_orders/,
-    order_of_three       => qr/earlier: "apple" .* "berry" .*\n  earlier: "berry" .* "cherry" .*\n  now/,
+    order_of_three       => qr/\n  earlier: "apple" .* "berry" .*\n  earlier: "berry" .* "cherry" .*\n  now/,
     both_orders_sleep    => qr/"right" and "left" are taken in both orders/,
     'sleep_deadlock both' => qr/deadlock.*\n(?:  pid \d+ .* waits for "fork", which pid \d+ .* $place\n){2}/,
     'never_release both' => qr/stuck on spinlock "apple": cpu1 holds .*\n  acquired in (?:hold_for|never_release)/,

@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # Spin checks the model of sleep and wakeup, and finds the fault in each wrong variant.
 use strict;
 use warnings;

@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # schedtests, in seeded machines, where time is counted in instructions.
 use strict;
 use warnings;

@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # The shell and the utilities, as typed at the prompt.
 use strict;
 use warnings;

@@ -1,3 +1,4 @@
+#!/usr/bin/env perl
 # The in-machine tests, under every policy and several numbers of CPUs.
 use strict;
 use warnings;

@@ -24,7 +24,7 @@ sub figure { my ($name) = @_; return median( @{ $samples{$name} } ) }
 
 sub collect {
     my ( $who, $machine ) = @_;
-    $machine->start->expect( qr/^osbench done/m, 600 )
+    $machine->start->expect( $who eq 'linux' ? qr/^osbench done/m : qr/two-jobs \d+\n/, 600 )
         or die "$who did not finish:\n", $machine->output, "\n";
     my %found = $machine->output =~ /(?:osbench|scaling) (\S+) (\d+)/g;
     push @{ $samples{"$who $_"} }, $found{$_} for keys %found;
@@ -122,7 +122,7 @@ sub print_the_rest {
 
 STDOUT->autoflush;
 my $linux = prepare_linux();
-my %baton = ( command => 'scaling && osbench', extra => [ map { "$build/bench/$_" } qw(scaling osbench) ] );
+my %baton = ( command => 'osbench && scaling', extra => [ map { "$build/bench/$_" } qw(scaling osbench) ] );
 for my $run ( 1 .. $runs ) {
     print "run $run of $runs\n";
     collect( two   => Baton::Machine->new( %baton, cpus => 2 ) );

@@ -15,7 +15,7 @@ MAKEFLAGS += --no-builtin-rules
 
 # Commands are shown in short; V=1 shows them whole.
 silent := $(findstring s,$(filter-out --%,$(firstword $(MAKEFLAGS))))
-show = $(if $(V),,@$(if $(silent),,printf '  %-5s %s\n' $(1) $(2) &&)) mkdir -p $(@D) &&
+show = $(if $(V),,@$(if $(silent),,$(info $() $() $(1) $(2))))$(if $(wildcard $(@D)),,mkdir -p $(@D) &&)
 
 # ---- The toolchain
 
@@ -56,7 +56,7 @@ target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. -MMD -MP $(warnings) $(
 kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 $(OPT)
 boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boot_tuning)
 # Old programs rely on common variables, and on what newer compilers make errors of.
-user_flags := -Iuser/include $(target_flags) -fcommon -ffunction-sections -fdata-sections $(OPT) \
+user_flags := -Iuser/include $(target_flags) -fcommon -ffunction-sections -fdata-sections \
     $(if $(WERROR),,$(foreach kind,implicit-function-declaration implicit-int int-conversion \
     incompatible-pointer-types return-type,-Wno-error=$(kind)))
 host_flags := -std=gnu17 -pipe -I. -MMD -MP -fno-builtin -fno-strict-aliasing $(warnings)
@@ -95,14 +95,17 @@ programs: $(addprefix $(O)/root/,$(program_names) README) $(O)/kernel.stripped $
 
 # ---- Objects
 
+# At the default OPT, the file that students step through keeps its lines in order.
+$(O)/obj/kernel/proc.c.o: kernel_flags += $(OPT:-O2=-Og)
 $(O)/obj/kernel/%.o: % $(target_stamp)
 	$(call show,CC,$<) $(CC) $(kernel_flags) -c $< -o $@
 
 $(O)/obj/boot/%.o: % $(target_stamp)
 	$(call show,CC,$<) $(CC) $(boot_flags) -c $< -o $@
 
+# At the default OPT, programs are compiled to be quick to build and easy to step through.
 $(O)/obj/user/%.o: % $(target_stamp)
-	$(call show,CC,$<) $(CC) $(user_flags) -c $< -o $@
+	$(call show,CC,$<) $(CC) $(user_flags) $(if $(findstring lib/,$<),$(OPT),$(OPT:-O2=-Og)) -c $< -o $@
 
 $(O)/obj/host/%.o: % $(host_stamp)
 	$(call show,HOST,$<) $(HOSTCC) $(host_flags) -c $< -o $@

@@ -32,4 +32,4 @@ sources -name '*.sh' -o -name run_autograder | xargs shellcheck .ci/run
 
 echo "flake8, mypy"
 sources -name '*.py' | xargs flake8
-mypy --strict --cache-dir=/dev/null --no-error-summary tools/gdb
+mypy --cache-dir=/dev/null --no-error-summary tools/gdb

@@ -19,6 +19,10 @@ have_header() {
     printf '#include <%s>\n' "$2" | "$1" -E -x c - >/dev/null 2>&1
 }
 
+need_make() {
+    have make || want make make make make
+}
+
 need_build() {
     have_header "${HOSTCC:-cc}" stdio.h || want "gcc libc6-dev" gcc gcc gcc
     perl -MFindBin -e 1 2>/dev/null || want perl perl perl perl

@@ -195,15 +195,10 @@ static void make_call(void)
 {
     const struct call *call = &calls[below(COUNT_OF(calls))];
     uint32_t arg[3] = {0};
-    int result = call->number;
 
     for (int i = 0; call->arguments[i]; i++)
         arg[i] = argument(call->arguments[i]);
-    __asm__ volatile("push %3; push %2; push %1; push $0; int $0x40; add $16, %%esp"
-                     : "+a"(result)
-                     : "r"(arg[0]), "r"(arg[1]), "r"(arg[2])
-                     : "memory");
-    if (result < -1)
+    if (call_by_number(call->number, arg[0], arg[1], arg[2]) < -1)
         poweroff(1); // every failure must be exactly -1
 }
 

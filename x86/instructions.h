@@ -4,7 +4,8 @@
 #include "lib/base.h"
 #include "x86/registers.h"
 
-#define INSTRUCTION static inline __attribute__((always_inline))
+// "Artificial" makes GDB show the caller's line instead of stepping in here.
+#define INSTRUCTION static inline __attribute__((always_inline, artificial))
 
 // Defines port_read8, port_write8 and so on; the assembler takes the size from the register.
 #define PORT_ACCESS(bits)                                                      \

@@ -8,18 +8,18 @@
     .type \name, @function
 \name:
     .cfi_startproc
-    .irp register, %esi, %edi
+    .irp register, %esi, %edi, %ebx, %ebp
     push \register
     .cfi_adjust_cfa_offset 4
     .cfi_rel_offset \register, 0
     .endr
-    mov 12(%esp), %edi
-    mov 16(%esp), %esi
-    mov 20(%esp), %ecx
+    mov 20(%esp), %edi
+    mov 24(%esp), %esi
+    mov 28(%esp), %ecx
 .endm
 
 .macro finish name
-    .irp register, %edi, %esi
+    .irp register, %ebp, %ebx, %edi, %esi
     pop \register
     .cfi_adjust_cfa_offset -4
     .cfi_restore \register
@@ -29,19 +29,29 @@
     .size \name, . - \name
 .endm
 
-// Copies `size` bytes at a time for as long as that many are left.
+// Copies `size` bytes at a time for as long as that many are left. Long runs load several words
+// before storing them: if the two pages compete for one TLB entry, each change of side costs.
 .macro copy_in_runs size
     jmp 2f
 1:
     .if \size == 1
     movb (%esi), %al
     movb %al, (%edi)
+    .elseif \size == 4
+    mov (%esi), %eax
+    mov %eax, (%edi)
     .else
     .set at, 0
-    .rept \size >> 2
+    .rept \size >> 4
     mov at(%esi), %eax
+    mov at + 4(%esi), %ebx
+    mov at + 8(%esi), %edx
+    mov at + 12(%esi), %ebp
     mov %eax, at(%edi)
-    .set at, at + 4
+    mov %ebx, at + 4(%edi)
+    mov %edx, at + 8(%edi)
+    mov %ebp, at + 12(%edi)
+    .set at, at + 16
     .endr
     .endif
     add $\size, %esi

@@ -20,6 +20,12 @@ static void meet(void)
         cpu_relax();
 }
 
+static _Noreturn void spin_forever(void)
+{
+    for (;;)
+        cpu_relax();
+}
+
 static STEPPABLE void take_both(struct spinlock *first, struct spinlock *second)
 {
     acquire(first);
@@ -45,8 +51,8 @@ static int release_anothers(int role)
     if (role == 1)
         acquire(&apple);
     meet();
-    while (role == 1)
-        cpu_relax();
+    if (role == 1)
+        spin_forever();
     release(&apple);
     return 0;
 }
@@ -56,8 +62,8 @@ static int release_anothers_sleep(int role)
     if (role == 1)
         acquiresleep(&left);
     meet();
-    while (role == 1)
-        cpu_relax();
+    if (role == 1)
+        spin_forever();
     releasesleep(&left);
     return 0;
 }

@@ -105,7 +105,7 @@ static bool is_good_name(const char name[DIRSIZ])
     for (int i = 0; i < DIRSIZ; i++)
         if (name[i] == '/' || (i > 0 && name[i] && !name[i - 1]))
             return false;
-    return name[0] && strncmp(name, ".", DIRSIZ) != 0 && strncmp(name, "..", DIRSIZ) != 0;
+    return name[0] && strncmp(name, ".", sizeof ".") != 0 && strncmp(name, "..", sizeof "..") != 0;
 }
 
 // Returns whether it leads to a directory that has not been seen before.
@@ -147,9 +147,9 @@ static void check_directory(uint32_t dir, uint32_t *queue, uint32_t *queued)
     for (uint32_t i = 0; i < whole; i++)
         memcpy(&records[(size_t)i * ENTRIES_PER_BLOCK], block_read(block_of(disk, i)), BLOCK_SIZE);
 
-    if (records[0].inum != dir || strncmp(records[0].name, ".", DIRSIZ) != 0)
+    if (records[0].inum != dir || strncmp(records[0].name, ".", sizeof ".") != 0)
         problem("directory %u has a wrong \".\"", dir);
-    if (records[1].inum != nodes[dir].parent || strncmp(records[1].name, "..", DIRSIZ) != 0)
+    if (records[1].inum != nodes[dir].parent || strncmp(records[1].name, "..", sizeof "..") != 0)
         problem("directory %u has a wrong \"..\"", dir);
 
     uint32_t live = 0;

@@ -126,10 +126,11 @@ def show_backtrace(words: List[str]) -> None:
     if proc["on_cpu"]:
         gdb.execute(f"thread apply {int(proc['on_cpu']['id']) + 1} backtrace")
         return
-    # For a moment, this CPU gets the registers that swtch would give it.
+    # For a moment, this CPU gets the registers that the process had when it called swtch.
     context = proc["context"]
-    theirs = {name: int(context[name]) for name in ("ebx", "esi", "edi", "ebp", "eip")}
-    theirs["esp"] = int(context + 1)
+    theirs = {name: int(context[name]) for name in ("ebx", "esi", "edi", "ebp")}
+    theirs["esp"] = int(context["eip"].address)
+    theirs["eip"] = int(gdb.parse_and_eval("(unsigned)&swtch"))
     ours = {name: int(gdb.newest_frame().read_register(name)) for name in theirs}
     try:
         set_registers(theirs)

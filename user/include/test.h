@@ -52,11 +52,21 @@ int test_ok(const char *file, int line, const char *text, int result);
 
 enum { FAULTED = STATUS_SIGNALLED + SIGSEGV, KILLED = STATUS_SIGNALLED + SIGKILL };
 
+// Makes a system call that may have no stub.
+static inline int call_by_number(int number, uint32_t first, uint32_t second, uint32_t third)
+{
+    __asm__ volatile("push %3; push %2; push %1; push $0; int $0x40; add $16, %%esp"
+                     : "+a"(number)
+                     : "r"(first), "r"(second), "r"(third)
+                     : "memory");
+    return number;
+}
+
 // Waits for a child, and returns its status.
 int reap(int pid);
 // Kills a child, which must still have been alive, and waits for it.
 void finish_off(int pid);
-// Waits until a process is asleep on the named thing or, for "zombie", is one.
+// Waits until a process is asleep on the named thing, or is in the named state.
 void await_sleep(int pid, const char *name);
 _Noreturn void sleep_forever(void);
 _Noreturn void spin_forever(void);

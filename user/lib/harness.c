@@ -2,7 +2,7 @@
 // after it, so other programs should be idle meanwhile.
 #include "test.h"
 
-enum { LIMIT_TICKS = 12000, SETTLE_TICKS = 50, TESTS_MAX = 512 };
+enum { LIMIT_TICKS = 12000, SETTLE_TICKS = 50, DYING_TICKS = 500, TESTS_MAX = 512 };
 enum { SKIPPED = 77 }; // as an exit status
 
 extern const struct test baton_tests_start[], baton_tests_end[];
@@ -33,7 +33,7 @@ void test_skip(const char *reason)
 // Lets others finish what they are doing, such as init collecting orphans.
 static void settle(int newest_old_pid)
 {
-    for (int waited = 0, busy = 1; busy; waited++) {
+    for (int waited = 0, busy = 1; busy && waited < DYING_TICKS; waited++) {
         const int count = proclist(processes, NPROC);
 
         busy = 0;
@@ -78,6 +78,10 @@ static int run_in_child(const struct test *test)
 
     alarm(LIMIT_TICKS);
     if (waitpid(pid, &status, 0) < 0) {
+        for (int i = 0, count = proclist(processes, NPROC); i < count; i++)
+            if (processes[i].pid >= pid)
+                printf(2, "  pid %d is %s%s%s\n", processes[i].pid, processes[i].state,
+                       *processes[i].waits_on ? " on " : "", processes[i].waits_on);
         kill(pid);
         waitpid(pid, NULL, 0);
         status = -1;

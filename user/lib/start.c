@@ -8,6 +8,7 @@ const char *program_name = "?";
 
 void start(int argc, char **argv)
 {
+    __asm__(".cfi_undefined %eip"); // nobody called us: GDB's backtraces end here
     if (argc > 0)
         program_name = path_base(argv[0]);
     const int status = main(argc, argv);

@@ -107,18 +107,38 @@ static void dawdle(uint32_t *random, uint32_t most)
         continue;
 }
 
-// The victim moves to another CPU, if there is one, and the two race. A lost kill hangs the test.
+static void on_alarm(int number)
+{
+    alarm(10);
+}
+
+// It may take any time to die, but must never be found asleep.
+static void kill_soon(int victim, int round)
+{
+    static uint32_t random = 1;
+
+    if (round == 0) {
+        OK(signal(SIGALRM, on_alarm));
+        on_alarm(0);
+    }
+    dawdle(&random, 16 << round % 11);
+    OK(kill(victim));
+    while (waitpid(victim, NULL, 0) < 0) {
+        const struct procinfo info = info_of(victim);
+        if (*info.waits_on)
+            test_fail(__FILE__, __LINE__, "kill %d was lost: pid %d sleeps on \"%s\"", round,
+                      victim, info.waits_on);
+    }
+}
+
+// The victim moves to another CPU, if there is one, and the two race.
 static void aim_kills(void (*doze)(int fd), int fd)
 {
     const uint32_t elsewhere = system_info().cpus > 1 ? 2 : 1;
-    uint32_t random = 1;
 
     use_one_cpu();
-    for (int i = 0; i < KILLS_EACH; i++) {
-        const int victim = CHILD(setaffinity(0, elsewhere); yield(); doze(fd));
-        dawdle(&random, 16 << i % 11);
-        finish_off(victim);
-    }
+    for (int i = 0; i < KILLS_EACH; i++)
+        kill_soon(CHILD(setaffinity(0, elsewhere); yield(); doze(fd)), i);
 }
 
 static void doze_reading(int fd)
@@ -159,7 +179,6 @@ TEST(kills_console)
 TEST(kills_wait)
 {
     const uint32_t elsewhere = system_info().cpus > 1 ? 2 : 1;
-    uint32_t random = 1;
     int ends[2];
 
     use_one_cpu();
@@ -168,8 +187,7 @@ TEST(kills_wait)
         const int victim =
             CHILD(close(ends[1]); CHILD(doze_reading(ends[0])); setaffinity(0, elsewhere); wait());
         yield();
-        dawdle(&random, 16 << i % 11);
-        finish_off(victim);
+        kill_soon(victim, i);
         close(ends[0]);
         close(ends[1]);
         while (system_info().processes > NPROC / 2) // until init has caught up

@@ -151,7 +151,8 @@ TEST(file_holes_and_limit)
     FAILS(write(fd, "e", 1), EFBIG);
     EQUAL(size_of("f"), FILE_MAX_BYTES);
     OK(lseek(fd, -3, FROM_END));
-    CHECK(receive_byte(fd) == 0 && receive_byte(fd) == 'a');
+    EQUAL(receive_byte(fd), 0);
+    EQUAL(receive_byte(fd), 'a');
     OK(lseek(fd, 1 << 20, FROM_START));
     EQUAL(receive_byte(fd), 0);
 }

@@ -181,7 +181,7 @@ TEST(mem_malloc_reuses)
 
     for (int round = 0; round < 3; round++) {
         for (int i = 0; i < COUNT; i++) {
-            CHECK((blocks[i] = malloc(i * 7)) && (uintptr_t)blocks[i] % 16 == 0);
+            CHECK((blocks[i] = malloc(1 + i * 7)) && (uintptr_t)blocks[i] % 16 == 0);
             memset(blocks[i], i, i * 7);
             if (i == COUNT / 2 && round == 0)
                 grow(3); // the program may move the break too

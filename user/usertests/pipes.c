@@ -100,6 +100,23 @@ TEST(pipe_wakeup_passed_on)
     EQUAL(reap(readers[0]), 0);
 }
 
+TEST(pipe_overtaken_reader_waits)
+{
+    int ends[2], readers[4];
+
+    OK(pipe(ends));
+    for (int i = 0; i < 4; i++)
+        readers[i] = CHILD(while (receive_byte(ends[0]) != 'q') continue);
+    for (int round = 0; round < 20; round++) { // one reader is likely to take both bytes
+        for (int i = 0; i < 4; i++)
+            await_sleep(readers[i], "pipe");
+        EQUAL(write(ends[1], "ab", 2), 2);
+    }
+    EQUAL(write(ends[1], "qqqq", 4), 4);
+    for (int i = 0; i < 4; i++)
+        EQUAL(reap(readers[i]), 0);
+}
+
 TEST(pipe_room_reaches_all_writers)
 {
     int ends[2], writers[5];

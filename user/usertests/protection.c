@@ -2,6 +2,7 @@
 #include "test.h"
 
 #define KERNEL ((void *)0x80100000)
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the code must be a plain string
 #define DIES(code) EQUAL(reap(CHILD(__asm__ volatile(code : : : "eax", "ecx", "edx"))), FAULTED)
 
 TEST(fault_null_pointer)

@@ -17,7 +17,7 @@ use warnings;
 use Baton::Disks qw(write_boot_disk make_file_system extra_files);
 use Baton::Util  qw(slurp spew setting number_setting build_dir scratch_dir find_program);
 use File::Spec;
-use IO::Handle;
+use IO::File;
 use IO::Select;
 use List::Util       qw(max min);
 use POSIX            qw(WNOHANG);
@@ -146,18 +146,20 @@ sub interact {
     return $self->_ended($?);
 }
 
+# For reading and for writing. A full pipe would make a seeded guest wait, so that gets a file.
+sub _console_ends {
+    my ($self) = @_;
+    my $path = "$self->{dir}/console";
+    return map { IO::File->new( $path, $_ ) // die "$path: $!\n" } qw(+> >>) if defined $self->{seed};
+    pipe my $reader, my $writer or die "pipe: $!\n";
+    return ( $reader, $writer );
+}
+
 # Starts QEMU with its console connected to this object.
 sub start {
     my ($self) = @_;
-    my $console;
     pipe my $keys, $self->{keyboard} or die "pipe: $!\n";
-    if ( defined $self->{seed} ) {    # a full pipe would make the guest wait, and so differ
-        open $console,         '>', "$self->{dir}/console" or die "$self->{dir}: $!\n";
-        open $self->{console}, '<', "$self->{dir}/console" or die "$self->{dir}: $!\n";
-    }
-    else {
-        pipe $self->{console}, $console or die "pipe: $!\n";
-    }
+    ( $self->{console}, my $console ) = $self->_console_ends;
     $self->_spawn(
         'stdio',
         sub {

@@ -1,0 +1,85 @@
+#!/usr/bin/env perl
+# The make targets, in an unpacked tarball, in a path with spaces.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+make_here('dist');
+mkdir scratch('a course');
+run_program( [ 'tar', '-xzf', built('baton.tar.gz') ], dir => scratch('a course') );
+my $tree = scratch('a course/baton');
+is_deeply [ glob q{"} . scratch('a course/*') . q{"} ], [$tree], 'the tarball has one top folder';
+
+my $out = scratch('out put');
+sub make { my @arguments = @_; return make_in( $tree, "BUILD=$out", @arguments ) }
+sub run { my ( $command, @more ) = @_; return ( make( 'run', "CMD=$command", @more ) )[1] =~ s/\A.*?^Baton: .*?\n//msr }
+
+sub session {
+    my ( $typed, @more ) = @_;
+    return run_program( [ qw(make -s qemu), "BUILD=$out", @more ], dir => $tree, input => $typed, timeout => 120 );
+}
+
+spew( "$tree/user/classic.c", <<'C' );
+#include "types.h"
+#include "stat.h"
+#include "user.h"
+#include "fcntl.h"
+#include "fs.h"
+#include "param.h"
+typedef int bool;
+int errno;
+int yield(int unused) { return 7; }
+char *strncmp(void) { return "mine"; }
+int signal, poll = 3;
+int main(int argc, char *argv[]) {
+  errno = 1;
+  printf(1, "%d %s %d %d %d\n", yield(0), strncmp(), strcmp("a", "a"), errno + poll + signal, DIRSIZ);
+  if (argc > 1) exit();
+}
+C
+is run('classic && classic x'), "7 mine 0 4 14\n" x 2, 'a classic program, with names of its own, is picked up';
+ok !-e "$tree/build", 'all output goes to BUILD';
+
+my $awkward = q{echo '$(shell touch pwned)' "a  \"b\"" $HOME `x`; echo '#', 100%};
+is run($awkward), qq{\$(shell touch pwned) a  "b" \$HOME `x`\n#, 100%\n}, 'CMD arrives untouched';
+ok !-e "$tree/pwned", '... and nothing on the host runs it';
+ok +( make(qw(run CMD=false)) )[0], 'make run fails if the line does';
+like run( 'cat', 'TIMEOUT=2' ), qr/sleeping on "console".*TIMEOUT=2/s, '... or hangs, saying where';
+like +( make( qw(run CMD=true), $_ ) )[1], qr/must be a whole number/, "$_ is refused" for qw(CPUS=9 MEM=lots SEED=x);
+is run( q{cat 'two words'}, 'EXTRA=' . spew( scratch('two words'), 'text' ) ), 'text', 'EXTRA';
+
+my ( $status, $output ) = session("echo kept > mine; poweroff\r");
+is $status, 0, 'make qemu' or diag $output;
+edit( "$tree/user/classic.c", 'return 7', 'return 8' );
+like +( session("cat mine; classic; poweroff\r") )[1], qr/^(?:\$ )?kept\n8 mine/m, 'a rebuild refreshes programs, and keeps files';
+is +( session("\cAx") )[0], 0, 'Ctrl-A x quits';
+like +( make('fsck') )[1], qr/: clean/, 'make fsck';
+
+sub rebuilt { my @arguments = @_; return ( make_in( $tree, '--no-silent', "BUILD=$out", '-n', 'V=1', 'programs', @arguments ) )[1] }
+unlike rebuilt(), qr/-c /, 'nothing is rebuilt without cause';
+edit( "$tree/pipe.h", 'struct pipe;', "struct pipe;\n" );
+is_deeply [ rebuilt() =~ /-c (\S+[.]c)/g ], ['pipe.c'], 'a header rebuilds what includes it';
+like rebuilt('OPT=-O1'), qr/-O1 -c proc.c|-O1 +-O1 -c proc.c/, 'so does a variable';
+
+spew( scratch('fat.bin'), 'x' x 517 );
+like +( run_program( [ 'perl', 'tools/bootsector.pl', scratch('fat.bin'), scratch('sector') ] ) )[1],
+    qr/7 bytes too large/, 'a boot sector that does not fit says by how much';
+
+spew( "$out/not-ours", q{} );
+make('clean');
+is_deeply [ glob qq{"$out/*"} ], ["$out/not-ours"], 'make clean removes what make made, and only that';
+like +( make('help') )[1], qr/make qemu .*make grade .*CPUS/s, 'make help';
+
+# setup.sh, on a machine that has nothing but the commands made here.
+my $bin = scratch('bin');
+mkdir $bin;
+symlink find_program($_), "$bin/$_" for qw(dirname env);
+sub fake { my ( $name, $body ) = @_; return chmod 0755, spew( "$bin/$name", "#!/bin/sh\n$body\n" ) }
+sub setup { my (%env) = @_; return ( run_program( [qw(/bin/sh tools/setup.sh run)], env => { PATH => $bin, QEMU => undef, SETUP => undef, %env } ) )[1] }
+fake( id => 'echo 1000' );
+like setup(), qr/dnf install qemu.*pacman -S qemu.*brew install qemu/s, 'elsewhere, it names the commands';
+fake( $_, qq{echo ran $_ "\$@"} ) for qw(apt-get sudo);
+like setup(), qr/will now install: qemu-system-x86.*ran sudo env .* install .*qemu-system-x86/s, 'on Debian, it installs';
+unlike setup( SETUP => 'no' ), qr/^ran/m, '... unless declined';
+done_testing;

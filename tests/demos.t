@@ -1,0 +1,26 @@
+#!/usr/bin/env perl
+# Each classic bug still applies, shows, and loses points.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+my @names = ( make_here('demo') )[1] =~ /^  ([\w-]+) /mg;
+is scalar @names, 9, 'make demo lists the bugs';
+ok +( make_here(qw(demo BUG=nonsense)) )[0], '... and refuses others';
+
+for my $name (@names) {
+    my ( $status, $output ) = make_here( 'demo', "BUG=$name" );
+    is $status, 0, "$name shows" or diag $output;
+
+    my ($test) = slurp("demos/$name.patch") =~ /^Costs: (.*)/m;
+    like +( make_in( built('demo'), 'grade', "ONLY=$test" ) )[1], qr/^Total: 0\/[1-9]/m, "... and costs $test";
+    next if $name ne 'lost-wakeup';
+
+    my @run = ( 'CMD=pipestress 2 2 9000 2', 'SEEDS=1..50' );
+    my ($seed) = ( make_in( built('demo'), 'explore', @run ) )[1] =~ /make run .*SEED=(\d+)/;
+    ok $seed, "... make explore finds it, with seed $seed";
+    my @repeats = map { ( make_in( built('demo'), 'run', "SEED=$seed", @run ) )[1] } 1 .. 10;
+    is scalar( grep { $_ eq $repeats[0] && /lost wakeup/ } @repeats ), 10, '... which fails ten times of ten';
+}
+done_testing;

@@ -1,0 +1,32 @@
+#!/usr/bin/env perl
+# Other compilers and optimisation levels. `make soak` tries them all.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+my @builds = ( [ gcc => 'TOOLPREFIX=', 'OPT=-O0' ], [ 'ld.lld' => 'LLVM=1' ] );
+push @builds, ( map { [ gcc => 'TOOLPREFIX=', "OPT=$_" ] } qw(-Og -O2 -Os) ),
+    map { [ "${_}gcc" => "TOOLPREFIX=$_" ] } qw(i686-linux-gnu- i386-elf-)
+    if soaking();
+
+for my $build (@builds) {
+    my ( $needed, @variables ) = @{$build};
+SKIP: {
+        skip "no $needed", 1 if !find_program($needed);
+        skip 'the host is not x86', 1 if $needed eq 'gcc' && ( run_program( [ 'sh', 'tools/toolchain.sh', q{} ] ) )[0];
+        my ( undef, $output ) = run_program(
+            [ qw(make -s -j2 run CMD=usertests), 'BUILD=' . scratch('build'), @variables ],
+            env => { map { $_ => undef } qw(TOOLPREFIX LLVM OPT) }
+        );
+        like $output =~ s/^ok .*\n//mgr, qr/^ALL TESTS PASSED$/m, "usertests with @variables";
+    }
+}
+
+SKIP: {
+    skip 'not a git checkout', 1 if !-d '.git' || !find_program('git');
+    run_program( [ qw(git -c core.autocrlf=true clone -q .), scratch('clone') ] );
+    unlike slurp( scratch('clone/Makefile') ) . slurp( scratch('clone/tools/setup.sh') ), qr/\r/,
+        'core.autocrlf changes no line ends';
+}
+done_testing;
