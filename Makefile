@@ -28,6 +28,7 @@ wanted = $(filter $(1),$(goals))
 ifneq ($(filter-out help clean dist gradescope,$(goals)),)
 needs := build \
     $(if $(call wanted,qemu% run trace explore test bench soak grade demo),run) \
+    $(if $(and $(filter-out 0,$(GUI)),$(call wanted,qemu qemu-gdb)),gui) \
     $(if $(call wanted,gdb test),debug) $(if $(call wanted,demo test),patch) \
     $(if $(call wanted,test soak),test) $(if $(call wanted,lint format),lint)
 setup_settings := $(foreach name,SETUP QEMU GDB HOSTCC TOOLPREFIX LLVM,$(name)=$(call quote,$($(name))))

@@ -94,7 +94,9 @@ void ide_interrupt(void)
         const uint8_t status = port_read8(ATA_STATUS);
 
         if (request) {
-            const bool failed = dma & DMA_FAILED || status & (ATA_FAILED | ATA_FAULT);
+            // An engine that is still active has not been given all the data.
+            const bool failed =
+                dma & (DMA_FAILED | DMA_ACTIVE) || status & (ATA_FAILED | ATA_FAULT);
             finish(request, failed ? -EIO : 0);
         } else {
             complete(&ide.identified);

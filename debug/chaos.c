@@ -4,13 +4,13 @@
 // Seed 0 repeats too, but disturbs nothing.
 #include "debug/chaos.h"
 
-#include "debug/panic.h"
 #include "debug/procdump.h"
 #include "dev/console.h"
 #include "lib/hash.h"
 #include "proc.h"
 #include "x86/bootinfo.h"
 #include "x86/clock.h"
+#include "x86/power.h"
 
 enum { INTERRUPTS_PER_TICK = 20, LONGEST_STALL = 16 };
 
@@ -88,8 +88,9 @@ void chaos_check_all_asleep(void)
     for_each_cpu (cpu)
         if (!cpu->idle || !list_empty(&cpu->runqueue))
             return;
-    panic_begin();
-    kprintf("every process is asleep, and nothing is left to wake one: a lost wakeup?\n");
+    stop_other_cpus();
+    console_end_line();
+    kprintf("stuck: every process is asleep, and nothing is left to wake one: a lost wakeup?\n");
     print_processes();
-    panic_end_here();
+    power_off(OUTCOME_FAILURE); // no panic, since programs can bring this about by themselves
 }

@@ -27,5 +27,5 @@ static inline bool chaos_coin(void)
 int chaos_interrupts_per_tick(void);
 bool chaos_timer_is_tick(void);
 
-// Called by a CPU that is about to halt, with ptable.lock: panics if nothing can ever wake one.
+// Called by a CPU that is about to halt, with ptable.lock. Ends the run if it can go no further.
 void chaos_check_all_asleep(void);

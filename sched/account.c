@@ -1,21 +1,10 @@
 // Where each process's time goes. It is measured at every change of state, not sampled at ticks,
 // so a process cannot hide by running between them.
 #include "debug/trace.h"
-#include "fs/cache.h"
-#include "fs/file.h"
-#include "lib/text.h"
-#include "mm/page.h"
-#include "mm/user.h"
 #include "sched/policy.h"
-#include "syscall.h"
-#include "x86/bootinfo.h"
 #include "x86/clock.h"
 
-#include "debug/counters.h"
-
 enum { LONGEST_CHARGE_US = 1 << 30 }; // keeps the arithmetic within 32 bits
-
-struct counters counters;
 
 uint32_t account_time(struct proc *p)
 {
@@ -68,73 +57,4 @@ const char *state_name(const struct proc *p)
     };
 
     return names[p->state];
-}
-
-static struct procinfo describe(struct proc *p)
-{
-    if (p->state == RUNNING)
-        account_time(p);
-    struct procinfo info = {
-        .pid = p->pid,
-        .parent = p->parent ? p->parent->pid : 0,
-        .cpu = p->sched.cpu->id,
-        .priority = p->sched.priority,
-        .effective = p->sched.effective,
-        .tickets = p->sched.tickets,
-        .affinity = p->sched.affinity,
-        .memory_bytes = p->space.brk + (USER_TOP - p->space.stack_low),
-        .usage = p->usage,
-    };
-
-    if (p->state == RUNNABLE) // `since` is its place in the queue, so must stay as it is
-        info.usage.runnable_us += MAX(clock_us(), p->sched.since) - p->sched.since;
-    text_copy(info.name, p->name, sizeof info.name);
-    text_copy(info.state, state_name(p), sizeof info.state);
-    if (p->state == SLEEPING && p->waits_on)
-        text_copy(info.waits_on, p->waits_on, sizeof info.waits_on);
-    return info;
-}
-
-int sys_procinfo(const int32_t *arg)
-{
-    struct procinfo info;
-
-    acquire(&ptable.lock);
-    struct proc *p = arg[0] ? proc_find(arg[0]) : myproc();
-    if (p)
-        info = describe(p);
-    release(&ptable.lock);
-    return p ? copy_to_user(arg[1], &info, sizeof info) : -ESRCH;
-}
-
-int sys_proclist(const int32_t *arg)
-{
-    int count = 0, err = arg[1] < 0 ? -EINVAL : 0;
-
-    acquire(&ptable.lock); // throughout, so that the list shows one instant
-    for_each_proc (p) {
-        if (p->state != UNUSED && p->state != EMBRYO && count < arg[1] && !err) {
-            const struct procinfo info = describe(p);
-            err = copy_to_user(arg[0] + count++ * sizeof info, &info, sizeof info);
-        }
-    }
-    release(&ptable.lock);
-    return err ? err : count;
-}
-
-int sys_sysinfo(const int32_t *arg)
-{
-    struct sysinfo info = {
-        .total_pages = boot.ram_end / PAGE_SIZE,
-        .free_pages = pages_free(),
-        .cache_pages = cache_pages(),
-        .processes = ptable.count,
-        .open_files = files_in_use(),
-        .cpus = ncpu,
-        .cycles_per_ms = clock.cycles_per_ms,
-        .counters = counters,
-    };
-
-    text_copy(info.policy, policy->name, sizeof info.policy);
-    return copy_to_user(arg[0], &info, sizeof info);
 }

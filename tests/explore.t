@@ -25,5 +25,6 @@ like $output, qr/all $count seeds passed/, "$count seeds of pipestress and the p
 ( $status, $output ) = make_here( 'explore', 'SEEDS=3..9', q{CMD=echo 'it'; false} );
 ok $status, 'explore fails when the command does';
 like $output, qr/^    make run .*SEED=3 CMD='echo '\\''it'\\''; false'$/m, '... and says how to repeat it';
+like +( guest( 'cat', seed => 1 ) )[1], qr/\Astuck: .*"console"/s, 'a seeded run that is stuck ends at once';
 like +( make_here(qw(explore SEEDS=9..1 CMD=true)) )[1], qr/SEEDS must be a range/, 'a bad range';
 done_testing;

@@ -36,7 +36,7 @@ LD := $(prefix)ld
 # A bare-metal assembler would read "/" as a comment. The rest keep functions whole and under
 # their own names, and keep memcpy from being compiled into a call of itself.
 tuning := -Wa,--divide -fno-partial-inlining -fno-ipa-sra -fno-ipa-cp -fno-ipa-icf \
-    -fno-reorder-blocks-and-partition -fno-tree-loop-distribute-patterns
+    -fno-reorder-blocks-and-partition -fno-tree-loop-distribute-patterns -fno-stack-clash-protection
 boot_tuning := -Os -mpreferred-stack-boundary=2
 endif
 OBJCOPY := $(prefix)objcopy
@@ -49,7 +49,7 @@ warnings := -Wall -Wextra -Wno-unused-parameter $(WERROR)
 # Each distribution default is turned off by name. Bare-metal GCC would make int32_t a long.
 target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. -MMD -MP $(warnings) $(tuning) \
     -nostdinc -isystem $(shell $(CC) -print-file-name=include) -fno-builtin -fno-strict-aliasing \
-    -fno-pic -fno-pie -fno-stack-protector -fcf-protection=none -fno-stack-clash-protection \
+    -fno-pic -fno-pie -fno-stack-protector -fcf-protection=none \
     -fno-asynchronous-unwind-tables -fno-omit-frame-pointer -fno-optimize-sibling-calls \
     -fno-delete-null-pointer-checks -U_FORTIFY_SOURCE -fdebug-prefix-map=$(call quote,$(CURDIR))=. \
     -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned
@@ -73,11 +73,11 @@ library_sources := $(sort $(wildcard user/lib/*.[cS] lib/*.c))
 disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c dir.c names.c mount.c) \
     lib/format.c lib/text.c tools/disk/hostfile.c tools/disk/tree.c
 
-# A program is one file in user/, or one folder there. LAB adds that lab's tests.
+# A program is one file in user/, or else one folder there. LAB adds that lab's tests.
 program_sources := $(wildcard user/*.c $(if $(LAB),labs/$(LAB)/*.c))
 program_folders := $(filter-out user/lib/,$(sort $(dir $(wildcard user/*/*.c))))
 program_names := $(sort $(notdir $(basename $(program_sources)) $(program_folders:/=)))
-sources_of = $(filter %/$(1).c,$(program_sources)) $(sort $(wildcard user/$(1)/*.c))
+sources_of = $(or $(lastword $(filter %/$(1).c,$(program_sources))),$(sort $(wildcard user/$(1)/*.c)))
 
 objects = $(patsubst %,$(O)/obj/$(1)/%.o,$(2))
 
@@ -87,7 +87,8 @@ stamp = $(shell mkdir -p $(dir $(O)/$(1)) && text=$(call quote,$(strip $(2))) &&
     echo $(O)/$(1))
 target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_flags))
 host_stamp := $(call stamp,stamps/host,$(HOSTCC) $(host_flags))
-files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(wildcard user/*/*.c))
+files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(wildcard user/*/*.c) \
+    $(filter $(program_folders:/=.c),$(program_sources)))
 root_list := $(call stamp,root.list,README $(program_names))
 
 programs: $(addprefix $(O)/root/,$(program_names) README) $(O)/kernel.stripped $(O)/bootsector \

@@ -109,15 +109,14 @@ sub merged_tree {
     my %files = map { substr( $_, length $top ) => $theirs->{$_} }
         grep { index( $_, $top ) == 0 } keys %{$theirs};
 
-    # A file in user/ would be linked into the lab's test program of the same name.
-    my %lab_programs = map { m{\Alabs/.*/(\w+)[.]c\z} ? ( $1 => 1 ) : () } keys %{$ours};
-    delete @files{ grep { /\A(?:$OURS)/ || m{\Auser/(\w+)} && $lab_programs{$1} } keys %files };
+    delete @files{ grep { /\A(?:$OURS)/ } keys %files };
     return { %files, %{$ours}{ grep { /\A(?:$OURS)/ } keys %{$ours} } };
 }
 
 sub grade_submission {
     my ( $tests, $path ) = @_;
     my $work = scratch_dir();
+    local $ENV{BUILD} = 'build';    # as it would be for the student who repeats a test
     eval { write_tree( "$work/tree", merged_tree($path) ) }
         or return all_zero( $tests, 'the submission cannot be read', $@ );
     return grade_tree( $tests, "$work/tree", "$work/build" );

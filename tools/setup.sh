@@ -41,6 +41,11 @@ need_run() {
         want qemu-system-x86 qemu-system-x86 qemu-system-x86 qemu
 }
 
+need_gui() {
+    "${QEMU:-qemu-system-i386}" -display help 2>/dev/null | grep -Eq 'gtk|sdl|cocoa' ||
+        want qemu-system-gui qemu-ui-gtk qemu-ui-gtk qemu
+}
+
 need_debug() {
     have "${GDB:-gdb}" || want gdb gdb gdb gdb
 }

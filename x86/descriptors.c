@@ -96,4 +96,7 @@ void descriptors_init(struct cpu *cpu)
     __asm__ volatile("mov %0, %%ds; mov %0, %%es; mov %0, %%fs" : : "r"(USER_DS));
     __asm__ volatile("mov %0, %%gs" : : "r"(THIS_CPU));
     __asm__ volatile("ltr %w0" : : "r"(MAIN_TSS));
+    // After a reset the local table is at address 0, where a program could forge a gate into ring
+    // 0.
+    __asm__ volatile("lldt %w0" : : "r"(0));
 }

@@ -91,6 +91,12 @@ static int run_in_child(const struct test *test)
     return status;
 }
 
+// In a child, because it may take any amount of stack and heap.
+static void remove_scratch(void)
+{
+    reap(CHILD(remove_tree(scratch)));
+}
+
 static bool run_one(const struct test *test)
 {
     static const char *const kinds[] = {"pages", "blocks", "inodes", "processes", "open files"};
@@ -100,7 +106,7 @@ static bool run_one(const struct test *test)
     const struct totals before = in_use();
     OK(mkdir(scratch));
     const int status = run_in_child(test);
-    remove_tree(scratch);
+    remove_scratch();
     const struct totals after = in_use();
 
     if (status != 0 && status != SKIPPED) {
@@ -134,17 +140,16 @@ static int by_name(const void *a, const void *b)
     return strcmp(((const struct test *)a)->name, ((const struct test *)b)->name);
 }
 
-// Grows our stack and heap, and the root directory, now: later it would look like a leak.
+// Grows our stack, and the root directory, now: later it would look like a leak.
 static __attribute__((noinline)) void warm_up(void)
 {
     volatile char stack[16 * PAGE_BYTES];
 
     for (size_t i = 0; i < sizeof stack; i += PAGE_BYTES / 2)
         stack[i] = 0;
-    free(malloc(16 * PAGE_BYTES));
     if (!is_directory(scratch)) // it is, after a run that was cut short
         OK(mkdir(scratch));
-    CHECK(remove_tree(scratch) == 0);
+    remove_scratch();
 }
 
 int run_tests(int argc, char **argv)

@@ -190,6 +190,19 @@ TEST(proc_every_cpu_runs)
     }
 }
 
+TEST(proc_accounts_only_grow)
+{
+    uint64_t used = 0;
+
+    for (const int end = uptime() + 20; uptime() < end;) {
+        for (int i = 0; i < 20; i++) {
+            const uint64_t before = used;
+            CHECK((used = info_of(0).usage.cpu_us) >= before);
+        }
+    }
+    CHECK(used > 0);
+}
+
 TEST(proc_list)
 {
     static struct procinfo list[NPROC];

@@ -52,6 +52,13 @@ TEST(fault_segments)
     DIES("ljmp $0x08, $0");
 }
 
+// A processor starts with a local descriptor table at address 0, which is the user's memory.
+TEST(fault_forged_descriptor)
+{
+    DIES("jmp 2f; .balign 8; 1: .long 0x0000ffff, 0x00cff300;" // a data segment for ring 3
+         "2: mov $1b + 7, %%eax; mov %%ax, %%fs");
+}
+
 TEST(fault_odd_flags)
 {
     DIES("pushf; orl $0x100, (%%esp); popf; int $0x40; nop");   // single step

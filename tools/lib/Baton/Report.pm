@@ -28,13 +28,13 @@ sub last_lines {
     my ( $log, $count ) = @_;
     my @lines = map { length > 400 ? '...' . substr $_, -400 : $_ } split /\n/, substr $log, -65_536;
     my @cut   = splice @lines, 0, @lines > $count ? @lines - $count : 0;
-    return join q{}, map { "$_\n" } ( grep { /\Apanic on/ } @cut )[0] // (), @cut ? '...' : (), @lines;
+    return join q{}, map { "$_\n" } ( grep { /\A(?:panic on|stuck: )/ } @cut )[0] // (), @cut ? '...' : (), @lines;
 }
 
 # The file and line of each "function+0x1c" in a panic's report.
 sub source_lines {
     my ($machine) = @_;
-    my ($report)  = $machine->output =~ /^(panic on cpu.*)/ms or return q{};
+    my ($report)  = $machine->output =~ /^((?:panic on cpu|stuck: ).*)/ms or return q{};
     my $table     = slurp( $machine->kernel . '.symbols.s' );
     my %address   = reverse $table =~ /[.]long 0x(\w+), [.]Lname(\d+)/g;
     my %index     = reverse $table =~ /^[.]Lname(\d+): [.]asciz "(.*)"/mg;
