@@ -255,7 +255,7 @@ sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
 
 sub DESTROY {
     my ($self) = @_;
-    local $? = $?;
+    local $? = 0;    # keeps the program's exit status from waitpid
     return if $self->{owner} != $$ || !$self->{pid};
     return $self->stop if $self->{console};
     kill TERM => $self->{pid};    # lets it put the terminal right
