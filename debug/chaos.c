@@ -72,7 +72,8 @@ bool chaos_timer_is_tick(void)
 {
     if (!boot.repeatable)
         return true;
-    while (myproc() && whose_turn() != mycpu()) // QEMU by itself would favour the first for ever
+    // QEMU by itself would favour the first CPU for ever. Idle ones need a moment too, to tick.
+    for (bool first = true; myproc() && (first || whose_turn() != mycpu()); first = false)
         cpu_relax();
     if (chaos_on && myproc() && one_in(INTERRUPTS_PER_TICK))
         myproc()->sched.preempt = true;

@@ -206,7 +206,8 @@ static struct proc *best_for(struct cpu *cpu)
     struct proc *best = list_first(&cpu->runqueue, struct proc, link);
 
     for_each_cpu (other) {
-        struct proc *remote = other == cpu ? NULL : first_allowed(other, cpu);
+        // A CPU with no process has been told of its work, and is on its way.
+        struct proc *remote = other != cpu && other->proc ? first_allowed(other, cpu) : NULL;
         if (remote && (!best || goes_before(remote, best)))
             best = remote;
     }

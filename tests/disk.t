@@ -39,6 +39,7 @@ for my $case (
     [ 'has a hole',                 inode('/d/e') + 16,     pack 'V', 0 ],
     [ 'root is not a directory',    inode(q{/}),            "\2" ],
     [ 'wrong "."',                  $records,               "\1" ],
+    [ 'wrong "."',                  $records + 9,           'x' ],
     [ 'wrong ".."',                 $records + 16,          "\5" ],
     [ 'no path leads to it',        $records + 48,          "\0\0" ],
     [ 'free or does not exist',     $records + 48,          pack 'v', 120 ],

@@ -9,6 +9,7 @@ my $script = "# a comment\necho one &&\n  echo 'two'\n( echo th\\\nree )\n\necho
 my %files  = (
     'plain.sh' => "$script\n",
     'crlf.sh'  => "$script\n" =~ s/\n/\r\n/gr,
+    'cr.sh'    => "$script\n" =~ s/\n/\r/gr,
     'bom.sh'   => "\xef\xbb\xbf$script\n",
     'bare.sh'  => $script,
     'le.sh'    => "\xff\xfe" . $script =~ s/(.)/$1\0/gsr,
@@ -65,7 +66,7 @@ my @dialogue = (
     'kill 1; kill x'                      => qr/not permitted\n.*not a number/,
     'sleep soon'                          => "sleep: soon: not a number of seconds\n",
     'time false; echo $?'                 => qr/\Areal \d+[.]\d{3}s\ncpu .*\n1\n\z/,
-    ( map { ( "sh $_.sh" => "one\ntwo\nthree\nfour\n" ) } qw(plain crlf bom bare) ),
+    ( map { ( "sh $_.sh" => "one\ntwo\nthree\nfour\n" ) } qw(plain crlf cr bom bare) ),
     'crlf.sh | wc -l; sh < bom.sh | wc -l' => "4\n4\n",
     ( map { ( "sh $_.sh" => "sh: $_.sh: this file is UTF-16; save it as UTF-8\n" ) } qw(le be) ),
     'sh bad.sh; echo $?' => qq{first\nsh: bad.sh: line 2: syntax error: unexpected ")"\n2\n},

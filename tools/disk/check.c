@@ -147,9 +147,10 @@ static void check_directory(uint32_t dir, uint32_t *queue, uint32_t *queued)
     for (uint32_t i = 0; i < whole; i++)
         memcpy(&records[(size_t)i * ENTRIES_PER_BLOCK], block_read(block_of(disk, i)), BLOCK_SIZE);
 
-    if (records[0].inum != dir || strncmp(records[0].name, ".", sizeof ".") != 0)
+    if (records[0].inum != dir || memcmp(records[0].name, (char[DIRSIZ]){"."}, DIRSIZ) != 0)
         problem("directory %u has a wrong \".\"", dir);
-    if (records[1].inum != nodes[dir].parent || strncmp(records[1].name, "..", sizeof "..") != 0)
+    if (records[1].inum != nodes[dir].parent ||
+        memcmp(records[1].name, (char[DIRSIZ]){".."}, DIRSIZ) != 0)
         problem("directory %u has a wrong \"..\"", dir);
 
     uint32_t live = 0;

@@ -3,6 +3,11 @@
 
 enum { SLACK_US = TICK_US / 5 }; // for the interrupt and the switch
 
+static int waited_us(int pid)
+{
+    return info_of(pid).usage.runnable_us;
+}
+
 TEST(idle_cpus_take_work)
 {
     const int count = system_info().cpus;
@@ -14,11 +19,11 @@ TEST(idle_cpus_take_work)
         pids[i] = CHILD(spin_forever());
     for (int i = 0; i < count; i++) { // all are queued on the first CPU, and may now leave it
         OK(setaffinity(pids[i], ~0u));
-        waited[i] = info_of(pids[i]).usage.runnable_us;
+        waited[i] = waited_us(pids[i]);
     }
     OK(sleep(30));
     for (int i = 0; i < count; i++)
-        BETWEEN(info_of(pids[i]).usage.runnable_us - waited[i], 0, TICK_US + count * SLACK_US);
+        BETWEEN(waited_us(pids[i]) - waited[i], 0, TICK_US + count * SLACK_US);
 }
 
 TEST(idle_cpu_is_interrupted)
@@ -47,7 +52,7 @@ TEST(woken_keeps_its_cpu)
     const int before = info_of(0).usage.migrations;
     for (int i = 0; i < 20; i++)
         OK(sleep(1)); // the first CPU does the waking
-    BETWEEN(info_of(0).usage.migrations - before, 0, 2);
+    EQUAL(info_of(0).usage.migrations - before, 0);
 }
 
 TEST(pipe_pair_stays_together)
@@ -76,13 +81,17 @@ TEST(pipe_waker_strands_nobody)
 
     need_two_cpus();
     OK(pipe(ends));
-    const int reader = CHILD(for (;;) receive_byte(ends[0]));
+    const int reader = CHILD(for (;;) {
+        receive_byte(ends[0]);
+        compute_for(4 * TICK_US);
+    });
     for (int i = 0; i < 10; i++) {
         await_sleep(reader, "pipe");
+        compute_for(i * TICK_US / 10);
+        const int before = waited_us(0) + waited_us(reader);
         send_byte(ends[1], 0);
-        compute_for(2 * TICK_US + i * TICK_US / 10);
-        CHECK(strcmp(info_of(reader).waits_on, "pipe") == 0);
-        BETWEEN(info_of(reader).usage.latency_us, 0, TICK_US + SLACK_US);
+        compute_for(4 * TICK_US);
+        BETWEEN(waited_us(0) + waited_us(reader) - before, 0, TICK_US + SLACK_US);
     }
 }
 

@@ -36,6 +36,8 @@ static void tidy(char *line, size_t *length)
         memmove(line, line + 3, (*length -= 3) + 1);
     if (*length > 0 && line[*length - 1] == '\r')
         line[--*length] = '\0';
+    for (char *at = line; (at = strchr(at, '\r'));) // alone, it ends a line too
+        *at = '\n';
 }
 
 // Appends a line to the text. Returns 1, 0 at the end of the input, or -1 if it must be ignored.
