@@ -26,7 +26,7 @@ static struct {
     uint32_t available; // in both
 } pages = {.lock = SPINLOCK("pages")};
 
-static uint16_t *references; // for each physical page; changed atomically, without the lock
+static uint16_t *references; // for each physical page; guarded by pages.lock
 
 void *boot_alloc(size_t bytes)
 {
@@ -51,7 +51,7 @@ void page_init(void)
     references = memset(boot_alloc(table_bytes), 0, table_bytes);
 
     for (uint32_t low = WAKE_CPU_PAGE + PAGE_SIZE; low < LOW_MEMORY_END; low += PAGE_SIZE) {
-        page_share(to_virtual(low));
+        references[low / PAGE_SIZE] = 1;
         page_free(to_virtual(low));
     }
 }
@@ -92,9 +92,13 @@ void *page_alloc_zeroed(enum page_need need)
     return page ? memset(page, 0, PAGE_SIZE) : NULL;
 }
 
-void page_share(void *page)
+void pages_share(const uint32_t entries[], uint32_t count)
 {
-    __atomic_fetch_add(references_to(page), 1, __ATOMIC_RELAXED);
+    acquire(&pages.lock);
+    for (uint32_t i = 0; i < count; i++)
+        if (entries[i])
+            ++*references_to(to_virtual(page_floor(entries[i])));
+    release(&pages.lock);
 }
 
 bool page_is_shared(const void *page)
@@ -102,20 +106,32 @@ bool page_is_shared(const void *page)
     return __atomic_load_n(references_to(page), __ATOMIC_ACQUIRE) > 1;
 }
 
+static inline void drop_reference(struct free_page *page)
+{
+    uint16_t *count = references_to(page);
+
+    if (unlikely(*count == 0))
+        panic("page %p freed twice, or never allocated", (void *)page);
+    if (--*count == 0) {
+        page->next = pages.freed;
+        pages.freed = page;
+        pages.available++;
+    }
+}
+
 void page_free(void *page)
 {
-    const uint16_t before = __atomic_fetch_sub(references_to(page), 1, __ATOMIC_ACQ_REL);
-
-    if (before == 0)
-        panic("page %p freed twice, or never allocated", page);
-    if (before > 1)
-        return;
-
-    struct free_page *freed = page;
     acquire(&pages.lock);
-    freed->next = pages.freed;
-    pages.freed = freed;
-    pages.available++;
+    drop_reference(page);
+    release(&pages.lock);
+}
+
+void pages_drop(const uint32_t entries[], uint32_t count)
+{
+    acquire(&pages.lock);
+    for (uint32_t i = 0; i < count; i++)
+        if (entries[i])
+            drop_reference(to_virtual(page_floor(entries[i])));
     release(&pages.lock);
 }
 

@@ -17,10 +17,12 @@ void *boot_alloc(size_t bytes);
 void *page_alloc(enum page_need need);
 void *page_alloc_zeroed(enum page_need need);
 
-// Adds a reference.
-void page_share(void *page);
 bool page_is_shared(const void *page);
 // Drops a reference; the last one frees the page.
 void page_free(void *page);
+
+// Add or drop a reference to the page in each page table entry that is not 0.
+void pages_share(const uint32_t entries[], uint32_t count);
+void pages_drop(const uint32_t entries[], uint32_t count);
 
 uint32_t pages_free(void);

@@ -80,12 +80,12 @@ static void unmap(struct addrspace *space, uaddr_t start, uaddr_t end, bool tabl
 {
     while (start < end) {
         const uaddr_t stop = table_end(start, end);
+        const uint32_t count = DIVIDE_UP(stop - start, PAGE_SIZE);
         pte_t *entries = find_entry(space, start);
 
-        for (uint32_t i = 0; entries && i < DIVIDE_UP(stop - start, PAGE_SIZE); i++) {
-            if (entries[i])
-                page_free(page_of(entries[i]));
-            entries[i] = 0;
+        if (entries) {
+            pages_drop(entries, count);
+            memset(entries, 0, count * sizeof *entries);
         }
         if (entries && (tables || start % LARGE_PAGE_SIZE == 0)) {
             pte_t *slot = &space->pgdir[start / LARGE_PAGE_SIZE];
@@ -154,10 +154,9 @@ static int share(struct addrspace *copy, struct addrspace *original, uaddr_t sta
         for (uint32_t i = 0; i < count; i++) {
             if (from[i] & PAGE_WRITABLE)
                 from[i] ^= PAGE_WRITABLE | PAGE_COPY_ON_WRITE;
-            if (from[i])
-                page_share(page_of(from[i]));
             to[i] = from[i];
         }
+        pages_share(to, count);
     }
     return 0;
 }

@@ -123,7 +123,7 @@ TEST(call_bad_pointers)
     int channel[2];
 
     put_file("f", "some text");
-    const int fd = OK(open("f", O_RDWR));
+    const int fd = OK(open("f", O_RDWR)), console = OK(open("/console", O_WRONLY));
     OK(pipe(channel));
     send_byte(channel[1], 'p');
     for (size_t i = 0; i < COUNT_OF(bad); i++) {
@@ -131,7 +131,7 @@ TEST(call_bad_pointers)
         FAILS(write(fd, bad[i], 4), EFAULT);
         FAILS(read(channel[0], bad[i], 1), EFAULT);
         FAILS(write(channel[1], bad[i], 1), EFAULT);
-        FAILS(write(1, bad[i], 1), EFAULT);
+        FAILS(write(console, bad[i], 1), EFAULT);
         FAILS(fstat(fd, bad[i]), EFAULT);
         FAILS(pipe(bad[i]), EFAULT);
         FAILS(poll(bad[i], 1, 0), EFAULT);
