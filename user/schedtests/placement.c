@@ -35,11 +35,13 @@ TEST(idle_cpu_is_interrupted)
     use_one_cpu();
     for (int i = 0; i < 10; i++) {
         await_sleep(sleeper, "semaphore");
+        const uint32_t kicks = system_info().counters.kicks;
         OK(sem_up(sem));
+        EQUAL(system_info().counters.kicks - kicks, 1);
         compute_for(TICK_US / 3);
         BETWEEN(info_of(sleeper).usage.latency_us, 0, SLACK_US);
     }
-    BETWEEN(info_of(sleeper).usage.wakeups, 9, 10);
+    EQUAL(info_of(sleeper).usage.wakeups, 10);
 }
 
 TEST(woken_keeps_its_cpu)
