@@ -45,7 +45,7 @@ my $awkward = q{echo '$(shell touch pwned)' "a  \"b\"" $HOME `x`; echo '#', 100%
 is run($awkward), qq{\$(shell touch pwned) a  "b" \$HOME `x`\n#, 100%\n}, 'CMD arrives untouched';
 ok !-e "$tree/pwned", '... and nothing on the host runs it';
 ok +( make(qw(run CMD=false)) )[0], 'make run fails if the line does';
-like run( 'cat', 'TIMEOUT=2' ), qr/sleeping on "console".*TIMEOUT=2/s, '... or hangs, saying where';
+like run( 'cat', 'TIMEOUT=5' ), qr/sleeping on "console".*TIMEOUT=5/s, '... or hangs, saying where';
 like +( make( qw(run CMD=true), $_ ) )[1], qr/must be a whole number/, "$_ is refused" for qw(CPUS=9 MEM=lots SEED=x);
 is run( q{cat 'two words'}, 'EXTRA=' . spew( scratch('two words'), 'text' ) ), 'text', 'EXTRA';
 

@@ -33,7 +33,7 @@ sub press {
 }
 ask( $machine, 'sleep 999 &' );
 is press( '(echo go; cat) | cat; echo not reached', "half a line\cC" ), "half a line^C\n\$ ", 'Ctrl-C';
-is ask( $machine, 'echo $?; ps | grep -c cat; ps | grep -c timer' ), "130\n0\n1\n",
+is ask( $machine, 'echo $?; ps | grep -c console; ps | grep -c timer' ), "130\n0\n1\n",
     '... stops the pipeline, but not the shell or a background job';
 is $machine->type("junk\cC")->expect(qr/\$ \z/), "junk^C\n\$ ", '... and at the prompt, drops the line';
 like $machine->type("\cP")->expect(qr/sys_sleep.*\n/),

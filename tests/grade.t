@@ -44,7 +44,7 @@ rubric(<<'RUBRIC');
 each 1 usertests fd_dup2
 test 1 panic  run="mkdir d" seeds=5
 test 1 reboot run="nice -t 1 true"
-test 1 hang   run="echo ALL TESTS PASSED; cat" expect="ALL TESTS PASSED" timeout=2
+test 1 hang   run="echo ALL TESTS PASSED; cat" expect="ALL TESTS PASSED" timeout=5
 test 1 silent run=poweroff expect=done
 test 1 noise  run=noise timeout=120
 test 4 fine   run="echo done" expect=done visibility=hidden

@@ -139,8 +139,13 @@ TEST(signal_forgery_gains_nothing)
     CHECK((flags & 0x3200) == 0x200 && (code_segment & 3) == 3);
     EQUAL(reap(CHILD(signal(SIGINT, (handler_fn *)0x80100000); sigsend(getpid(), SIGINT))),
           FAULTED);
-    OK(signal(SIGALRM, count));
-    EQUAL(reap(CHILD(alarm(5); __asm__ volatile("mov $0x80200000, %esp; 1: jmp 1b"))), FAULTED);
+
+    int status = 0; // of a process that would have its handler's frame written into the kernel
+    OK(signal(SIGTERM, count));
+    const int pid = CHILD(__asm__ volatile("mov $0x80200000, %esp; 1: jmp 1b"));
+    while (OK(waitpid(pid, &status, WNOHANG)) == 0 && sigsend(pid, SIGTERM) == 0)
+        sleep(1);
+    EQUAL(status, FAULTED);
 }
 
 TEST(signal_exec_forgets_handlers)
