@@ -302,7 +302,7 @@ int main(int argc, char **argv)
 
     OK(mkdir(home));
     EQUAL(reap(CHILD(exit_with(supervise(wanted, workers)))), 0);
-    EQUAL(reap(CHILD(exit_with(is_directory(home) && remove_tree(home)))), 0);
+    CHECK(!is_directory(home) || remove_tree(home) == 0);
     EQUAL(system_info().free_pages, system.free_pages);
     EQUAL(system_info().open_files, system.open_files);
     EQUAL(disk_info().free_blocks, disk.free_blocks);

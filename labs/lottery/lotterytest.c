@@ -41,7 +41,7 @@ TEST(draws_are_random)
         });
     OK(sleep(210));
     for (int i = 0, before = -1, id; i < 200; i++, before = id)
-        repeats += (id = receive_byte(turns[0])) == before;
+        repeats += (id = (uint8_t)receive_byte(turns[0])) == before;
     BETWEEN(repeats, 60, 140);
 }
 

@@ -91,12 +91,6 @@ static int run_in_child(const struct test *test)
     return status;
 }
 
-// In a child, because it may take any amount of stack and heap.
-static void remove_scratch(void)
-{
-    reap(CHILD(remove_tree(scratch)));
-}
-
 static bool run_one(const struct test *test)
 {
     static const char *const kinds[] = {"pages", "blocks", "inodes", "processes", "open files"};
@@ -106,7 +100,7 @@ static bool run_one(const struct test *test)
     const struct totals before = in_use();
     OK(mkdir(scratch));
     const int status = run_in_child(test);
-    remove_scratch();
+    remove_tree(scratch);
     const struct totals after = in_use();
 
     if (status != 0 && status != SKIPPED) {
@@ -149,7 +143,7 @@ static __attribute__((noinline)) void warm_up(void)
         stack[i] = 0;
     if (!is_directory(scratch)) // it is, after a run that was cut short
         OK(mkdir(scratch));
-    remove_scratch();
+    remove_tree(scratch);
 }
 
 int run_tests(int argc, char **argv)

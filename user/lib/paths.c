@@ -70,17 +70,32 @@ struct listing *list_directory(const char *path)
     return listing;
 }
 
+// Works from inside, because a tree can be deeper than a path can be long.
+static int empty_directory(const char *path)
+{
+    struct listing *listing = list_directory(path);
+    int status = 0;
+
+    if (!listing || chdir(path) < 0)
+        exit_with(complain(path));
+    for (int i = 0; i < listing->count; i++) {
+        const char *name = listing->names[i];
+        if (unlink(name) < 0)
+            status |= errno == ENOTEMPTY ? empty_directory(name) || unlink(name) : complain(name);
+    }
+    free(listing);
+    if (chdir("..") < 0) // going on in the wrong directory would remove the wrong files
+        exit_with(complain(path));
+    return status;
+}
+
 int remove_tree(const char *path)
 {
     if (unlink(path) == 0)
         return 0;
-    struct listing *listing = errno == ENOTEMPTY ? list_directory(path) : NULL;
-    int status = 0;
+    const int pid = errno == ENOTEMPTY ? fork() : -1; // so that our own directory stays as it is
 
-    if (!listing)
-        return complain(path);
-    for (int i = 0; i < listing->count; i++)
-        status |= remove_tree(path_join(path, listing->names[i]).text);
-    free(listing);
-    return status || (unlink(path) < 0 && complain(path));
+    if (pid == 0)
+        exit_with(empty_directory(path));
+    return (pid < 0 || waitpid(pid, NULL, 0) < 0 || unlink(path) < 0) && complain(path);
 }

@@ -127,6 +127,17 @@ TEST(dir_many_names)
     EQUAL(stat_of(numbered(COUNT - 1)).nlink, COUNT);
 }
 
+TEST(dir_deeper_than_a_path)
+{
+    for (int depth = 0; depth < MAXPATH / DIRSIZ + 2; depth++) {
+        OK(mkdir("fourteen_bytes"));
+        OK(chdir("fourteen_bytes"));
+    }
+    OK(chdir("/test.tmp"));
+    EQUAL(remove_tree("fourteen_bytes"), 0);
+    FAILS(chdir("fourteen_bytes"), ENOENT);
+}
+
 TEST(dir_no_inodes_left)
 {
     const int expected = disk_info().free_inodes;
