@@ -22,7 +22,7 @@ static void flip(uint32_t block)
     map[block % BITS_PER_BLOCK / 8] ^= 1 << block % 8;
 }
 
-bool block_is_used(uint32_t block)
+static bool block_is_used(uint32_t block)
 {
     return bit_of(block_read(map_block(block)), block);
 }

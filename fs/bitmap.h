@@ -6,5 +6,4 @@
 // Returns a block with any contents, or 0 if the disk is full.
 uint32_t block_alloc(void);
 void block_free(uint32_t block);
-bool block_is_used(uint32_t block);
 uint32_t blocks_free(void);

@@ -1,8 +1,8 @@
 // Memory copies of disk blocks.
 //
-// This file and those below it in docs/architecture.md (log, txn, bitmap, inode, dir, names,
-// mount) take no locks: the kernel calls them under the one lock in fs/volume.c, and the host
-// tools, which are built from the same files, have one thread.
+// This file and the layers on it (log, txn, bitmap, inode, dir, names, mount) take no locks: the
+// kernel calls them under the one lock in fs/volume.c, and the host tools, which are built from
+// the same files, have one thread.
 #pragma once
 
 #include "abi/diskformat.h"

@@ -15,7 +15,7 @@ my $out = scratch('out put');
 sub make { my @arguments = @_; return make_in( $tree, "BUILD=$out", @arguments ) }
 sub run { my ( $command, @more ) = @_; return ( make( 'run', "CMD=$command", @more ) )[1] =~ s/\A.*?^Baton: .*?\n//msr }
 
-sub session {
+sub at_console {
     my ( $typed, @more ) = @_;
     return run_program( [ qw(make -s qemu), "BUILD=$out", @more ], dir => $tree, input => $typed, timeout => 120 );
 }
@@ -49,11 +49,11 @@ like run( 'cat', 'TIMEOUT=5' ), qr/sleeping on "console".*TIMEOUT=5/s, '... or h
 like +( make( qw(run CMD=true), $_ ) )[1], qr/must be a whole number/, "$_ is refused" for qw(CPUS=9 MEM=lots SEED=x);
 is run( q{cat 'two words'}, 'EXTRA=' . spew( scratch('two words'), 'text' ) ), 'text', 'EXTRA';
 
-my ( $status, $output ) = session("echo kept > mine; poweroff\r");
+my ( $status, $output ) = at_console("echo kept > mine; poweroff\r");
 is $status, 0, 'make qemu' or diag $output;
 edit( "$tree/user/classic.c", 'return 7', 'return 8' );
-like +( session("cat mine; classic; poweroff\r") )[1], qr/^(?:\$ )?kept\n8 mine/m, 'a rebuild refreshes programs, and keeps files';
-is +( session("\cAx") )[0], 0, 'Ctrl-A x quits';
+like +( at_console("cat mine; classic; poweroff\r") )[1], qr/^(?:\$ )?kept\n8 mine/m, 'a rebuild refreshes programs, and keeps files';
+is +( at_console("\cAx") )[0], 0, 'Ctrl-A x quits';
 like +( make('fsck') )[1], qr/: clean/, 'make fsck';
 
 sub rebuilt { my @arguments = @_; return ( make_in( $tree, '--no-silent', "BUILD=$out", '-n', 'V=1', 'programs', @arguments ) )[1] }
