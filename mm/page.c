@@ -135,7 +135,7 @@ void pages_drop(const uint32_t entries[], uint32_t count)
     release(&pages.lock);
 }
 
-uint32_t pages_free(void)
+uint32_t pages_available(void)
 {
     return __atomic_load_n(&pages.available, __ATOMIC_RELAXED);
 }

@@ -25,4 +25,4 @@ void page_free(void *page);
 void pages_share(const uint32_t entries[], uint32_t count);
 void pages_drop(const uint32_t entries[], uint32_t count);
 
-uint32_t pages_free(void);
+uint32_t pages_available(void);

@@ -222,7 +222,7 @@ static int grow_heap(struct addrspace *space, uint32_t bytes)
 {
     const uaddr_t old = space->brk, new_pages = page_ceiling(old);
 
-    if (bytes > USER_HEAP_LIMIT - old || bytes / PAGE_SIZE > pages_free())
+    if (bytes > USER_HEAP_LIMIT - old || bytes / PAGE_SIZE > pages_available())
         return -ENOMEM;
     // The rest of the last page is mapped already, and may have been written to.
     int err = zero_user(old, MIN(bytes, new_pages - old));

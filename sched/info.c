@@ -68,7 +68,7 @@ int sys_sysinfo(const int32_t *arg)
 {
     struct sysinfo info = {
         .total_pages = boot.ram_end / PAGE_SIZE,
-        .free_pages = pages_free(),
+        .free_pages = pages_available(),
         .cache_pages = cache_pages(),
         .processes = ptable.count,
         .open_files = files_in_use(),

@@ -9,10 +9,7 @@
 #include "proc.h"
 #include "syscall.h"
 
-enum {
-    CATCHABLE = 1 << SIGINT | 1 << SIGUSR1 | 1 << SIGALRM | 1 << SIGTERM,
-    EFLAGS_DIRECTION = 0x400,
-};
+enum { CATCHABLE = 1 << SIGINT | 1 << SIGUSR1 | 1 << SIGALRM | 1 << SIGTERM };
 
 static int foreground_group; // guarded by ptable.lock
 

@@ -5,7 +5,7 @@ package Baton::Machine;
 # Options, all of which may be left out:
 #   build, kernel       the build folder; a kernel in it other than "kernel"
 #   cpus, mem, sched, seed, command, gui, sync    as the make variables
-#   disk                an image to use as it is; otherwise a scratch one, made with extra and mkfs
+#   disk                an image to use as it is; otherwise a scratch one, with the files in extra
 #   drive               the file system's -drive settings in full, or "" for no disk
 #   trace               a file to receive the raw trace
 #   gdb                 where to listen, as for QEMU's -gdb; it starts halted
@@ -15,11 +15,11 @@ package Baton::Machine;
 use strict;
 use warnings;
 use Baton::Disks qw(write_boot_disk make_file_system extra_files);
-use Baton::Util  qw(slurp spew setting number_setting build_dir scratch_dir find_program);
+use Baton::Util  qw(slurp setting number_setting build_dir scratch_dir find_program);
 use File::Spec;
 use IO::File;
 use IO::Select;
-use List::Util       qw(max min);
+use List::Util       qw(min);
 use POSIX            qw(WNOHANG);
 use Text::ParseWords qw(shellwords);
 use Time::HiRes      qw(sleep time);
@@ -101,11 +101,8 @@ sub _boot_arguments {
 
         # A RAM disk may take a quarter of the memory, and must be the same each time.
         my @flags = $seeded ? ( '-s', 1, '-b', min( 8192, $self->{mem} * 64 ) ) : ();
-        $self->{disk} = make_file_system(
-            "$dir/fs.img", $self->{build},
-            extra => $self->{extra},
-            mkfs  => [ @flags, @{ $self->{mkfs} // [] } ]
-        );
+        $self->{disk} =
+            make_file_system( "$dir/fs.img", $self->{build}, extra => $self->{extra}, mkfs => \@flags );
     }
     if ($seeded) {
 
@@ -249,7 +246,6 @@ sub stop {
 
 sub output { my ($self) = @_; return $self->{log} }
 sub pid    { my ($self) = @_; return $self->{pid} }
-sub disk   { my ($self) = @_; return $self->{disk} }
 sub kernel { my ($self) = @_; return $self->{kernel} }
 sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
 
