@@ -28,7 +28,7 @@ $(O)/obj/sanitized/lib/string.c.o: renames := $(foreach f,$(string_functions),-D
 $(O)/obj/sanitized/user/sh/parse.c.o: renames := -Dstrchr=baton_strchr
 
 host_tests := $(patsubst tests/host/%.c,$(O)/test-programs/%,$(wildcard tests/host/*.c))
-host_test_sources := $(disk_sources) tools/disk/check.c tests/host/common/memdisk.c mm/elf.c \
+host_test_sources := $(disk_sources) tools/disk/check.c tests/host/common/memdisk.c exec/elf.c \
     user/sh/parse.c lib/string.c lib/divide.c
 $(host_tests): $(O)/test-programs/%: $(O)/obj/sanitized/tests/host/%.c.o \
     $(call objects,sanitized,$(host_test_sources))

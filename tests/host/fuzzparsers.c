@@ -1,8 +1,8 @@
 // fuzzparsers PROGRAM SEED ROUNDS: feeds the ELF parser damaged copies of a program, and the
 // shell's parser random lines. Whatever either accepts must keep the promises in its header.
+#include "exec/elf.h"
 #include "lib/hash.h"
 #include "lib/string.h"
-#include "mm/elf.h"
 #include "tools/disk/hostfile.h"
 #include "user/sh/parse.h"
 

@@ -1,14 +1,14 @@
 // exec builds a whole new address space beside the old one, and swaps them only when nothing more
 // can fail.
-#include "mm/exec.h"
+#include "exec/exec.h"
 
 #include "debug/trace.h"
+#include "exec/elf.h"
 #include "fs/inode.h"
 #include "fs/names.h"
 #include "fs/volume.h"
 #include "lib/string.h"
 #include "lib/text.h"
-#include "mm/elf.h"
 #include "mm/page.h"
 #include "mm/user.h"
 #include "proc.h"

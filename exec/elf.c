@@ -1,6 +1,6 @@
 // Checks an executable's headers. Every number in them is the user's, so sums are never formed
 // before their parts are known to be small.
-#include "mm/elf.h"
+#include "exec/elf.h"
 
 #include "abi/errors.h"
 #include "lib/string.h"
