@@ -3,7 +3,7 @@
 //
 // The disk holds this sector, then the boot options as text, then the kernel's ELF file.
 #include "abi/elf.h"
-#include "dev/ata.h"
+#include "x86/ata.h"
 #include "x86/instructions.h"
 #include "x86/multiboot.h"
 

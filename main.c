@@ -14,6 +14,7 @@
 #include "lib/text.h"
 #include "mm/page.h"
 #include "proc.h"
+#include "trap.h"
 #include "x86/acpi.h"
 #include "x86/apic.h"
 #include "x86/bootinfo.h"
@@ -81,7 +82,8 @@ static void start_cpu(struct cpu *cpu)
 
 void main(uint32_t multiboot_address)
 {
-    descriptors_init(&cpus[0]); // first, because locks need mycpu()
+    idt_init(trap_stubs);
+    descriptors_init(&cpus[0]); // early, because locks need mycpu()
     console_init();
     bootinfo_read(multiboot_address);
     acpi_init();

@@ -103,14 +103,13 @@ STEPPABLE void yield(void)
 }
 
 // Where a new process first runs. It was not in sched, but must still take over the baton.
-// It returns to trapret.
+// It returns to trapasm.S, and so through trapret to user mode.
 STEPPABLE void forkret(void)
 {
     mycpu()->intena = true;
     release(&ptable.lock);
     if (myproc() == initproc)
         start_init(); // needs to sleep, which main cannot
-    leave_kernel();
 }
 
 STEPPABLE void sleep(const void *chan, struct spinlock *lock)

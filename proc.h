@@ -11,10 +11,10 @@
 #include "sched/wait.h"
 #include "sleeplock.h"
 #include "spinlock.h"
-#include "trap.h"
 #include "x86/descriptors.h"
 #include "x86/fpu.h"
 #include "x86/instructions.h"
+#include "x86/trapframe.h"
 
 // What swtch leaves on top of the stack of a thread that is not running.
 struct context {

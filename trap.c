@@ -13,26 +13,6 @@
 #include "x86/apic.h"
 #include "x86/power.h"
 
-struct trapframe trapframe_for_user(uint32_t entry, uint32_t esp)
-{
-    return (struct trapframe){
-        .eip = entry,
-        .esp = esp,
-        .eflags = EFLAGS_ALWAYS | EFLAGS_INTERRUPTS,
-        .cs = USER_CS,
-        .ss = USER_DS,
-        .ds = USER_DS,
-        .es = USER_DS,
-        .fs = USER_DS,
-        .gs = USER_DS,
-    };
-}
-
-static bool from_user(const struct trapframe *tf)
-{
-    return tf->cs & 3;
-}
-
 static void interrupt(uint32_t vector)
 {
     switch (vector) {
@@ -101,7 +81,7 @@ void trap(struct trapframe *tf)
     } else if (tf->vector == VECTOR_NMI) { // can arrive anywhere, so must take no lock
         if (machine_is_stopping())
             stop_this_cpu();
-        watchdog_answer();
+        watchdog_answer(tf);
         return;
     } else if (tf->vector >= VECTOR_IRQ0) {
         interrupt(tf->vector);

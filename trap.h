@@ -1,46 +1,10 @@
-// Traps: system calls, interrupts and faults. Assembly includes it.
+// Traps: system calls, interrupts and faults.
 #pragma once
 
-#define VECTOR_DEBUG 1
-#define VECTOR_NMI 2
-#define VECTOR_NO_FPU 7
-#define VECTOR_DOUBLE_FAULT 8
-#define VECTOR_PAGE_FAULT 14
-#define VECTOR_IRQ0 32
-#define VECTOR_TIMER 48
-#define VECTOR_KICK 49 // "look at your run queue"
-#define VECTOR_SPURIOUS 63
-#define VECTOR_COUNT 65 // the last is SYSCALL_VECTOR
+#include "x86/trapframe.h"
 
-#define VECTORS_WITH_ERROR_CODE 0x60227d00 // a bit each: 8, 10 to 14, 17, 21, 29, 30
-#define TRAP_STUB_SIZE 16
-#define TRAPFRAME_EDI 16
-#define TRAPFRAME_EIP 52
-
-#ifndef __ASSEMBLER__
-#include "lib/base.h"
-
-enum { IRQ_KEYBOARD = 1, IRQ_SERIAL = 4, IRQ_IDE = 14 };
-
-// The interrupted registers, as they lie on the kernel stack.
-struct trapframe {
-    uint32_t gs, fs, es, ds; // from here, pushed by trapasm.S
-    uint32_t edi, esi, ebp, ebx, edx, ecx, eax;
-    uint32_t vector;
-    uint32_t error; // from here, pushed by the processor
-    uint32_t eip, cs, eflags;
-    uint32_t esp, ss; // only in a trap from user mode
-};
-_Static_assert(offsetof(struct trapframe, edi) == TRAPFRAME_EDI, "trapasm.S relies on it");
-_Static_assert(offsetof(struct trapframe, eip) == TRAPFRAME_EIP, "trapasm.S relies on it");
-
-extern const char trap_stubs[];
+extern const char trap_stubs[]; // in trapasm.S
 
 void trap(struct trapframe *tf);
-_Noreturn void double_fault(void);
-
-// The registers with which a program starts.
-struct trapframe trapframe_for_user(uint32_t entry, uint32_t esp);
 // The last thing that a process does before each return to user mode. It may not return.
 void leave_kernel(void);
-#endif

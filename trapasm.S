@@ -3,8 +3,8 @@
 //
 // Traps from user mode and from the kernel take separate paths so that each can tell a debugger
 // the truth: a backtrace ends at the first, and goes on into the interrupted code at the second.
-#include "trap.h"
 #include "x86/registers.h"
+#include "x86/trapframe.h"
 
 // Loading a segment register is slow, and it nearly always holds the right value already.
 .macro set_segment register, value
@@ -132,6 +132,7 @@ new_process:
     .globl first_run
 first_run:
     call forkret
+    call leave_kernel
     jmp trapret
     .cfi_endproc
     .size new_process, . - new_process

@@ -1,10 +1,12 @@
 // Explaining faults. `address` is the one that was touched, or else the instruction's.
 #pragma once
 
-#include "trap.h"
+#include "x86/trapframe.h"
 
 // Ends the current process, with a message. `err` is vm_fault's verdict on a page fault.
 _Noreturn void fault_in_user(const struct trapframe *tf, uint32_t address, int err);
 _Noreturn void fault_kill(const char *cause, uint32_t address);
 
 _Noreturn void fault_in_kernel(const struct trapframe *tf, uint32_t address);
+// Runs as a hardware task; see x86/descriptors.c.
+_Noreturn void double_fault(void);

@@ -11,7 +11,7 @@
 
 enum { PROBE_EVERY_US = 10000, ANSWERS_TO_CONVICT = 300 };
 
-void watchdog_answer(void)
+void watchdog_answer(const struct trapframe *tf)
 {
     if (!mycpu()->waits_for_host)
         __atomic_fetch_add(&mycpu()->probes_answered, 1, __ATOMIC_RELAXED);

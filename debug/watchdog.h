@@ -4,6 +4,7 @@
 #include "lib/base.h"
 
 struct spinlock;
+struct trapframe;
 
 // One waiter's evidence so far. It starts zeroed.
 struct watchdog {
@@ -17,4 +18,4 @@ struct watchdog {
 // Call it now and then while spinning.
 void watchdog_check(struct watchdog *watchdog, const struct spinlock *wanted);
 // From the non-maskable interrupt.
-void watchdog_answer(void);
+void watchdog_answer(const struct trapframe *tf);

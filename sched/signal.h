@@ -4,8 +4,8 @@
 #include "abi/calls.h"
 #include "mm/layout.h"
 #include "sched/timer.h"
-#include "trap.h"
 #include "x86/fpu.h"
+#include "x86/trapframe.h"
 
 struct proc;
 

@@ -3,8 +3,8 @@
 
 #include "mm/kernelmap.h"
 #include "proc.h"
-#include "trap.h"
 #include "x86/acpi.h"
+#include "x86/trapframe.h"
 
 enum lapic_register { // byte offsets
     LAPIC_ID = 0x020,

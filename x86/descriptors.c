@@ -2,9 +2,11 @@
 // has the same selector everywhere but a different base in each CPU's table.
 #include "x86/descriptors.h"
 
+#include "abi/calls.h"
+#include "debug/faults.h"
 #include "mm/kernelmap.h"
 #include "proc.h"
-#include "trap.h"
+#include "x86/trapframe.h"
 
 enum { // a descriptor's access byte
     ACCESS_TASK_GATE = 0x85,
@@ -39,12 +41,12 @@ static uint64_t gate(uint16_t selector, const void *handler, uint8_t access)
            (offset >> 16) << 48;
 }
 
-static void build_idt(void)
+void idt_init(const char *stubs)
 {
     for (int vector = 0; vector < VECTOR_COUNT; vector++) {
         const uint8_t access =
             vector == SYSCALL_VECTOR ? ACCESS_TRAP_GATE | ACCESS_USER : ACCESS_INTERRUPT_GATE;
-        idt[vector] = gate(KERNEL_CS, &trap_stubs[vector * TRAP_STUB_SIZE], access);
+        idt[vector] = gate(KERNEL_CS, &stubs[vector * TRAP_STUB_SIZE], access);
     }
     // When a kernel stack overflows, the page fault has nowhere to push its frame. Only a switch
     // to another hardware task, with its own stack, can report that.
@@ -86,8 +88,6 @@ void descriptors_init(struct cpu *cpu)
     const struct table_pointer gates = {sizeof idt - 1, idt};
 
     cpu->self = cpu;
-    if (cpu == &cpus[0])
-        build_idt();
     build_tables(cpu);
 
     __asm__ volatile("lgdt %0; lidt %1" : : "m"(segments), "m"(gates) : "memory");

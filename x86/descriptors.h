@@ -24,5 +24,7 @@ struct descriptors {
     uint8_t double_fault_stack[4096];
 };
 
+// Once, first: points each vector at its stub. They are TRAP_STUB_SIZE bytes apart.
+void idt_init(const char *stubs);
 // Builds and loads the tables of the calling CPU. After this, mycpu() works and traps are caught.
 void descriptors_init(struct cpu *cpu);
