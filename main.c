@@ -96,9 +96,6 @@ void main(uint32_t multiboot_address)
     kernel_stacks_init();
     cache_setup();
 
-    for (int id = 0; id < NCPU; id++)
-        cpus[id].id = id;
-    cpus[0].apic_id = lapic_id();
     runqueue_init(boot.policy);
     smp_start(start_cpu);
     unmap_low_memory();
@@ -111,5 +108,5 @@ void main(uint32_t multiboot_address)
     terminal_init();
     __atomic_store_n(&booted, true, __ATOMIC_RELEASE);
     timer_init();
-    run_on_stack(scheduler, scheduler_stack_top(0));
+    run_on_stack(scheduler, cpus[0].stack_top);
 }

@@ -12,7 +12,6 @@
 #include "debug/counters.h"
 #include "debug/panic.h"
 #include "debug/trace.h"
-#include "dev/console.h"
 #include "fs/file.h"
 #include "lib/string.h"
 #include "lib/text.h"
@@ -20,8 +19,6 @@
 #include "x86/power.h"
 
 struct ptable ptable;
-struct cpu cpus[NCPU];
-int ncpu = 1;
 
 static struct proc *initproc;
 static void (*start_init)(void);
@@ -31,7 +28,7 @@ extern const char first_run[]; // in trapasm.S
 // Waits for an interrupt. ptable.lock is held before and after.
 static STEPPABLE void idle(struct cpu *cpu)
 {
-    vm_load(kernel_pgdir); // once the lock is free, the last process's may be freed
+    vm_load(NULL); // once the lock is free, the last process's may be freed
     cpu->idle = true;
     chaos_check_all_asleep();
     cpu->intena = false; // an interrupt between the release and the halt would be slept through
@@ -61,7 +58,7 @@ STEPPABLE void scheduler(void)
         p->on_cpu = cpu;
         cpu->proc = p;
         cpu->descriptors.tss.kernel_esp = p->stack_top;
-        vm_load(p->space.pgdir);
+        vm_load(&p->space);
         COUNT(switches);
         TRACE(TRACE_RUN, 0, 0, p->name);
 

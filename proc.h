@@ -1,4 +1,4 @@
-// Processes and CPUs.
+// Processes.
 #pragma once
 
 #include "abi/calls.h"
@@ -11,38 +11,13 @@
 #include "sched/wait.h"
 #include "sleeplock.h"
 #include "spinlock.h"
-#include "x86/descriptors.h"
+#include "x86/cpu.h"
 #include "x86/fpu.h"
-#include "x86/instructions.h"
 #include "x86/trapframe.h"
 
 // What swtch leaves on top of the stack of a thread that is not running.
 struct context {
     uint32_t ebx, esi, edi, ebp, eip;
-};
-
-struct cpu {
-    struct cpu *self; // for mycpu()
-    int id;
-
-    // Changed only by this CPU, with interrupts off.
-    struct proc *proc;            // the one running, or NULL in the scheduler
-    struct context *scheduler;    // saved while a process runs
-    int ncli;                     // depth of pushcli()
-    bool intena;                  // whether interrupts were on before the outermost
-    struct lock_record *held;     // spinlocks, the latest first
-    struct spinlock *spinning_on; // the lock that it waits for
-    bool waits_for_host;          // for the serial port, which may take any time
-    uint32_t probes_answered;     // see debug/watchdog.c
-    const pte_t *pgdir;           // in %cr3
-    bool fpu_loaded, started, stopped;
-
-    // Guarded by ptable.lock.
-    struct list runqueue;
-    bool idle; // halted, and not yet given work
-
-    uint8_t apic_id;
-    struct descriptors descriptors;
 };
 
 enum procstate { UNUSED, EMBRYO, SLEEPING, RUNNABLE, RUNNING, ZOMBIE };
@@ -90,18 +65,9 @@ struct ptable {
 };
 
 extern struct ptable ptable;
-extern struct cpu cpus[NCPU];
-extern int ncpu;
 
-#define for_each_cpu(name) for (struct cpu *name = cpus; name < &cpus[ncpu]; name++)
 #define for_each_proc(name) \
     for (struct proc *name = ptable.proc; name < &ptable.proc[NPROC]; name++)
-
-// Unless interrupts are off, the answer may be out of date at once.
-INSTRUCTION struct cpu *mycpu(void)
-{
-    return read_this_cpu(offsetof(struct cpu, self));
-}
 
 INSTRUCTION struct proc *myproc(void)
 {

@@ -10,7 +10,7 @@
 #include "debug/symbols.h"
 #include "debug/trace.h"
 #include "debug/watchdog.h"
-#include "proc.h"
+#include "x86/cpu.h"
 
 enum { LOOKS_BETWEEN_PAUSES = 64 };
 

@@ -58,7 +58,7 @@ static void exception(struct trapframe *tf)
     if (tf->vector == VECTOR_PAGE_FAULT)
         page_fault(tf);
     else if (from_user(tf) && tf->vector == VECTOR_NO_FPU)
-        fpu_claim();
+        fpu_claim(&myproc()->fpu);
     else if (from_user(tf))
         fault_in_user(tf, tf->eip, 0);
     else if (tf->vector != VECTOR_DEBUG) // a user's single step can arrive just after the `int`

@@ -2,7 +2,7 @@
 // during boot. While a byte lies unread QEMU holds back the rest, so none is lost.
 #include "dev/serial.h"
 
-#include "proc.h"
+#include "x86/cpu.h"
 
 enum { DATA = 0x3f8, INTERRUPT_ENABLE, LINE_CONTROL = 0x3fb, MODEM_CONTROL, LINE_STATUS };
 enum { DIVISOR_LOW = DATA, DIVISOR_HIGH }; // while LINE_DIVISOR is set

@@ -103,7 +103,7 @@ int exec(const char *path, const struct arguments *args)
     struct addrspace old = self->space;
     acquire(&ptable.lock); // the scheduler reads the address space, and others read the name
     self->space = space;
-    vm_load(space.pgdir);
+    vm_load(&self->space);
     text_copy(self->name, path_base(path), sizeof self->name);
     signal_forget_handlers(self);
     release(&ptable.lock);

@@ -1,10 +1,9 @@
 // The kernel's mappings beyond the RAM that entry.S mapped: devices, and guarded stacks.
 #include "mm/kernelmap.h"
 
-#include "abi/limits.h"
 #include "lib/string.h"
 #include "mm/page.h"
-#include "x86/instructions.h"
+#include "x86/cpu.h"
 #include "x86/power.h"
 
 enum {
@@ -60,16 +59,13 @@ void kernel_stacks_init(void)
     for (uint32_t i = 0; i < STACKS_SIZE / PAGE_SIZE; i++)
         if (!is_stack_guard(KERNEL_STACKS + i * PAGE_SIZE))
             entries[i] = to_physical(boot_alloc(PAGE_SIZE)) | KERNEL_MAPPING;
+    for (int id = 0; id < NCPU; id++)
+        cpus[id].stack_top = process_stack_top(NPROC + id);
 }
 
 uintptr_t process_stack_top(int slot)
 {
     return KERNEL_STACKS + (slot + 1) * STACK_SPACING;
-}
-
-uintptr_t scheduler_stack_top(int cpu)
-{
-    return process_stack_top(NPROC + cpu);
 }
 
 void unmap_low_memory(void)

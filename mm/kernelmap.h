@@ -15,7 +15,6 @@ void *map_device(uint32_t physical);
 
 void kernel_stacks_init(void);
 uintptr_t process_stack_top(int slot);
-uintptr_t scheduler_stack_top(int cpu);
 bool is_stack_guard(uintptr_t address);
 // Whether it lies on a kernel stack, and so is safe to read.
 bool is_stack_address(uintptr_t address);

@@ -1,7 +1,7 @@
 // Access to user memory, beyond the plain copies in user.h.
 #include "mm/user.h"
 
-#include "proc.h"
+#include "mm/vm.h"
 
 int zero_user(uaddr_t to, size_t size)
 {
@@ -28,5 +28,5 @@ int string_from_user(char *to, uaddr_t from, size_t size)
 bool user_buffer_fits(uaddr_t start, size_t size)
 {
     return below_kernel(start, size) &&
-           (start >= USER_STACK_LIMIT || start + size <= myproc()->space.brk);
+           (start >= USER_STACK_LIMIT || start + size <= myspace()->brk);
 }

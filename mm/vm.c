@@ -7,7 +7,6 @@
 #include "lib/string.h"
 #include "mm/page.h"
 #include "mm/user.h"
-#include "proc.h"
 #include "syscall.h"
 
 enum {
@@ -124,8 +123,11 @@ void vm_destroy(struct addrspace *space)
     }
 }
 
-void vm_load(const pte_t *pgdir)
+void vm_load(struct addrspace *space)
 {
+    const pte_t *pgdir = space ? space->pgdir : kernel_pgdir;
+
+    mycpu()->space = space;
     if (mycpu()->pgdir != pgdir) {
         mycpu()->pgdir = pgdir;
         write_cr3(to_physical(pgdir));
@@ -247,7 +249,7 @@ static int shrink_heap(struct addrspace *space, uint32_t bytes)
 
 int sys_sbrk(const int32_t *arg)
 {
-    struct addrspace *space = &myproc()->space;
+    struct addrspace *space = myspace();
     const uaddr_t old = space->brk;
     const int err = arg[0] >= 0 ? grow_heap(space, arg[0]) : shrink_heap(space, -(uint32_t)arg[0]);
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "mm/kernelmap.h"
+#include "x86/cpu.h"
 
 // Pages are mapped only in [0, brk) and [stack_low, USER_TOP).
 struct addrspace {
@@ -25,8 +26,14 @@ int vm_map(struct addrspace *space, uaddr_t start, uaddr_t end, bool writable);
 // The kernel's own address for a mapped user byte, for filling a space that is not loaded.
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address);
 
-// Makes this CPU use a page directory. Interrupts must be off.
-void vm_load(const pte_t *pgdir);
+// Makes this CPU use an address space or, for NULL, only the kernel's. Interrupts must be off.
+void vm_load(struct addrspace *space);
+
+// The current process's.
+INSTRUCTION struct addrspace *myspace(void)
+{
+    return read_this_cpu(offsetof(struct cpu, space));
+}
 
 // Resolves a page fault in the loaded address space: 0, -EFAULT or -ENOMEM. Never sleeps.
 int vm_fault(struct addrspace *space, uaddr_t address, bool writing);

@@ -2,8 +2,9 @@
 #include "x86/apic.h"
 
 #include "mm/kernelmap.h"
-#include "proc.h"
+#include "spinlock.h"
 #include "x86/acpi.h"
+#include "x86/cpu.h"
 #include "x86/trapframe.h"
 
 enum lapic_register { // byte offsets

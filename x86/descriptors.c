@@ -5,7 +5,7 @@
 #include "abi/calls.h"
 #include "debug/faults.h"
 #include "mm/kernelmap.h"
-#include "proc.h"
+#include "x86/cpu.h"
 #include "x86/trapframe.h"
 
 enum { // a descriptor's access byte

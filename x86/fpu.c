@@ -3,7 +3,7 @@
 // because the next turn may be on another CPU.
 #include "x86/fpu.h"
 
-#include "proc.h"
+#include "x86/cpu.h"
 
 // What fxrstor needs for empty registers and masked exceptions.
 static const struct {
@@ -19,23 +19,27 @@ void fpu_init(void)
     write_cr0(read_cr0() | CR0_MONITOR_FPU | CR0_NATIVE_FPU_ERRORS | CR0_TASK_SWITCHED);
 }
 
-void fpu_claim(void)
+void fpu_claim(struct fpu_state *state)
 {
-    struct fpu_state *state = &myproc()->fpu;
     const void *registers = state->used ? (const void *)state->registers : &fresh;
 
     __asm__ volatile("clts; fxrstor (%0)" : : "r"(registers) : "memory");
     state->used = true;
-    mycpu()->fpu_loaded = true;
+    mycpu()->fpu = state;
 }
 
 void fpu_put_away(void)
 {
-    pushcli();
-    if (mycpu()->fpu_loaded) {
-        __asm__ volatile("fxsave %0" : "=m"(myproc()->fpu.registers));
+    if (!read_this_cpu(offsetof(struct cpu, fpu)))
+        return;
+    const bool were_on = interrupts_are_on();
+
+    interrupts_off();
+    if (mycpu()->fpu) { // unless a preemption has just done it for us
+        __asm__ volatile("fxsave %0" : "=m"(mycpu()->fpu->registers));
         write_cr0(read_cr0() | CR0_TASK_SWITCHED);
-        mycpu()->fpu_loaded = false;
+        mycpu()->fpu = NULL;
     }
-    popcli();
+    if (were_on)
+        interrupts_on();
 }

@@ -11,7 +11,7 @@ struct fpu_state {
 // On each CPU.
 void fpu_init(void);
 // Gives the current process its registers. Called from the trap that its first use causes.
-void fpu_claim(void);
+void fpu_claim(struct fpu_state *state);
 // Saves the current process's registers to its fpu_state, if they are in the CPU.
 void fpu_put_away(void);
 

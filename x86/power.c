@@ -5,10 +5,10 @@
 #include "debug/trace.h"
 #include "dev/console.h"
 #include "dev/serial.h"
-#include "proc.h"
 #include "syscall.h"
 #include "x86/acpi.h"
 #include "x86/apic.h"
+#include "x86/cpu.h"
 
 enum { QEMU_EXIT_PORT = 0xf4, STOP_POLLS = 10000000 };
 

@@ -5,12 +5,15 @@
 #include "dev/console.h"
 #include "lib/string.h"
 #include "mm/kernelmap.h"
-#include "proc.h"
 #include "x86/acpi.h"
 #include "x86/apic.h"
 #include "x86/clock.h"
+#include "x86/cpu.h"
 
 enum { AFTER_INIT_US = 10000, AFTER_STARTUP_US = 200, PATIENCE_POLLS = 100000 };
+
+struct cpu cpus[NCPU];
+int ncpu = 1;
 
 // wakecpu.S reads these.
 uintptr_t waking_stack;
@@ -23,7 +26,7 @@ extern const char wakecpu_start[], wakecpu_end[];
 static bool start_one(struct cpu *cpu)
 {
     waking_cpu = cpu;
-    waking_stack = scheduler_stack_top(cpu->id);
+    waking_stack = cpu->stack_top;
     for (int poll = 0; poll < PATIENCE_POLLS; poll++) {
         if (poll < 2) // a CPU that is already running ignores the second
             lapic_send(cpu, IPI_STARTUP | WAKE_CPU_PAGE / PAGE_SIZE);
@@ -39,9 +42,11 @@ void smp_start(void (*start)(struct cpu *cpu))
 {
     int listed = 1;
 
+    cpus[0].apic_id = lapic_id();
     for (int i = 0; i < machine.cpu_count && listed < NCPU; i++) {
         if (machine.apic_ids[i] == cpus[0].apic_id)
             continue;
+        cpus[listed].id = listed;
         cpus[listed].apic_id = machine.apic_ids[i];
         lapic_send(&cpus[listed++], IPI_INIT);
     }
