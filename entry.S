@@ -1,7 +1,7 @@
 // Where the kernel starts, with paging off. It is linked to run at KERNEL_BASE but loaded low,
 // so until paging is on, every address must go through PHYSICAL().
-#include "mm/layout.h"
 #include "x86/multiboot.h"
+#include "x86/paging.h"
 #include "x86/registers.h"
 
 #define PHYSICAL(address) ((address) - KERNEL_BASE)

@@ -13,6 +13,7 @@
 #include "lib/string.h"
 #include "lib/text.h"
 #include "mm/page.h"
+#include "mm/stacks.h"
 #include "proc.h"
 #include "trap.h"
 #include "x86/acpi.h"

@@ -15,6 +15,7 @@
 #include "fs/file.h"
 #include "lib/string.h"
 #include "lib/text.h"
+#include "mm/stacks.h"
 #include "sched/channel.h"
 #include "x86/power.h"
 

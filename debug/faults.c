@@ -5,6 +5,7 @@
 #include "abi/errors.h"
 #include "debug/panic.h"
 #include "dev/console.h"
+#include "mm/stacks.h"
 #include "proc.h"
 
 enum { FAULT_WAS_PRESENT = 1 };

@@ -4,7 +4,7 @@
 
 #include "dev/console.h"
 #include "lib/format.h"
-#include "mm/kernelmap.h"
+#include "mm/stacks.h"
 
 enum { FRAMES_MAX = 24 };
 

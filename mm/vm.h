@@ -2,7 +2,7 @@
 // runs that process, so there is no lock and no other CPU's TLB to tell.
 #pragma once
 
-#include "mm/kernelmap.h"
+#include "mm/layout.h"
 #include "x86/cpu.h"
 
 // Pages are mapped only in [0, brk) and [stack_low, USER_TOP).

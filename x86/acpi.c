@@ -3,7 +3,7 @@
 #include "x86/acpi.h"
 
 #include "lib/string.h"
-#include "mm/kernelmap.h"
+#include "x86/paging.h"
 #include "x86/power.h"
 
 #define PACKED __attribute__((packed))

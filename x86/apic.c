@@ -1,10 +1,10 @@
 // The local APIC and the I/O APIC, both reached through memory-mapped registers.
 #include "x86/apic.h"
 
-#include "mm/kernelmap.h"
 #include "spinlock.h"
 #include "x86/acpi.h"
 #include "x86/cpu.h"
+#include "x86/paging.h"
 #include "x86/trapframe.h"
 
 enum lapic_register { // byte offsets

@@ -5,8 +5,8 @@
 #include "dev/console.h"
 #include "lib/string.h"
 #include "lib/text.h"
-#include "mm/layout.h"
 #include "x86/multiboot.h"
+#include "x86/paging.h"
 
 struct boot_info boot = {.policy = "rr"};
 

@@ -4,8 +4,8 @@
 
 #include "abi/calls.h"
 #include "debug/faults.h"
-#include "mm/kernelmap.h"
 #include "x86/cpu.h"
+#include "x86/paging.h"
 #include "x86/trapframe.h"
 
 enum { // a descriptor's access byte

@@ -4,11 +4,11 @@
 
 #include "dev/console.h"
 #include "lib/string.h"
-#include "mm/kernelmap.h"
 #include "x86/acpi.h"
 #include "x86/apic.h"
 #include "x86/clock.h"
 #include "x86/cpu.h"
+#include "x86/paging.h"
 
 enum { AFTER_INIT_US = 10000, AFTER_STARTUP_US = 200, PATIENCE_POLLS = 100000 };
 

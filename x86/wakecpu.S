@@ -1,6 +1,6 @@
 // The first instructions of every CPU but the first. smp.c copies them to WAKE_CPU_PAGE, and the
 // CPU starts there in real mode, with %cs pointing at that page.
-#include "mm/layout.h"
+#include "x86/paging.h"
 #include "x86/registers.h"
 
 #define OFFSET(label) (label - wakecpu_start)
