@@ -7,6 +7,7 @@
 
 #include "abi/errors.h"
 #include "debug/counters.h"
+#include "debug/panic.h"
 #include "debug/trace.h"
 #include "dev/console.h"
 #include "proc.h"
@@ -14,7 +15,6 @@
 #include "x86/ata.h"
 #include "x86/clock.h"
 #include "x86/pci.h"
-#include "x86/power.h"
 
 enum { SECTORS_PER_BLOCK = BLOCK_SIZE / SECTOR_SIZE };
 enum { PATIENCE_TICKS = 3000 }; // ATA allows a drive 30 s

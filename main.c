@@ -1,6 +1,7 @@
 // From the boot loader to the first process.
 #include "abi/calls.h"
 #include "debug/chaos.h"
+#include "debug/panic.h"
 #include "debug/trace.h"
 #include "dev/console.h"
 #include "dev/ramdisk.h"
@@ -20,7 +21,6 @@
 #include "x86/apic.h"
 #include "x86/bootinfo.h"
 #include "x86/clock.h"
-#include "x86/power.h"
 #include "x86/smp.h"
 
 enum { MIB = 1024 * 1024, RAM_PER_CACHE = 16 };
@@ -98,7 +98,9 @@ void main(uint32_t multiboot_address)
     cache_setup();
 
     runqueue_init(boot.policy);
-    smp_start(start_cpu);
+    const int listed = smp_start(start_cpu);
+    if (ncpu < listed)
+        kprintf("cpu%d did not start; going on with %d\n", ncpu, ncpu);
     unmap_low_memory();
     trace_init();
     chaos_init();

@@ -57,3 +57,16 @@ void panic(const char *format, ...)
     kprintf("\n");
     panic_end_here();
 }
+
+void boot_failure(const char *format, ...)
+{
+    va_list args;
+
+    stop_other_cpus();
+    kprintf("cannot start: ");
+    va_start(args, format);
+    vkprintf(format, args);
+    va_end(args);
+    kprintf("\n");
+    power_off(OUTCOME_FAILURE);
+}

@@ -12,3 +12,6 @@ void panic_begin(void);
 _Noreturn void panic_end(uintptr_t eip, uintptr_t ebp);
 
 #define panic_end_here() panic_end(CALLER(), *(uintptr_t *)__builtin_frame_address(0))
+
+// For a machine, disk or option that Baton cannot start with: says why, and powers off.
+PRINTF_LIKE(1) _Noreturn void boot_failure(const char *format, ...);

@@ -21,10 +21,9 @@ void console_write(const char *text, size_t n)
 
     if (locking)
         acquire(&lock);
-    for (size_t i = 0; i < n; i++) {
-        serial_put(text[i]);
-        in_line = text[i] != '\n';
-    }
+    if (n > 0)
+        in_line = text[n - 1] != '\n';
+    serial_write(text, n);
     screen_write(text, n);
     if (locking)
         release(&lock);

@@ -27,17 +27,15 @@ static void await(uint8_t status)
         cpu_relax();
 }
 
-void serial_put(char c)
+void serial_write(const char *text, size_t n)
 {
     mycpu()->waits_for_host = true;
-    await(CAN_SEND);
-    port_write8(DATA, c);
+    for (size_t i = 0; i < n; i++) {
+        await(CAN_SEND);
+        port_write8(DATA, text[i]);
+    }
+    await(ALL_SENT); // the machine may be about to power off
     mycpu()->waits_for_host = false;
-}
-
-void serial_drain(void)
-{
-    await(ALL_SENT);
 }
 
 int serial_get(void)

@@ -1,10 +1,10 @@
 // The first serial port. Callers provide the locking, for input and for output.
 #pragma once
 
+#include "lib/base.h"
+
 void serial_init(void);
-// Waits for room, for as long as the other end takes.
-void serial_put(char c);
-// Waits until all has been sent.
-void serial_drain(void);
+// Waits until all is sent, for as long as the other end takes.
+void serial_write(const char *text, size_t n);
 // The next byte received, or -1.
 int serial_get(void);

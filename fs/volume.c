@@ -2,6 +2,7 @@
 // so finer locks would buy little, and would need an order among inodes that rename must keep.
 #include "fs/volume.h"
 
+#include "debug/panic.h"
 #include "dev/console.h"
 #include "fs/bitmap.h"
 #include "fs/file.h"
@@ -11,7 +12,6 @@
 #include "mm/user.h"
 #include "proc.h"
 #include "syscall.h"
-#include "x86/power.h"
 
 static struct sleeplock lock = SLEEPLOCK(lock, "file system");
 

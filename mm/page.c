@@ -8,7 +8,6 @@
 #include "lib/string.h"
 #include "spinlock.h"
 #include "x86/bootinfo.h"
-#include "x86/power.h"
 
 // Kept back from sbrk, fork and the like, so that a greedy program gets an error before its
 // neighbours are killed for want of a page to copy into.

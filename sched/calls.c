@@ -2,6 +2,7 @@
 #include "mm/user.h"
 #include "proc.h"
 #include "syscall.h"
+#include "x86/power.h"
 
 int sys_fork(const int32_t *arg)
 {
@@ -101,4 +102,10 @@ int sys_setaffinity(const int32_t *arg)
     const int present = arg[1] & ((1 << ncpu) - 1);
 
     return present ? adjust(arg[0], set_affinity, present) : -EINVAL;
+}
+
+// Nothing needs writing first: every finished call is on the disk already.
+int sys_poweroff(const int32_t *arg)
+{
+    power_off(arg[0] == 0 ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
 }

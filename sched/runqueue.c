@@ -5,13 +5,13 @@
 
 #include "debug/chaos.h"
 #include "debug/counters.h"
+#include "debug/panic.h"
 #include "debug/trace.h"
 #include "lib/format.h"
 #include "lib/string.h"
 #include "sched/policy.h"
 #include "x86/apic.h"
 #include "x86/clock.h"
-#include "x86/power.h"
 
 enum { SLICE_US = TICK_US };
 

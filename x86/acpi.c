@@ -2,9 +2,9 @@
 // The older MP table will not do: QEMU lists only one CPU a socket there.
 #include "x86/acpi.h"
 
+#include "debug/panic.h"
 #include "lib/string.h"
 #include "x86/paging.h"
-#include "x86/power.h"
 
 #define PACKED __attribute__((packed))
 

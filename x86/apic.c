@@ -1,7 +1,6 @@
 // The local APIC and the I/O APIC, both reached through memory-mapped registers.
 #include "x86/apic.h"
 
-#include "spinlock.h"
 #include "x86/acpi.h"
 #include "x86/cpu.h"
 #include "x86/paging.h"
@@ -45,8 +44,6 @@ static volatile struct {
     uint32_t index, unused[3], data;
 } * ioapic;
 
-static struct spinlock ioapic_lock = SPINLOCK("ioapic"); // an access takes two steps
-
 static uint32_t lapic_read(enum lapic_register offset)
 {
     return lapic[offset / 4];
@@ -59,12 +56,10 @@ static void lapic_write(enum lapic_register offset, uint32_t value)
 
 static void set_route(int pin, uint32_t entry, uint8_t apic_id)
 {
-    acquire(&ioapic_lock);
     ioapic->index = IOAPIC_ROUTES + 2 * pin + 1; // the destination first, as the rest unmasks
     ioapic->data = (uint32_t)apic_id << APIC_ID_SHIFT;
     ioapic->index = IOAPIC_ROUTES + 2 * pin;
     ioapic->data = entry;
-    release(&ioapic_lock);
 }
 
 void apic_init(void)

@@ -26,5 +26,6 @@ void lapic_send(const struct cpu *to, uint32_t ipi);
 void lapic_timer_start(uint32_t count);
 uint32_t lapic_timer_count(void);
 
-// Sends an ISA device's interrupts to one CPU, as vector VECTOR_IRQ0 + irq.
+// Sends an ISA device's interrupts to one CPU, as vector VECTOR_IRQ0 + irq. An access takes
+// several steps, so callers must take turns; after boot only the disk driver calls it.
 void ioapic_route(int irq, const struct cpu *to);

@@ -2,7 +2,7 @@
 // and takes the rest of the line, so that a shell command needs no quoting.
 #include "x86/bootinfo.h"
 
-#include "dev/console.h"
+#include "debug/panic.h"
 #include "lib/string.h"
 #include "lib/text.h"
 #include "x86/multiboot.h"
@@ -35,7 +35,7 @@ static void read_options(void)
             boot.policy = value;
         if ((value = value_of(word, "seed=")) &&
             !(boot.repeatable = text_to_int(value, &boot.seed)))
-            kprintf("boot: ignoring seed=%s, which is not a number\n", value);
+            boot_failure("seed=%s is not a number", value);
         if (strcmp(word, "trace") == 0)
             boot.tracing = true;
         word = rest;

@@ -1,8 +1,8 @@
 // The kernel's page directory, which entry.S begins with a mapping of all RAM.
 #include "x86/paging.h"
 
+#include "debug/panic.h"
 #include "x86/instructions.h"
-#include "x86/power.h"
 
 _Alignas(PAGE_SIZE) pte_t kernel_pgdir[PTES_PER_PAGE];
 

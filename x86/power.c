@@ -3,9 +3,6 @@
 #include "x86/power.h"
 
 #include "debug/trace.h"
-#include "dev/console.h"
-#include "dev/serial.h"
-#include "syscall.h"
 #include "x86/acpi.h"
 #include "x86/apic.h"
 #include "x86/cpu.h"
@@ -50,28 +47,8 @@ void power_off(enum outcome outcome)
 {
     stop_other_cpus();
     trace_dump();
-    serial_drain();
     port_write8(QEMU_EXIT_PORT, outcome);
     if (machine.power_port) // still here, so this QEMU has no exit port
         port_write16(machine.power_port, machine.power_off_value);
     stop_this_cpu();
-}
-
-void boot_failure(const char *format, ...)
-{
-    va_list args;
-
-    stop_other_cpus();
-    kprintf("cannot start: ");
-    va_start(args, format);
-    vkprintf(format, args);
-    va_end(args);
-    kprintf("\n");
-    power_off(OUTCOME_FAILURE);
-}
-
-// Nothing needs writing first: every finished call is on the disk already.
-int sys_poweroff(const int32_t *arg)
-{
-    power_off(arg[0] == 0 ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
 }

@@ -15,6 +15,3 @@ bool machine_is_stopping(void);
 _Noreturn void stop_this_cpu(void);
 
 _Noreturn void power_off(enum outcome outcome);
-
-// For a machine, disk or option that Baton cannot start with: says why, and powers off.
-PRINTF_LIKE(1) _Noreturn void boot_failure(const char *format, ...);

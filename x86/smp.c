@@ -2,7 +2,6 @@
 // Intel prescribes. It wakes in real mode, at the start of a page below 1 MiB.
 #include "x86/smp.h"
 
-#include "dev/console.h"
 #include "lib/string.h"
 #include "x86/acpi.h"
 #include "x86/apic.h"
@@ -38,7 +37,7 @@ static bool start_one(struct cpu *cpu)
     return false;
 }
 
-void smp_start(void (*start)(struct cpu *cpu))
+int smp_start(void (*start)(struct cpu *cpu))
 {
     int listed = 1;
 
@@ -57,6 +56,5 @@ void smp_start(void (*start)(struct cpu *cpu))
     waking_function = start;
     while (ncpu < listed && start_one(&cpus[ncpu]))
         ncpu++;
-    if (ncpu < listed)
-        kprintf("cpu%d did not start; going on with %d\n", ncpu, ncpu);
+    return listed;
 }

@@ -6,5 +6,5 @@
 struct cpu;
 
 // Starts each CPU that ACPI lists, calling `start` on its own stack, and counts it in `ncpu`.
-// `start` must set cpu->started.
-void smp_start(void (*start)(struct cpu *cpu));
+// `start` must set cpu->started. Returns how many there should have been.
+int smp_start(void (*start)(struct cpu *cpu));
