@@ -134,7 +134,7 @@ static int take_line(uaddr_t to, uint32_t n)
     return done;
 }
 
-static int terminal_read(struct file *file, uaddr_t to, uint32_t n)
+int terminal_read(uaddr_t to, uint32_t n)
 {
     int result = 0;
 
@@ -149,7 +149,7 @@ static int terminal_read(struct file *file, uaddr_t to, uint32_t n)
     return result;
 }
 
-static int terminal_write(struct file *file, uaddr_t from, uint32_t n)
+int terminal_write(uaddr_t from, uint32_t n)
 {
     char piece[WRITE_PIECE];
     uint32_t done = 0;
@@ -165,14 +165,11 @@ static int terminal_write(struct file *file, uaddr_t from, uint32_t n)
     return done;
 }
 
-static int terminal_poll(struct file *file, const void **chan)
+bool terminal_has_line(const void **chan)
 {
     *chan = &input;
     acquire(&input.lock);
     const bool has_line = input.read != input.finished;
     release(&input.lock);
-    return (has_line && file->readable ? POLLIN : 0) | (file->writable ? POLLOUT : 0);
+    return has_line;
 }
-
-const struct file_kind terminal_kind = {
-    .read = terminal_read, .write = terminal_write, .poll = terminal_poll};

@@ -2,7 +2,7 @@
 // its descriptors need no lock, and a file cannot be closed under a call that is using it.
 #include "fs/file.h"
 
-#include "dev/terminal.h"
+#include "fs/device.h"
 #include "fs/diskfile.h"
 #include "fs/inode.h"
 #include "mm/page.h"

@@ -1,6 +1,6 @@
 // The system calls that take a path. Each is one transaction.
 #include "abi/fcntl.h"
-#include "dev/terminal.h"
+#include "fs/device.h"
 #include "fs/diskfile.h"
 #include "fs/mount.h"
 #include "fs/names.h"
