@@ -17,12 +17,16 @@ endif
 # unexpanded value keeps make's hands off it too.
 override CMD := $(value CMD)
 MAKEOVERRIDES :=
-export CPUS MEM BUILD DISK EXTRA SCHED SEED SEEDS CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
+export CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
 export GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS MAKE
 
 quote = '$(subst ','\'',$(1))'
 goals := $(or $(MAKECMDGOALS),all)
 wanted = $(filter $(1),$(goals))
+
+ifneq ($(filter-out memory race,$(CHECK))$(word 2,$(CHECK)),)
+$(error CHECK must be memory or race, not "$(CHECK)")
+endif
 
 # Packages come first, because the toolchain is chosen while this file is read.
 ifneq ($(filter-out help clean dist gradescope,$(goals)),)
@@ -57,8 +61,9 @@ qemu-nox-gdb: programs ## the same, ignoring GUI
 	@GUI= perl tools/launch.pl qemu-gdb
 
 # It builds nothing that is there already: the symbols must be those of the kernel that is running.
-gdb: $(if $(wildcard $(O)/kernel),,programs) ## attach GDB to that
-	@exec $(GDB) -q -iex 'set auto-load off' -x tools/gdb/attach.gdb $(O)/kernel \
+debugged := $(O)/kernel$(CHECK:%=-%)
+gdb: $(if $(wildcard $(debugged)),,programs) ## attach GDB to that
+	@exec $(GDB) -q -iex 'set auto-load off' -x tools/gdb/attach.gdb $(debugged) \
 	    -ex 'target remote 127.0.0.1:$(GDBPORT)' $(GDBEXTRA)
 
 run: programs ## run the shell line CMD on a scratch disk; fails if it does

@@ -26,7 +26,7 @@ sub interact {
 sub debug {
     my $port = number_setting( GDBPORT => undef, 1, 65_535 );
     my @same = map { "$_=" . Baton::Util::shell_quote( setting($_) ) }
-        grep { setting($_) ne 'build' } qw(BUILD GDBPORT);
+        grep { setting( $_ => 'build' ) ne 'build' } qw(BUILD CHECK GDBPORT);
     STDERR->printflush( "Halted, waiting for GDB on 127.0.0.1:$port. In another terminal, run:\n",
         "    make gdb @same\n" );
     return interact( gdb => "tcp:127.0.0.1:$port" );

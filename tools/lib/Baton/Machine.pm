@@ -4,7 +4,7 @@ package Baton::Machine;
 #
 # Options, all of which may be left out:
 #   build, kernel       the build folder; a kernel in it other than "kernel"
-#   cpus, mem, sched, seed, command, gui, sync    as the make variables
+#   cpus, mem, sched, check, seed, command, gui, sync    as the make variables
 #   disk                an image to use as it is; otherwise a scratch one, with the files in extra
 #   drive               the file system's -drive settings in full, or "" for no disk
 #   trace               a file to receive the raw trace
@@ -36,6 +36,7 @@ sub settings {
         mem       => number_setting( MEM  => 256,   32, 4096 ),
         seed      => number_setting( SEED => undef, 0,  2**31 - 1 ),
         sched     => setting('SCHED'),
+        check     => setting('CHECK'),
         command   => setting('CMD'),
         gui       => setting( GUI  => 0 ),
         sync      => setting( SYNC => 0 ),
@@ -46,7 +47,8 @@ sub settings {
 
 sub new {
     my ( $class, %option ) = @_;
-    my $self = bless { cpus => 2, mem => 256, kernel => 'kernel', %option }, $class;
+    my $self = bless { cpus => 2, mem => 256, %option }, $class;
+    $self->{kernel} //= join q{-}, 'kernel', $self->{check} // ();
     $self->{build} = File::Spec->rel2abs( $self->{build} // build_dir() );
     $self->{kernel} = "$self->{build}/$self->{kernel}";
     $self->{dir}    = scratch_dir();

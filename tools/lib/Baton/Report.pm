@@ -60,6 +60,7 @@ sub repeat_command {
         CPUS  => $option{cpus},
         MEM   => ( $option{mem} // 256 ) == 256 ? undef : $option{mem},
         SCHED => $option{sched},
+        CHECK => $option{check},
         SEED  => $option{seed},
         CMD   => $option{command},
         LAB   => $option{lab},
@@ -68,7 +69,7 @@ sub repeat_command {
     $variables{BUILD} = setting('BUILD') if setting( BUILD => 'build' ) ne 'build';
     $variables{OPT}   = setting('OPT')   if setting( OPT   => '-O2' ) ne '-O2';
     return join q{ }, 'make run', map { "$_=" . shell_quote( $variables{$_} ) }
-        grep { defined $variables{$_} } qw(BUILD OPT LAB EXTRA QEMUEXTRA CPUS MEM SCHED SEED CMD);
+        grep { defined $variables{$_} } qw(BUILD OPT LAB EXTRA QEMUEXTRA CPUS MEM SCHED CHECK SEED CMD);
 }
 
 1;
