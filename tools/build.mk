@@ -68,6 +68,10 @@ kernel_folders := x86 sched mm fs dev ipc exec debug lib
 boot_sources := bootasm.S bootmain.c
 kernel_sources := $(filter-out $(boot_sources), \
     $(sort $(wildcard *.S *.c $(foreach folder,$(kernel_folders),$(folder)/*.[cS]))))
+checkers := memory race
+ifneq ($(filter-out $(checkers),$(CHECK))$(word 2,$(CHECK)),)
+$(error CHECK must be one of: $(checkers))
+endif
 library_sources := $(sort $(wildcard user/lib/*.[cS] lib/*.c))
 # The host tools are built from the kernel's own file system code.
 disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c dir.c names.c mount.c) \
@@ -92,7 +96,7 @@ files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(
 root_list := $(call stamp,root.list,README $(program_names))
 
 programs: $(addprefix $(O)/root/,$(program_names) README) $(O)/kernel.stripped $(O)/bootsector \
-    $(O)/mkfs $(O)/fsck $(O)/fsget
+    $(O)/mkfs $(O)/fsck $(O)/fsget $(CHECK:%=$(O)/kernel-%.stripped)
 
 # ---- Objects
 
@@ -128,6 +132,17 @@ endef
 
 $(O)/kernel: $(call objects,kernel,$(kernel_sources)) kernel.ld tools/symbols.pl $(files_stamp)
 	$(call link_kernel,)
+
+# ---- The same kernel under each checker, from objects of its own
+
+define checked_kernel
+$(O)/obj/$(1)/%.o: % $(target_stamp)
+	$$(call show,CC,$$< ($(1))) $$(CC) $$(kernel_flags) -c $$< -o $$@
+
+$(O)/kernel-$(1): $(call objects,$(1),$(kernel_sources)) kernel.ld tools/symbols.pl $(files_stamp)
+	$$(call link_kernel,)
+endef
+$(foreach checker,$(checkers),$(eval $(call checked_kernel,$(checker))))
 
 %.stripped: %
 	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $@
