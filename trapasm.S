@@ -112,7 +112,8 @@ trap_from_kernel:
     .cfi_offset %eip, -12
     save_frame
     mov %esp, %eax
-    push_all TRAPFRAME_EIP(%eax), %ebp  // looks like a call, for the kernel's own backtraces
+    push_all TRAPFRAME_EIP(%eax), %ebp  // looks like a call, for the kernel's own backtraces,
+    incl 4(%esp)                        // which name the byte before a return address
     mov %esp, %ebp
     push_all %eax
     call trap

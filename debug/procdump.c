@@ -14,12 +14,13 @@ void print_processes(void)
         kprintf("pid %d (%s) %s", p->pid, p->name, state_name(p));
         if (p->state == SLEEPING) {
             kprintf(" on \"%s\" (%p)\n", p->waits_on, p->chan);
-            print_backtrace(p->context->eip, p->context->ebp);
         } else if (p->state == RUNNING) {
             kprintf(" on cpu%d\n", p->sched.cpu->id);
         } else {
             kprintf("\n");
         }
+        if (p->state == SLEEPING || p->state == RUNNABLE)
+            print_backtrace(p->context->eip, p->context->ebp);
         print_sleep_locks(p);
     }
 }
