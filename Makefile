@@ -18,7 +18,7 @@ endif
 override CMD := $(value CMD)
 MAKEOVERRIDES :=
 export CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
-export GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS MAKE
+export GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS AT MAKE
 
 quote = '$(subst ','\'',$(1))'
 goals := $(or $(MAKECMDGOALS),all)
@@ -42,8 +42,8 @@ endif
 include tools/build.mk
 endif
 
-.PHONY: all programs qemu qemu-nox qemu-gdb qemu-nox-gdb gdb run trace explore fsck test lint \
-    format bench soak grade gradescope demo dist clean help
+.PHONY: all programs qemu qemu-nox qemu-gdb qemu-nox-gdb gdb run trace explore where fsck test \
+    lint format bench soak grade gradescope demo dist clean help
 
 all: programs ## build everything, and refresh DISK
 	@perl tools/launch.pl disk
@@ -74,6 +74,10 @@ trace: programs ## the same, writing trace.json and trace.html in BUILD
 
 explore: programs ## run CMD with each of SEEDS until one fails
 	@perl tools/explore.pl
+
+# Nor does this: the addresses are those of the program that crashed.
+where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...'
+	@perl tools/where.pl
 
 fsck: $(O)/fsck ## check DISK
 	@$(O)/fsck "$${DISK:-$$BUILD/fs.img}"

@@ -5,10 +5,13 @@
 #include "abi/errors.h"
 #include "debug/panic.h"
 #include "dev/console.h"
+#include "lib/format.h"
 #include "mm/stacks.h"
+#include "mm/user.h"
 #include "proc.h"
 
 enum { FAULT_WAS_PRESENT = 1 };
+enum { USER_FRAMES_MAX = 16 };
 
 static const char *exception_name(uint32_t vector)
 {
@@ -48,6 +51,37 @@ static const char *user_page_fault_name(const struct trapframe *tf, uint32_t add
     return "unmapped address";
 }
 
+static bool is_plain(char c)
+{
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
+           c == '-' || c == '.' || c == '\0';
+}
+
+// Programs on the disk have no symbols, so this prints return addresses, as a command for the host.
+// The second is the top of the stack, which counts only if the function has made no frame.
+static void print_user_backtrace(const struct proc *self)
+{
+    const struct trapframe *tf = self->tf;
+    char name[NAME_BYTES], addresses[USER_FRAMES_MAX * sizeof " 12345678"];
+    struct {
+        uaddr_t next, caller;
+    } frame = {.next = tf->ebp};
+
+    if (copy_from_user(&frame.caller, tf->esp, sizeof frame.caller) != 0)
+        frame.caller = 0;
+    size_t used = format_into(addresses, sizeof addresses, " %x %x", tf->eip + 1, frame.caller);
+    for (int depth = 2; depth < USER_FRAMES_MAX && frame.next >= tf->esp; depth++) {
+        if (copy_from_user(&frame, frame.next, sizeof frame) != 0)
+            break;
+        used += format_into(&addresses[used], sizeof addresses - used, " %x", frame.caller);
+    }
+
+    // A program can have any name, and this line is meant to be pasted into a shell.
+    for (size_t i = 0; i < sizeof name; i++)
+        name[i] = is_plain(self->name[i]) ? self->name[i] : '?';
+    kprintf("  for its backtrace: make where AT='%s%s'\n", name, addresses);
+}
+
 void fault_kill(const char *cause, uint32_t address)
 {
     const struct proc *self = myproc();
@@ -56,6 +90,7 @@ void fault_kill(const char *cause, uint32_t address)
     console_end_line();
     kprintf("pid %d (%s) killed: %s at address 0x%08x, eip 0x%08x\n", self->pid, self->name, cause,
             address, self->tf->eip);
+    print_user_backtrace(self);
     exit(STATUS_SIGNALLED + SIGSEGV);
 }
 

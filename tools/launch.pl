@@ -2,12 +2,15 @@
 # launch.pl disk|qemu|qemu-gdb|run|trace: what the make targets of those names do.
 use strict;
 use warnings;
+use feature qw(state);
 use FindBin;
 use lib "$FindBin::Bin/lib";
 use Baton::Disks qw(extra_files make_file_system);
 use Baton::Machine;
-use Baton::Report qw(cause_of source_lines);
+use Baton::Report qw(cause_of kernel_lines program_lines);
 use Baton::Util   qw(setting number_setting build_dir scratch_dir);
+
+my $LINE_MAX = 400;    # longer than any that the kernel writes
 
 sub refresh_disk {
     my $path = setting( DISK => build_dir() . '/fs.img' );
@@ -32,9 +35,23 @@ sub debug {
     return interact( gdb => "tcp:127.0.0.1:$port" );
 }
 
+# Prints the console, with a crashed program's backtrace straight after the kernel's message.
+sub echo {
+    my ( $machine, $bytes ) = @_;
+    state $line = q{};
+    for my $piece ( split /^/, $bytes ) {
+        print $piece;
+        $line = substr $line . $piece, -$LINE_MAX;
+        next if $piece !~ /\n\z/;
+        print program_lines( $machine, $line );
+        $line = q{};
+    }
+    return STDOUT->flush;
+}
+
 sub run {
     my (%more) = @_;
-    my %option = ( Baton::Machine::settings(), echo => 1, gui => 0, %more );
+    my %option = ( Baton::Machine::settings(), echo => \&echo, gui => 0, %more );
     defined $option{command} or die "say what to run, as in: make $ARGV[0] CMD='ls | wc'\n";
     my $seconds = number_setting( TIMEOUT => 300, 1, 1_000_000 );
     my $machine = Baton::Machine->new(%option)->start;
@@ -42,7 +59,7 @@ sub run {
 
     print {*STDERR} $machine->errors;
     return 0 if $outcome eq 'success';
-    print source_lines($machine);
+    print kernel_lines($machine);
     STDOUT->flush;
     print {*STDERR} 'run: ', cause_of($outcome), $outcome eq 'timeout' ? " (TIMEOUT=$seconds)" : (),
         "\n";

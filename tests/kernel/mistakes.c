@@ -2,6 +2,7 @@
 // mknod(NAME, MISTAKE_MAJOR, role) makes one; some need two processes, in roles 0 and 1.
 #include "tests/kernel/testcalls.h"
 
+#include "debug/panic.h"
 #include "dev/console.h"
 #include "lib/string.h"
 #include "mm/page.h"
@@ -197,6 +198,35 @@ static int null_pointer(int zero)
     return *(volatile int *)(uintptr_t)zero; // NOLINT: the mistake
 }
 
+static int bad_list(int zero)
+{
+    list_remove((struct list *)(uintptr_t)zero); // NOLINT: the inlined call
+    return 0;
+}
+
+static volatile struct {
+    int unused;
+    bool ready;
+} flags[3];
+
+// Role 0 has interrupts off, on the CPU that would take Ctrl-P.
+static int endless_loop(int role)
+{
+    if (role == 0)
+        pushcli();
+    meet();
+    kprintf("looping\n");
+    // clang-format off
+    while (!flags[2].ready) continue; // the loop
+    // clang-format on
+    return 0;
+}
+
+static int name_variables(int role)
+{
+    panic("variable %p, variable %p, variable %p", &arrived, &flags[2].ready, &ptable.proc[5].pid);
+}
+
 static int reboot(int role)
 {
     __asm__ volatile("lidt %0; ud2" : : "m"((uint64_t){0}));
@@ -236,6 +266,9 @@ int __wrap_sys_mknod(const int32_t *arg)
         ENTRY(overflow_stack),
         ENTRY(free_twice),
         ENTRY(null_pointer),
+        ENTRY(bad_list),
+        ENTRY(endless_loop),
+        ENTRY(name_variables),
         ENTRY(reboot),
         ENTRY(fail_allocation),
     };

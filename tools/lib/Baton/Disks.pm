@@ -7,7 +7,7 @@ use Baton::Util      qw(slurp spew setting run_program);
 use Exporter         qw(import);
 use Text::ParseWords qw(shellwords);
 
-our @EXPORT_OK = qw(extra_files write_boot_disk make_file_system);
+our @EXPORT_OK = qw(extra_files program_files write_boot_disk make_file_system);
 
 my $OPTIONS_BYTES = 4096;    # as in x86/multiboot.h
 
@@ -17,6 +17,13 @@ sub extra_files {
     my @files = -f $extra ? $extra : shellwords($extra);
     die "EXTRA has an unmatched quote\n" if !@files && $extra =~ /\S/;
     return map { /[*]/ && !-e ? glob qq{"$_"} : $_ } @files;
+}
+
+# The files that have the programs' symbols. An extra file replaces a program, so those come first.
+sub program_files {
+    my ( $build, @extra ) = @_;
+    opendir my $folder, "$build/user" or return @extra;
+    return @extra, map { "$build/user/$_" } sort grep { !/\A[.]/ } readdir $folder;
 }
 
 # The layout is what bootmain.c reads. A BIOS wants a disk of at least one cylinder.

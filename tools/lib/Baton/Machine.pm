@@ -11,16 +11,19 @@ package Baton::Machine;
 #   gdb                 where to listen, as for QEMU's -gdb; it starts halted
 #   qemu, qemu_args     another QEMU, and more arguments for it
 #   boot                QEMU's arguments for booting some other system instead
-#   echo, limit         print the console as it comes; give up after so many bytes of it
+#   echo                a function that is given the machine and its output, as that comes
+#   limit               give up after so many bytes of output
 use strict;
 use warnings;
-use Baton::Disks qw(write_boot_disk make_file_system extra_files);
+use Baton::Disks qw(write_boot_disk make_file_system extra_files program_files);
 use Baton::Util  qw(slurp setting number_setting build_dir scratch_dir find_program);
+use Fcntl        qw(F_SETFD);
 use File::Spec;
 use IO::File;
 use IO::Select;
 use List::Util       qw(min);
 use POSIX            qw(WNOHANG);
+use Socket           qw(AF_UNIX SOCK_STREAM PF_UNSPEC);
 use Text::ParseWords qw(shellwords);
 use Time::HiRes      qw(sleep time);
 
@@ -122,12 +125,12 @@ sub _boot_arguments {
 }
 
 sub _spawn {
-    my ( $self, $serial, $prepare ) = @_;
+    my ( $self, $prepare, @arguments ) = @_;
     $self->{pid} = fork // die "fork: $!\n";
     return if $self->{pid};
     $prepare->();
     chdir $self->{dir} or POSIX::_exit(126) if defined $self->{seed};
-    { exec @{ $self->{argv} }, '-serial', $serial }
+    { exec @{ $self->{argv} }, @arguments }
     return POSIX::_exit(127);
 }
 
@@ -140,7 +143,7 @@ sub _ended {
 # Gives QEMU this terminal, and returns the outcome when it ends.
 sub interact {
     my ($self) = @_;
-    $self->_spawn( 'mon:stdio', sub { } );
+    $self->_spawn( sub { }, qw(-serial mon:stdio) );
     waitpid $self->{pid}, 0;
     return $self->_ended($?);
 }
@@ -159,18 +162,28 @@ sub start {
     my ($self) = @_;
     pipe my $keys, $self->{keyboard} or die "pipe: $!\n";
     ( $self->{console}, my $console ) = $self->_console_ends;
+    socketpair $self->{monitor}, my $monitor, AF_UNIX, SOCK_STREAM, PF_UNSPEC or die "socketpair: $!\n";
     $self->_spawn(
-        'stdio',
         sub {
+            fcntl $monitor, F_SETFD, 0 or POSIX::_exit(126);    # keeps it open across exec
             open STDIN,  '<&', $keys                 or POSIX::_exit(126);
             open STDOUT, '>&', $console              or POSIX::_exit(126);
             open STDERR, '>',  "$self->{dir}/errors" or POSIX::_exit(126);
-        }
+        },
+        '-serial', 'stdio', '-mon', 'chardev=baton,mode=control', '-chardev',
+        'socket,id=baton,fd=' . fileno $monitor
     );
     close $console;
     $self->{keyboard}->blocking(0);
     $self->{typed} = q{};
     return $self;
+}
+
+sub _record {
+    my ( $self, $bytes ) = @_;
+    $self->{log} .= $bytes;
+    $self->{echo}->( $self, $bytes ) if $self->{echo};
+    return;
 }
 
 # Moves what there is to move, waiting a little for it. False once the machine has ended.
@@ -183,9 +196,8 @@ sub _pump {
     my $was_running = $self->{pid};
     IO::Select->new( $self->{console} )->can_read(0.02) or return 1;
     if ( sysread $self->{console}, my $bytes, 65_536 ) {
-        $self->{log} .= $bytes;
-        STDOUT->printflush($bytes) if $self->{echo};
-        $self->stop('flood')       if $self->{limit} && length $self->{log} > $self->{limit};
+        $self->_record($bytes);
+        $self->stop('flood') if $self->{limit} && length $self->{log} > $self->{limit};
         return 1;
     }
     return 0 if !$was_running;
@@ -224,12 +236,29 @@ sub _pump_for {
     return 1;
 }
 
+# Adds to the output where everything is: the kernel tells of the processes, and QEMU of the CPUs.
+sub _show_hang {
+    my ($self) = @_;
+    require Baton::Monitor;
+    my @cpus = eval { Baton::Monitor->new( @{$self}{qw(monitor kernel)} )->look( $self->{cpus} ) };
+    $self->_record( ( $self->{log} =~ /[^\n]\z/ ? "\n" : q{} ) . "out of time; this is where things stand:\n" );
+
+    $self->{seen} = length $self->{log};
+    my $answered = $self->type("\cP")->expect( qr/^pid 1 [(]/m, 2 );
+    $self->_pump_for(0.3) if $answered;
+    $self->stop;
+    $self->_record("\n")                                if $self->{log} !~ /\n\z/;
+    $self->_record("the kernel does not answer Ctrl-P\n") if !$answered;
+    $self->_record( $_->{text} . ( $answered ? q{} : $_->{registers} ) ) for @cpus;
+    return;
+}
+
 # Waits for the end. Returns success, failure, panic, reboot, timeout, flood or error.
 sub finish {
     my ( $self, $seconds ) = @_;
     if ( $self->_pump_for($seconds) ) {
         $self->{outcome} //= 'timeout';
-        $self->type("\cP")->_pump_for(0.5);    # shows where everything is stuck
+        $self->_show_hang if $self->{outcome} eq 'timeout' && !$self->{boot};
         $self->stop;
     }
     $self->{log} .= slurp("$self->{dir}/errors") if $self->{outcome} eq 'error';
@@ -250,6 +279,11 @@ sub output { my ($self) = @_; return $self->{log} }
 sub pid    { my ($self) = @_; return $self->{pid} }
 sub kernel { my ($self) = @_; return $self->{kernel} }
 sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
+
+sub programs {
+    my ($self) = @_;
+    return program_files( $self->{build}, @{ $self->{extra} // [] } );
+}
 
 sub DESTROY {
     my ($self) = @_;

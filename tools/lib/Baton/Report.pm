@@ -3,11 +3,17 @@ package Baton::Report;
 # Telling a person how a run ended.
 use strict;
 use warnings;
-use Baton::Util qw(slurp setting find_program run_program shell_quote);
+use Baton::Symbols qw(functions lines_of callers variable_near);
+use Baton::Types;
+use Baton::Util qw(setting shell_quote);
 use Exporter    qw(import);
 use List::Util  qw(uniq);
 
-our @EXPORT_OK = qw(cause_of source_lines repeat_command last_lines);
+our @EXPORT_OK =
+    qw(cause_of source_lines kernel_lines program_lines program_backtrace repeat_command last_lines);
+
+my $NAME_MAX     = 15;    # of a process
+my $PROGRAMS_MAX = 8;     # backtraces in one report: the latest
 
 my %CAUSES = (
     failure => 'the command failed',
@@ -23,7 +29,7 @@ sub cause_of {
     return $CAUSES{$outcome} // $outcome;
 }
 
-# The end of a console log, of bounded size, but never without a panic's first line.
+# The end of a console log, of bounded size, but never without a report's first line.
 sub last_lines {
     my ( $log, $count ) = @_;
     my @lines = map { length > 400 ? '...' . substr $_, -400 : $_ } split /\n/, substr $log, -65_536;
@@ -31,26 +37,73 @@ sub last_lines {
     return join q{}, map { "$_\n" } ( grep { /\A(?:panic on|stuck: )/ } @cut )[0] // (), @cut ? '...' : (), @lines;
 }
 
-# The file and line of each "function+0x1c" in a panic's report.
+sub _table {
+    my @rows = @_;
+    return join q{}, map { sprintf "  %-32s %s\n", @{$_} } @rows;
+}
+
+# A row for each "function+0x1c" in a report, and one more for each call that it was inlined into.
+sub _place_rows {
+    my ( $kernel, $report ) = @_;
+    my $functions = functions($kernel);
+    my @places = grep { /(.*)[+]/ && $functions->{$1} } uniq $report =~ /([\w.]+[+]0x[[:xdigit:]]+)/g;
+    my @lines  = lines_of( $kernel, map { /(.*)[+](.*)/ ? $functions->{$1} + hex $2 : () } @places );
+    my @rows;
+    for my $place (@places) {
+        my ( $inner, @outer ) = @{ shift @lines };
+        push @rows, [ $place, !$inner ? q{?} : @outer ? "$inner->[1], in $inner->[0]" : $inner->[1] ];
+        push @rows, map { [ q{}, "$_->[1], inlined into $_->[0]" ] } @outer;
+    }
+    return @rows;
+}
+
+# A row for each "variable 0x80123456" that is in or next to a global.
+sub _variable_rows {
+    my ( $kernel, $report ) = @_;
+    my ( $types, @rows );
+    for my $address ( uniq $report =~ /\bvariable (0x[[:xdigit:]]+)/g ) {
+        my ( $symbol, $size, $offset ) = variable_near( $kernel, hex $address ) or next;
+        $types //= Baton::Types->new($kernel);
+        my $text = $types->expression( $symbol, $size, $offset );
+        $text .= ", which is past the end of its $size bytes" if $offset >= $size;
+        $text .= ', which is before its start'                if $offset < 0;
+        push @rows, [ "variable $address", $text ];
+    }
+    return @rows;
+}
+
+# What the places and variables in the kernel's report are in the source.
+sub kernel_lines {
+    my ($machine) = @_;
+    my ($report)  = $machine->output =~ /^((?:panic on cpu|stuck: |out of time; ).*)/ms or return q{};
+    my @rows      = map { $_->( $machine->kernel, $report ) } \&_variable_rows, \&_place_rows;
+    return @rows ? "in the source:\n" . _table(@rows) : q{};
+}
+
+# The backtrace that "PROGRAM ADDRESS..." stands for; see debug/faults.c. The kernel knows only the
+# start of a long name, and writes "?" for what a shell might act on.
+sub program_backtrace {
+    my ( $where, @files ) = @_;
+    my ( $name, @addresses ) = split q{ }, $where;
+    my $pattern = quotemeta($name) =~ s/\\[?]/[^\/]/gr . ( length $name == $NAME_MAX ? '[^/]*' : q{} );
+    my ($file) = grep { m{(?:\A|/)$pattern\z} } @files or return q{};
+    return _table( map { @{$_} } lines_of( $file, callers( $file, map { hex } @addresses ) ) );
+}
+
+# The backtrace of each program that some of a machine's output asks for.
+sub program_lines {
+    my ( $machine, $text ) = @_;
+    my @wheres = uniq $text =~ /^  for its backtrace: make where AT='([\w.?-]+(?: [[:xdigit:]]{1,8})+)'$/mg;
+    splice @wheres, 0, -$PROGRAMS_MAX if @wheres > $PROGRAMS_MAX;
+    return join q{}, map {
+        my $rows = program_backtrace( $_, $machine->programs );
+        length $rows ? 'in ' . s/ .*//r . ":\n$rows" : ();
+    } @wheres;
+}
+
 sub source_lines {
     my ($machine) = @_;
-    my ($report)  = $machine->output =~ /^((?:panic on cpu|stuck: ).*)/ms or return q{};
-    my $table     = slurp( $machine->kernel . '.symbols.s' );
-    my %address   = reverse $table =~ /[.]long 0x(\w+), [.]Lname(\d+)/g;
-    my %index     = reverse $table =~ /^[.]Lname(\d+): [.]asciz "(.*)"/mg;
-    my @places    = grep { /(.*)[+]/ && defined $index{$1} } uniq $report =~ /([\w.]+[+]0x\w+)/g;
-
-    # A place is a return address, so the call itself is just before it.
-    my @addresses = map {
-        /(.*)[+]0x(\w+)/ ? sprintf '%x', hex( $address{ $index{$1} } ) + hex($2) - 1 : ()
-    } @places;
-    my $addr2line = find_program( setting( ADDR2LINE => 'addr2line' ), 'addr2line' );
-    return q{} if !@places || !$addr2line;
-    my ( $status, $output ) = run_program( [ $addr2line, '-e', $machine->kernel, @addresses ] );
-    return q{} if $status;
-    my @lines = map { s/ [(]discr.*//r =~ s{^(?:[.]/)+}{}r } grep { /:/ } split /\n/, $output;
-    return join q{}, "in the source:\n",
-        map { sprintf "  %-32s %s\n", $places[$_], $lines[$_] // q{?} } 0 .. $#places;
+    return program_lines( $machine, $machine->output ) . kernel_lines($machine);
 }
 
 # The make command for the run that Baton::Machine's options describe.

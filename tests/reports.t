@@ -1,0 +1,64 @@
+#!/usr/bin/env perl
+# A crash, a panic and a hang are each traced to their lines in the source.
+use strict;
+use warnings;
+use Baton::Report qw(source_lines);
+use Baton::Test;
+use Test::More;
+
+my ( $CRASHER, $MISTAKES ) = qw(tests/guest/crasher.c tests/kernel/mistakes.c);
+my $crasher = built('test-programs/crasher');
+my %option  = ( kernel => 'testkernel', extra => [ $crasher, built('test-programs/mistake') ] );
+
+# A pattern for "file:line" of the line that ends with some words.
+sub line {
+    my ( $file, $words ) = @_;
+    my ($before) = slurp($file) =~ /\A(.*?)\Q$words\E$/ms or die "$file has no \"$words\"\n";
+    my $number = 1 + $before =~ tr/\n//;
+    return qr/\Q$file\E:$number\b/;
+}
+my %at = map { $_ => line( $CRASHER, $_ ) } 'the read', 'the fetch', 'the call', 'the loop', 'in main';
+
+my $read = qr/  fetch +$at{'the read'}\n  go_wrong +$at{'the fetch'}\n  main +$at{'in main'}\n/;
+my ( $status, $output ) = make_here( 'run', "EXTRA=$crasher", 'CMD=crasher read; crasher call; echo next' );
+like $output, qr/null pointer.*\n.*\nin crasher:\n$read  start .*\npid /, 'a crash is followed by its backtrace';
+like $output, qr/in crasher:\n  go_wrong +$at{'the call'}\n  main .*\nnext\n\z/s, '... also a call of a null pointer';
+
+my $machine = boot_shell( extra => [$crasher] );
+my ($paste) = ask( $machine, 'crasher read' ) =~ /(make where .*)/;
+like +( run_program( [ 'sh', '-c', $paste ], env => { EXTRA => $crasher } ) )[1], $read,
+    'at the prompt there is a command to paste';
+like ask( $machine, q{cp crasher "a'; b"; "a'; b" read} ), qr/AT='a[?]{3}b [\w ]+'$/m, '... whatever the name';
+$machine->stop;
+like +( make_here( 'where', 'AT=wc zz' ) )[1],     qr/AT must be a program and its addresses/, 'a bad AT';
+like +( make_here( 'where', 'AT=nope 1000' ) )[1], qr/no program "nope"/,                      '... or program';
+
+my $inlined = line( $MISTAKES, 'the inlined call' );
+like source_lines( ( guest( 'mistake bad_list', %option ) )[2] ),
+    qr{lib/list.h:\d+, in list_remove\n +$inlined, inlined into bad_list}, 'lines go through inlined functions';
+like source_lines( ( guest( 'mistake name_variables', %option ) )[2] ),
+    qr/0x\w+ +arrived\n.*0x\w+ +flags\[2\][.]ready\n.*0x\w+ +ptable[.]proc\[5\][.]pid\n/, 'variables are named';
+
+# Returns the output and its lines, for a run whose time is up once it has reached its loops.
+sub hang {
+    my ( $command, $loops, %more ) = @_;
+    my $hung = Baton::Machine->new( command => $command, %option, %more )->start;
+    $hung->expect(qr/looping\n/) for 1 .. $loops;
+    is $hung->finish(0.3), 'timeout', "$command times out";
+    return $hung->output . source_lines($hung);
+}
+
+$output = hang( 'mistake endless_loop both', 2 );
+my $loop = line( $MISTAKES, 'the loop' );
+like $output, qr/^cpu0 is in the kernel, for pid 3 .mistake., with interrupts off\n  endless_loop\+\w+ < /m,
+    '... a CPU with interrupts off shows its backtrace';
+like $output, qr/^cpu1 is in the kernel, for pid 4 .mistake.\n.*endless_loop\+/m, '... as does the other';
+like $output, qr/^  endless_loop\+\w+ +$loop/m,                                   '... with the line';
+like $output, qr/does not answer Ctrl-P\n.*^  eip=8\w{7} esp=/ms, '... and registers, if the kernel is silent';
+
+$output = hang( 'crasher loop', 1 );
+like $output, qr/is in user mode, for pid 3 .crasher.\n.*  go_wrong +$at{'the loop'}\n  main /s,
+    "... a program's loop is found too";
+like $output,   qr/^pid 1 .init. sleeping on "child"/m, '... the sleepers are listed';
+unlike $output, qr/eip=/,                               '... and no registers are needed';
+done_testing;

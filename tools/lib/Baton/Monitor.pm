@@ -1,0 +1,122 @@
+package Baton::Monitor;
+
+# Asks QEMU what each CPU is doing. The kernel takes no part, so this works with interrupts off,
+# and however broken the machine is.
+use strict;
+use warnings;
+use Baton::Symbols qw(binutils functions place_of callers);
+use Baton::Types;
+use IO::Select;
+use JSON::PP;
+use Time::HiRes qw(sleep);
+
+my ( $INTERRUPTS_ON, $FRAMES_MAX, $NAME_BYTES ) = ( 0x200, 24, 16 );
+my ( $LOOKS, $PATIENCE ) = ( 5, 10 );
+
+# $socket is the other end of QEMU's -qmp.
+sub new {
+    my ( $class, $socket, $kernel ) = @_;
+    my $types = Baton::Types->new($kernel);
+    my ($cpus) = binutils( nm => $kernel ) =~ /^(\w+) . cpus$/m;
+    my $self = bless {
+        socket    => $socket,
+        kernel    => $kernel,
+        received  => q{},
+        functions => functions($kernel),
+        cpus      => $cpus && hex $cpus,
+        cpu_size  => $types->size_of('cpu'),
+        proc      => $types->offset_of(qw(cpu proc)),
+        map { $_ => $types->offset_of( proc => $_ ) } qw(pid name),
+    }, $class;
+    $self->_execute('qmp_capabilities');
+    return $self;
+}
+
+sub _execute {
+    my ( $self, $command, %arguments ) = @_;
+    local $SIG{PIPE} = 'IGNORE';
+    syswrite $self->{socket}, encode_json( { execute => $command, arguments => \%arguments } ) . "\n";
+    while ( IO::Select->new( $self->{socket} )->can_read($PATIENCE) ) {
+        sysread $self->{socket}, $self->{received}, 65_536, length $self->{received} or last;
+        while ( $self->{received} =~ s/\A(.*)\n// ) {
+            my $message = decode_json("$1");
+            return $message->{return} // q{} if exists $message->{return} || $message->{error};
+        }
+    }
+    die "QEMU does not answer\n";
+}
+
+sub _ask {
+    my ( $self, $cpu, $line ) = @_;
+    return $self->_execute( 'human-monitor-command', 'command-line' => $line, 'cpu-index' => 0 + $cpu );
+}
+
+# Words of memory as that CPU sees it; fewer than asked for if it is not mapped.
+sub _words {
+    my ( $self, $cpu, $address, $count ) = @_;
+    return map { hex } $self->_ask( $cpu, sprintf 'x /%dwx 0x%x', $count, $address ) =~ / 0x(\w{8})/g;
+}
+
+# The pid and name of a CPU's process, or nothing.
+sub _process {
+    my ( $self, $cpu ) = @_;
+    return if grep { !defined } @{$self}{qw(cpus cpu_size proc pid name)};
+    my ($proc) = $self->_words( $cpu, $self->{cpus} + $cpu * $self->{cpu_size} + $self->{proc}, 1 );
+    return if !$proc;
+    my ($pid) = $self->_words( $cpu, $proc + $self->{pid}, 1 ) or return;
+    my $name  = unpack 'Z*', pack 'V*', $self->_words( $cpu, $proc + $self->{name}, $NAME_BYTES / 4 );
+    return ( $pid, $name =~ s/[^\w.-]/?/agr );
+}
+
+# The addresses that Baton::Symbols::callers takes.
+sub _backtrace {
+    my ( $self, $cpu, $eip, $esp, $ebp ) = @_;
+    my @addresses = ( $eip + 1, ( $self->_words( $cpu, $esp, 1 ), 0 )[0] );
+    while ( $ebp && @addresses < $FRAMES_MAX ) {
+        ( $ebp, my $caller ) = $self->_words( $cpu, $ebp, 2 );
+        push @addresses, $caller || last;
+    }
+    return @addresses;
+}
+
+sub _look_at {
+    my ( $self, $cpu ) = @_;
+    my %register = $self->_ask( $cpu, 'info registers' ) =~ /\b(E[A-Z]{2}|CR[023]|CPL|HLT)=(\w+)/g;
+    my ( $eip, $esp, $ebp, $flags ) = map { hex( $_ // 0 ) } @register{qw(EIP ESP EBP EFL)};
+    my ( $pid, $name ) = $self->_process($cpu);
+    my @addresses = $self->_backtrace( $cpu, $eip, $esp, $ebp );
+
+    my $doing = $register{HLT} ? 'is halted' : $register{CPL} ? 'is in user mode' : 'is in the kernel';
+    my $text = "cpu$cpu $doing" . ( $pid ? ", for pid $pid ($name)" : q{} );
+    $text .= $flags & $INTERRUPTS_ON ? "\n" : ", with interrupts off\n";
+    if ( $register{CPL} ) {
+        $text .= sprintf "  for its backtrace: make where AT='%s%s'\n", $name // q{?}, join q{},
+            map { sprintf ' %x', $_ } @addresses;
+    }
+    elsif ( !$register{HLT} || !( $flags & $INTERRUPTS_ON ) ) {
+        my @places = map { place_of( $self->{functions}, $_ ) } callers( $self->{kernel}, @addresses );
+        $text .= q{  } . join( ' < ', @places ) . "\n";
+    }
+    my $registers = join q{}, map {
+        q{  } . join( q{ }, map { lc($_) . q{=} . ( $register{$_} // q{?} ) } @{$_} ) . "\n"
+    } [qw(EAX EBX ECX EDX ESI EDI)], [qw(EIP ESP EBP EFL CR2 CR3)];
+    return { text => $text, registers => $registers, pid => $pid };
+}
+
+# A look at each CPU, all at one instant: its text, its registers, and its pid if it has one.
+sub look {
+    my ( $self, $count ) = @_;
+    my @cpus;
+
+    # In the middle of a switch, the process that never ends is on no CPU.
+    for ( 1 .. $LOOKS ) {
+        $self->_execute('stop');
+        @cpus = map { $self->_look_at($_) } 0 .. $count - 1;
+        $self->_execute('cont');
+        last if grep { $_->{pid} } @cpus;
+        sleep 0.02;
+    }
+    return @cpus;
+}
+
+1;
