@@ -24,10 +24,6 @@ quote = '$(subst ','\'',$(1))'
 goals := $(or $(MAKECMDGOALS),all)
 wanted = $(filter $(1),$(goals))
 
-ifneq ($(filter-out memory race,$(CHECK))$(word 2,$(CHECK)),)
-$(error CHECK must be memory or race, not "$(CHECK)")
-endif
-
 # Packages come first, because the toolchain is chosen while this file is read.
 ifneq ($(filter-out help clean dist gradescope,$(goals)),)
 needs := build \
