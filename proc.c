@@ -8,9 +8,9 @@
 #include "proc.h"
 
 #include "abi/errors.h"
-#include "debug/chaos.h"
 #include "debug/counters.h"
 #include "debug/panic.h"
+#include "debug/stuck.h"
 #include "debug/trace.h"
 #include "fs/file.h"
 #include "lib/string.h"
@@ -31,7 +31,7 @@ static STEPPABLE void idle(struct cpu *cpu)
 {
     vm_load(NULL); // once the lock is free, the last process's may be freed
     cpu->idle = true;
-    chaos_check_all_asleep();
+    stuck_check();
     cpu->intena = false; // an interrupt between the release and the halt would be slept through
     release(&ptable.lock);
     wait_for_interrupt();

@@ -4,13 +4,10 @@
 // Seed 0 repeats too, but disturbs nothing.
 #include "debug/chaos.h"
 
-#include "debug/procdump.h"
-#include "dev/console.h"
 #include "lib/hash.h"
 #include "proc.h"
 #include "x86/bootinfo.h"
 #include "x86/clock.h"
-#include "x86/power.h"
 
 enum { INTERRUPTS_PER_TICK = 20, LONGEST_STALL = 16 };
 
@@ -79,19 +76,4 @@ bool chaos_timer_is_tick(void)
         myproc()->sched.preempt = true;
     const uint64_t before = last_tick[mycpu()->id];
     return (last_tick[mycpu()->id] = clock_us() / TICK_US) != before;
-}
-
-// With no keyboard and no disk interrupts, only a timer could end this.
-void chaos_check_all_asleep(void)
-{
-    if (!boot.repeatable || !boot.command || timers_pending())
-        return;
-    for_each_cpu (cpu)
-        if (!cpu->idle || !list_empty(&cpu->runqueue))
-            return;
-    stop_other_cpus();
-    console_end_line();
-    kprintf("stuck: every process is asleep, and nothing is left to wake one: a lost wakeup?\n");
-    print_processes();
-    power_off(OUTCOME_FAILURE); // no panic, since programs can bring this about by themselves
 }

@@ -26,6 +26,3 @@ static inline bool chaos_coin(void)
 // In a seeded run the timer interrupts more often than it ticks.
 int chaos_interrupts_per_tick(void);
 bool chaos_timer_is_tick(void);
-
-// Called by a CPU that is about to halt, with ptable.lock. Ends the run if it can go no further.
-void chaos_check_all_asleep(void);

@@ -33,9 +33,13 @@ void timer_cancel(struct timer *timer)
     timer->deadline.set = false;
 }
 
-bool timers_pending(void)
+int timers_pending(void)
 {
-    return !list_empty(&pending);
+    int count = 0;
+
+    list_for_each (timer, &pending, struct timer, link)
+        count++;
+    return count;
 }
 
 void timer_init(void)

@@ -32,7 +32,7 @@ struct timer {
 // Both need ptable.lock.
 void timer_start(struct timer *timer, struct deadline deadline, void (*fire)(struct timer *timer));
 void timer_cancel(struct timer *timer);
-bool timers_pending(void);
+int timers_pending(void); // how many
 
 // On each CPU.
 void timer_init(void);

@@ -61,4 +61,16 @@ like $output, qr/is in user mode, for pid 3 .crasher.\n.*  go_wrong +$at{'the lo
     "... a program's loop is found too";
 like $output,   qr/^pid 1 .init. sleeping on "child"/m, '... the sleepers are listed';
 unlike $output, qr/eip=/,                               '... and no registers are needed';
+
+for my $seed ( 0, undef ) {
+    my %stuck = ( extra => [ built('test-programs/stucktests') ], seed => $seed, timeout => 30 );
+    my $kind  = defined $seed ? 'seeded' : 'unseeded';
+    like join( "\n", ( guest( 'stucktests until* && stucktests for_good', %stuck ) )[ 0, 1 ] ),
+        qr/\Afailure\n.*ALL TESTS PASSED\nstuck: .*sleeping on "pipe"/s,
+        "a $kind test is stuck despite the harness's alarm, but not while a near one is pending";
+}
+$machine = Baton::Machine->new( command => 'stucktests typing', extra => [ built('test-programs/stucktests') ] );
+$machine->start->expect(qr/type\n/);
+$machine->expect( qr/stuck:/, 0.3 );
+is $machine->type("x\r")->finish(30), 'success', '... or while it waits for the keyboard';
 done_testing;
