@@ -8,6 +8,7 @@
 #include "proc.h"
 
 #include "abi/errors.h"
+#include "debug/chaos.h"
 #include "debug/counters.h"
 #include "debug/panic.h"
 #include "debug/stuck.h"
@@ -34,7 +35,7 @@ static STEPPABLE void idle(struct cpu *cpu)
     stuck_check();
     cpu->intena = false; // an interrupt between the release and the halt would be slept through
     release(&ptable.lock);
-    wait_for_interrupt();
+    chaos_wait_for_interrupt();
     acquire(&ptable.lock);
     cpu->idle = false;
 }

@@ -77,3 +77,28 @@ bool chaos_timer_is_tick(void)
     const uint64_t before = last_tick[mycpu()->id];
     return (last_tick[mycpu()->id] = clock_us() / TICK_US) != before;
 }
+
+// It needs no lock: a CPU that goes idle after we have looked will look for itself.
+static bool all_idle(void)
+{
+    for_each_cpu (cpu)
+        if (!PEEK(cpu->idle))
+            return false;
+    return true;
+}
+
+// With every CPU halted, QEMU moves the clock on from another thread of the host, which races with
+// the one that runs the CPUs. The run would not repeat, so the last CPU to go idle keeps running.
+void chaos_wait_for_interrupt(void)
+{
+    if (!boot.repeatable || !all_idle()) {
+        wait_for_interrupt();
+        return;
+    }
+    interrupts_on(); // and at the next tick, look at the run queues again
+    for (const uint32_t start = PEEK(ticks); all_idle() && PEEK(ticks) == start;) {
+        many_nops();
+        cpu_relax();
+    }
+    interrupts_off();
+}

@@ -26,3 +26,6 @@ static inline bool chaos_coin(void)
 // In a seeded run the timer interrupts more often than it ticks.
 int chaos_interrupts_per_tick(void);
 bool chaos_timer_is_tick(void);
+
+// As wait_for_interrupt(), for an idle CPU; but in a seeded run it may return without one.
+void chaos_wait_for_interrupt(void);

@@ -14,6 +14,13 @@ for my $seed ( 1 .. 4 ) {
 }
 is scalar( grep { /: OK/ } keys %outputs ), 4, 'each seed gives another run';
 
+my %traces;
+for ( 1 .. ( soaking() ? 100 : 6 ) ) {
+    guest( 'sleep 3', seed => 4, trace => scratch('raw') );
+    $traces{ slurp( scratch('raw') ) }++;
+}
+is scalar keys %traces, 1, 'a run whose CPUs are all idle at times repeats too, to the cycle';
+
 my $count = soaking() ? 200 : 5;
 my ( $status, $output ) = run_program(
     [ qw(make -s explore CPUS=3), "SEEDS=1..$count",

@@ -74,6 +74,12 @@ INSTRUCTION void wait_for_interrupt(void)
     __asm__ volatile("sti; hlt; cli" : : : "memory");
 }
 
+// Where QEMU counts time in instructions, this passes 8 microseconds at next to no cost.
+INSTRUCTION void many_nops(void)
+{
+    __asm__ volatile(".fill 1000, 1, 0x90");
+}
+
 // For spin loops. When QEMU runs the CPUs in turns, this also ends the caller's turn.
 INSTRUCTION void cpu_relax(void)
 {
