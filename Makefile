@@ -17,7 +17,7 @@ endif
 # unexpanded value keeps make's hands off it too.
 override CMD := $(value CMD)
 MAKEOVERRIDES :=
-export CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
+export CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
 export GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS AT MAKE
 
 quote = '$(subst ','\'',$(1))'
@@ -60,7 +60,7 @@ qemu-nox-gdb: programs ## the same, ignoring GUI
 debugged := $(O)/kernel$(CHECK:%=-%)
 gdb: $(if $(wildcard $(debugged)),,programs) ## attach GDB to that
 	@exec $(GDB) -q -iex 'set auto-load off' -x tools/gdb/attach.gdb $(debugged) \
-	    -ex 'target remote 127.0.0.1:$(GDBPORT)' $(GDBEXTRA)
+	    -ex 'baton attach $(GDBPORT)' $(GDBEXTRA)
 
 run: programs ## run the shell line CMD on a scratch disk; fails if it does
 	@perl tools/launch.pl run

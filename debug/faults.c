@@ -4,6 +4,7 @@
 
 #include "abi/errors.h"
 #include "debug/panic.h"
+#include "debug/trace.h"
 #include "dev/console.h"
 #include "lib/format.h"
 #include "mm/stacks.h"
@@ -91,6 +92,7 @@ void fault_kill(const char *cause, uint32_t address)
     kprintf("pid %d (%s) killed: %s at address 0x%08x, eip 0x%08x\n", self->pid, self->name, cause,
             address, self->tf->eip);
     print_user_backtrace(self);
+    trace_report("crash");
     exit(STATUS_SIGNALLED + SIGSEGV);
 }
 

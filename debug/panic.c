@@ -2,6 +2,7 @@
 #include "debug/panic.h"
 
 #include "debug/symbols.h"
+#include "debug/trace.h"
 #include "dev/console.h"
 #include "proc.h"
 #include "x86/bootinfo.h"
@@ -40,6 +41,7 @@ void panic_end(uintptr_t eip, uintptr_t ebp)
         if (p)
             print_sleep_locks(p);
     }
+    trace_report("panic");
     if (boot.command)
         power_off(OUTCOME_PANIC);
     kprintf("Stopped. GDB can still look around; Ctrl-A x quits.\n");

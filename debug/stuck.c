@@ -3,6 +3,7 @@
 #include "debug/stuck.h"
 
 #include "debug/procdump.h"
+#include "debug/trace.h"
 #include "dev/console.h"
 #include "lib/string.h"
 #include "proc.h"
@@ -56,5 +57,6 @@ void stuck_check(void)
     console_end_line();
     kprintf("stuck: every process is asleep, and nothing is left to wake one: a lost wakeup?\n");
     print_processes();
+    trace_report("stuck");
     power_off(OUTCOME_FAILURE); // no panic, since programs can bring this about by themselves
 }

@@ -1,10 +1,10 @@
-// The tracer behind `make trace`.
+// The tracer behind `make trace` and STOP.
 #pragma once
 
 #include "lib/base.h"
 
-// The letters are what tools/lib/Baton/Trace.pm reads. Each event also records the time, the CPU
-// and the current process.
+// The letters are what tools/lib/Baton/Trace.pm reads. Each event also records its number, the
+// time, the CPU and the current process.
 enum trace_kind {
     TRACE_RUN = 'R',       // text: its name
     TRACE_STOP = 'S',      // a: its new state; text: why
@@ -18,6 +18,7 @@ enum trace_kind {
     TRACE_DISK = 'D',      // a: the first block; b: how many; text: the operation
     TRACE_DISK_DONE = 'd', // a: the result
     TRACE_CONTENDED = 'L', // a: for a sleep lock, the holder; text: the lock
+    TRACE_REPORT = '!',    // text: what went wrong
 };
 
 extern bool tracing;
@@ -30,5 +31,7 @@ extern bool tracing;
 
 void trace_init(void);
 void trace_record(enum trace_kind kind, uint32_t a, uint32_t b, const char *text);
+// Makes the report that has just been printed an event, and in a seeded run prints its number.
+void trace_report(const char *what);
 // Sends all events to the host. The other CPUs must have stopped.
 void trace_dump(void);

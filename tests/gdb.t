@@ -4,6 +4,7 @@ use strict;
 use warnings;
 use Baton::Test;
 use IO::Socket::INET;
+use JSON::PP;
 use Test::More;
 
 sub free_port { return IO::Socket::INET->new( LocalAddr => '127.0.0.1', Listen => 1 )->sockport }
@@ -51,9 +52,35 @@ my @walk = ( ( 'backtrace', 'stepi' ) x 12 );
 like $outputs[1], qr/boot_start/, 'a breakpoint in the boot sector';
 like $outputs[3], qr/bootmain .*bootmain.c/, '... and in its C half';
 is scalar( grep { /\ABreakpoint \d+ at/ } @outputs ), scalar @names, "the book's names take breakpoints";
-is scalar( () = $outputs[ @names + 5 ] =~ /^baton \w+ -- \w/mg ), 8, 'each command has help';
+is scalar( () = $outputs[ @names + 5 ] =~ /^baton \w+ -- \w/mg ), 10, 'each command has help';
 my @callers = map { /\A#0  swtch .*?^#1 .*? in (\w+)/ms ? $1 : () } @outputs;
 is "@callers", 'sched ' x 7 . 'scheduler ' x 4 . 'scheduler', 'backtrace is right at each instruction of swtch';
 like $outputs[-1], qr/timer_interrupt.*<signal handler called>.* idle .* scheduler/s, '... and through a trap frame';
 unlike "@outputs", qr/[?][?]|Backtrace stopped/, '... and ends cleanly';
+
+@outputs = debug( ['CMD=cat README; wc README; echo last'], 'baton user wc', 'delete', 'break output_flush',
+    'continue', 'baton cpus', 'break exit_with if 1', 'continue', 'baton cpus' );
+like $outputs[$_], qr/pid \d+ [(]wc[)]/, 'a plain breakpoint in a program stops only in that one' for 4, 7;
+
+# The timeline says when each switch was, and GDB must find it at that very time.
+my @run = ( 'SEED=7', 'CPUS=3', 'CMD=pipestress 2 2 5000 1; sleep 0.05; ps' );
+make_here( 'trace', @run );
+my @bars = grep { $_->{ph} eq 'X' && $_->{pid} == 1 } @{ decode_json( slurp( built('trace.json') ) )->{traceEvents} };
+my ( $third, $second, $last ) =
+    ( sort { $a->{args}{event} <=> $b->{args}{event} } grep { $_->{args}{program} ne 'ps' } @bars )[ -3 .. -1 ];
+my $now = 'python print("at", (int(next(recent_events(gdb.selected_thread().num - 1))["cycles"]) - '
+    . 'int(gdb.parse_and_eval("clock.boot_cycles"))) * 1000 / int(gdb.parse_and_eval("clock.cycles_per_ms")))';
+@outputs = debug( [ @run, "STOP=$last->{args}{event}" ], $now, 'break sleep', 'baton back', $now, 'baton back', $now );
+for my $step ( [ 0, $last, 'STOP' ], [ 3, $second, 'baton back' ], [ 5, $third, 'baton back again' ] ) {
+    my ( $index, $bar, $name ) = @{$step};
+    my ($time) = ( $outputs[$index] // q{} ) =~ /at ([\d.]+)/;
+    cmp_ok abs( ( $time // 0 ) - $bar->{ts} ), '<', 0.002, "$name halts at the moment that the timeline shows";
+}
+like $outputs[2], qr/^event $second->{args}{event}, on cpu$second->{tid}, .* a switch to .* in scheduler /ms, '... and says where';
+
+@run = ( 'SEED=2', 'EXTRA=' . built('test-programs/crasher'), 'CMD=crasher read' );
+my ($stop) = ( make_here( 'run', @run ) )[1] =~ /add (STOP=\d+)/;
+like +( debug( [ @run, $stop ], 'backtrace' ) )[0], qr/in fault_kill /, "a report's number leads to the report";
+like +( make_here(qw(qemu-gdb STOP=5)) )[1],        qr/STOP needs the SEED/,          'STOP without a seed';
+like +( make_here(qw(qemu-gdb STOP=x SEED=1)) )[1], qr/STOP must be a whole number/, 'a bad STOP';
 done_testing;

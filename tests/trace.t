@@ -39,13 +39,21 @@ is_deeply [ sort { $a cmp $b } grep { !/preempted/ } keys %{ { map { ( $_->{args
 is scalar( grep { $_->{ph} eq 's' } @events ), scalar( grep { $_->{ph} eq 'f' } @events ), 'arrows have two ends';
 is scalar( grep { ( $_->{dur} // 0 ) < 0 } @events ), 0, 'time runs forwards';
 
+my %lane_of = map { $_->{args}{name} => 1 } grep { $_->{name} eq 'thread_name' } @events;
+is_deeply [ grep { !$lane_of{$_} } map { $_->{name} } grep { $_->{ph} eq 'X' && $_->{pid} == 1 } @events ], [],
+    "a CPU's bars have the names of the lanes, also before exec";
+
 my $browser = find_program('chromium');
 SKIP: {
-    skip 'no chromium', 2 if !$browser;
-    my $dom = browse( 'const lane = lanes.find(l => l.id === 4 && l.group === 3), slice = lane.states[1];'
+    skip 'no chromium', 4 if !$browser;
+    my $dom = browse( 'document.title = from;'
+            . 'const lane = lanes.find(l => l.id === 4 && l.group === 3), slice = lane.states[1];'
             . 'main.scrollTop = lane.row * ROW; show(slice.ts, slice.dur);'
             . 'hover({offsetX: width / 2, offsetY: yOf(lane) + 9, clientX: 0, clientY: 0});' );
     like $dom,   qr/<div id="tip"[^>]*>&lt;b&gt;"&amp;\\&lt;!-- 4: \w+/, 'hovering gives details, as text';
+    my ($shell) = grep { $_->{name} eq 'exec' && $_->{ph} eq 'i' && $_->{tid} == 2 } @events;
+    like $dom, qr/<title>\Q${\ int $shell->{ts} }\E\b/, 'the page opens after boot';
+    like $dom, qr/id="legend".*>lock contention<.*>wakeup<.*>fork, exec, exit</, 'the legend has the marks';
     unlike $dom, qr/<b>/, 'no name becomes markup';
 }
 

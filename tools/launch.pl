@@ -8,7 +8,7 @@ use lib "$FindBin::Bin/lib";
 use Baton::Disks qw(extra_files make_file_system);
 use Baton::Machine;
 use Baton::Report qw(cause_of kernel_lines program_lines);
-use Baton::Util   qw(setting number_setting build_dir scratch_dir);
+use Baton::Util   qw(slurp spew setting number_setting build_dir scratch_dir shell_quote);
 
 my $LINE_MAX = 400;    # longer than any that the kernel writes
 
@@ -26,13 +26,26 @@ sub interact {
     return $outcome eq 'success' || $outcome eq 'reboot' ? 0 : 1;    # Ctrl-A x looks like a reboot
 }
 
+# GDB learns the event to halt at from a file, whose path is the machine's name. To go back, it
+# writes "again N" there and ends the machine.
 sub debug {
     my $port = number_setting( GDBPORT => undef, 1, 65_535 );
-    my @same = map { "$_=" . Baton::Util::shell_quote( setting($_) ) }
+    my $stop = number_setting( STOP    => undef, 1, 2**31 - 1 ) // 0;
+    die "STOP needs the SEED of the run whose event it is\n" if $stop && !defined setting('SEED');
+    my @same = map { "$_=" . shell_quote( setting($_) ) }
         grep { setting( $_ => 'build' ) ne 'build' } qw(BUILD CHECK GDBPORT);
     STDERR->printflush( "Halted, waiting for GDB on 127.0.0.1:$port. In another terminal, run:\n",
         "    make gdb @same\n" );
-    return interact( gdb => "tcp:127.0.0.1:$port" );
+
+    my $scratch = scratch_dir();
+    my $shared  = spew( "$scratch/stop", $stop );
+    my $status  = interact( gdb => "tcp:127.0.0.1:$port", name => $shared, stop => $stop );
+    while ( ( my $wanted = slurp($shared) ) =~ s/\Aagain // ) {
+        spew( $shared, $wanted );
+        STDERR->printflush("\nRunning again, to event $wanted.\n");
+        $status = interact( gdb => "tcp:127.0.0.1:$port", name => $shared, stop => $wanted );
+    }
+    return $status;
 }
 
 # Prints the console, with a crashed program's backtrace straight after the kernel's message.
@@ -72,7 +85,7 @@ sub trace {
     unlink "$build/trace.json", "$build/trace.html";
     my $status = run( trace => "$scratch/raw" );
     -s "$scratch/raw" or die "no trace: the machine must power off or panic to deliver it\n";
-    print Baton::Trace::convert( "$scratch/raw", $build, setting('CMD') );
+    print Baton::Trace::convert( "$scratch/raw", $build, setting('CMD'), defined setting('SEED') );
     return $status;
 }
 
@@ -84,4 +97,8 @@ my %ACTIONS = (
     trace      => \&trace,
 );
 my $action = $ACTIONS{ $ARGV[0] // q{} } or die "usage: $0 disk|qemu|qemu-gdb|run|trace\n";
+if ( defined setting('STOP') && $ARGV[0] ne 'disk' ) {    # so that it can be added to a repeat command
+    die "STOP halts for GDB, so use it with make run or qemu-gdb\n" if $ARGV[0] eq 'trace';
+    $action = \&debug;
+}
 exit $action->();

@@ -18,6 +18,16 @@ static const char *value_of(const char *word, const char *key)
     return strncmp(word, key, strlen(key)) == 0 ? word + strlen(key) : NULL;
 }
 
+// Returns whether the word has that key.
+static bool read_number(const char *word, const char *key, int *number)
+{
+    const char *value = value_of(word, key);
+
+    if (value && !text_to_int(value, number))
+        boot_failure("%s is not a number", word);
+    return value;
+}
+
 // Unknown words are passed over: loaders put the kernel's file name first.
 static void read_options(void)
 {
@@ -33,11 +43,9 @@ static void read_options(void)
         const char *value;
         if ((value = value_of(word, "sched=")))
             boot.policy = value;
-        if ((value = value_of(word, "seed=")) &&
-            !(boot.repeatable = text_to_int(value, &boot.seed)))
-            boot_failure("seed=%s is not a number", value);
-        if (strcmp(word, "trace") == 0)
-            boot.tracing = true;
+        boot.repeatable |= read_number(word, "seed=", &boot.seed);
+        read_number(word, "trace=", &boot.tracing);
+        read_number(word, "stop=", &boot.stop_event);
         word = rest;
     }
 }

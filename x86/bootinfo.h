@@ -8,7 +8,8 @@ struct boot_info {
     uint32_t ramdisk_start, ramdisk_size; // the size is 0 if there is none
     const char *policy;                   // sched=NAME
     const char *command;                  // run=LINE, or NULL for an interactive shell
-    bool tracing;                         // trace
+    int tracing;                          // trace=1: the host wants the events
+    int stop_event;                       // stop=N: the event at which to halt for GDB
     bool repeatable;                      // seed=N was given
     int seed;
 };

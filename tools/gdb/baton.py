@@ -1,13 +1,15 @@
 """Baton's GDB commands; `help baton` lists them."""
 
 import os
-from typing import Callable, Dict, Iterator, List, Optional
+import re
+from typing import Callable, Dict, Iterator, List
 
 import gdb
 
 Action = Callable[[List[str]], None]
 
 KERNEL_BASE = 0x80000000
+NAME_MAX = 15
 PAGE_BITS = {0x002: "writable", 0x004: "user", 0x200: "copy-on-write"}
 PAGE_PRESENT, PAGE_LARGE = 0x001, 0x080
 
@@ -235,35 +237,57 @@ def build_file(*parts: str) -> str:
     return path
 
 
-class ProgramStop(gdb.Breakpoint):
-    """All programs use the same addresses, so this checks which one is running."""
+class InProgram(gdb.Function):
+    """$_in_program() is false in the code of any program but the one given to `baton user`."""
 
-    loaded: Optional[str] = None  # the file whose symbols GDB has
-    program = ""
+    path = ""  # of the file whose symbols GDB has
 
-    def stop(self) -> bool:
+    def invoke(self) -> bool:
+        if int(gdb.newest_frame().pc()) >= KERNEL_BASE:
+            return True
         proc = this_cpu()["proc"]
-        return bool(proc) and text_of(proc["name"]) == self.program[:15]
+        return bool(proc) and text_of(proc["name"]) == os.path.basename(self.path)[:NAME_MAX]
+
+
+InProgram("_in_program")
+
+
+def is_in_user_space(point: gdb.Breakpoint) -> bool:
+    listing = gdb.execute(f"info breakpoints {point.number}", to_string=True) or ""
+    return any(int(address, 16) < KERNEL_BASE for address in re.findall(r" [yn] +(0x\w+)", listing))
+
+
+def confine(point: gdb.Breakpoint) -> None:
+    """All programs use the same addresses, so a breakpoint in one needs a condition."""
+    condition = point.condition
+    if InProgram.path and point.visible and "$_in_program()" not in (condition or ""):
+        if is_in_user_space(point):
+            point.condition = "$_in_program()" + (f" && ({condition})" if condition else "")
+
+
+gdb.events.breakpoint_created.connect(confine)
+gdb.events.breakpoint_modified.connect(confine)
 
 
 @command("user", 1, 2)
 def break_in_program(words: List[str]) -> None:
     """Load a user program's symbols, and break in it: at main, or at a function.
+    Later breakpoints in its code also stop only in that program.
     Usage: baton user PROGRAM [FUNCTION]"""
     path, function = build_file("user", words[0]), words[1] if len(words) > 1 else "main"
-    if ProgramStop.loaded != path:
-        for old in gdb.breakpoints():
-            if isinstance(old, ProgramStop):
-                old.delete()
-        if ProgramStop.loaded:
-            gdb.execute(f'remove-symbol-file "{ProgramStop.loaded}"')
+    if InProgram.path != path:
+        if InProgram.path:
+            for old in gdb.breakpoints():
+                if "$_in_program()" in (old.condition or ""):
+                    old.delete()
+            gdb.execute(f'remove-symbol-file "{InProgram.path}"')
         gdb.execute(f'add-symbol-file "{path}"', to_string=True)
-        ProgramStop.loaded = path
-    objfile = gdb.objfiles()[-1]
+        InProgram.path = path
+    objfile = gdb.lookup_objfile(path)
     symbol = objfile.lookup_global_symbol(function) or objfile.lookup_static_symbol(function)
     if symbol is None:
         raise gdb.GdbError(f"{words[0]} has no function {function}")
-    ProgramStop(f"{symbol.symtab.filename}:{function}").program = words[0]
+    gdb.Breakpoint(f"{symbol.symtab.filename}:{function}")
 
 
 @command("boot")

@@ -9,6 +9,7 @@ package Baton::Machine;
 #   drive               the file system's -drive settings in full, or "" for no disk
 #   trace               a file to receive the raw trace
 #   gdb                 where to listen, as for QEMU's -gdb; it starts halted
+#   stop, name          the event at which to halt for GDB; a path for GDB to read as its name
 #   qemu, qemu_args     another QEMU, and more arguments for it
 #   boot                QEMU's arguments for booting some other system instead
 #   echo                a function that is given the machine and its output, as that comes
@@ -81,6 +82,7 @@ sub _machine_arguments {
         '-smp', $self->{cpus}, '-m', $self->{mem},
         $self->{gui}   ? () : qw(-display none),
         $self->{gdb}   ? ( '-S', '-gdb', $self->{gdb} ) : (),
+        $self->{name}  ? ( '-name', 'guest=' . _escaped( $self->{name} ) ) : (),
         $self->{trace} ? ( '-debugcon', 'file:' . File::Spec->rel2abs( $self->{trace} ) ) : (),
         @{ $self->{qemu_args} // [] },
     );
@@ -92,9 +94,12 @@ sub _boot_options {
     die "SCHED must be one word, not \"$sched\"\n" if defined $sched && $sched !~ /\A[\w-]{1,32}\z/;
     die "CMD is too long: the limit is $COMMAND_MAX bytes\n"
         if length( $command // q{} ) > $COMMAND_MAX;
+
+    # These two are always there, at one length, so that reading them takes a seeded run equally long.
     return join q{ }, ( defined $sched ? "sched=$sched" : () ),
-        ( defined $self->{seed} ? "seed=$self->{seed}" : () ), ( $self->{trace} ? 'trace' : () ),
-        ( defined $command      ? "run=$command"       : () );
+        ( defined $self->{seed} ? "seed=$self->{seed}" : () ),
+        sprintf( 'trace=%d stop=%010d', $self->{trace} ? 1 : 0, $self->{stop} // 0 ),
+        ( defined $command ? "run=$command" : () );
 }
 
 sub _boot_arguments {

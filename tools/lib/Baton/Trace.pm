@@ -6,13 +6,17 @@ use strict;
 use warnings;
 use Baton::Text qw(json_string);
 use Baton::Util qw(slurp spew root);
+use List::Util  qw(first);
 use sort 'stable';
 
 # The format calls a group of lanes a process, and a lane a thread.
 my ( $CPUS, $DISK, $PROCESSES, $CALLS ) = 1 .. 4;
 my %GROUPS = ( $CPUS => 'CPUs', $DISK => 'Disk', $PROCESSES => 'Processes', $CALLS => 'System calls' );
 
+my $SHELL_PID = 2;
+
 my ( @out, %open, %name, %lanes, $arrows );
+my @numbered;    # ( event => the number of the one in hand ), if the run can be repeated
 
 sub _emit {
     my ( $phase, $group, $lane, $name, $fields, %args ) = @_;
@@ -36,14 +40,14 @@ sub _end {
 sub _begin {
     my ( $group, $lane, $time, @slice ) = @_;
     _end( $group, $lane, $time );
-    $open{"$group $lane"} = [ $time, @slice ];
+    $open{"$group $lane"} = [ $time, @slice, @numbered ];
     return;
 }
 
 sub _mark {
     my ( $e, $category, $name, %args ) = @_;
     return _emit( 'i', _lane_of($e), $name,
-        sprintf( '"cat":"%s","s":"t","ts":%.3f', $category, $e->{time} / 1000 ), %args );
+        sprintf( '"cat":"%s","s":"t","ts":%.3f', $category, $e->{time} / 1000 ), %args, @numbered );
 }
 
 sub _label {
@@ -58,9 +62,8 @@ sub _lane_of {
 
 sub _run {
     my ($e) = @_;
-    $name{ $e->{pid} } = $e->{text};
-    _begin( $CPUS,      $e->{cpu}, $e->{time}, running => _label( $e->{pid} ) );
-    _begin( $PROCESSES, $e->{pid}, $e->{time}, running => 'running', cpu => $e->{cpu} );
+    _begin( $CPUS,      $e->{cpu}, $e->{time}, running => _label( $e->{pid} ), program => $e->{text} );
+    _begin( $PROCESSES, $e->{pid}, $e->{time}, running => 'running', cpu => $e->{cpu}, program => $e->{text} );
     return;
 }
 
@@ -93,7 +96,6 @@ sub _wakeup {
 
 sub _fork {
     my ($e) = @_;
-    $name{ $e->{a} } = $e->{text};
     _mark( $e, life => 'fork', child => $e->{a} );
     return _begin( $PROCESSES, $e->{a}, $e->{time}, runnable => 'runnable' );
 }
@@ -107,6 +109,7 @@ my %HANDLERS = (
     E => sub { _mark( $_[0], life => 'exec', program => $_[0]{text} ); _run( $_[0] ) },
     X => sub { _mark( $_[0], life => 'exit', status  => $_[0]{a} ) },
     L => sub { _mark( $_[0], lock => 'lock contention', lock => $_[0]{text} ) },
+    q{!} => sub { _mark( $_[0], report => $_[0]{text} ) },
     C => sub { _begin( $CALLS, $_[0]{pid}, $_[0]{time}, syscall => $_[0]{text} ) },
     c => sub { _end( $CALLS, $_[0]{pid}, $_[0]{time}, result => $_[0]{a} ) },
     D => sub {
@@ -129,9 +132,9 @@ sub _read {
             $dropped += $wrapped;
             $lanes{$CPUS}{$cpu} = 1;
         }
-        elsif ( my @fields = $line =~ /\A(\w)(\d+) (\d+) (-?\d+) (\d+) (.*)\z/s ) {
+        elsif ( my @fields = $line =~ /\A([\w!])(\d+) (\d+) (\d+) (-?\d+) (\d+) (.*)\z/s ) {
             my %event = ( cpu => $cpu );
-            @event{qw(kind delta pid a b text)} = @fields;
+            @event{qw(kind delta number pid a b text)} = @fields;
             $event{time}   = int( ( $cycles += $event{delta} ) * 1e6 / $rate );
             $complete_from = $event{time} if $wrapped && $event{time} > $complete_from;
             $wrapped       = 0;
@@ -156,17 +159,38 @@ sub _name_lanes {
     return;
 }
 
+# A process goes by its last name throughout, so that a CPU's bar can be matched with its lane.
+sub _name_processes {
+    my ($events) = @_;
+    for my $e ( grep { $_->{kind} =~ /[RFE]/ } @{$events} ) {
+        $name{ $e->{ $e->{kind} eq 'F' ? 'a' : 'pid' } } = $e->{text};
+    }
+    return;
+}
+
+# When the shell began on the command, in microseconds. All before that is boot.
+sub _end_of_boot {
+    my ($events) = @_;
+    my $start = first { $_->{kind} eq 'E' && $_->{pid} == $SHELL_PID } @{$events};
+    return $start ? $start->{time} / 1000 : 0;
+}
+
 # Writes trace.json and trace.html in a folder, and returns a line that says so.
 sub convert {
-    my ( $raw, $folder, $command ) = @_;
+    my ( $raw, $folder, $command, $seeded ) = @_;
     my ( $events, $dropped ) = _read($raw);
-    $HANDLERS{ $_->{kind} }->($_) for @{$events};
+    _name_processes($events);
+    for my $event ( @{$events} ) {
+        @numbered = ( event => $event->{number} ) if $seeded;
+        $HANDLERS{ $event->{kind} }->($event);
+    }
     _end( split(q{ }), $events->[-1]{time} ) for sort keys %open;
     _name_lanes();
 
     my $json =
-        sprintf qq({"otherData":{"command":%s,"events":%d,"dropped":%d},"traceEvents":[\n%s\n]}\n),
-        json_string($command), scalar @{$events}, $dropped, join ",\n", @out;
+        sprintf qq({"otherData":{"command":%s,"events":%d,"dropped":%d,"booted":%.3f},)
+        . qq("traceEvents":[\n%s\n]}\n),
+        json_string($command), scalar @{$events}, $dropped, _end_of_boot($events), join ",\n", @out;
     spew( "$folder/trace.json", $json );
     spew( "$folder/trace.html", slurp( root() . '/tools/trace.html' ) =~ s/TRACE_GOES_HERE/$json/r );
     return sprintf "trace: %d events, %d dropped; open %s/trace.html, or trace.json in Perfetto\n",
