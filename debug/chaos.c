@@ -89,16 +89,28 @@ static bool all_idle(void)
 
 // With every CPU halted, QEMU moves the clock on from another thread of the host, which races with
 // the one that runs the CPUs. The run would not repeat, so the last CPU to go idle keeps running.
+static void pass_time(void)
+{
+    if (all_idle()) {
+        interrupts_on();
+        many_nops();
+        cpu_relax();
+        interrupts_off();
+    } else {
+        wait_for_interrupt();
+    }
+}
+
+// The interrupts between ticks must not send an idle CPU looking for work. It would take processes
+// from other CPUs far more often than in an ordinary run.
 void chaos_wait_for_interrupt(void)
 {
-    if (!boot.repeatable || !all_idle()) {
+    const struct cpu *cpu = mycpu();
+
+    if (!boot.repeatable) {
         wait_for_interrupt();
         return;
     }
-    interrupts_on(); // and at the next tick, look at the run queues again
-    for (const uint32_t start = PEEK(ticks); all_idle() && PEEK(ticks) == start;) {
-        many_nops();
-        cpu_relax();
-    }
-    interrupts_off();
+    for (const uint64_t tick = last_tick[cpu->id]; PEEK(cpu->idle) && last_tick[cpu->id] == tick;)
+        pass_time();
 }

@@ -27,5 +27,5 @@ static inline bool chaos_coin(void)
 int chaos_interrupts_per_tick(void);
 bool chaos_timer_is_tick(void);
 
-// As wait_for_interrupt(), for an idle CPU; but in a seeded run it may return without one.
+// As wait_for_interrupt(), for an idle CPU. In a seeded run it waits for work or a tick.
 void chaos_wait_for_interrupt(void);
