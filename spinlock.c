@@ -12,66 +12,13 @@
 #include "debug/watchdog.h"
 #include "x86/cpu.h"
 
-enum { LOOKS_BETWEEN_PAUSES = 64 };
-
-void initlock(struct spinlock *lock, const char *name)
-{
-    *lock = (struct spinlock)SPINLOCK(name);
-}
-
-void pushcli(void)
-{
-    const bool were_on = interrupts_are_on();
-
-    if (were_on)
-        interrupts_off();
-    struct cpu *cpu = mycpu(); // only now can we not be moved to another
-    if (cpu->ncli++ == 0)
-        cpu->intena = were_on;
-}
-
-void popcli(void)
-{
-    struct cpu *cpu = mycpu();
-
-    if (unlikely(interrupts_are_on()))
-        panic("interrupts were turned on inside a spinlock or pushcli()");
-    if (unlikely(cpu->ncli == 0))
-        panic("popcli() without a matching pushcli()");
-    if (--cpu->ncli == 0 && cpu->intena)
-        interrupts_on();
-}
-
-bool holding(const struct spinlock *lock)
-{
-    pushcli();
-    const bool ours = lock->cpu == mycpu();
-    popcli();
-    return ours;
-}
+static void spin(struct spinlock *lock);
 
 // One atomic exchange both tests and sets. Its "acquire" order keeps the critical section's
 // loads and stores from being moved above it.
 static inline bool try_lock(struct spinlock *lock)
 {
     return !__atomic_exchange_n(&lock->locked, true, __ATOMIC_ACQUIRE);
-}
-
-// Waiters only read, so that they do not fight the holder for the lock's cache line.
-static STEPPABLE void spin(struct spinlock *lock)
-{
-    struct watchdog watchdog = {0};
-
-    TRACE(TRACE_CONTENDED, 0, 0, lock->record.name);
-    mycpu()->spinning_on = lock;
-    for (uint32_t looks = 1; __atomic_load_n(&lock->locked, __ATOMIC_RELAXED) || !try_lock(lock);
-         looks++) {
-        if (looks % LOOKS_BETWEEN_PAUSES == 0) {
-            cpu_relax();
-            watchdog_check(&watchdog, lock);
-        }
-    }
-    mycpu()->spinning_on = NULL;
 }
 
 STEPPABLE void acquire(struct spinlock *lock)
@@ -106,4 +53,60 @@ STEPPABLE void release(struct spinlock *lock)
     __atomic_store_n(&lock->locked, false, __ATOMIC_RELEASE); // after all that we wrote
     popcli();
     chaos_point();
+}
+
+void pushcli(void)
+{
+    const bool were_on = interrupts_are_on();
+
+    if (were_on)
+        interrupts_off();
+    struct cpu *cpu = mycpu(); // only now can we not be moved to another
+    if (cpu->ncli++ == 0)
+        cpu->intena = were_on;
+}
+
+void popcli(void)
+{
+    struct cpu *cpu = mycpu();
+
+    if (unlikely(interrupts_are_on()))
+        panic("interrupts were turned on inside a spinlock or pushcli()");
+    if (unlikely(cpu->ncli == 0))
+        panic("popcli() without a matching pushcli()");
+    if (--cpu->ncli == 0 && cpu->intena)
+        interrupts_on();
+}
+
+bool holding(const struct spinlock *lock)
+{
+    pushcli();
+    const bool ours = lock->cpu == mycpu();
+    popcli();
+    return ours;
+}
+
+void initlock(struct spinlock *lock, const char *name)
+{
+    *lock = (struct spinlock)SPINLOCK(name);
+}
+
+enum { LOOKS_BETWEEN_PAUSES = 64 };
+
+// Tries until it has the lock. In between it only reads, so as not to fight the holder for the
+// lock's cache line.
+static STEPPABLE void spin(struct spinlock *lock)
+{
+    struct watchdog watchdog = {0};
+
+    TRACE(TRACE_CONTENDED, 0, 0, lock->record.name);
+    mycpu()->spinning_on = lock;
+    for (uint32_t looks = 1; __atomic_load_n(&lock->locked, __ATOMIC_RELAXED) || !try_lock(lock);
+         looks++) {
+        if (looks % LOOKS_BETWEEN_PAUSES == 0) {
+            cpu_relax();
+            watchdog_check(&watchdog, lock);
+        }
+    }
+    mycpu()->spinning_on = NULL;
 }
