@@ -69,8 +69,12 @@ void leave_kernel(void)
 {
     struct proc *self = myproc();
 
-    if (unlikely(self->alerted || self->killed || self->signals.attention))
+    if (unlikely(self->signals.attention))
         signal_deliver();
+    if (unlikely(self->killed)) { // a killed process exits here, where it is in no one's way
+        interrupts_on();          // we may have come from an interrupt, and exit can take a while
+        exit(signal_exit_status(self));
+    }
     lockcheck_leaving_kernel();
 }
 

@@ -106,7 +106,7 @@ void signal_deliver(void)
     struct signals *signals = &self->signals;
     int signal = 0;
 
-    interrupts_on(); // we may have come from an interrupt, and exit can take a while
+    interrupts_on(); // we may have come from an interrupt, and the user's stack may fault
     if (signals->returning) {
         *self->tf = signals->saved;
         fpu_put_away();
@@ -124,10 +124,13 @@ void signal_deliver(void)
     }
     release(&ptable.lock);
 
-    if (self->killed)
-        exit(STATUS_SIGNALLED + (signals->fatal ? signals->fatal : SIGKILL));
-    if (signal)
+    if (signal && !self->killed)
         enter_handler(self, signal);
+}
+
+int signal_exit_status(const struct proc *p)
+{
+    return STATUS_SIGNALLED + (p->signals.fatal ? p->signals.fatal : SIGKILL);
 }
 
 int sys_sigsend(const int32_t *arg)

@@ -32,5 +32,7 @@ void signal_forget_handlers(struct proc *p);
 
 // For Ctrl-C.
 void signal_foreground(void);
-// Exits if killed; otherwise turns the trap frame towards a handler, or back from one.
+// Turns the trap frame towards a handler, or back from one.
 void signal_deliver(void);
+// What a killed process exits with.
+int signal_exit_status(const struct proc *p);
