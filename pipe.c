@@ -188,6 +188,7 @@ static int open_end(struct pipe *pipe, bool reading)
 
 int sys_pipe(const int32_t *arg)
 {
+    const uaddr_t to = arg[0];
     struct pipe *pipe = pipe_alloc();
     int32_t fds[2];
 
@@ -198,7 +199,7 @@ int sys_pipe(const int32_t *arg)
         return fds[0];
     }
     fds[1] = open_end(pipe, false);
-    const int err = fds[1] < 0 ? fds[1] : copy_to_user(arg[0], fds, sizeof fds);
+    const int err = fds[1] < 0 ? fds[1] : copy_to_user(to, fds, sizeof fds);
     if (err) { // closing the last end frees the pipe
         file_close(fds[0]);
         file_close(fds[1]);

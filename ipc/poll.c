@@ -37,17 +37,20 @@ static bool any_ready(void *context)
 
 int sys_poll(const int32_t *arg)
 {
-    const struct wait_terms terms = {"poll", true, deadline_after(arg[2])};
-    struct poll_set set = {.count = arg[1]};
+    const uaddr_t entries = arg[0];
+    const int count = arg[1];
+    const int timeout = arg[2];
+    const struct wait_terms terms = {"poll", true, deadline_after(timeout)};
+    struct poll_set set = {.count = count};
 
-    if (set.count < 0 || set.count > WATCH_MAX || arg[2] < FOREVER)
+    if (set.count < 0 || set.count > WATCH_MAX || timeout < FOREVER)
         return -EINVAL;
     const size_t bytes = set.count * sizeof *set.fds;
-    int err = copy_from_user(set.fds, arg[0], bytes);
+    int err = copy_from_user(set.fds, entries, bytes);
 
     if (!err && !any_ready(&set)) // which also finds the channels
         err = wait_event(set.chans, set.count, any_ready, &set, terms);
     if (!err || err == -ETIMEDOUT)
-        err = copy_to_user(arg[0], set.fds, bytes);
+        err = copy_to_user(entries, set.fds, bytes);
     return err ? err : set.ready;
 }

@@ -54,26 +54,30 @@ static const struct file_kind semaphore_kind = {.poll = semaphore_poll, .free = 
 
 int sys_sem_create(const int32_t *arg)
 {
+    const int count = arg[0];
     struct semaphore *sem;
-    const int fd = arg[0] < 0 ? -EINVAL : file_create_object(&semaphore_kind, (void **)&sem);
+    const int fd = count < 0 ? -EINVAL : file_create_object(&semaphore_kind, (void **)&sem);
 
     if (fd >= 0)
-        *sem = (struct semaphore){.lock = SPINLOCK("semaphore"), .count = arg[0]};
+        *sem = (struct semaphore){.lock = SPINLOCK("semaphore"), .count = count};
     return fd;
 }
 
 int sys_sem_down(const int32_t *arg)
 {
-    struct semaphore *sem = file_object(arg[0], &semaphore_kind);
+    const int fd = arg[0];
+    const int timeout = arg[1];
+    struct semaphore *sem = file_object(fd, &semaphore_kind);
 
     if (!sem)
         return -EBADF;
-    return arg[1] < FOREVER ? -EINVAL : semaphore_down(sem, arg[1]);
+    return timeout < FOREVER ? -EINVAL : semaphore_down(sem, timeout);
 }
 
 int sys_sem_up(const int32_t *arg)
 {
-    struct semaphore *sem = file_object(arg[0], &semaphore_kind);
+    const int fd = arg[0];
+    struct semaphore *sem = file_object(fd, &semaphore_kind);
 
     return sem ? semaphore_up(sem) : -EBADF;
 }

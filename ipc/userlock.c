@@ -27,18 +27,21 @@ int sys_lock_create(const int32_t *arg)
 
 int sys_lock_acquire(const int32_t *arg)
 {
-    struct sleeplock *lock = file_object(arg[0], &lock_kind);
+    const int fd = arg[0];
+    const int timeout = arg[1];
+    struct sleeplock *lock = file_object(fd, &lock_kind);
 
     if (!lock)
         return -EBADF;
-    if (arg[1] < FOREVER)
+    if (timeout < FOREVER)
         return -EINVAL;
-    return acquiresleep_on_terms(lock, (struct wait_terms){"lock", true, deadline_after(arg[1])});
+    return acquiresleep_on_terms(lock, (struct wait_terms){"lock", true, deadline_after(timeout)});
 }
 
 int sys_lock_release(const int32_t *arg)
 {
-    struct sleeplock *lock = file_object(arg[0], &lock_kind);
+    const int fd = arg[0];
+    struct sleeplock *lock = file_object(fd, &lock_kind);
 
     if (!lock)
         return -EBADF;

@@ -16,7 +16,9 @@ int sys_exit(const int32_t *arg)
 
 int sys_exit_with(const int32_t *arg)
 {
-    exit(arg[0] & 0xff);
+    const int status = arg[0];
+
+    exit(status & 0xff);
 }
 
 int sys_wait(const int32_t *arg)
@@ -28,22 +30,26 @@ int sys_wait(const int32_t *arg)
 
 int sys_waitpid(const int32_t *arg)
 {
+    const int pid = arg[0];
     const uaddr_t to = arg[1];
+    const int flags = arg[2];
     int status = 0, result = 0;
 
-    if (arg[2] & ~WNOHANG)
+    if (flags & ~WNOHANG)
         return -EINVAL;
     // Try the address first: once the child is freed, its status cannot be asked for again.
     if (to && !(result = copy_from_user(&status, to, sizeof status)))
         result = copy_to_user(to, &status, sizeof status);
-    if (!result && (result = wait(arg[0], &status, !arg[2])) > 0 && to)
+    if (!result && (result = wait(pid, &status, !(flags & WNOHANG))) > 0 && to)
         copy_to_user(to, &status, sizeof status);
     return result;
 }
 
 int sys_kill(const int32_t *arg)
 {
-    return kill(arg[0], SIGKILL);
+    const int pid = arg[0];
+
+    return kill(pid, SIGKILL);
 }
 
 int sys_getpid(const int32_t *arg)
@@ -87,25 +93,35 @@ static void set_affinity(struct schedinfo *sched, int value)
 
 int sys_setpriority(const int32_t *arg)
 {
-    if (arg[1] < PRIORITY_MIN || arg[1] > PRIORITY_MAX)
+    const int pid = arg[0];
+    const int priority = arg[1];
+
+    if (priority < PRIORITY_MIN || priority > PRIORITY_MAX)
         return -EINVAL;
-    return adjust(arg[0], set_priority, arg[1]);
+    return adjust(pid, set_priority, priority);
 }
 
 int sys_settickets(const int32_t *arg)
 {
-    return arg[1] < 1 || arg[1] > TICKETS_MAX ? -EINVAL : adjust(arg[0], set_tickets, arg[1]);
+    const int pid = arg[0];
+    const int tickets = arg[1];
+
+    return tickets < 1 || tickets > TICKETS_MAX ? -EINVAL : adjust(pid, set_tickets, tickets);
 }
 
 int sys_setaffinity(const int32_t *arg)
 {
-    const int present = arg[1] & ((1 << ncpu) - 1);
+    const int pid = arg[0];
+    const int wanted = arg[1];
+    const int present = wanted & ((1 << ncpu) - 1);
 
-    return present ? adjust(arg[0], set_affinity, present) : -EINVAL;
+    return present ? adjust(pid, set_affinity, present) : -EINVAL;
 }
 
 // Nothing needs writing first: every finished call is on the disk already.
 int sys_poweroff(const int32_t *arg)
 {
-    power_off(arg[0] == 0 ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
+    const int status = arg[0];
+
+    power_off(status == 0 ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
 }

@@ -39,25 +39,29 @@ static struct procinfo describe(struct proc *p)
 
 int sys_procinfo(const int32_t *arg)
 {
+    const int pid = arg[0];
+    const uaddr_t to = arg[1];
     struct procinfo info;
 
     acquire(&ptable.lock);
-    struct proc *p = arg[0] ? proc_find(arg[0]) : myproc();
+    struct proc *p = pid ? proc_find(pid) : myproc();
     if (p)
         info = describe(p);
     release(&ptable.lock);
-    return p ? copy_to_user(arg[1], &info, sizeof info) : -ESRCH;
+    return p ? copy_to_user(to, &info, sizeof info) : -ESRCH;
 }
 
 int sys_proclist(const int32_t *arg)
 {
-    int count = 0, err = arg[1] < 0 ? -EINVAL : 0;
+    const uaddr_t to = arg[0];
+    const int most = arg[1];
+    int count = 0, err = most < 0 ? -EINVAL : 0;
 
     acquire(&ptable.lock); // throughout, so that the list shows one instant
     for_each_proc (p) {
-        if (p->state != UNUSED && p->state != EMBRYO && count < arg[1] && !err) {
+        if (p->state != UNUSED && p->state != EMBRYO && count < most && !err) {
             const struct procinfo info = describe(p);
-            err = copy_to_user(arg[0] + count++ * sizeof info, &info, sizeof info);
+            err = copy_to_user(to + count++ * sizeof info, &info, sizeof info);
         }
     }
     release(&ptable.lock);
@@ -66,6 +70,7 @@ int sys_proclist(const int32_t *arg)
 
 int sys_sysinfo(const int32_t *arg)
 {
+    const uaddr_t to = arg[0];
     struct sysinfo info = {
         .total_pages = boot.ram_end / PAGE_SIZE,
         .free_pages = pages_available(),
@@ -78,5 +83,5 @@ int sys_sysinfo(const int32_t *arg)
     };
 
     text_copy(info.policy, policy->name, sizeof info.policy);
-    return copy_to_user(arg[0], &info, sizeof info);
+    return copy_to_user(to, &info, sizeof info);
 }

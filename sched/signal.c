@@ -135,19 +135,24 @@ int signal_exit_status(const struct proc *p)
 
 int sys_sigsend(const int32_t *arg)
 {
-    return arg[1] == SIGKILL || is_catchable(arg[1]) ? kill(arg[0], arg[1]) : -EINVAL;
+    const int pid = arg[0];
+    const int signal = arg[1];
+
+    return signal == SIGKILL || is_catchable(signal) ? kill(pid, signal) : -EINVAL;
 }
 
 int sys_sigaction(const int32_t *arg)
 {
-    struct proc *self = myproc();
     const int signal = arg[0];
+    const uaddr_t action = arg[1];
+    const uaddr_t restorer = arg[2];
+    struct proc *self = myproc();
 
     if (!is_catchable(signal))
         return -EINVAL;
     acquire(&ptable.lock);
-    self->signals.actions[signal] = arg[1];
-    self->signals.restorer = arg[2];
+    self->signals.actions[signal] = action;
+    self->signals.restorer = restorer;
     if (self->signals.pending >> signal & 1) { // it now comes under the new action
         self->signals.pending &= ~(1u << signal);
         signal_post(self, signal);
@@ -174,25 +179,28 @@ static void ring(struct timer *alarm)
 
 int sys_alarm(const int32_t *arg)
 {
+    const int delay = arg[0];
     struct timer *alarm = &myproc()->signals.alarm;
 
-    if (arg[0] < 0)
+    if (delay < 0)
         return -EINVAL;
     acquire(&ptable.lock);
     const int left = alarm->deadline.set ? alarm->deadline.tick - ticks : 0;
     timer_cancel(alarm);
-    if (arg[0] > 0)
-        timer_start(alarm, deadline_after(arg[0]), ring);
+    if (delay > 0)
+        timer_start(alarm, deadline_after(delay), ring);
     release(&ptable.lock);
     return left;
 }
 
 int sys_foreground(const int32_t *arg)
 {
+    const bool joining = arg[0];
+
     acquire(&ptable.lock);
-    if (arg[0])
+    if (joining)
         foreground_group = foreground_group % INT32_MAX + 1;
-    myproc()->signals.group = arg[0] ? foreground_group : 0;
+    myproc()->signals.group = joining ? foreground_group : 0;
     release(&ptable.lock);
     return 0;
 }

@@ -73,17 +73,19 @@ int sys_uptime(const int32_t *arg)
 
 int sys_clock_read(const int32_t *arg)
 {
+    const uaddr_t to = arg[0];
     const uint64_t now = clock_us();
 
-    return copy_to_user(arg[0], &now, sizeof now);
+    return copy_to_user(to, &now, sizeof now);
 }
 
 int sys_sleep(const int32_t *arg)
 {
-    const struct wait_terms terms = {"timer", true, deadline_after(arg[0])};
+    const int delay = arg[0];
+    const struct wait_terms terms = {"timer", true, deadline_after(delay)};
     int err = 0;
 
-    if (arg[0] < 0)
+    if (delay < 0)
         return -EINVAL;
     acquire(&ptable.lock);
     while (!err)
