@@ -135,16 +135,19 @@ static int fetch_arguments(struct arguments *args, uaddr_t argv)
 
 int sys_exec(const int32_t *arg)
 {
+    const uaddr_t user_path = arg[0];
+    const uaddr_t argv = arg[1];
+
     _Static_assert(MAXARGBYTES <= PAGE_SIZE, "the arguments are gathered in one page");
     char path[MAXPATH];
     struct arguments args = {0};
-    int err = string_from_user(path, arg[0], sizeof path);
+    int err = string_from_user(path, user_path, sizeof path);
 
     if (err < 0)
         return err;
     if (!(args.text = page_alloc(PAGE_NORMAL)))
         return -ENOMEM;
-    if (!(err = fetch_arguments(&args, arg[1])))
+    if (!(err = fetch_arguments(&args, argv)))
         err = exec(path, &args);
     page_free(args.text);
     return err;

@@ -82,19 +82,24 @@ static int seek(struct file *file, int32_t distance, int whence)
 
 int sys_lseek(const int32_t *arg)
 {
-    struct file *file = file_get(arg[0]);
+    const int fd = arg[0];
+    const int offset = arg[1];
+    const int whence = arg[2];
+    struct file *file = file_get(fd);
 
     if (!file || file->kind != &diskfile_kind)
         return file ? -ESPIPE : -EBADF;
-    if (arg[2] < FROM_START || arg[2] > FROM_END)
+    if (whence < FROM_START || whence > FROM_END)
         return -EINVAL;
     volume_lock();
-    return volume_unlock(seek(file, arg[1], arg[2]));
+    return volume_unlock(seek(file, offset, whence));
 }
 
 int sys_fstat(const int32_t *arg)
 {
-    const struct file *file = file_get(arg[0]);
+    const int fd = arg[0];
+    const uaddr_t to = arg[1];
+    const struct file *file = file_get(fd);
     struct inode inode = {.disk = {.type = T_DEV}}; // the console that init was given
     struct stat stat;
 
@@ -112,5 +117,5 @@ int sys_fstat(const int32_t *arg)
     stat.ino = inode.number;
     stat.nlink = (short)inode.disk.links;
     stat.size = inode.disk.size;
-    return copy_to_user(arg[1], &stat, sizeof stat);
+    return copy_to_user(to, &stat, sizeof stat);
 }

@@ -164,28 +164,37 @@ static int check_buffer(uaddr_t start, int32_t n)
 
 int sys_read(const int32_t *arg)
 {
-    struct file *file = file_get(arg[0]);
-    const int err = file && file->readable ? check_buffer(arg[1], arg[2]) : -EBADF;
+    const int fd = arg[0];
+    const uaddr_t to = arg[1];
+    const int n = arg[2];
+    struct file *file = file_get(fd);
+    const int err = file && file->readable ? check_buffer(to, n) : -EBADF;
 
-    return err || arg[2] == 0 ? err : file->kind->read(file, arg[1], arg[2]);
+    return err || n == 0 ? err : file->kind->read(file, to, n);
 }
 
 int sys_write(const int32_t *arg)
 {
-    struct file *file = file_get(arg[0]);
-    const int err = file && file->writable ? check_buffer(arg[1], arg[2]) : -EBADF;
+    const int fd = arg[0];
+    const uaddr_t from = arg[1];
+    const int n = arg[2];
+    struct file *file = file_get(fd);
+    const int err = file && file->writable ? check_buffer(from, n) : -EBADF;
 
-    return err || arg[2] == 0 ? err : file->kind->write(file, arg[1], arg[2]);
+    return err || n == 0 ? err : file->kind->write(file, from, n);
 }
 
 int sys_close(const int32_t *arg)
 {
-    return file_close(arg[0]);
+    const int fd = arg[0];
+
+    return file_close(fd);
 }
 
 int sys_dup(const int32_t *arg)
 {
-    struct file *file = file_get(arg[0]);
+    const int old = arg[0];
+    struct file *file = file_get(old);
     const int fd = file ? lowest_free() : -EBADF;
 
     if (fd >= 0)
@@ -195,12 +204,13 @@ int sys_dup(const int32_t *arg)
 
 int sys_dup2(const int32_t *arg)
 {
-    struct file *file = file_get(arg[0]);
+    const int old = arg[0];
     const int fd = arg[1];
+    struct file *file = file_get(old);
 
     if (!file || fd < 0 || fd >= NOFILE)
         return -EBADF;
-    if (fd != arg[0]) {
+    if (fd != old) {
         file_close(fd);
         myproc()->files[fd] = file_share(file);
     }

@@ -14,18 +14,15 @@ enum {
     KNOWN_FLAGS = ACCESS_MODES | O_CREATE | O_TRUNC | O_APPEND
 };
 
-typedef int path_fn(const char *path, const int32_t *arg);
-
-// Calls `operation`, as one transaction, on the path that is the first argument.
-static int on_path(path_fn *operation, const int32_t *arg)
+// Copies in a call's path and, unless that fails, begins its transaction.
+static int begin(char path[MAXPATH], uaddr_t user_path)
 {
-    char path[MAXPATH];
-    const int length = string_from_user(path, arg[0], sizeof path);
+    const int length = string_from_user(path, user_path, MAXPATH);
 
     if (length < 0)
         return length;
     volume_lock();
-    return volume_unlock(operation(path, arg));
+    return 0;
 }
 
 static int find_or_create(const char *path, int flags, struct inode *inode)
@@ -47,12 +44,10 @@ static int find_or_create(const char *path, int flags, struct inode *inode)
     return 0;
 }
 
-// arg[2] is a descriptor that sys_open has set aside.
-static int open_path(const char *path, const int32_t *arg)
+static int open_path(struct file *file, const char *path, int flags)
 {
-    struct file *file = file_get(arg[2]);
     struct inode inode;
-    const int err = volume_commit(find_or_create(path, arg[1], &inode));
+    const int err = volume_commit(find_or_create(path, flags, &inode));
 
     if (err)
         return err;
@@ -64,7 +59,9 @@ static int open_path(const char *path, const int32_t *arg)
 
 int sys_open(const int32_t *arg)
 {
+    const uaddr_t user_path = arg[0];
     const int flags = arg[1];
+    char path[MAXPATH];
 
     if (flags & ~KNOWN_FLAGS || (flags & ACCESS_MODES) == ACCESS_MODES)
         return -EINVAL;
@@ -73,13 +70,15 @@ int sys_open(const int32_t *arg)
                                              .readable = !(flags & O_WRONLY),
                                              .writable = flags & ACCESS_MODES,
                                              .append = flags & O_APPEND});
-    const int err = fd < 0 ? fd : on_path(open_path, (int32_t[]){arg[0], flags, fd});
+    int err = fd < 0 ? fd : begin(path, user_path);
+    if (!err)
+        err = volume_unlock(open_path(file_get(fd), path, flags));
     if (err)
         file_close(fd);
     return err ? err : fd;
 }
 
-static int enter_directory(const char *path, const int32_t *arg)
+static int enter_directory(const char *path)
 {
     struct inode dir;
     const int err = name_lookup(current_directory(), path, &dir);
@@ -96,77 +95,80 @@ static int enter_directory(const char *path, const int32_t *arg)
 
 int sys_chdir(const int32_t *arg)
 {
+    const uaddr_t user_path = arg[0];
     struct file *old = myproc()->cwd;
-    const int err = on_path(enter_directory, arg);
+    char path[MAXPATH];
+    int err = begin(path, user_path);
 
+    if (!err)
+        err = volume_unlock(enter_directory(path));
     if (myproc()->cwd != old)
         file_put(old);
     return err;
 }
 
-static int make_directory(const char *path, const int32_t *arg)
-{
-    struct inode dir;
-
-    return name_create(current_directory(), path, T_DIR, &dir);
-}
-
 int sys_mkdir(const int32_t *arg)
 {
-    return on_path(make_directory, arg);
+    const uaddr_t user_path = arg[0];
+    char path[MAXPATH];
+    struct inode dir;
+    const int err = begin(path, user_path);
+
+    return err ? err : volume_unlock(name_create(current_directory(), path, T_DIR, &dir));
 }
 
-static int make_device(const char *path, const int32_t *arg)
+static int make_device(const char *path, uint16_t major, uint16_t minor)
 {
     struct inode device;
     const int err = name_create(current_directory(), path, T_DEV, &device);
 
     if (err)
         return err;
-    device.disk.major = arg[1];
-    device.disk.minor = arg[2];
+    device.disk.major = major;
+    device.disk.minor = minor;
     inode_store(&device);
     return 0;
 }
 
 int sys_mknod(const int32_t *arg)
 {
-    return arg[1] != (uint16_t)arg[1] || arg[2] != (uint16_t)arg[2] ? -EINVAL
-                                                                    : on_path(make_device, arg);
-}
+    const uaddr_t user_path = arg[0];
+    const uint32_t major = arg[1], minor = arg[2];
+    char path[MAXPATH];
+    const int err = major > UINT16_MAX || minor > UINT16_MAX ? -EINVAL : begin(path, user_path);
 
-static int unlink_path(const char *path, const int32_t *arg)
-{
-    return name_unlink(current_directory(), path);
+    return err ? err : volume_unlock(make_device(path, major, minor));
 }
 
 int sys_unlink(const int32_t *arg)
 {
-    return on_path(unlink_path, arg);
+    const uaddr_t user_path = arg[0];
+    char path[MAXPATH];
+    const int err = begin(path, user_path);
+
+    return err ? err : volume_unlock(name_unlink(current_directory(), path));
 }
 
-static int link_path(const char *old, const int32_t *arg)
+static int on_two_paths(int (*operation)(uint32_t cwd, const char *old, const char *new),
+                        uaddr_t user_old, uaddr_t user_new)
 {
-    char new[MAXPATH];
-    const int length = string_from_user(new, arg[1], sizeof new);
+    char old[MAXPATH], new[MAXPATH];
+    const int length = string_from_user(old, user_old, sizeof old);
+    const int err = length < 0 ? length : begin(new, user_new);
 
-    return length < 0 ? length : name_link(current_directory(), old, new);
+    return err ? err : volume_unlock(operation(current_directory(), old, new));
 }
 
 int sys_link(const int32_t *arg)
 {
-    return on_path(link_path, arg);
-}
+    const uaddr_t old = arg[0], new = arg[1];
 
-static int rename_path(const char *old, const int32_t *arg)
-{
-    char new[MAXPATH];
-    const int length = string_from_user(new, arg[1], sizeof new);
-
-    return length < 0 ? length : name_rename(current_directory(), old, new);
+    return on_two_paths(name_link, old, new);
 }
 
 int sys_rename(const int32_t *arg)
 {
-    return on_path(rename_path, arg);
+    const uaddr_t old = arg[0], new = arg[1];
+
+    return on_two_paths(name_rename, old, new);
 }

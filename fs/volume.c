@@ -53,6 +53,8 @@ uint32_t current_directory(void)
 
 int sys_diskinfo(const int32_t *arg)
 {
+    const uaddr_t to = arg[0];
+
     volume_lock();
     const struct diskinfo info = {
         .total_blocks = volume.super.blocks,
@@ -63,5 +65,5 @@ int sys_diskinfo(const int32_t *arg)
     };
     const int err = volume_unlock(0);
 
-    return err ? err : copy_to_user(arg[0], &info, sizeof info);
+    return err ? err : copy_to_user(to, &info, sizeof info);
 }

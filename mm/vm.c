@@ -249,9 +249,10 @@ static int shrink_heap(struct addrspace *space, uint32_t bytes)
 
 int sys_sbrk(const int32_t *arg)
 {
+    const int change = arg[0];
     struct addrspace *space = myspace();
     const uaddr_t old = space->brk;
-    const int err = arg[0] >= 0 ? grow_heap(space, arg[0]) : shrink_heap(space, -(uint32_t)arg[0]);
+    const int err = change >= 0 ? grow_heap(space, change) : shrink_heap(space, -(uint32_t)change);
 
     return err ? err : (int)old;
 }
