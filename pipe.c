@@ -5,12 +5,11 @@
 // condition is still true. That one rule also covers a sleeper that was chosen and then killed.
 #include "pipe.h"
 
-#include "fs/file.h"
+#include "abi/errors.h"
 #include "mm/page.h"
 #include "mm/user.h"
 #include "proc.h"
 #include "sched/channel.h"
-#include "syscall.h"
 
 enum { PIPE_PAGES = PIPE_CAPACITY / PAGE_SIZE };
 
@@ -120,13 +119,13 @@ static void pipe_free(struct pipe *pipe)
     page_free(pipe);
 }
 
-static struct pipe *pipe_alloc(void)
+struct pipe *pipe_alloc(void)
 {
     struct pipe *pipe = page_alloc(PAGE_NORMAL);
 
     if (!pipe)
         return NULL;
-    *pipe = (struct pipe){.lock = SPINLOCK("pipe")};
+    *pipe = (struct pipe){.lock = SPINLOCK("pipe"), .has_reader = true, .has_writer = true};
     for (int i = 0; i < PIPE_PAGES; i++) {
         if (!(pipe->pages[i] = page_alloc(PAGE_NORMAL))) {
             pipe_free(pipe);
@@ -137,72 +136,27 @@ static struct pipe *pipe_alloc(void)
 }
 
 // When one end goes, everyone at the other end can proceed, so all are woken.
-static void end_free(struct file *end)
+void pipe_close(struct pipe *pipe, bool reading)
 {
-    struct pipe *pipe = end->object;
-
     acquire(&pipe->lock);
-    *(end->readable ? &pipe->has_reader : &pipe->has_writer) = false;
-    wakeup(end->readable ? &pipe->nwrite : &pipe->nread);
+    *(reading ? &pipe->has_reader : &pipe->has_writer) = false;
+    wakeup(reading ? &pipe->nwrite : &pipe->nread);
     const bool unused = !pipe->has_reader && !pipe->has_writer;
     release(&pipe->lock);
     if (unused)
         pipe_free(pipe);
 }
 
-static int end_read(struct file *end, uaddr_t to, uint32_t n)
+int pipe_poll(struct pipe *pipe, bool reading, const void **chan)
 {
-    return piperead(end->object, to, n);
-}
-
-static int end_write(struct file *end, uaddr_t from, uint32_t n)
-{
-    return pipewrite(end->object, from, n);
-}
-
-static int end_poll(struct file *end, const void **chan)
-{
-    struct pipe *pipe = end->object;
     int events;
 
     acquire(&pipe->lock);
-    if (end->readable)
+    if (reading)
         events = (can_read(pipe) ? POLLIN : 0) | (pipe->has_writer ? 0 : POLLHUP);
     else
         events = (can_write(pipe) ? POLLOUT : 0) | (pipe->has_reader ? 0 : POLLHUP);
     release(&pipe->lock);
-    *chan = end->readable ? &pipe->nread : &pipe->nwrite;
+    *chan = reading ? &pipe->nread : &pipe->nwrite;
     return events;
-}
-
-static int open_end(struct pipe *pipe, bool reading)
-{
-    static const struct file_kind kind = {
-        .read = end_read, .write = end_write, .poll = end_poll, .free = end_free};
-    const int fd = file_create(
-        (struct file){.kind = &kind, .object = pipe, .readable = reading, .writable = !reading});
-
-    *(reading ? &pipe->has_reader : &pipe->has_writer) = fd >= 0;
-    return fd;
-}
-
-int sys_pipe(const int32_t *arg)
-{
-    const uaddr_t to = arg[0];
-    struct pipe *pipe = pipe_alloc();
-    int32_t fds[2];
-
-    if (!pipe)
-        return -ENOMEM;
-    if ((fds[0] = open_end(pipe, true)) < 0) {
-        pipe_free(pipe);
-        return fds[0];
-    }
-    fds[1] = open_end(pipe, false);
-    const int err = fds[1] < 0 ? fds[1] : copy_to_user(to, fds, sizeof fds);
-    if (err) { // closing the last end frees the pipe
-        file_close(fds[0]);
-        file_close(fds[1]);
-    }
-    return err;
 }

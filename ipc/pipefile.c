@@ -1,0 +1,57 @@
+// The two ends of a pipe, as open files.
+#include "fs/file.h"
+#include "mm/user.h"
+#include "pipe.h"
+#include "syscall.h"
+
+static int end_read(struct file *end, uaddr_t to, uint32_t n)
+{
+    return piperead(end->object, to, n);
+}
+
+static int end_write(struct file *end, uaddr_t from, uint32_t n)
+{
+    return pipewrite(end->object, from, n);
+}
+
+static int end_poll(struct file *end, const void **chan)
+{
+    return pipe_poll(end->object, end->readable, chan);
+}
+
+static void end_free(struct file *end)
+{
+    pipe_close(end->object, end->readable);
+}
+
+// Returns a descriptor; or closes that end, and returns an error.
+static int open_end(struct pipe *pipe, bool reading)
+{
+    static const struct file_kind kind = {
+        .read = end_read, .write = end_write, .poll = end_poll, .free = end_free};
+    const int fd = file_create(
+        (struct file){.kind = &kind, .object = pipe, .readable = reading, .writable = !reading});
+
+    if (fd < 0)
+        pipe_close(pipe, reading);
+    return fd;
+}
+
+int sys_pipe(const int32_t *arg)
+{
+    const uaddr_t to = arg[0];
+    struct pipe *pipe = pipe_alloc();
+    int32_t fds[2];
+
+    if (!pipe)
+        return -ENOMEM;
+    fds[0] = open_end(pipe, true);
+    fds[1] = open_end(pipe, false);
+    const int worse = MIN(fds[0], fds[1]);
+    const int err = worse < 0 ? worse : copy_to_user(to, fds, sizeof fds);
+    if (err) {
+        file_close(fds[0]);
+        file_close(fds[1]);
+    }
+    return err;
+}
