@@ -1,23 +1,15 @@
-// User address spaces. fork shares every page and takes away the right to write; the first write
-// faults, and only then is the page copied.
+// User address spaces: their page tables, their faults, and the heap.
 #include "mm/vm.h"
 
 #include "abi/errors.h"
 #include "debug/counters.h"
 #include "lib/string.h"
+#include "mm/cow.h"
 #include "mm/page.h"
 #include "mm/user.h"
 #include "syscall.h"
 
-enum {
-    USER_MAPPING = PAGE_PRESENT | PAGE_USER | PAGE_TOUCHED,
-    USER_TABLES = USER_TOP / LARGE_PAGE_SIZE,
-};
-
-static void *page_of(pte_t entry)
-{
-    return to_virtual(page_floor(entry));
-}
+enum { USER_TABLES = USER_TOP / LARGE_PAGE_SIZE };
 
 // The entry for an address, or NULL if it has no page table.
 static pte_t *find_entry(const struct addrspace *space, uaddr_t address)
@@ -151,14 +143,9 @@ static int share(struct addrspace *copy, struct addrspace *original, uaddr_t sta
         pte_t *to = make_entry(copy, start, PAGE_NORMAL);
         if (!to)
             return -ENOMEM;
-
-        const uint32_t count = DIVIDE_UP(table_end(start, end) - start, PAGE_SIZE);
-        for (uint32_t i = 0; i < count; i++) {
-            if (from[i] & PAGE_WRITABLE)
-                from[i] ^= PAGE_WRITABLE | PAGE_COPY_ON_WRITE;
-            to[i] = from[i];
-        }
-        pages_share(to, count);
+        const int err = cow_share(to, from, DIVIDE_UP(table_end(start, end) - start, PAGE_SIZE));
+        if (err)
+            return err;
     }
     return 0;
 }
@@ -184,32 +171,14 @@ void *vm_kernel_address(const struct addrspace *space, uaddr_t address)
     return (char *)page_of(*find_entry(space, address)) + address % PAGE_SIZE;
 }
 
-static int unshare(pte_t *entry)
-{
-    void *page = page_of(*entry);
-
-    // If every other sharer has gone, the page is ours as it is. None can appear meanwhile: only
-    // our own fork could add one.
-    if (page_is_shared(page)) {
-        void *copy = page_alloc(PAGE_URGENT);
-        if (!copy)
-            return -ENOMEM;
-        memcpy(copy, page, PAGE_SIZE);
-        page_free(page);
-        page = copy;
-    }
-    *entry = to_physical(page) | USER_MAPPING | PAGE_WRITABLE;
-    return 0;
-}
-
 int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
 {
     if (address >= USER_TOP)
         return -EFAULT;
 
     pte_t *entry = find_entry(space, address);
-    if (entry && *entry & PAGE_COPY_ON_WRITE && writing) {
-        const int err = unshare(entry);
+    if (entry && *entry && writing) {
+        const int err = cow_unshare(entry);
         forget_translation(address);
         return err;
     }

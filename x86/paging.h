@@ -24,6 +24,7 @@ typedef uint32_t pte_t; // an entry of a page directory or a page table
 
 enum { PTES_PER_PAGE = PAGE_SIZE / sizeof(pte_t) };
 enum { KERNEL_MAPPING = PAGE_PRESENT | PAGE_WRITABLE | PAGE_TOUCHED };
+enum { USER_MAPPING = PAGE_PRESENT | PAGE_USER | PAGE_TOUCHED };
 
 extern pte_t kernel_pgdir[PTES_PER_PAGE];
 
@@ -52,5 +53,10 @@ static inline void *to_virtual(uint32_t physical)
 static inline uint32_t to_physical(const void *address)
 {
     return (uintptr_t)address - KERNEL_BASE;
+}
+
+static inline void *page_of(pte_t entry)
+{
+    return to_virtual(page_floor(entry));
 }
 #endif
