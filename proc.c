@@ -96,6 +96,7 @@ STEPPABLE void sched(void)
 STEPPABLE void yield(void)
 {
     acquire(&ptable.lock);
+    set_state(myproc(), RUNNABLE);
     runqueue_put_back(myproc());
     sched();
     release(&ptable.lock);
@@ -141,6 +142,27 @@ STEPPABLE void sleep(const void *chan, struct spinlock *lock)
     }
 }
 
+// Needs ptable.lock.
+static STEPPABLE void wakeup1(const void *chan, int flags)
+{
+    for (const struct waiter *chosen = channel_choose(chan, flags); chosen; chosen = chosen->next) {
+        set_state(chosen->proc, RUNNABLE);
+        runqueue_wake(chosen->proc, flags & WAKE_SYNC);
+    }
+}
+
+// The book has its callers choose between wakeup and wakeup1. This chooses for them.
+void channel_wake(const void *chan, int flags)
+{
+    const bool held = holding(&ptable.lock);
+
+    if (!held)
+        acquire(&ptable.lock);
+    wakeup1(chan, flags);
+    if (!held)
+        release(&ptable.lock);
+}
+
 STEPPABLE void wakeup(const void *chan)
 {
     channel_wake(chan, WAKE_ALL);
@@ -175,7 +197,7 @@ static struct proc *proc_alloc(void)
         list_remove(&p->link);
         ptable.count++;
         memset(p, 0, sizeof *p);
-        p->state = EMBRYO;
+        set_state(p, EMBRYO);
         p->pid = next_pid();
     }
     release(&ptable.lock);
@@ -197,7 +219,7 @@ static void proc_free(struct proc *p)
 {
     vm_destroy(&p->space);
     list_remove(&p->sibling);
-    p->state = UNUSED;
+    set_state(p, UNUSED);
     list_push_front(&ptable.free, &p->link);
     ptable.count--;
 }
@@ -215,6 +237,7 @@ void proc_init(void (*start)(void))
         boot_failure("too little memory; raise MEM");
     text_copy(initproc->name, "init", sizeof initproc->name);
     acquire(&ptable.lock);
+    set_state(initproc, RUNNABLE);
     runqueue_add_first(initproc);
     release(&ptable.lock);
 }
@@ -248,6 +271,7 @@ STEPPABLE int fork(void)
     list_push_back(&self->children, &child->sibling);
     signal_inherit(child);
     TRACE(TRACE_FORK, pid, 0, child->name);
+    set_state(child, RUNNABLE);
     runqueue_split(self, child);
     release(&ptable.lock);
     yield(); // the child goes first

@@ -31,6 +31,10 @@ void set_state(struct proc *p, int state)
 
     if (state == RUNNING && p->sched.woken)
         p->usage.latency_us = us;
+    if (state == RUNNABLE) {
+        p->sched.woken = p->state == SLEEPING;
+        p->sched.slept_us = p->sched.woken ? us : 0;
+    }
     p->state = state;
 }
 

@@ -45,36 +45,41 @@ void channel_leave(struct waiter *waiter)
     waiter->proc->waits_on = NULL;
 }
 
-static void wake_bucket(const void *chan, int flags)
+// Whether a wakeup on its channel may be for this waiter. A watcher takes note of it here.
+static bool answers(const struct waiter *waiter)
 {
-    list_for_each (waiter, bucket_of(chan), struct waiter, link) {
-        struct proc *p = waiter->proc;
+    const struct proc *p = waiter->proc;
 
-        COUNT(records_examined);
-        if (waiter->chan != chan)
-            continue;
-        if (waiter->event) {
-            *waiter->event = true;
-            if (p->state == SLEEPING && p->chan == waiter->event)
-                runqueue_wake(p, flags & WAKE_SYNC);
-            continue;
-        }
-        list_remove(&waiter->link);
-        if (p->state != SLEEPING) // a signal or a timer was first, so it cannot be "the one"
-            continue;
-        runqueue_wake(p, flags & WAKE_SYNC);
-        if (!(flags & WAKE_ALL))
-            return;
-    }
+    if (!waiter->event)
+        return p->state == SLEEPING; // if not, a signal or a timer was first
+    const bool news = !*waiter->event;
+    *waiter->event = true;
+    return news && p->state == SLEEPING && p->chan == waiter->event;
 }
 
-void channel_wake(const void *chan, int flags)
+struct waiter *channel_choose(const void *chan, int flags)
 {
-    const bool held = holding(&ptable.lock);
+    struct waiter *chosen = NULL, **last = &chosen, *one = NULL;
 
-    if (!held)
-        acquire(&ptable.lock);
-    wake_bucket(chan, flags);
-    if (!held)
-        release(&ptable.lock);
+    list_for_each (waiter, bucket_of(chan), struct waiter, link) {
+        COUNT(records_examined);
+        if (waiter->chan != chan || !answers(waiter))
+            continue;
+        if (waiter->event || flags & WAKE_ALL) {
+            *last = waiter;
+            last = &waiter->next;
+        } else if (!one) {
+            one = waiter;
+        }
+    }
+    *last = one;
+    return chosen;
+}
+
+void wake_if_asleep(struct proc *p)
+{
+    if (p->state == SLEEPING) {
+        set_state(p, RUNNABLE);
+        runqueue_wake(p, false);
+    }
 }

@@ -8,7 +8,8 @@ struct waiter {
     struct list link; // in the channel's hash bucket
     const void *chan;
     struct proc *proc;
-    bool *event; // for a watcher, what a wakeup sets and then wakes; otherwise NULL
+    bool *event;         // for a watcher, what a wakeup sets and then wakes; otherwise NULL
+    struct waiter *next; // among those that one wakeup has chosen
 };
 
 enum wake_flags {
@@ -23,7 +24,12 @@ void channel_join(struct waiter *waiter, const void *chan, const char *name);
 void channel_watch(struct waiter *waiter, const void *chan, bool *event);
 void channel_leave(struct waiter *waiter);
 
-// The caller may hold ptable.lock, or not.
+// For wakeup1, with ptable.lock: a chain of the waiters whose processes it is to make RUNNABLE.
+struct waiter *channel_choose(const void *chan, int flags);
+// Ends p's sleep, whatever its channel. Needs ptable.lock.
+void wake_if_asleep(struct proc *p);
+
+// In proc.c. The caller may hold ptable.lock, or not.
 void channel_wake(const void *chan, int flags);
 
 // A condition variable's "signal"; wakeup() is its "broadcast".

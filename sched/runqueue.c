@@ -99,27 +99,24 @@ static void place(struct proc *p)
 }
 
 // Only a process that goes to the back of a queue gets a new slice.
-static void start_turn(struct proc *p, bool woken)
+static void start_turn(struct proc *p)
 {
-    const uint32_t elapsed = account_time(p);
-
-    p->state = RUNNABLE;
     p->sched.slice_us = SLICE_US;
     p->sched.borrowed = false;
-    p->sched.woken = woken;
     if (policy->queued)
-        policy->queued(p, woken ? elapsed : 0);
+        policy->queued(p, p->sched.slept_us);
 }
 
 void runqueue_add_first(struct proc *p)
 {
     p->sched = (struct schedinfo){
+        .since = p->sched.since,
         .affinity = (1 << ncpu) - 1,
         .priority = PRIORITY_DEFAULT,
         .effective = PRIORITY_DEFAULT,
         .tickets = TICKETS_DEFAULT,
     };
-    start_turn(p, false);
+    start_turn(p);
     enqueue(p, mycpu(), false);
 }
 
@@ -127,7 +124,7 @@ void runqueue_wake(struct proc *p, bool sync)
 {
     TRACE(TRACE_WAKEUP, p->pid, (uintptr_t)p->chan, p->waits_on);
     p->usage.wakeups++;
-    start_turn(p, true);
+    start_turn(p);
     // If the waker runs on after all, an idle CPU takes p at its next tick.
     if (sync && may_run_on(p, mycpu()) && !chaos_coin())
         enqueue(p, mycpu(), false);
@@ -140,10 +137,8 @@ void runqueue_put_back(struct proc *p)
     const bool same_turn = p->sched.forked;
 
     p->sched.forked = false;
-    if (same_turn)
-        set_state(p, RUNNABLE);
-    else
-        start_turn(p, false);
+    if (!same_turn)
+        start_turn(p);
     if (may_run_on(p, mycpu()))
         enqueue(p, mycpu(), same_turn);
     else
@@ -158,7 +153,6 @@ void runqueue_split(struct proc *parent, struct proc *child)
     child->sched = parent->sched;
     child->sched.effective = child->sched.priority;
     child->sched.borrowed = true;
-    child->state = RUNNABLE;
     child->sched.preempt = false;
     parent->sched.forked = true;
     if (may_run_on(child, mycpu()) && !chaos_coin())

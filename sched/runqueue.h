@@ -16,6 +16,7 @@ struct schedinfo {
     bool borrowed;        // that turn is still the one that it got from its parent
     bool forked;          // it has just split its turn, so its next yield does not end that turn
     bool woken;           // it is queued because it woke, not because its turn ended
+    uint32_t slept_us;    // and then, for how long it had slept
     bool preempt;         // it should yield as soon as it can
 
     // For the policies. A child inherits these.
@@ -32,7 +33,8 @@ bool may_run_on(const struct proc *p, const struct cpu *cpu);
 // Removes and returns the process that `cpu` should run, or NULL.
 struct proc *runqueue_take(struct cpu *cpu);
 
-// The four ways to become RUNNABLE: as the first process, by waking, by yielding, and as a child.
+// Each queues a process that has just become RUNNABLE: as the first of all, by waking, by yielding,
+// and as a child.
 void runqueue_add_first(struct proc *p);
 void runqueue_wake(struct proc *p, bool sync);
 void runqueue_put_back(struct proc *p);
@@ -48,7 +50,7 @@ void runqueue_tick(void);
 // Makes another CPU enter trap().
 void cpu_kick(struct cpu *cpu);
 
-// In sched/account.c. Every change of a live process's state goes through set_state.
+// In sched/account.c. Every change of state goes through set_state.
 void set_state(struct proc *p, int state);
 // Brings its times up to date, and returns how many microseconds that added.
 uint32_t account_time(struct proc *p);

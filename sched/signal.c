@@ -7,6 +7,7 @@
 #include "lib/string.h"
 #include "mm/user.h"
 #include "proc.h"
+#include "sched/channel.h"
 #include "syscall.h"
 
 enum { CATCHABLE = 1 << SIGINT | 1 << SIGUSR1 | 1 << SIGALRM | 1 << SIGTERM };
@@ -36,7 +37,7 @@ void signal_post(struct proc *p, int signal)
 
     p->alerted = true;
     if (p->state == SLEEPING && !p->uninterruptible)
-        runqueue_wake(p, false);
+        wake_if_asleep(p);
     else if (p->state == RUNNING)
         cpu_kick(p->sched.cpu);
 }

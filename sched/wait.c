@@ -12,10 +12,7 @@ struct timeout {
 
 static void time_out(struct timer *timer)
 {
-    struct proc *sleeper = container_of(timer, struct timeout, timer)->sleeper;
-
-    if (sleeper->state == SLEEPING)
-        runqueue_wake(sleeper, false);
+    wake_if_asleep(container_of(timer, struct timeout, timer)->sleeper);
 }
 
 static int reason_to_stop(const struct wait_terms *terms)
