@@ -114,9 +114,6 @@ STEPPABLE void forkret(void)
 
 STEPPABLE void sleep(const void *chan, struct spinlock *lock)
 {
-    struct proc *self = myproc();
-    struct waiter waiter;
-
     lockcheck_may_sleep("sleep", lock);
     // A waker needs ptable.lock. By taking that before letting go of the condition's lock, we
     // leave no moment at which a wakeup could come and find us not yet asleep.
@@ -124,22 +121,32 @@ STEPPABLE void sleep(const void *chan, struct spinlock *lock)
         acquire(&ptable.lock);
         release(lock);
     }
-
-    // kill() does not take the condition's lock, so it may have come after the caller looked at
-    // `killed`. Then we return at once, and the caller looks again.
-    if (!self->alerted || self->uninterruptible) {
-        channel_join(&waiter, chan, lock->record.name);
-        set_state(self, SLEEPING);
-        sched();
-        channel_leave(&waiter);
-    }
-    if (!self->uninterruptible)
-        self->alerted = false;
-
+    block(chan, &(struct wait_terms){.name = lock->record.name, .interruptible = true});
     if (lock != &ptable.lock) {
         release(&ptable.lock);
         acquire(lock);
     }
+}
+
+STEPPABLE void block(const void *chan, const struct wait_terms *terms)
+{
+    struct proc *self = myproc();
+    struct waiter waiter;
+    struct timeout timeout;
+
+    // kill() does not take the condition's lock, so it may have come after the caller looked at
+    // `killed`. Then we return at once, and the caller looks again.
+    if (!(terms->interruptible && self->alerted)) {
+        channel_join(&waiter, chan, terms->name);
+        waiter.uninterruptible = !terms->interruptible;
+        timeout_start(&timeout, terms->deadline);
+        set_state(self, SLEEPING);
+        sched();
+        timer_cancel(&timeout.timer);
+        channel_leave(&waiter);
+    }
+    if (terms->interruptible)
+        self->alerted = false;
 }
 
 // Needs ptable.lock.
@@ -325,7 +332,7 @@ static struct proc *find_child(struct list *children, int pid)
     return NULL;
 }
 
-STEPPABLE int wait(int pid, int *status, bool block)
+STEPPABLE int wait(int pid, int *status, bool patient)
 {
     struct proc *self = myproc(), *zombie;
     int result = 0;
@@ -334,7 +341,7 @@ STEPPABLE int wait(int pid, int *status, bool block)
     while (!(zombie = find_child(&self->zombies, pid)) && !result) {
         if (!find_child(&self->children, pid))
             result = -ECHILD;
-        else if (block)
+        else if (patient)
             result = sleep_interruptible(self, &ptable.lock, "child");
         else
             break;

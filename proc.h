@@ -35,11 +35,11 @@ struct proc {
     struct list sibling;           // in one of the parent's two lists
     int status;                    // for wait
 
-    const void *chan;     // what it sleeps on
-    const char *waits_on; // and the name of that
-    bool uninterruptible; // whether that sleep ignores signals
-    bool killed;          // it must exit
-    bool alerted;         // it got a kill or signal that sleep() has not yet returned for
+    const void *chan;      // what it sleeps on
+    const char *waits_on;  // and the name of that
+    struct waiter *waiter; // and its record in that channel
+    bool killed;           // it must exit
+    bool alerted;          // it got a kill or signal that sleep() has not yet returned for
     struct signals signals;
 
     struct schedinfo sched;
@@ -97,11 +97,14 @@ void forkret(void);
 // Releases `lock`, sleeps on `chan`, and takes `lock` again. It may return without a wakeup, as
 // it does for a kill or a signal, so call it in a loop. sched/wait.h has further ways to wait.
 void sleep(const void *chan, struct spinlock *lock);
+// What every kind of waiting comes down to. The caller holds ptable.lock alone. Returns at a wakeup
+// on `chan` or, if the terms allow, at their deadline or for a signal that is news to the caller.
+void block(const void *chan, const struct wait_terms *terms);
 // Wakes all who sleep on `chan`. The caller may hold ptable.lock, or not.
 void wakeup(const void *chan);
 
 int fork(void);
 _Noreturn void exit(int status);
-// Returns the pid of a dead child; 0 if there is none yet and `block` is false; or an error.
-int wait(int pid, int *status, bool block);
+// Returns the pid of a dead child; 0 if there is none yet and `patient` is false; or an error.
+int wait(int pid, int *status, bool patient);
 int kill(int pid, int signal);

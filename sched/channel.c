@@ -27,8 +27,8 @@ void channel_join(struct waiter *waiter, const void *chan, const char *name)
     *waiter = (struct waiter){.chan = chan, .proc = self};
     list_push_back(bucket_of(chan), &waiter->link);
     self->chan = chan;
-    if (!self->waits_on)
-        self->waits_on = name;
+    self->waits_on = name;
+    self->waiter = waiter;
     TRACE(TRACE_SLEEP, (uintptr_t)chan, 0, self->waits_on);
 }
 
@@ -43,6 +43,7 @@ void channel_leave(struct waiter *waiter)
     list_remove(&waiter->link);
     waiter->proc->chan = NULL;
     waiter->proc->waits_on = NULL;
+    waiter->proc->waiter = NULL;
 }
 
 // Whether a wakeup on its channel may be for this waiter. A watcher takes note of it here.

@@ -8,8 +8,9 @@ struct waiter {
     struct list link; // in the channel's hash bucket
     const void *chan;
     struct proc *proc;
-    bool *event;         // for a watcher, what a wakeup sets and then wakes; otherwise NULL
-    struct waiter *next; // among those that one wakeup has chosen
+    bool *event;          // for a watcher, what a wakeup sets and then wakes; otherwise NULL
+    bool uninterruptible; // signals do not end this sleep
+    struct waiter *next;  // among those that one wakeup has chosen
 };
 
 enum wake_flags {
@@ -18,7 +19,7 @@ enum wake_flags {
     WAKE_SYNC = 2, // the waker expects to sleep soon, so the woken may as well wait for its CPU
 };
 
-// These three need ptable.lock. `name` is shown unless the process has chosen another.
+// These three need ptable.lock. `name` is what ps shows.
 void channel_join(struct waiter *waiter, const void *chan, const char *name);
 // A watcher is told of every wakeup, but never counts as the one of a WAKE_ONE.
 void channel_watch(struct waiter *waiter, const void *chan, bool *event);

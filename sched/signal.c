@@ -36,7 +36,7 @@ void signal_post(struct proc *p, int signal)
         return;
 
     p->alerted = true;
-    if (p->state == SLEEPING && !p->uninterruptible)
+    if (p->state == SLEEPING && !p->waiter->uninterruptible)
         wake_if_asleep(p);
     else if (p->state == RUNNING)
         cpu_kick(p->sched.cpu);

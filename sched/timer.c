@@ -5,6 +5,7 @@
 #include "debug/chaos.h"
 #include "mm/user.h"
 #include "proc.h"
+#include "sched/channel.h"
 #include "syscall.h"
 #include "x86/clock.h"
 
@@ -40,6 +41,17 @@ int timers_pending(void)
     list_for_each (timer, &pending, struct timer, link)
         count++;
     return count;
+}
+
+static void time_out(struct timer *timer)
+{
+    wake_if_asleep(container_of(timer, struct timeout, timer)->sleeper);
+}
+
+void timeout_start(struct timeout *timeout, struct deadline deadline)
+{
+    *timeout = (struct timeout){.sleeper = myproc()};
+    timer_start(&timeout->timer, deadline, time_out);
 }
 
 void timer_init(void)

@@ -34,6 +34,15 @@ void timer_start(struct timer *timer, struct deadline deadline, void (*fire)(str
 void timer_cancel(struct timer *timer);
 int timers_pending(void); // how many
 
+// A timer that ends the sleep of the process that started it.
+struct timeout {
+    struct timer timer;
+    struct proc *sleeper;
+};
+
+// Needs ptable.lock.
+void timeout_start(struct timeout *timeout, struct deadline deadline);
+
 // On each CPU.
 void timer_init(void);
 void timer_interrupt(void);

@@ -1,19 +1,9 @@
-// Deadlines, signals and conditions, each a thin layer over sleep().
+// Deadlines, signals and conditions, each a thin layer over block().
 #include "sched/wait.h"
 
 #include "abi/errors.h"
 #include "proc.h"
 #include "sched/channel.h"
-
-struct timeout {
-    struct timer timer;
-    struct proc *sleeper;
-};
-
-static void time_out(struct timer *timer)
-{
-    wake_if_asleep(container_of(timer, struct timeout, timer)->sleeper);
-}
 
 static int reason_to_stop(const struct wait_terms *terms)
 {
@@ -24,23 +14,15 @@ static int reason_to_stop(const struct wait_terms *terms)
 
 int msleep(const void *chan, struct spinlock *lock, struct wait_terms terms)
 {
-    struct proc *self = myproc();
-    struct timeout timeout = {.sleeper = self};
-
     lockcheck_may_sleep("msleep", lock);
     if (lock != &ptable.lock) { // as in sleep(); signals and timers need ptable.lock too
         acquire(&ptable.lock);
         release(lock);
     }
-    if (!reason_to_stop(&terms)) {
-        self->waits_on = terms.name;
-        self->uninterruptible = !terms.interruptible;
-        timer_start(&timeout.timer, terms.deadline, time_out);
-        sleep(chan, &ptable.lock);
-        timer_cancel(&timeout.timer);
-        self->uninterruptible = false;
-        self->waits_on = NULL;
-    }
+    if (!terms.name)
+        terms.name = lock->record.name;
+    if (!reason_to_stop(&terms))
+        block(chan, &terms);
     const int err = reason_to_stop(&terms);
     if (lock != &ptable.lock) {
         release(&ptable.lock);

@@ -1,5 +1,5 @@
-// Ways to wait that are built on sleep(). Those that return int give 0, -EINTR or -ETIMEDOUT.
-// Look at the condition before the error: a waiter that was chosen must use its turn.
+// Ways to wait that are built on block(), as sleep() is. Those that return int give 0, -EINTR or
+// -ETIMEDOUT. Look at the condition before the error: a waiter that was chosen must use its turn.
 #pragma once
 
 #include "sched/timer.h"
