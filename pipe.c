@@ -1,7 +1,7 @@
-// Pipes: the first worked example of sleep and wakeup.
+// Pipes: the first worked example of sleep and wakeup. A reader sleeps until there is data, and a
+// writer until there is room, each on a channel of its own.
 //
-// Readers and writers sleep on separate channels, and are woken one at a time, when their
-// condition turns true. Whoever has slept must therefore, on leaving, wake the next if the
+// They are woken one at a time. Whoever has slept must therefore, on leaving, wake the next if the
 // condition is still true. That one rule also covers a sleeper that was chosen and then killed.
 #include "pipe.h"
 
@@ -21,21 +21,88 @@ struct pipe {
     uint8_t *pages[PIPE_PAGES]; // a ring
 };
 
+static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n);
+static void wake_reader(struct pipe *pipe);
+static void wake_writers(struct pipe *pipe);
+
 static uint32_t stored(const struct pipe *pipe)
 {
     return pipe->nwrite - pipe->nread;
 }
 
-static bool can_read(const struct pipe *pipe)
+static uint32_t room(const struct pipe *pipe)
 {
-    return stored(pipe) > 0;
+    return PIPE_CAPACITY - stored(pipe);
 }
 
-// Every writer waits for the same amount of room, so whichever is woken can proceed, and a
-// write of up to PIPE_ATOMIC bytes goes in whole.
-static bool can_write(const struct pipe *pipe)
+// Data, or the end of it.
+static bool can_read(const struct pipe *pipe)
 {
-    return PIPE_CAPACITY - stored(pipe) >= PIPE_ATOMIC;
+    return stored(pipe) > 0 || !pipe->has_writer;
+}
+
+STEPPABLE int piperead(struct pipe *pipe, uaddr_t to, uint32_t n)
+{
+    bool slept = false;
+    int result = -EINTR;
+
+    acquire(&pipe->lock);
+    while (!can_read(pipe) && !interrupted(myproc())) {
+        sleep(&pipe->nread, &pipe->lock);
+        slept = true;
+    }
+    if (can_read(pipe) && !myproc()->killed) { // what the dying read would be lost
+        const bool was_tight = room(pipe) < PIPE_ATOMIC;
+        result = transfer(pipe, &pipe->nread, to, MIN(n, stored(pipe)));
+        if (was_tight)
+            wake_writers(pipe);
+    }
+    if (slept)
+        wake_reader(pipe);
+    release(&pipe->lock);
+    return result;
+}
+
+STEPPABLE int pipewrite(struct pipe *pipe, uaddr_t from, uint32_t n)
+{
+    const uint32_t needed = n <= PIPE_ATOMIC ? n : 1; // a small write goes in whole
+    bool slept = false;
+    uint32_t done = 0;
+    int result = 0;
+
+    acquire(&pipe->lock);
+    while (done < n && result >= 0) {
+        while (room(pipe) < needed && pipe->has_reader && !interrupted(myproc())) {
+            sleep(&pipe->nwrite, &pipe->lock);
+            slept = true;
+        }
+        if (room(pipe) < needed || !pipe->has_reader) {
+            result = pipe->has_reader ? -EINTR : -EPIPE;
+            break;
+        }
+        const bool was_empty = stored(pipe) == 0;
+        result = transfer(pipe, &pipe->nwrite, from + done, MIN(n - done, room(pipe)));
+        done += MAX(result, 0);
+        if (was_empty)
+            wake_reader(pipe);
+    }
+    if (slept || room(pipe) < PIPE_ATOMIC) // the one that was woken may no longer fit
+        wake_writers(pipe);
+    release(&pipe->lock);
+    return done ? (int)done : result;
+}
+
+static void wake_reader(struct pipe *pipe)
+{
+    if (stored(pipe) > 0)
+        channel_wake(&pipe->nread, WAKE_ONE | WAKE_SYNC);
+}
+
+// With PIPE_ATOMIC bytes of room any writer can go on, so one is enough. With fewer, only some can.
+static void wake_writers(struct pipe *pipe)
+{
+    if (room(pipe) > 0)
+        channel_wake(&pipe->nwrite, (room(pipe) < PIPE_ATOMIC ? WAKE_ALL : WAKE_ONE) | WAKE_SYNC);
 }
 
 // Moves up to n bytes between the user and the ring, and advances *position past them.
@@ -54,62 +121,6 @@ static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_
         done += piece;
     }
     return done;
-}
-
-STEPPABLE int piperead(struct pipe *pipe, uaddr_t to, uint32_t n)
-{
-    bool slept = false;
-    int result = 0;
-
-    acquire(&pipe->lock);
-    while (!can_read(pipe) && pipe->has_writer) {
-        if (interrupted(myproc())) {
-            result = -EINTR;
-            break;
-        }
-        sleep(&pipe->nread, &pipe->lock);
-        slept = true;
-    }
-    if (!result) {
-        const bool was_full = !can_write(pipe);
-        result = transfer(pipe, &pipe->nread, to, MIN(n, stored(pipe)));
-        if (was_full && can_write(pipe))
-            channel_wake(&pipe->nwrite, WAKE_ONE | WAKE_SYNC);
-    }
-    if (slept && can_read(pipe))
-        channel_wake(&pipe->nread, WAKE_ONE | WAKE_SYNC);
-    release(&pipe->lock);
-    return result;
-}
-
-STEPPABLE int pipewrite(struct pipe *pipe, uaddr_t from, uint32_t n)
-{
-    bool slept = false;
-    uint32_t done = 0;
-    int result = 0;
-
-    acquire(&pipe->lock);
-    while (done < n && result >= 0) {
-        if (!pipe->has_reader) {
-            result = -EPIPE;
-        } else if (can_write(pipe)) {
-            const bool was_empty = !can_read(pipe);
-            const uint32_t room = PIPE_CAPACITY - stored(pipe);
-            if ((result = transfer(pipe, &pipe->nwrite, from + done, MIN(n - done, room))) > 0)
-                done += result;
-            if (was_empty && can_read(pipe))
-                channel_wake(&pipe->nread, WAKE_ONE | WAKE_SYNC);
-        } else if (interrupted(myproc())) {
-            result = -EINTR;
-        } else {
-            sleep(&pipe->nwrite, &pipe->lock);
-            slept = true;
-        }
-    }
-    if (slept && can_write(pipe))
-        channel_wake(&pipe->nwrite, WAKE_ONE | WAKE_SYNC);
-    release(&pipe->lock);
-    return done ? (int)done : result;
 }
 
 static void pipe_free(struct pipe *pipe)
@@ -153,9 +164,9 @@ int pipe_poll(struct pipe *pipe, bool reading, const void **chan)
 
     acquire(&pipe->lock);
     if (reading)
-        events = (can_read(pipe) ? POLLIN : 0) | (pipe->has_writer ? 0 : POLLHUP);
+        events = (stored(pipe) > 0 ? POLLIN : 0) | (pipe->has_writer ? 0 : POLLHUP);
     else
-        events = (can_write(pipe) ? POLLOUT : 0) | (pipe->has_reader ? 0 : POLLHUP);
+        events = (room(pipe) >= PIPE_ATOMIC ? POLLOUT : 0) | (pipe->has_reader ? 0 : POLLHUP);
     release(&pipe->lock);
     *chan = reading ? &pipe->nread : &pipe->nwrite;
     return events;
