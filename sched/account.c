@@ -19,6 +19,8 @@ uint32_t account_time(struct proc *p)
     } else if (p->state == RUNNING) {
         p->usage.cpu_us += elapsed;
         p->sched.slice_us = MAX(p->sched.slice_us - (int32_t)us, -TICK_US);
+        if (unlikely(p->killed))
+            p->sched.dying_us += us;
         if (policy->ran)
             policy->ran(p, us);
     }

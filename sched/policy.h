@@ -26,6 +26,14 @@ struct policy {
 };
 
 extern const struct policy *policy; // the one in use
+void policy_choose(const char *name);
+
+#define RANK_DYING INT64_MIN
+
+// What the rest of the kernel goes by: the policy's rank, but the dying come first.
+int64_t own_rank(const struct proc *p);
+// The same, or the best of those who wait for p's locks. Both need ptable.lock.
+int64_t rank_of(struct proc *p);
 
 // kernel.ld gathers these pointers into one array.
 #define POLICY(...)                                                                        \

@@ -5,34 +5,18 @@
 
 #include "debug/chaos.h"
 #include "debug/counters.h"
-#include "debug/panic.h"
 #include "debug/trace.h"
-#include "lib/format.h"
-#include "lib/string.h"
 #include "sched/policy.h"
 #include "x86/apic.h"
 #include "x86/clock.h"
 
 enum { SLICE_US = TICK_US };
 
-const struct policy *policy;
-
-extern const struct policy *const policies_start[], *const policies_end[]; // from kernel.ld
-
 void runqueue_init(const char *policy_name)
 {
-    char names[128] = "";
-    size_t used = 0;
-
     for (int id = 0; id < NCPU; id++)
         list_init(&cpus[id].runqueue);
-    for (const struct policy *const *each = policies_start; each < policies_end; each++) {
-        if (strcmp((*each)->name, policy_name) == 0)
-            policy = *each;
-        used += format_into(&names[used], sizeof names - used, " %s", (*each)->name);
-    }
-    if (!policy)
-        boot_failure("no scheduling policy \"%s\"; there are:%s", policy_name, names);
+    policy_choose(policy_name);
 }
 
 bool may_run_on(const struct proc *p, const struct cpu *cpu)
@@ -54,7 +38,7 @@ static void enqueue(struct proc *p, struct cpu *cpu, bool front)
     struct list *place = cpu->runqueue.prev;
 
     p->sched.cpu = cpu;
-    p->sched.rank = policy->rank(p);
+    p->sched.rank = rank_of(p);
     for (; place != &cpu->runqueue; place = place->prev) {
         const struct schedinfo *other = &container_of(place, struct proc, link)->sched;
         if (other->rank < p->sched.rank ||
@@ -71,7 +55,7 @@ static int64_t availability(const struct cpu *cpu)
         return INT64_MAX;
     if (!policy->preemptive || !cpu->proc || cpu->proc->sched.preempt)
         return INT64_MIN;
-    return policy->rank(cpu->proc);
+    return rank_of(cpu->proc);
 }
 
 // Queues p on an idle CPU, or else on the one with the least urgent process that it preempts,
@@ -87,7 +71,7 @@ static void place(struct proc *p)
         if (may_run_on(p, cpu) && availability(cpu) > availability(best))
             best = cpu;
 
-    if (availability(best) <= policy->rank(p)) {
+    if (availability(best) <= rank_of(p)) {
         enqueue(p, home, false);
         return;
     }
@@ -152,6 +136,7 @@ void runqueue_split(struct proc *parent, struct proc *child)
     parent->sched.woken = false;
     child->sched = parent->sched;
     child->sched.effective = child->sched.priority;
+    child->sched.dying_us = 0;
     child->sched.borrowed = true;
     child->sched.preempt = false;
     parent->sched.forked = true;
@@ -210,8 +195,10 @@ static struct proc *best_for(struct cpu *cpu)
 
 struct proc *runqueue_take(struct cpu *cpu)
 {
-    struct proc *p = policy->pick ? policy->pick(cpu) : best_for(cpu);
+    struct proc *p = best_for(cpu);
 
+    if (policy->pick && !(p && p->sched.rank == RANK_DYING))
+        p = policy->pick(cpu);
     if (p) {
         list_remove(&p->link);
         p->usage.migrations += p->sched.last_ran && p->sched.last_ran != cpu;
@@ -221,11 +208,11 @@ struct proc *runqueue_take(struct cpu *cpu)
     return p;
 }
 
-static bool is_outranked(const struct proc *running)
+static bool is_outranked(struct proc *running)
 {
     const struct proc *rival = policy->preemptive ? best_for(running->sched.cpu) : NULL;
 
-    return rival && rival->sched.rank < policy->rank(running);
+    return rival && rival->sched.rank < rank_of(running);
 }
 
 void runqueue_reconsider(struct proc *p)

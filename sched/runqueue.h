@@ -17,6 +17,7 @@ struct schedinfo {
     bool forked;          // it has just split its turn, so its next yield does not end that turn
     bool woken;           // it is queued because it woke, not because its turn ended
     uint32_t slept_us;    // and then, for how long it had slept
+    uint32_t dying_us;    // CPU time used since it was killed
     bool preempt;         // it should yield as soon as it can
 
     // For the policies. A child inherits these.
@@ -46,6 +47,8 @@ void runqueue_settle(struct proc *child);
 bool runqueue_slice_is_spent(void);
 // After a change to what p's rank or affinity depends on.
 void runqueue_reconsider(struct proc *p);
+// The same, but also for those who run on the strength of p's rank.
+void rank_changed(struct proc *p);
 void runqueue_tick(void);
 // Makes another CPU enter trap().
 void cpu_kick(struct cpu *cpu);

@@ -40,6 +40,8 @@ void signal_post(struct proc *p, int signal)
         wake_if_asleep(p);
     else if (p->state == RUNNING)
         cpu_kick(p->sched.cpu);
+    if (p->killed)
+        rank_changed(p); // the dying are urgent
 }
 
 void signal_inherit(struct proc *child)
