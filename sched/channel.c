@@ -1,15 +1,21 @@
 // Waiters are hashed by channel, so a wakeup costs as much as there are waiters for it, however
 // many other processes sleep.
+//
+// A WAKE_ONE leaves the other sleepers depending on the one that it chose, which may be kept from
+// running for any length of time. So that one is watched until it runs: see channel_relay.
 #include "sched/channel.h"
 
 #include "debug/counters.h"
 #include "debug/trace.h"
 #include "lib/hash.h"
-#include "proc.h"
+#include "sched/policy.h"
+#include "x86/clock.h"
 
 enum { BUCKET_BITS = 10 };
 
 static struct list buckets[1 << BUCKET_BITS]; // watchers first, then sleepers by age
+// Those that a WAKE_ONE has chosen, but that have not run since.
+static struct list on_their_way = LIST_INIT(on_their_way);
 
 static struct list *bucket_of(const void *chan)
 {
@@ -58,6 +64,16 @@ static bool answers(const struct waiter *waiter)
     return news && p->state == SLEEPING && p->chan == waiter->event;
 }
 
+// Whether p goes before one who has slept for longer.
+static bool goes_before(struct proc *p, struct proc *elder, int flags)
+{
+    const int64_t rank = rank_of(p), elder_rank = rank_of(elder);
+
+    if (rank != elder_rank)
+        return rank < elder_rank;
+    return flags & WAKE_BY_PRIORITY && p->sched.effective > elder->sched.effective;
+}
+
 struct waiter *channel_choose(const void *chan, int flags)
 {
     struct waiter *chosen = NULL, **last = &chosen, *one = NULL;
@@ -69,12 +85,39 @@ struct waiter *channel_choose(const void *chan, int flags)
         if (waiter->event || flags & WAKE_ALL) {
             *last = waiter;
             last = &waiter->next;
-        } else if (!one) {
+        } else if (!one || goes_before(waiter->proc, one->proc, flags)) {
             one = waiter;
         }
     }
+    if (one) {
+        one->flags = (uint8_t)flags;
+        list_remove(&one->link);
+        list_push_back(&on_their_way, &one->link);
+    }
     *last = one;
     return chosen;
+}
+
+// Whether one who still sleeps on the chosen waiter's channel should not have to wait for it.
+static bool holds_up_others(const struct waiter *chosen)
+{
+    const bool late = clock_us() > chosen->proc->sched.since + TICK_US;
+
+    list_for_each (other, bucket_of(chosen->chan), struct waiter, link)
+        if (other->chan == chosen->chan && !other->event && other->proc->state == SLEEPING &&
+            (late || rank_of(other->proc) < rank_of(chosen->proc)))
+            return true;
+    return false;
+}
+
+void channel_relay(void)
+{
+    list_for_each (chosen, &on_their_way, struct waiter, link) {
+        if (holds_up_others(chosen)) {
+            list_remove(&chosen->link); // from now on, the next one stands for it
+            channel_wake(chosen->chan, chosen->flags & ~WAKE_SYNC);
+        }
+    }
 }
 
 void wake_if_asleep(struct proc *p)

@@ -10,13 +10,16 @@ struct waiter {
     struct proc *proc;
     bool *event;          // for a watcher, what a wakeup sets and then wakes; otherwise NULL
     bool uninterruptible; // signals do not end this sleep
+    uint8_t flags;        // of the WAKE_ONE that chose it
     struct waiter *next;  // among those that one wakeup has chosen
 };
 
 enum wake_flags {
-    WAKE_ONE = 0, // the longest sleeper only, who must use its turn or pass it on
+    WAKE_ONE =
+        0, // the most urgent sleeper, the oldest among equals; it must use or pass on its turn
     WAKE_ALL = 1,
     WAKE_SYNC = 2, // the waker expects to sleep soon, so the woken may as well wait for its CPU
+    WAKE_BY_PRIORITY = 4, // between sleepers of equal rank, priority counts before age
 };
 
 // These three need ptable.lock. `name` is what ps shows.
@@ -27,6 +30,9 @@ void channel_leave(struct waiter *waiter);
 
 // For wakeup1, with ptable.lock: a chain of the waiters whose processes it is to make RUNNABLE.
 struct waiter *channel_choose(const void *chan, int flags);
+// Wakes one more sleeper for each chosen one that is late, or is no longer the most urgent.
+// Needs ptable.lock.
+void channel_relay(void);
 // Ends p's sleep, whatever its channel. Needs ptable.lock.
 void wake_if_asleep(struct proc *p);
 

@@ -5,6 +5,7 @@
 #include "debug/panic.h"
 #include "lib/format.h"
 #include "lib/string.h"
+#include "sched/channel.h"
 
 // Far more than exiting takes. The limit is for kernel code that never looks at `killed`.
 enum { DYING_GRACE_US = 500000 };
@@ -28,6 +29,7 @@ void rank_changed(struct proc *p)
 {
     update_inheritance(p);
     runqueue_reconsider(p);
+    channel_relay();
 }
 
 void policy_choose(const char *name)

@@ -73,6 +73,7 @@ void timer_interrupt(void)
             timer_cancel(first);
             first->fire(first);
         }
+        channel_relay();
     }
     runqueue_tick();
     release(&ptable.lock);
