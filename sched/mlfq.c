@@ -43,5 +43,6 @@ static void tick(struct cpu *cpu)
     }
 }
 
-POLICY(.name = "mlfq", .rank = rank, .preemptive = true, .ran = ran, .queued = queued,
-       .tick = tick);
+// The two ends of a busy pipe drift across the levels' edges, and would keep preempting each other.
+POLICY(.name = "mlfq", .rank = rank, .preemptive = true, .spares_waker = true, .ran = ran,
+       .queued = queued, .tick = tick);

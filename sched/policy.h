@@ -14,6 +14,8 @@ struct policy {
     int64_t (*rank)(const struct proc *p);
     // Whether a lower rank takes the CPU at once, or only when the running process's turn ends.
     bool preemptive;
+    // Whether one who wakes another through a pipe keeps the CPU all the same.
+    bool spares_waker;
 
     // p has used the CPU for `us` more microseconds.
     void (*ran)(struct proc *p, uint32_t us);

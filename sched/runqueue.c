@@ -104,13 +104,21 @@ void runqueue_add_first(struct proc *p)
     enqueue(p, mycpu(), false);
 }
 
+static bool preempts_waker(struct proc *p)
+{
+    struct proc *waker = myproc();
+
+    return policy->preemptive && !policy->spares_waker && waker && waker->state == RUNNING &&
+           rank_of(p) < rank_of(waker);
+}
+
 void runqueue_wake(struct proc *p, bool sync)
 {
     TRACE(TRACE_WAKEUP, p->pid, (uintptr_t)p->chan, p->waits_on);
     p->usage.wakeups++;
     start_turn(p);
     // If the waker runs on after all, an idle CPU takes p at its next tick.
-    if (sync && may_run_on(p, mycpu()) && !chaos_coin())
+    if (sync && may_run_on(p, mycpu()) && !preempts_waker(p) && !chaos_coin())
         enqueue(p, mycpu(), false);
     else
         place(p);
