@@ -45,7 +45,7 @@ struct proc {
     struct schedinfo sched;
     struct usage usage;
     struct lock_record *held; // sleep locks, the latest first
-    struct contention contention;
+    struct claim claim;       // on the sleep lock or semaphore that it waits for
 
     // Used only by the process itself.
     uintptr_t stack_top;

@@ -4,28 +4,22 @@
 
 #include "debug/lockcheck.h"
 #include "lib/list.h"
+#include "sched/inherit.h"
+#include "sched/line.h"
 #include "sched/wait.h"
 
-// ptable.lock guards every field, here and in struct contention.
+// ptable.lock guards every field.
 struct sleeplock {
     struct proc *holder;
-    struct list contenders; // in order of arrival
-    bool for_user;          // held in user mode, where a deadlock is no fault of the kernel's
+    struct list line; // who waits for it
+    bool for_user;    // held in user mode, where a deadlock is no fault of the kernel's
     struct lock_record record;
 };
 
-// A process's wait for a sleep lock.
-struct contention {
-    struct sleeplock *lock; // NULL if it waits for none
-    struct list link;
-    bool lost_race;        // it was woken, but found the lock taken again
-    struct deadline limit; // set when first overtaken; after this it goes before all others
-};
-
 // static struct sleeplock lock = SLEEPLOCK(lock, "name");
-#define SLEEPLOCK(lock, text)                                                   \
-    {                                                                           \
-        .contenders = LIST_INIT((lock).contenders), .record = {.name = (text) } \
+#define SLEEPLOCK(lock, text)                                       \
+    {                                                               \
+        .line = LIST_INIT((lock).line), .record = {.name = (text) } \
     }
 void initsleeplock(struct sleeplock *lock, const char *name);
 
@@ -35,5 +29,5 @@ int acquiresleep_on_terms(struct sleeplock *lock, struct wait_terms terms);
 void releasesleep(struct sleeplock *lock);
 bool holdingsleep(const struct sleeplock *lock);
 
-// Recomputes p's effective priority, and that of whoever it waits for. Needs ptable.lock.
-void update_inheritance(struct proc *p);
+// The holder of the lock that p waits for, or NULL. Needs ptable.lock.
+struct proc *obstacle_of(const struct proc *p);

@@ -158,7 +158,7 @@ void lockcheck_report_deadlock(const struct sleeplock *wanted)
                 waiter->name, wanted->record.name, holder->pid,
                 place_of(wanted->record.where).text);
         waiter = holder;
-        wanted = holder->contention.lock;
+        wanted = holder->claim.lock;
     } while (waiter != myproc());
     panic_end_here();
 }

@@ -69,7 +69,7 @@ static int adjust(int pid, void (*change)(struct schedinfo *sched, int value), i
     struct proc *p = pid ? proc_find(pid) : myproc();
     if (p) {
         change(&p->sched, value);
-        rank_changed(p);
+        update_inheritance(p);
     }
     release(&ptable.lock);
     return p ? 0 : -ESRCH;

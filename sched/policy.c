@@ -5,7 +5,6 @@
 #include "debug/panic.h"
 #include "lib/format.h"
 #include "lib/string.h"
-#include "sched/channel.h"
 
 // Far more than exiting takes. The limit is for kernel code that never looks at `killed`.
 enum { DYING_GRACE_US = 500000 };
@@ -22,14 +21,7 @@ int64_t own_rank(const struct proc *p)
 
 int64_t rank_of(struct proc *p)
 {
-    return own_rank(p);
-}
-
-void rank_changed(struct proc *p)
-{
-    update_inheritance(p);
-    runqueue_reconsider(p);
-    channel_relay();
+    return own_rank(lender_of(p));
 }
 
 void policy_choose(const char *name)

@@ -30,6 +30,12 @@ struct policy {
 extern const struct policy *policy; // the one in use
 void policy_choose(const char *name);
 
+// Most processes hold no lock.
+static inline struct proc *lender_of(struct proc *p)
+{
+    return p->held ? inherit_lender(p) : p;
+}
+
 #define RANK_DYING INT64_MIN
 
 // What the rest of the kernel goes by: the policy's rank, but the dying come first.

@@ -47,8 +47,6 @@ void runqueue_settle(struct proc *child);
 bool runqueue_slice_is_spent(void);
 // After a change to what p's rank or affinity depends on.
 void runqueue_reconsider(struct proc *p);
-// The same, but also for those who run on the strength of p's rank.
-void rank_changed(struct proc *p);
 void runqueue_tick(void);
 // Makes another CPU enter trap().
 void cpu_kick(struct cpu *cpu);

@@ -41,7 +41,7 @@ void signal_post(struct proc *p, int signal)
     else if (p->state == RUNNING)
         cpu_kick(p->sched.cpu);
     if (p->killed)
-        rank_changed(p); // the dying are urgent
+        update_inheritance(p); // the dying are urgent
 }
 
 void signal_inherit(struct proc *child)
