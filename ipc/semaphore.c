@@ -5,10 +5,29 @@
 #include "sched/channel.h"
 #include "syscall.h"
 
+// Guarded by ptable.lock, since who is served depends on the waiters' ranks.
 struct semaphore {
-    struct spinlock lock; // guards the count
     int count;
+    struct list line;
 };
+
+// Needs ptable.lock.
+static int add_unit(struct semaphore *sem)
+{
+    if (sem->count == INT32_MAX)
+        return -EOVERFLOW;
+    sem->count++;
+    wakeup_one(&sem->line);
+    return 0;
+}
+
+// Gives the free units to those next in line, until we have had one. Returns whether we have.
+static bool try_take(struct semaphore *sem)
+{
+    for (; sem->count > 0 && line_is_waiting(); sem->count--)
+        line_serve(&sem->line);
+    return !line_is_waiting();
+}
 
 // Takes one unit, sleeping until there is one.
 static int semaphore_down(struct semaphore *sem, int timeout)
@@ -16,37 +35,39 @@ static int semaphore_down(struct semaphore *sem, int timeout)
     const struct wait_terms terms = {"semaphore", true, deadline_after(timeout)};
     int err = 0;
 
-    acquire(&sem->lock);
-    while (sem->count == 0 && !err)
-        err = msleep(sem, &sem->lock, terms);
-    if (sem->count > 0) { // even after an error: the wakeup for this unit may have been ours
-        sem->count--;
+    acquire(&ptable.lock);
+    line_join(&sem->line, NULL);
+    // Try before looking at the error: the wakeup for a unit may have been ours.
+    while (!try_take(sem) && !err)
+        err = line_sleep(&sem->line, terms);
+    if (line_is_waiting()) {
+        line_leave();
+    } else if (myproc()->killed) { // the unit would die with us
+        add_unit(sem);
+        err = -EINTR;
+    } else {
         err = 0;
     }
-    release(&sem->lock);
+    release(&ptable.lock);
     return err;
 }
 
 static int semaphore_up(struct semaphore *sem)
 {
-    acquire(&sem->lock);
-    const bool fits = sem->count < INT32_MAX;
-    if (fits) {
-        sem->count++;
-        wakeup_one(sem);
-    }
-    release(&sem->lock);
-    return fits ? 0 : -EOVERFLOW;
+    acquire(&ptable.lock);
+    const int err = add_unit(sem);
+    release(&ptable.lock);
+    return err;
 }
 
 static int semaphore_poll(struct file *file, const void **chan)
 {
     struct semaphore *sem = file->object;
 
-    *chan = sem;
-    acquire(&sem->lock);
+    *chan = &sem->line;
+    acquire(&ptable.lock);
     const int events = sem->count > 0 ? POLLIN : 0;
-    release(&sem->lock);
+    release(&ptable.lock);
     return events;
 }
 
@@ -59,7 +80,7 @@ int sys_sem_create(const int32_t *arg)
     const int fd = count < 0 ? -EINVAL : file_create_object(&semaphore_kind, (void **)&sem);
 
     if (fd >= 0)
-        *sem = (struct semaphore){.lock = SPINLOCK("semaphore"), .count = count};
+        *sem = (struct semaphore){.count = count, .line = LIST_INIT(sem->line)};
     return fd;
 }
 
