@@ -22,7 +22,7 @@ uint32_t account_time(struct proc *p)
         if (unlikely(p->killed))
             p->sched.dying_us += us;
         if (policy->ran)
-            policy->ran(p, us);
+            policy->ran(policy->lender_pays ? lender_of(p) : p, us);
     }
     return us;
 }

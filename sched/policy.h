@@ -17,6 +17,9 @@ struct policy {
     // Whether one who wakes another through a pipe keeps the CPU all the same.
     bool spares_waker;
 
+    // Whether time that a lock's holder runs on a waiter's rank counts, for `ran`, as the waiter's.
+    bool lender_pays;
+
     // p has used the CPU for `us` more microseconds.
     void (*ran)(struct proc *p, uint32_t us);
     // p is about to join a queue, after sleeping for `slept_us` (0 if it was not asleep).

@@ -25,6 +25,8 @@ struct schedinfo {
     uint32_t tickets;
     uint32_t load;
     int64_t pass;
+    uint32_t remainder;
+    bool boosted;
 };
 
 // At boot, with no lock.

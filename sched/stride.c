@@ -1,26 +1,69 @@
 // Proportional share. Running advances a process's pass, the more slowly the more tickets it has,
 // and the one that is furthest behind runs next.
+//
+// Passes race ahead on a CPU whose processes hold few tickets. So each CPU has its own "present",
+// and a pass is kept within a few turns of the present on the CPUs that the process may use.
 #include "sched/policy.h"
 
-enum { STRIDE_OF_ONE_TICKET = 1 << 24 };
+enum {
+    PASS_PER_US = 1024,       // at one ticket
+    LONGEST_RUN_US = 1 << 20, // anything longer was a pause of the host
+    LEEWAY_TURNS = 4,
+};
 
-static int64_t present; // the furthest pass at which a process has been chosen
+_Static_assert(INT64_MAX / PASS_PER_US / 1000000 / (366 * 86400) > 200, "passes last 200 years");
+
+static int64_t present[NCPU]; // the furthest pass at which that CPU has chosen a process
+
+static int64_t turns(const struct proc *p, int count)
+{
+    return count * (TICK_US * PASS_PER_US / (int)p->sched.tickets);
+}
+
+// One who waits for a lock competes where the holder does.
+static int64_t present_for(const struct proc *p)
+{
+    int64_t furthest = 0;
+
+    while (obstacle_of(p))
+        p = obstacle_of(p);
+    for_each_cpu (cpu)
+        if (may_run_on(p, cpu))
+            furthest = MAX(furthest, present[cpu->id]);
+    return furthest;
+}
+
+// Sleeping earns no credit, or the sleeper would own the CPU until it had caught up.
+static int64_t bounded_pass(const struct proc *p, int64_t now, bool asleep)
+{
+    const int64_t leeway = turns(p, LEEWAY_TURNS);
+    const int64_t least = asleep ? now : now - leeway;
+
+    return MIN(MAX(p->sched.pass, least), now + leeway);
+}
 
 static int64_t rank(const struct proc *p)
 {
-    return p->sched.pass;
+    const bool asleep = p->state == SLEEPING;
+    const int64_t now = present_for(p), pass = bounded_pass(p, now, asleep);
+
+    // Sleepers that owe less than a turn are equals, so that microseconds do not reorder a line.
+    return asleep && pass < now + turns(p, 1) ? now : pass;
 }
 
 static void ran(struct proc *p, uint32_t us)
 {
-    present = MAX(present, p->sched.rank);
-    p->sched.pass += (int64_t)us * (STRIDE_OF_ONE_TICKET / p->sched.tickets);
+    const struct cpu *cpu = mycpu();
+    const uint32_t cost = MIN(us, (uint32_t)LONGEST_RUN_US) * PASS_PER_US + p->sched.remainder;
+
+    present[cpu->id] = MAX(present[cpu->id], cpu->proc->sched.rank);
+    p->sched.pass = bounded_pass(p, present_for(p), p->state == SLEEPING) + cost / p->sched.tickets;
+    p->sched.remainder = cost % p->sched.tickets;
 }
 
-// A process that fell behind by sleeping would otherwise own the CPU until it had caught up.
 static void queued(struct proc *p, uint32_t slept_us)
 {
-    p->sched.pass = MAX(p->sched.pass, present);
+    p->sched.pass = bounded_pass(p, present_for(p), slept_us > 0);
 }
 
-POLICY(.name = "stride", .rank = rank, .ran = ran, .queued = queued);
+POLICY(.name = "stride", .rank = rank, .lender_pays = true, .ran = ran, .queued = queued);
