@@ -6,14 +6,19 @@
 
 enum { LONGEST_CHARGE_US = 1 << 30 }; // keeps the arithmetic within 32 bits
 
-uint32_t account_time(struct proc *p)
+uint64_t time_in_state(const struct proc *p)
 {
     const uint64_t now = clock_us();
-    // Two CPUs' clocks may differ a little.
-    const uint64_t elapsed = now > p->sched.since ? now - p->sched.since : 0;
+
+    return now > p->sched.since ? now - p->sched.since : 0; // two CPUs' clocks may differ a little
+}
+
+uint32_t account_time(struct proc *p)
+{
+    const uint64_t elapsed = time_in_state(p);
     const uint32_t us = MIN(elapsed, LONGEST_CHARGE_US);
 
-    p->sched.since = now;
+    p->sched.since += elapsed;
     if (p->state == RUNNABLE) {
         p->usage.runnable_us += elapsed;
     } else if (p->state == RUNNING) {

@@ -9,7 +9,6 @@
 #include "debug/trace.h"
 #include "lib/hash.h"
 #include "sched/policy.h"
-#include "x86/clock.h"
 
 enum { BUCKET_BITS = 10 };
 
@@ -101,7 +100,7 @@ struct waiter *channel_choose(const void *chan, int flags)
 // Whether one who still sleeps on the chosen waiter's channel should not have to wait for it.
 static bool holds_up_others(const struct waiter *chosen)
 {
-    const bool late = clock_us() > chosen->proc->sched.since + TICK_US;
+    const bool late = time_in_state(chosen->proc) > TICK_US;
 
     list_for_each (other, bucket_of(chosen->chan), struct waiter, link)
         if (other->chan == chosen->chan && !other->event && other->proc->state == SLEEPING &&

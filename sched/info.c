@@ -29,7 +29,7 @@ static struct procinfo describe(struct proc *p)
     };
 
     if (p->state == RUNNABLE) // `since` is its place in the queue, so must stay as it is
-        info.usage.runnable_us += MAX(clock_us(), p->sched.since) - p->sched.since;
+        info.usage.runnable_us += time_in_state(p);
     text_copy(info.name, p->name, sizeof info.name);
     text_copy(info.state, state_name(p), sizeof info.state);
     if (p->state == SLEEPING && p->waits_on)

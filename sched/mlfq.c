@@ -4,43 +4,75 @@
 // gains nothing by yielding just before a tick, and only sleeping takes from it.
 #include "sched/policy.h"
 
-#include "x86/clock.h"
-
 enum {
     MIDDLE_LOAD = 5000, // microseconds
     BOTTOM_LOAD = 30000,
     MAX_LOAD = 60000,
     SLEEP_PER_LOAD = 8, // so a process stays on top if it runs for under a ninth of the time
+    LEVELS = 3,
     STARVED_US = 500000,
+    WINDOW_TICKS = 3,
 };
 
+// What each CPU has given each level lately.
+static struct window {
+    uint32_t used_us[LEVELS];
+    int ticks;
+} windows[NCPU];
+
+static uint32_t load_after(const struct proc *p, uint64_t slept_us)
+{
+    return p->sched.load - MIN(p->sched.load, slept_us / SLEEP_PER_LOAD);
+}
+
+// A sleeper has the level that it would wake to.
 static int64_t rank(const struct proc *p)
 {
-    return (p->sched.load >= MIDDLE_LOAD) + (p->sched.load >= BOTTOM_LOAD);
+    const bool asleep = p->state == SLEEPING;
+    const uint32_t load = load_after(p, asleep ? time_in_state(p) : 0);
+
+    return p->sched.boosted && !asleep ? 0 : (load >= MIDDLE_LOAD) + (load >= BOTTOM_LOAD);
 }
 
 static void ran(struct proc *p, uint32_t us)
 {
     p->sched.load = MIN(p->sched.load + MIN(us, (uint32_t)MAX_LOAD), (uint32_t)MAX_LOAD);
+    if (p == myproc() && p->sched.rank > 0)
+        windows[mycpu()->id].used_us[p->sched.rank] += us;
 }
 
 static void queued(struct proc *p, uint32_t slept_us)
 {
-    p->sched.load -= MIN(p->sched.load, slept_us / SLEEP_PER_LOAD);
+    p->sched.load = load_after(p, slept_us);
+    p->sched.boosted = false;
 }
 
-// Boosts one starved process a tick. Boosting all at once would bury the interactive ones.
+// Gives one turn at the top to whoever has waited longest at that level, if that is too long.
+static void boost(struct cpu *cpu, int level)
+{
+    struct proc *oldest = NULL;
+
+    list_for_each (p, &cpu->runqueue, struct proc, link)
+        if (p->sched.rank == level && (!oldest || p->sched.since < oldest->sched.since))
+            oldest = p;
+    if (oldest && time_in_state(oldest) > STARVED_US) {
+        oldest->sched.boosted = true;
+        runqueue_reconsider(oldest);
+    }
+}
+
+// A level that gets time serves its processes in turn, so only one that gets none needs help.
+// Boosting more, or for longer, would bury the interactive processes.
 static void tick(struct cpu *cpu)
 {
-    const uint64_t now = clock_us();
+    struct window *window = &windows[cpu->id];
 
-    list_for_each (p, &cpu->runqueue, struct proc, link) {
-        if (rank(p) > 0 && now > p->sched.since + STARVED_US) {
-            p->sched.load = 0;
-            runqueue_reconsider(p);
-            return;
-        }
-    }
+    if (++window->ticks < WINDOW_TICKS)
+        return;
+    for (int level = 1; level < LEVELS; level++)
+        if (window->used_us[level] < TICK_US / 2)
+            boost(cpu, level);
+    *window = (struct window){0};
 }
 
 // The two ends of a busy pipe drift across the levels' edges, and would keep preempting each other.

@@ -55,6 +55,8 @@ void cpu_kick(struct cpu *cpu);
 
 // In sched/account.c. Every change of state goes through set_state.
 void set_state(struct proc *p, int state);
+// Microseconds since its state changed or, if it is running, since it was last charged.
+uint64_t time_in_state(const struct proc *p);
 // Brings its times up to date, and returns how many microseconds that added.
 uint32_t account_time(struct proc *p);
 void account_switch(struct proc *p);
