@@ -308,6 +308,7 @@ STEPPABLE void exit(int status)
 
     acquire(&ptable.lock);
     timer_cancel(&self->signals.alarm);
+    runqueue_settle(self);
     if (!list_empty(&self->zombies))
         wakeup(initproc);
     give_to_init(&self->children, &initproc->children);
@@ -318,7 +319,6 @@ STEPPABLE void exit(int status)
     self->status = status;
     TRACE(TRACE_EXIT, status, 0, "");
     set_state(self, ZOMBIE);
-    runqueue_settle(self);
     channel_wake(self->parent, WAKE_ALL | WAKE_SYNC); // it cannot look until we have switched away
     sched();
     panic("a ZOMBIE was run");

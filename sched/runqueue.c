@@ -145,6 +145,7 @@ void runqueue_split(struct proc *parent, struct proc *child)
     child->sched = parent->sched;
     child->sched.effective = child->sched.priority;
     child->sched.dying_us = 0;
+    child->sched.billed_us = 0;
     child->sched.borrowed = true;
     child->sched.preempt = false;
     parent->sched.forked = true;
@@ -156,12 +157,18 @@ void runqueue_split(struct proc *parent, struct proc *child)
 
 void runqueue_settle(struct proc *child)
 {
-    struct proc *parent = child->parent;
+    struct schedinfo *parent = &child->parent->sched;
 
-    if (child->sched.borrowed) {
-        parent->sched.slice_us = MIN(parent->sched.slice_us + child->sched.slice_us, SLICE_US);
-        if (policy->ran)
-            policy->ran(parent, MIN(child->usage.cpu_us, 2 * SLICE_US));
+    account_time(child);
+    // Nobody will answer for its orphans, so leaving any costs a turn.
+    const uint32_t debt = MIN(child->usage.cpu_us + child->sched.billed_us, 2 * SLICE_US) +
+                          (list_empty(&child->children) ? 0 : SLICE_US);
+
+    if (child->sched.borrowed)
+        parent->slice_us = MIN(parent->slice_us + child->sched.slice_us, SLICE_US);
+    if (policy->ran && child->parent->pid != INIT_PID) { // init did not ask for its children
+        policy->ran(child->parent, debt);
+        parent->billed_us += debt;
     }
 }
 

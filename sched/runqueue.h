@@ -18,6 +18,7 @@ struct schedinfo {
     bool woken;           // it is queued because it woke, not because its turn ended
     uint32_t slept_us;    // and then, for how long it had slept
     uint32_t dying_us;    // CPU time used since it was killed
+    uint64_t billed_us;   // what it has been charged for its children
     bool preempt;         // it should yield as soon as it can
 
     // For the policies. A child inherits these.
@@ -43,7 +44,7 @@ void runqueue_wake(struct proc *p, bool sync);
 void runqueue_put_back(struct proc *p);
 void runqueue_split(struct proc *parent, struct proc *child);
 
-// At exit. A child that lived within its parent's turn counts as part of that turn.
+// At exit. A child starts with its parent's rank, so the parent is charged for its first turns.
 void runqueue_settle(struct proc *child);
 // Of the current process. Needs no lock.
 bool runqueue_slice_is_spent(void);
