@@ -17,7 +17,7 @@
 #include "x86/pci.h"
 
 enum { SECTORS_PER_BLOCK = BLOCK_SIZE / SECTOR_SIZE };
-enum { PATIENCE_TICKS = 3000 }; // ATA allows a drive 30 s
+enum { PATIENCE_SECONDS = 30, SECOND = 1000000 / TICK_US }; // ATA allows a drive that long
 
 struct request {
     struct list link;
@@ -119,7 +119,6 @@ static void give_up(void)
 // Queues the requests in order, and sleeps until the last is done.
 static int perform(struct request *requests, int count)
 {
-    const struct wait_terms terms = {.name = "disk", .deadline = deadline_after(PATIENCE_TICKS)};
     struct request *last = &requests[count - 1];
     int result = 0;
 
@@ -136,9 +135,12 @@ static int perform(struct request *requests, int count)
             ioapic_route(IRQ_IDE, ide.interrupted = mycpu());
         start(requests);
     }
-    while (!last->done)
-        if (msleep(last, &ide.lock, terms) == -ETIMEDOUT && !last->done)
+    // A second at a time, so that a pause of the host, however long, counts as only one.
+    for (int seconds = 0; !last->done;) {
+        const struct wait_terms terms = {.name = "disk", .deadline = deadline_after(SECOND)};
+        if (msleep(last, &ide.lock, terms) && !last->done && ++seconds == PATIENCE_SECONDS)
             give_up();
+    }
     release(&ide.lock);
 
     for (int i = 0; i < count; i++)
@@ -167,7 +169,8 @@ static int ide_write(uint32_t first, void *const buffers[], uint32_t count, bool
 const struct disk *ide_open(void)
 {
     static struct disk disk = {.read = ide_read, .write = ide_write};
-    const struct wait_terms terms = {.name = "disk", .deadline = deadline_after(PATIENCE_TICKS)};
+    const struct wait_terms terms = {.name = "disk",
+                                     .deadline = deadline_after(PATIENCE_SECONDS * SECOND)};
     uint16_t identity[SECTOR_SIZE / 2] = {0};
 
     if (!(ide.dma_port = pci_enable_ide()))

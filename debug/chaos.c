@@ -16,7 +16,6 @@ bool chaos_on;
 // Only one CPU runs at a time, so these need no lock.
 static uint32_t state;
 static uint32_t rarity; // one point in this many is used
-static uint64_t last_tick[NCPU];
 
 static bool one_in(uint32_t n)
 {
@@ -65,17 +64,15 @@ static const struct cpu *whose_turn(void)
     return count ? busy[clock_us() / (TICK_US / INTERRUPTS_PER_TICK) % count] : mycpu();
 }
 
-bool chaos_timer_is_tick(void)
+void chaos_timer_interrupt(void)
 {
     if (!boot.repeatable)
-        return true;
+        return;
     // QEMU by itself would favour the first CPU for ever. Idle ones need a moment too, to tick.
     for (bool first = true; myproc() && (first || whose_turn() != mycpu()); first = false)
         cpu_relax();
     if (chaos_on && myproc() && one_in(INTERRUPTS_PER_TICK))
         myproc()->sched.preempt = true;
-    const uint64_t before = last_tick[mycpu()->id];
-    return (last_tick[mycpu()->id] = clock_us() / TICK_US) != before;
 }
 
 // It needs no lock: a CPU that goes idle after we have looked will look for itself.

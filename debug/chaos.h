@@ -25,7 +25,7 @@ static inline bool chaos_coin(void)
 
 // In a seeded run the timer interrupts more often than it ticks.
 int chaos_interrupts_per_tick(void);
-bool chaos_timer_is_tick(void);
+void chaos_timer_interrupt(void);
 
 // As wait_for_interrupt(), for an idle CPU. In a seeded run it waits for work or a tick.
 void chaos_wait_for_interrupt(void);

@@ -188,7 +188,8 @@ int sys_alarm(const int32_t *arg)
     if (delay < 0)
         return -EINVAL;
     acquire(&ptable.lock);
-    const int left = alarm->deadline.set ? alarm->deadline.tick - ticks : 0;
+    const int left =
+        alarm->deadline.set ? MAX((int32_t)(alarm->deadline.tick - ticks_now()), 1) : 0;
     timer_cancel(alarm);
     if (delay > 0)
         timer_start(alarm, deadline_after(delay), ring);

@@ -7,7 +7,8 @@
 #include "proc.h"
 #include "sched/channel.h"
 #include "syscall.h"
-#include "x86/clock.h"
+
+enum { AIM_PAST_US = 50 };
 
 uint32_t ticks;
 
@@ -59,15 +60,30 @@ void timer_init(void)
     clock_start(TICK_US / chaos_interrupts_per_tick());
 }
 
+// Whether a tick has begun since this CPU last asked. Also aims its next interrupt just past the
+// next one's start, since the timer by itself would drift against the clock.
+static bool is_new_tick(void)
+{
+    static uint32_t seen[NCPU];
+    const uint32_t before = seen[mycpu()->id];
+    uint32_t into_tick_us;
+
+    seen[mycpu()->id] = clock_periods(TICK_US, &into_tick_us);
+    if (chaos_interrupts_per_tick() == 1)
+        clock_start(TICK_US - into_tick_us + AIM_PAST_US);
+    return seen[mycpu()->id] != before;
+}
+
 void timer_interrupt(void)
 {
-    if (!chaos_timer_is_tick())
+    chaos_timer_interrupt();
+    if (!is_new_tick())
         return;
     acquire(&ptable.lock);
-    if (mycpu()->id == 0) { // every CPU has a timer, but one keeps the time
+    if (mycpu()->id == 0) { // every CPU has a timer, but one is enough for this
         struct timer *first;
 
-        ticks++;
+        ticks = ticks_now();
         while ((first = list_first(&pending, struct timer, link)) &&
                deadline_passed(first->deadline)) {
             timer_cancel(first);
@@ -81,7 +97,7 @@ void timer_interrupt(void)
 
 int sys_uptime(const int32_t *arg)
 {
-    return ticks & INT32_MAX;
+    return ticks_now() & INT32_MAX;
 }
 
 int sys_clock_read(const int32_t *arg)

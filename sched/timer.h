@@ -1,9 +1,18 @@
-// Ticks, and things that are to happen at one.
+// Ticks, and things that are to happen at one. Ticks are read off the clock, not counted, because
+// a busy host drops timer interrupts.
 #pragma once
 
+#include "abi/calls.h"
 #include "lib/list.h"
+#include "x86/clock.h"
 
-extern uint32_t ticks; // since boot; written under ptable.lock
+extern uint32_t ticks; // as of the last timer interrupt; guarded by ptable.lock
+
+// Since boot. Needs no lock.
+static inline uint32_t ticks_now(void)
+{
+    return clock_periods(TICK_US, NULL);
+}
 
 struct deadline {
     bool set; // if not, it never passes
@@ -13,13 +22,13 @@ struct deadline {
 // None, if `delay` is negative.
 static inline struct deadline deadline_after(int delay)
 {
-    return (struct deadline){.set = delay >= 0, .tick = ticks + delay};
+    return (struct deadline){.set = delay >= 0, .tick = delay >= 0 ? ticks_now() + delay : 0};
 }
 
-// Compares by difference, which stays right when `ticks` wraps.
+// Compares by difference, which stays right when the count wraps.
 static inline bool deadline_passed(struct deadline deadline)
 {
-    return deadline.set && (int32_t)(ticks - deadline.tick) >= 0;
+    return deadline.set && (int32_t)(ticks_now() - deadline.tick) >= 0;
 }
 
 // Starts zeroed. `fire` is called from the timer interrupt, with ptable.lock held.
