@@ -8,7 +8,7 @@
 enum {
     ACPI_TIMER_HZ = 3579545,
     ACPI_TIMER_MASK = 0xffffff, // it may have only 24 bits, and wraps every 4.7 s
-    CALIBRATION_COUNTS = ACPI_TIMER_HZ / 100,
+    CALIBRATION_COUNTS = ACPI_TIMER_HZ / 200,
     SAMPLE_TRIES = 8,
 };
 
@@ -39,18 +39,39 @@ static struct sample sample_clocks(void)
     return best;
 }
 
-void clock_calibrate(void)
+static struct clock measure_rates(void)
 {
     lapic_timer_start(UINT32_MAX);
     const struct sample start = sample_clocks();
     while (((port_read32(machine.timer_port) - start.acpi) & ACPI_TIMER_MASK) < CALIBRATION_COUNTS)
         continue;
     const struct sample end = sample_clocks();
+    const uint64_t counts = MAX((end.acpi - start.acpi) & ACPI_TIMER_MASK, 1u);
 
-    const uint64_t counts = (end.acpi - start.acpi) & ACPI_TIMER_MASK;
-    clock.boot_cycles = start.cycles;
-    clock.cycles_per_ms = (end.cycles - start.cycles) * ACPI_TIMER_HZ / (counts * 1000);
-    clock.timer_per_ms = (uint64_t)(start.lapic - end.lapic) * ACPI_TIMER_HZ / (counts * 1000);
+    return (struct clock){
+        .boot_cycles = start.cycles,
+        .cycles_per_ms = (end.cycles - start.cycles) * ACPI_TIMER_HZ / (counts * 1000),
+        .timer_per_ms = (uint64_t)(start.lapic - end.lapic) * ACPI_TIMER_HZ / (counts * 1000),
+    };
+}
+
+static bool within_a_percent(uint32_t a, uint32_t b)
+{
+    return MAX(a, b) - MIN(a, b) <= a / 100;
+}
+
+// If the host pauses us for long enough, the ACPI timer wraps unseen. So a measurement is believed
+// only if the one before agrees with it.
+void clock_calibrate(void)
+{
+    struct clock before;
+
+    clock = measure_rates();
+    do {
+        before = clock;
+        clock = measure_rates();
+    } while (!within_a_percent(clock.cycles_per_ms, before.cycles_per_ms) ||
+             !within_a_percent(clock.timer_per_ms, before.timer_per_ms));
     clock.us_per_cycle = (1000ull << 32) / clock.cycles_per_ms;
 }
 
