@@ -80,10 +80,10 @@ void timer_interrupt(void)
     if (!is_new_tick())
         return;
     acquire(&ptable.lock);
+    ticks = ticks_now();
     if (mycpu()->id == 0) { // every CPU has a timer, but one is enough for this
         struct timer *first;
 
-        ticks = ticks_now();
         while ((first = list_first(&pending, struct timer, link)) &&
                deadline_passed(first->deadline)) {
             timer_cancel(first);
@@ -97,7 +97,7 @@ void timer_interrupt(void)
 
 int sys_uptime(const int32_t *arg)
 {
-    return ticks_now() & INT32_MAX;
+    return PEEK(ticks) & INT32_MAX;
 }
 
 int sys_clock_read(const int32_t *arg)

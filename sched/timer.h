@@ -6,9 +6,11 @@
 #include "lib/list.h"
 #include "x86/clock.h"
 
-extern uint32_t ticks; // as of the last timer interrupt; guarded by ptable.lock
+// Since boot, as of the last timer interrupt. Written under ptable.lock. It only grows, so an old
+// value merely puts off a deadline until the next look.
+extern uint32_t ticks;
 
-// Since boot. Needs no lock.
+// The same, but even if that interrupt is overdue, as it is just after a pause of the host.
 static inline uint32_t ticks_now(void)
 {
     return clock_periods(TICK_US, NULL);
@@ -22,13 +24,14 @@ struct deadline {
 // None, if `delay` is negative.
 static inline struct deadline deadline_after(int delay)
 {
-    return (struct deadline){.set = delay >= 0, .tick = delay >= 0 ? ticks_now() + delay : 0};
+    return (struct deadline){.set = delay >= 0,
+                             .tick = delay > 0 ? ticks_now() + delay : PEEK(ticks)};
 }
 
 // Compares by difference, which stays right when the count wraps.
 static inline bool deadline_passed(struct deadline deadline)
 {
-    return deadline.set && (int32_t)(ticks_now() - deadline.tick) >= 0;
+    return deadline.set && (int32_t)(PEEK(ticks) - deadline.tick) >= 0;
 }
 
 // Starts zeroed. `fire` is called from the timer interrupt, with ptable.lock held.
