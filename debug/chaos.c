@@ -108,6 +108,6 @@ void chaos_wait_for_interrupt(void)
         wait_for_interrupt();
         return;
     }
-    for (const uint64_t tick = last_tick[cpu->id]; PEEK(cpu->idle) && last_tick[cpu->id] == tick;)
+    for (const uint32_t tick = cpu->tick; PEEK(cpu->idle) && cpu->tick == tick;)
         pass_time();
 }

@@ -64,14 +64,14 @@ void timer_init(void)
 // next one's start, since the timer by itself would drift against the clock.
 static bool is_new_tick(void)
 {
-    static uint32_t seen[NCPU];
-    const uint32_t before = seen[mycpu()->id];
+    struct cpu *cpu = mycpu();
+    const uint32_t before = cpu->tick;
     uint32_t into_tick_us;
 
-    seen[mycpu()->id] = clock_periods(TICK_US, &into_tick_us);
+    cpu->tick = clock_periods(TICK_US, &into_tick_us);
     if (chaos_interrupts_per_tick() == 1)
         clock_start(TICK_US - into_tick_us + AIM_PAST_US);
-    return seen[mycpu()->id] != before;
+    return cpu->tick != before;
 }
 
 void timer_interrupt(void)

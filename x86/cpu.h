@@ -22,6 +22,7 @@ struct cpu {
     struct addrspace *space;      // that of `proc`
     const uint32_t *pgdir;        // in %cr3
     struct fpu_state *fpu;        // whose registers are in the floating-point unit, if any
+    uint32_t tick;                // in which its timer last interrupted it
     bool started, stopped;
 
     // Guarded by ptable.lock.
