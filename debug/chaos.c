@@ -9,7 +9,8 @@
 #include "x86/bootinfo.h"
 #include "x86/clock.h"
 
-enum { INTERRUPTS_PER_TICK = 20, LONGEST_STALL = 16 };
+enum { INTERRUPTS_PER_TICK = 20, INTERRUPT_US = TICK_US / INTERRUPTS_PER_TICK };
+enum { LONGEST_STALL = 16 };
 
 bool chaos_on;
 
@@ -52,16 +53,21 @@ int chaos_interrupts_per_tick(void)
     return boot.repeatable ? INTERRUPTS_PER_TICK : 1;
 }
 
-// The busy CPUs get the time between two interrupts in rotation.
+// The busy CPUs take turns of about one interrupt's length. A CPU ends its own turn, and so is
+// waiting here whenever it is another's, unless it has kept interrupts off for too long.
 static const struct cpu *whose_turn(void)
 {
-    const struct cpu *busy[NCPU];
-    int count = 0;
+    static const struct cpu *owner = cpus;
+    static uint64_t since;
+    const uint64_t allowed = owner == mycpu() ? INTERRUPT_US / 2 : 2 * INTERRUPT_US;
 
-    for_each_cpu (cpu)
-        if (!cpu->idle)
-            busy[count++] = cpu;
-    return count ? busy[clock_us() / (TICK_US / INTERRUPTS_PER_TICK) % count] : mycpu();
+    if (owner->idle || clock_us() - since >= allowed) {
+        do
+            owner = &cpus[(owner->id + 1) % ncpu];
+        while (owner->idle && owner != mycpu());
+        since = clock_us();
+    }
+    return owner;
 }
 
 void chaos_timer_interrupt(void)
