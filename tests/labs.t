@@ -18,6 +18,9 @@ for my $lab (@labs) {
 spew( "$tree/user/kids.c", slurp('labs/syscall/README.md') =~ /^```c\n(#include.*?)^```/ms );
 like +( make_in( $tree, qw(run CMD=kids) ) )[1], qr/^1$/m, "the first handout's example works";
 like +( make_in( $tree, 'grade', "LAB=$_" ) )[1], qr/^Total: (\d+)\/\1$/m, "$_ earns full marks" for @labs;
+my ($repeat) = ( make_in( $tree, qw(explore LAB=barrier), 'CMD=barriertest && false' ) )[1] =~ /^    (make run .*)/m;
+like +( run_program( [ 'sh', '-c', $repeat ], dir => $tree, env => { BUILD => undef } ) )[1], qr/ALL TESTS PASSED/,
+    "explore's repeat command has the lab's programs";
 
 make_in( $tree, qw(dist HANDOUT=1) );
 my ( undef, $listing ) = run_program( [ 'tar', '-tzf', "$tree/build/baton.tar.gz" ] );

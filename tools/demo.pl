@@ -7,7 +7,7 @@ use warnings;
 use FindBin;
 use lib "$FindBin::Bin/lib";
 use Baton::Machine;
-use Baton::Report qw(source_lines repeat_command last_lines);
+use Baton::Report qw(source_lines repeat_command qemu_version last_lines);
 use Baton::Tree   qw(read_tree write_tree);
 use Baton::Util   qw(slurp setting root output_dir run_program seed_range shell_quote);
 use Fcntl         qw(LOCK_EX);
@@ -42,9 +42,9 @@ sub show {
         my $machine = Baton::Machine->new( %option, seed => $seed, build => "$tree/build" )->start;
         next if $machine->finish(60) eq 'success' || $machine->output !~ /$demo->{Shows}/;
 
-        local @ENV{qw(BUILD EXTRA QEMUEXTRA)} = (q{}) x 3;
+        local $ENV{BUILD} = q{};
         print "\n", last_lines( $machine->output, 40 ), source_lines($machine), "\n";
-        print $demo->{explanation}, "To repeat it:\n    cd ", shell_quote($tree), ' && ',
+        print $demo->{explanation}, 'To repeat it, with ', qemu_version(), ":\n    cd ", shell_quote($tree), ' && ',
             repeat_command( %option, seed => $seed ), "\n";
         return 0;
     }

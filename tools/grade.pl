@@ -6,7 +6,7 @@ use warnings;
 use FindBin;
 use lib "$FindBin::Bin/lib";
 use Baton::Machine;
-use Baton::Report  qw(cause_of source_lines repeat_command last_lines);
+use Baton::Report  qw(cause_of source_lines repeat_command qemu_version last_lines);
 use Baton::Results qw(total write_results write_csv);
 use Baton::Rubric  qw(read_rubric);
 use Baton::Text    qw(readable);
@@ -14,6 +14,7 @@ use Baton::Tree    qw(read_tree read_tarball write_tree);
 use Baton::Util    qw(setting root build_dir output_dir scratch_dir run_program seed_range wildcard);
 use Encode         qw(encode);
 use File::Path     qw(make_path);
+use List::Util     qw(uniq);
 use Time::HiRes    qw(time);
 
 my $OUTPUT_MAX = 1 << 20;
@@ -30,11 +31,17 @@ sub say_safely {
     return STDOUT->printflush( encode( 'UTF-8', readable($bytes) ) );
 }
 
+# CHECK stands in where the rubric says nothing.
+sub checker_of {
+    my ($test) = @_;
+    my $check = $test->{check} // setting( CHECK => 'none' );
+    return $check eq 'none' ? undef : $check;
+}
+
 # Returns the cause of failure, or nothing; and what to show the student.
 sub run_once {
     my ( $test, $build, $seed ) = @_;
-    my %option =
-        ( %{$test}{qw(cpus mem sched)}, command => $test->{run}, seed => $seed, lab => $lab );
+    my %option = ( %{$test}{qw(cpus mem sched)}, check => checker_of($test), command => $test->{run}, seed => $seed );
     my $machine = eval { Baton::Machine->new( %option, build => $build, limit => $OUTPUT_MAX ) }
         or return ( 'the disk could not be made', last_lines( $@, 10 ) );
     my $outcome  = $machine->start->finish( $test->{timeout} );
@@ -45,8 +52,8 @@ sub run_once {
               last_lines( $machine->output, 30 )
             . source_lines($machine)
             . ( defined $seed ? 'To repeat it exactly: ' : 'To run it again: ' )
-            . repeat_command(%option)
-            . "\n" );
+            . repeat_command( %option, $outcome eq 'timeout' ? %{$test}{timeout} : () )
+            . ( defined $seed ? "\nThat was with " . qemu_version() . ".\n" : "\n" ) );
 }
 
 sub run_test {
@@ -79,10 +86,11 @@ sub all_zero {
 sub grade_tree {
     my ( $tests, $tree, $build ) = @_;
     say_safely("building\n");
-    my ( $status, $messages ) =
-        run_program( [ setting( MAKE => 'make' ), qw(-s -j2 programs), "BUILD=$build" ],
-        dir => $tree, timeout => 300 );
-    if ($status) {
+    for my $check ( uniq map { checker_of($_) // q{} } @{$tests} ) {
+        my ( $status, $messages ) =
+            run_program( [ setting( MAKE => 'make' ), qw(-s -j2 programs), "BUILD=$build", "CHECK=$check" ],
+            dir => $tree, timeout => 300 );
+        next if !$status;
         my ($errors) = $messages =~ /^(.*(?:error|undefined reference)(?s:.*))/m;
         return all_zero( $tests, 'the build failed', substr $errors // $messages, 0, 4000 );
     }

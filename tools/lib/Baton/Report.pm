@@ -3,14 +3,15 @@ package Baton::Report;
 # Telling a person how a run ended.
 use strict;
 use warnings;
+use Baton::Machine;
 use Baton::Symbols qw(functions lines_of callers variable_near);
 use Baton::Types;
-use Baton::Util qw(setting shell_quote);
+use Baton::Util qw(setting run_program shell_quote);
 use Exporter    qw(import);
-use List::Util  qw(uniq);
+use List::Util  qw(uniq pairgrep pairmap);
 
-our @EXPORT_OK =
-    qw(cause_of source_lines kernel_lines program_lines program_backtrace repeat_command last_lines);
+our @EXPORT_OK = qw(cause_of source_lines kernel_lines program_lines program_backtrace repeat_command
+    qemu_version last_lines);
 
 my $NAME_MAX     = 15;    # of a process
 my $PROGRAMS_MAX = 8;     # backtraces in one report: the latest
@@ -106,23 +107,27 @@ sub source_lines {
     return program_lines( $machine, $machine->output ) . kernel_lines($machine);
 }
 
-# The make command for the run that Baton::Machine's options describe.
+# The make command for the run that Baton::Machine's options describe, with timeout if it hung.
 sub repeat_command {
     my (%option) = @_;
-    my %variables = (
-        CPUS  => $option{cpus},
-        MEM   => ( $option{mem} // 256 ) == 256 ? undef : $option{mem},
-        SCHED => $option{sched},
-        CHECK => $option{check},
-        SEED  => $option{seed},
-        CMD   => $option{command},
-        LAB   => $option{lab},
-        map { $_ => setting($_) } qw(EXTRA QEMUEXTRA),
+    my %defaults = ( BUILD => 'build', OPT => '-O2', MEM => 256 );
+    my @variables = (
+        ( map { $_ => setting($_) } qw(BUILD OPT LLVM) ),
+        TOOLPREFIX => $ENV{TOOLPREFIX},    # which means something even when empty
+        ( map { $_ => setting($_) } qw(QEMU LAB) ),
+        EXTRA     => @{ $option{extra}     // [] } ? setting('EXTRA')     : undef,
+        QEMUEXTRA => @{ $option{qemu_args} // [] } ? setting('QEMUEXTRA') : undef,
+        ( map { uc() => $option{$_} } qw(timeout cpus mem sched check seed) ),
+        CMD => $option{command},
     );
-    $variables{BUILD} = setting('BUILD') if setting( BUILD => 'build' ) ne 'build';
-    $variables{OPT}   = setting('OPT')   if setting( OPT   => '-O2' ) ne '-O2';
-    return join q{ }, 'make run', map { "$_=" . shell_quote( $variables{$_} ) }
-        grep { defined $variables{$_} } qw(BUILD OPT LAB EXTRA QEMUEXTRA CPUS MEM SCHED CHECK SEED CMD);
+    return join q{ }, 'make run', pairmap { "$a=" . shell_quote($b) }
+        pairgrep { defined $b && !( exists $defaults{$a} && $b eq $defaults{$a} ) } @variables;
+}
+
+# A seed repeats only within one version.
+sub qemu_version {
+    my ( undef, $output ) = run_program( [ Baton::Machine::qemu_program(), '--version' ] );
+    return 'QEMU ' . ( $output =~ /version (\S+)/ ? $1 : 'of an unknown version' );
 }
 
 1;

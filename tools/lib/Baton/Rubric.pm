@@ -21,6 +21,7 @@ my %SETTINGS = (
     mem        => _within( 32, 4096 ),
     timeout    => _within( 1,  86_400 ),
     sched      => [ 'a name',                         sub { /\A[\w-]{1,32}\z/ } ],
+    check      => [ 'none, memory or race',           sub { /\A(?:none|memory|race)\z/ } ],
     seeds      => [ 'none, a number or a range 1..9', sub { $_ eq 'none' || defined seed_range($_) } ],
     run        => [ 'a shell line',                   sub { /\S/ && length() <= 4000 } ],
     expect     => [ 'some text',                      sub { length } ],
