@@ -18,7 +18,7 @@ endif
 override CMD := $(value CMD)
 MAKEOVERRIDES :=
 export CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
-export GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS AT MAKE
+export GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS JOBS AT MAKE
 
 quote = '$(subst ','\'',$(1))'
 goals := $(or $(MAKECMDGOALS),all)
@@ -27,7 +27,7 @@ wanted = $(filter $(1),$(goals))
 # Packages come first, because the toolchain is chosen while this file is read.
 ifneq ($(filter-out help clean dist gradescope,$(goals)),)
 needs := build \
-    $(if $(call wanted,qemu% run trace explore test bench soak grade demo),run) \
+    $(if $(call wanted,qemu% run trace explore check test bench soak grade demo),run) \
     $(if $(and $(filter-out 0,$(GUI)),$(call wanted,qemu qemu-gdb)),gui) \
     $(if $(call wanted,gdb test),debug) $(if $(call wanted,demo test),patch) \
     $(if $(call wanted,test soak),test) $(if $(call wanted,lint format),lint)
@@ -38,8 +38,8 @@ endif
 include tools/build.mk
 endif
 
-.PHONY: all programs qemu qemu-nox qemu-gdb qemu-nox-gdb gdb run trace explore where fsck test \
-    lint format bench soak grade gradescope demo dist clean help
+.PHONY: all programs qemu qemu-nox qemu-gdb qemu-nox-gdb gdb run trace explore check where fsck \
+    test lint format bench soak grade gradescope demo dist clean help
 
 all: programs ## build everything, and refresh DISK
 	@perl tools/launch.pl disk
@@ -69,7 +69,11 @@ trace: programs ## the same, writing trace.json and trace.html in BUILD
 	@perl tools/launch.pl trace
 
 explore: programs ## run CMD with each of SEEDS until one fails
-	@perl tools/explore.pl
+	@perl tools/explore.pl explore
+
+checked_kernels := $(checkers:%=$(O)/kernel-%.stripped)
+check: programs $(if $(CHECK),,$(checked_kernels)) ## the same under each checker in turn
+	@perl tools/explore.pl check
 
 # Nor does this: the addresses are those of the program that crashed.
 where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...'
@@ -78,7 +82,7 @@ where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...'
 fsck: $(O)/fsck ## check DISK
 	@$(O)/fsck "$${DISK:-$$BUILD/fs.img}"
 
-test: programs test-programs ## run all tests, or the files named in TESTS
+test: programs test-programs $(checked_kernels) ## run all tests, or the files named in TESTS
 	@prove -Itools/lib -Itests/lib -j$(or $(JOBS),2) $(or $(TESTS),tests)
 
 soak: programs test-programs ## run the long versions of the stress tests

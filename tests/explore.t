@@ -3,6 +3,7 @@
 use strict;
 use warnings;
 use Baton::Test;
+use List::Util qw(uniq);
 use Test::More;
 
 my $race = 'echo a & echo b & echo c | cat & pipestress 2 2 4000 1; wait; ps';
@@ -34,4 +35,51 @@ ok $status, 'explore fails when the command does';
 like $output, qr/^    make run .*SEED=3 CMD='echo '\\''it'\\''; false'$/m, '... and says how to repeat it';
 like +( guest( 'cat', seed => 1 ) )[1], qr/\Astuck: .*"console"/s, 'a seeded run that is stuck ends at once';
 like +( make_here(qw(explore SEEDS=9..1 CMD=true)) )[1], qr/SEEDS must be a range/, 'a bad range';
+like +( make_here(qw(explore JOBS=0 CMD=true)) )[1], qr/JOBS must be a whole number/, 'a bad JOBS';
+like +( make_here(qw(check CHECK=all CMD=true)) )[1], qr/CHECK must be/,              'a bad CHECK';
+like +( make_here('check') )[1], qr/say what to run, as in: make check/, 'no CMD';
+
+# This stands in for QEMU, and notes each run. Its command is shell code that sees the seed and kernel.
+my $log  = scratch('runs');
+my $fake = spew( scratch('qemu'), <<"SCRIPT" );
+#!/bin/sh
+[ "\$1" != --version ] || { echo 'QEMU emulator version 0.1'; exit; }
+while [ "\$1" != -append ]; do shift; done
+seed=\${2#seed=} && seed=\${seed%% *} kernel=\$(basename "\$(readlink kernel)" .stripped) log='$log'
+echo "\$kernel \$seed \$(readlink ramdisk)" >>"\$log"
+if eval "\${2#*run=}"; then exit 3; else exit 5; fi
+SCRIPT
+chmod 0755, $fake;
+
+sub with_fake {
+    my @arguments = @_;
+    spew( $log, q{} );
+    return ( make_here( @arguments, "QEMU=$fake" ) )[1];
+}
+
+# Seeds 2 and 4 fail, but seed 2 waits until seed 4 has run.
+$output = with_fake( qw(explore SEEDS=1..9 JOBS=2),
+    'CMD=[ $seed != 2 ] || { until grep -q " 4 " "$log"; do sleep 0.01; done; sleep 0.2; false; } && [ $seed != 4 ]' );
+like $output, qr/\Aseed 1 of 1..9: ok\nseed 2 of 1..9: the command failed.*QEMU 0.1:\n.* SEED=2 /s,
+    'seeds run side by side, and the lowest to fail is reported';
+is scalar( uniq slurp($log) =~ /(\S+)$/mg ), 1, '... and they share one disk';
+
+like with_fake( qw(check JOBS=1 SEEDS=1..3), 'CMD=[ $kernel$seed != kernel-race2 ]' ),
+    qr/CHECK=race, seed 2 of 1..3: the command failed.*make run .*CHECK=race SEED=2 .*Error/s,
+    'make check fails, and says how to repeat it';
+is join( q{ }, slurp($log) =~ /^kernel-(\w+ \d)/mg ), 'memory 1 memory 2 memory 3 race 1 race 2',
+    '... having tried each checker in turn, and stopped at the report';
+
+my $rubric = spew( scratch('rubric'), "set seeds=1\ntest 1 a run=true check=race\ntest 1 b run=false check=memory\ntest 1 c run=true\n" );
+like with_fake( 'grade', "RUBRIC=$rubric" ), qr/make run .*CHECK=memory SEED=1 CMD=false\n.*QEMU 0.1.*Total: 2\/3/s,
+    "a rubric's check= is in the repeat command";
+is join( q{ }, slurp($log) =~ /^(\S+)/mg ), 'kernel-race kernel-memory kernel', '... and picks the kernel';
+like with_fake( 'grade', 'RUBRIC=' . spew( $rubric, "set check=all\n" ) ), qr/:1: check must be none, memory or race/,
+    'a bad check=';
+
+my @crasher = ( 'check', 'SEEDS=1', 'EXTRA=' . built('test-programs/crasher') );
+like +( make_here( @crasher, 'CMD=crasher read' ) )[1], qr/crasher.c:\d+.*make run .*EXTRA=.*CHECK=memory SEED=1 /s,
+    "make check gives a crash's lines";
+like +( make_here( @crasher, 'CMD=crasher read; true' ) )[1],
+    qr/crasher.c:\d+.*passed under CHECK=memory and CHECK=race/s, '... even if the line succeeds';
 done_testing;

@@ -102,18 +102,22 @@ sub _boot_options {
         ( defined $command ? "run=$command" : () );
 }
 
+# Makes the disk that a machine with these options gets. Seeded machines do not write to theirs, so
+# they can share one.
+sub scratch_disk {
+    my ( $path, %option ) = @_;
+
+    # A RAM disk may take a quarter of the memory, and must be the same each time.
+    my @flags = defined $option{seed} ? ( '-s', 1, '-b', min( 8192, $option{mem} * 64 ) ) : ();
+    return make_file_system( $path, $option{build} // build_dir(), extra => $option{extra}, mkfs => \@flags );
+}
+
 sub _boot_arguments {
     my ($self) = @_;
     my ( $dir, $seeded ) = ( $self->{dir}, defined $self->{seed} );
     return @{ $self->{boot} } if $self->{boot};
 
-    if ( !defined $self->{disk} && !defined $self->{drive} ) {
-
-        # A RAM disk may take a quarter of the memory, and must be the same each time.
-        my @flags = $seeded ? ( '-s', 1, '-b', min( 8192, $self->{mem} * 64 ) ) : ();
-        $self->{disk} =
-            make_file_system( "$dir/fs.img", $self->{build}, extra => $self->{extra}, mkfs => \@flags );
-    }
+    $self->{disk} //= scratch_disk( "$dir/fs.img", %{$self} ) if !defined $self->{drive};
     if ($seeded) {
 
         # The kernel is told these names, so they must not vary: QEMU runs in the scratch folder.
@@ -232,6 +236,12 @@ sub expect {
     return $text;
 }
 
+# For watching several machines at once: whether this one is still going.
+sub is_running {
+    my ($self) = @_;
+    return $self->_pump;
+}
+
 sub _pump_for {
     my ( $self, $seconds ) = @_;
     my $deadline = time + $seconds;
@@ -261,7 +271,7 @@ sub _show_hang {
 # Waits for the end. Returns success, failure, panic, reboot, timeout, flood or error.
 sub finish {
     my ( $self, $seconds ) = @_;
-    if ( $self->_pump_for($seconds) ) {
+    if ( $self->_pump && $self->_pump_for($seconds) ) {
         $self->{outcome} //= 'timeout';
         $self->_show_hang if $self->{outcome} eq 'timeout' && !$self->{boot};
         $self->stop;
