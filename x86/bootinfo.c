@@ -13,6 +13,9 @@ struct boot_info boot = {.policy = "rr"};
 // A copy, because the loader's lies in memory that we are about to use.
 static char options[BOOT_OPTIONS_BYTES];
 
+// The loader need bring only the start of the RAM disk. The rest is zeros, as is unused memory.
+static int ramdisk_bytes;
+
 static const char *value_of(const char *word, const char *key)
 {
     return strncmp(word, key, strlen(key)) == 0 ? word + strlen(key) : NULL;
@@ -44,6 +47,7 @@ static void read_options(void)
         if ((value = value_of(word, "sched=")))
             boot.policy = value;
         boot.repeatable |= read_number(word, "seed=", &boot.seed);
+        read_number(word, "ramdisk=", &ramdisk_bytes);
         read_number(word, "trace=", &boot.tracing);
         read_number(word, "stop=", &boot.stop_event);
         word = rest;
@@ -57,13 +61,13 @@ void bootinfo_read(uint32_t multiboot_address)
 
     boot.ram_end = page_floor(ram_kib * 1024);
     boot.free_start = to_physical(kernel_end);
-    if (info->flags & MULTIBOOT_HAS_MODULES && info->module_count > 0) {
-        const struct multiboot_module *module = to_virtual(info->modules);
-        boot.ramdisk_start = module->start;
-        boot.ramdisk_size = module->end - module->start;
-        boot.free_start = MAX(boot.free_start, page_ceiling(module->end));
-    }
     if (info->flags & MULTIBOOT_HAS_COMMAND_LINE)
         text_copy(options, to_virtual(info->command_line), sizeof options);
     read_options();
+    if (info->flags & MULTIBOOT_HAS_MODULES && info->module_count > 0) {
+        const struct multiboot_module *module = to_virtual(info->modules);
+        boot.ramdisk_start = module->start;
+        boot.ramdisk_size = MAX(module->end - module->start, (uint32_t)ramdisk_bytes);
+        boot.free_start = MAX(boot.free_start, page_ceiling(module->start + boot.ramdisk_size));
+    }
 }

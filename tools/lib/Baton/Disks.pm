@@ -7,7 +7,7 @@ use Baton::Util      qw(slurp spew setting run_program);
 use Exporter         qw(import);
 use Text::ParseWords qw(shellwords);
 
-our @EXPORT_OK = qw(extra_files program_files write_boot_disk make_file_system);
+our @EXPORT_OK = qw(extra_files program_files write_boot_disk make_file_system trim_zeros);
 
 my $OPTIONS_BYTES = 4096;    # as in x86/multiboot.h
 
@@ -43,6 +43,21 @@ sub make_file_system {
     chomp $output;
     die "$output\n"  if $status;
     warn "$output\n" if length $output;
+    return $path;
+}
+
+# Cuts off what is all zeros at the end of an image, in whole pieces.
+sub trim_zeros {
+    my ($path) = @_;
+    my $zeros = "\0" x ( 1 << 18 );
+    my $size  = -s $path;
+    open my $in, '<:raw', $path or die "$path: $!\n";
+    while ( sysseek( $in, $size - length $zeros, 0 ) && sysread $in, my $piece, length $zeros ) {
+        last if $piece ne $zeros;
+        $size -= length $zeros;
+    }
+    close $in;
+    truncate $path, $size or die "$path: $!\n";
     return $path;
 }
 

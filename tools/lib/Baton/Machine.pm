@@ -16,7 +16,7 @@ package Baton::Machine;
 #   limit               give up after so many bytes of output
 use strict;
 use warnings;
-use Baton::Disks qw(write_boot_disk make_file_system extra_files program_files);
+use Baton::Disks qw(write_boot_disk make_file_system extra_files program_files trim_zeros);
 use Baton::Util  qw(slurp setting number_setting build_dir scratch_dir find_program);
 use Fcntl        qw(F_SETFD);
 use File::Spec;
@@ -88,6 +88,12 @@ sub _machine_arguments {
     );
 }
 
+# A RAM disk may take a quarter of the memory.
+sub _ramdisk_blocks {
+    my ($mem) = @_;
+    return min( 8192, $mem * 64 );
+}
+
 sub _boot_options {
     my ($self) = @_;
     my ( $sched, $command ) = @{$self}{qw(sched command)};
@@ -97,19 +103,21 @@ sub _boot_options {
 
     # These two are always there, at one length, so that reading them takes a seeded run equally long.
     return join q{ }, ( defined $sched ? "sched=$sched" : () ),
-        ( defined $self->{seed} ? "seed=$self->{seed}" : () ),
+        ( defined $self->{seed} ? ( "seed=$self->{seed}", 'ramdisk=' . 4096 * _ramdisk_blocks( $self->{mem} ) ) : () ),
         sprintf( 'trace=%d stop=%010d', $self->{trace} ? 1 : 0, $self->{stop} // 0 ),
         ( defined $command ? "run=$command" : () );
 }
 
 # Makes the disk that a machine with these options gets. Seeded machines do not write to theirs, so
-# they can share one.
+# they can share one. It must be the same each time, and QEMU starts sooner without its empty end.
 sub scratch_disk {
     my ( $path, %option ) = @_;
+    my @flags = defined $option{seed} ? ( '-s', 1, '-b', _ramdisk_blocks( $option{mem} ) ) : ();
+    my $build = $option{build} // build_dir();
+    make_file_system( $path, $build, extra => $option{extra}, mkfs => \@flags );
 
-    # A RAM disk may take a quarter of the memory, and must be the same each time.
-    my @flags = defined $option{seed} ? ( '-s', 1, '-b', min( 8192, $option{mem} * 64 ) ) : ();
-    return make_file_system( $path, $option{build} // build_dir(), extra => $option{extra}, mkfs => \@flags );
+    # A submission's kernel may lack the boot option that gives the disk its end back.
+    return @flags && slurp("$build/kernel.stripped") =~ /ramdisk=/ ? trim_zeros($path) : $path;
 }
 
 sub _boot_arguments {
