@@ -78,6 +78,21 @@ sub time_the_rest {
     return;
 }
 
+sub time_make {
+    my @arguments = @_;
+    my $start     = time;
+    my ( $status, $output ) = run_program( [ setting( MAKE => 'make' ), '-s', @arguments ] );
+    die "$output\n" if $status;
+    return time - $start;
+}
+
+sub time_explore {
+    my $seeds = 30;
+    push @{ $samples{seeds} },
+        $seeds * time_make(qw(run CMD=true)) / time_make( qw(explore CMD=true), "SEEDS=1..$seeds" );
+    return;
+}
+
 sub against {
     my ( $value, $limit, $at_least ) = @_;
     my $met = $at_least ? $value >= $limit : $value <= $limit;
@@ -114,6 +129,7 @@ sub print_the_rest {
         [ 'seconds from starting QEMU to the prompt', figure('boot'),      0.3 ],
         [ 'seconds for a clean make -j2',             figure('build'),     4 ],
         [ 'seconds for usertests',                    figure('usertests'), 10 ],
+        [ 'seeds explored in the time of one make run', figure('seeds'), 3, 1 ],
         [ 'MiB in use after boot, the buffer cache aside', figure('two held-bytes') / 2**20, 4 ],
         [ 'KiB for a small process', figure('two process-bytes') / 1024 + $KERNEL_STACK_KIB, 64 ],
         );
@@ -129,6 +145,7 @@ for my $run ( 1 .. $runs ) {
     collect( linux => Baton::Machine->new( boot => $linux, cpus => 2 ) ) if $linux;
     collect( one   => Baton::Machine->new( %baton, cpus => 1 ) );
     time_the_rest();
+    time_explore();
 }
 print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
 print slurp("$build/linux/version") if $linux;
