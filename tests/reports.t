@@ -21,7 +21,7 @@ my %at = map { $_ => line( $CRASHER, $_ ) } 'the read', 'the fetch', 'the call',
 
 my $read = qr/  fetch +$at{'the read'}\n  go_wrong +$at{'the fetch'}\n  main +$at{'in main'}\n/;
 my ( $status, $output ) = make_here( 'run', "EXTRA=$crasher", 'CMD=crasher read; crasher call; echo next' );
-like $output, qr/null pointer.*\n.*\nin crasher:\n$read  start .*\npid /, 'a crash is followed by its backtrace';
+like $output, qr/null pointer.*\n.*\nin crasher:\n${read}pid /, 'a crash is followed by its backtrace';
 like $output, qr/in crasher:\n  go_wrong +$at{'the call'}\n  main .*\nnext\n\z/s, '... also a call of a null pointer';
 
 my $machine = boot_shell( extra => [$crasher] );

@@ -8,7 +8,7 @@ use Baton::Symbols qw(functions lines_of callers variable_near);
 use Baton::Types;
 use Baton::Util qw(setting run_program shell_quote);
 use Exporter    qw(import);
-use List::Util  qw(uniq pairgrep pairmap);
+use List::Util  qw(first uniq pairgrep pairmap);
 
 our @EXPORT_OK = qw(cause_of source_lines kernel_lines program_lines program_backtrace repeat_command
     qemu_version last_lines);
@@ -88,7 +88,12 @@ sub program_backtrace {
     my ( $name, @addresses ) = split q{ }, $where;
     my $pattern = quotemeta($name) =~ s/\\[?]/[^\/]/gr . ( length $name == $NAME_MAX ? '[^/]*' : q{} );
     my ($file) = grep { m{(?:\A|/)$pattern\z} } @files or return q{};
-    return _table( map { @{$_} } lines_of( $file, callers( $file, map { hex } @addresses ) ) );
+    my @frames = map { @{$_} } lines_of( $file, callers( $file, map { hex } @addresses ) );
+
+    # What called main, or a test, is always the same.
+    my $common = first { $frames[$_][0] =~ /\A(?:start|run_in_child)\z/ && $frames[$_][1] =~ m{\Auser/lib/} } 1 .. $#frames;
+    splice @frames, $common if $common;
+    return _table(@frames);
 }
 
 # The backtrace of each program that some of a machine's output asks for.

@@ -3,6 +3,7 @@ package Baton::Symbols;
 # What the addresses in a kernel or a program stand for, by way of binutils.
 use strict;
 use warnings;
+use feature     qw(state);
 use Baton::Util qw(slurp setting find_program run_program);
 use Exporter    qw(import);
 use List::Util  qw(first reduce);
@@ -66,7 +67,8 @@ sub _frames_in {
 sub callers {
     my ( $file, $here, $top, @outer ) = @_;
     my $rule = 'esp+4';
-    for ( split /^\n/m, binutils( readelf => '--debug-dump=frames-interp', $file ) ) {
+    state %tables;
+    for ( @{ $tables{$file} //= [ split /^\n/m, binutils( readelf => '--debug-dump=frames-interp', $file ) ] } ) {
         my ( $start, $end ) = map { hex } /FDE .*pc=(\w+)[.][.](\w+)/ or next;
         next if $start == 0 || $here <= $start || $here > $end;    # the linker leaves dropped code at 0
         while (/^(\w{8}) ([a-z]\S+)/mg) { $rule = $2 if hex $1 < $here }
