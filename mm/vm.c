@@ -103,7 +103,9 @@ void vm_clear(struct addrspace *space)
 {
     unmap(space, 0, space->brk, true);
     unmap(space, space->stack_low, USER_TOP, true);
-    *space = (struct addrspace){.pgdir = space->pgdir, .stack_low = USER_TOP};
+    // Not the whole struct at once: if we are preempted halfway, the scheduler loads `pgdir`.
+    space->heap_start = space->brk = 0;
+    space->stack_low = USER_TOP;
 }
 
 void vm_destroy(struct addrspace *space)
