@@ -171,7 +171,9 @@ int sys_sigreturn(const int32_t *arg)
 
     if (!signals->in_handler)
         return -EINVAL;
+    acquire(&ptable.lock);
     signals->returning = signals->attention = true;
+    release(&ptable.lock);
     return 0;
 }
 
