@@ -38,8 +38,8 @@ struct proc {
     const void *chan;      // what it sleeps on
     const char *waits_on;  // and the name of that
     struct waiter *waiter; // and its record in that channel
-    bool killed;           // it must exit
-    bool alerted;          // it got a kill or signal that sleep() has not yet returned for
+    _Atomic bool killed; // it must exit; atomic, so that the book's loop may look without the lock
+    bool alerted;        // it got a kill or signal that sleep() has not yet returned for
     struct signals signals;
 
     struct schedinfo sched;
@@ -74,10 +74,11 @@ INSTRUCTION struct proc *myproc(void)
     return read_this_cpu(offsetof(struct cpu, proc));
 }
 
-// Whether a process should give up waiting, because of a kill or a caught signal.
+// Whether a process should give up waiting, because of a kill or a caught signal. It needs no
+// lock: a signal that comes just after the look makes the next sleep return at once.
 static inline bool interrupted(const struct proc *p)
 {
-    return p->killed || (p->signals.pending && !p->signals.in_handler);
+    return p->killed || (PEEK(p->signals.pending) && !p->signals.in_handler);
 }
 
 enum { INIT_PID = 1, ANY_CHILD = -1 };

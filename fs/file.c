@@ -63,7 +63,7 @@ void file_put(struct file *file)
 
 uint32_t files_in_use(void)
 {
-    return table.in_use;
+    return PEEK(table.in_use); // only for show
 }
 
 struct file *file_get(int fd)

@@ -24,7 +24,7 @@ static struct procinfo describe(struct proc *p)
         .effective = p->sched.effective,
         .tickets = p->sched.tickets,
         .affinity = p->sched.affinity,
-        .memory_bytes = p->space.brk + (USER_TOP - p->space.stack_low),
+        .memory_bytes = PEEK(p->space.brk) + (USER_TOP - PEEK(p->space.stack_low)), // only for show
         .usage = p->usage,
     };
 
@@ -75,13 +75,14 @@ int sys_sysinfo(const int32_t *arg)
         .total_pages = boot.ram_end / PAGE_SIZE,
         .free_pages = pages_available(),
         .cache_pages = cache_pages(),
-        .processes = ptable.count,
+        .processes = PEEK(ptable.count), // out of date by the time it is read anyway
         .open_files = files_in_use(),
         .cpus = ncpu,
         .cycles_per_ms = clock.cycles_per_ms,
-        .counters = counters,
     };
 
+    for (size_t i = 0; i < sizeof counters / sizeof(uint32_t); i++) // each counts on by itself
+        ((uint32_t *)&info.counters)[i] = PEEK(((uint32_t *)&counters)[i]);
     text_copy(info.policy, policy->name, sizeof info.policy);
     return copy_to_user(to, &info, sizeof info);
 }

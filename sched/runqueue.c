@@ -175,7 +175,7 @@ void runqueue_settle(struct proc *child)
 
 bool runqueue_slice_is_spent(void)
 {
-    return myproc()->sched.slice_us <= 0;
+    return PEEK(myproc()->sched.slice_us) <= 0; // a tick could as well use it up just afterwards
 }
 
 static struct proc *first_allowed(struct cpu *owner, const struct cpu *cpu)
