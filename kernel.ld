@@ -23,6 +23,9 @@ SECTIONS {
         policies_start = .;
         KEEP(*(.policies))
         policies_end = .;
+        constructors_start = .; /* only CHECK=memory runs them */
+        KEEP(*(.init_array* .ctors*))
+        constructors_end = .;
         *(.rodata .rodata.*)
     } :code
 
@@ -36,5 +39,5 @@ SECTIONS {
         kernel_end = .;
     } :data
 
-    /DISCARD/ : { *(.eh_frame .note .note.* .comment) }
+    /DISCARD/ : { *(.eh_frame .note .note.* .comment .fini_array* .dtors*) }
 }

@@ -1,6 +1,7 @@
 // From the boot loader to the first process.
 #include "abi/calls.h"
 #include "debug/chaos.h"
+#include "debug/checkers.h"
 #include "debug/panic.h"
 #include "debug/trace.h"
 #include "dev/console.h"
@@ -96,6 +97,7 @@ void main(uint32_t multiboot_address)
     page_init();
     kernel_stacks_init();
     cache_setup();
+    IF_CHECKED(checker_init());
 
     runqueue_init(boot.policy);
     const int listed = smp_start(start_cpu);

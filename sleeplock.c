@@ -57,6 +57,7 @@ static bool try_take(struct sleeplock *lock)
 
 static int acquire_for(uintptr_t caller, struct sleeplock *lock, struct wait_terms terms)
 {
+    IF_RACE_CHECKED(race_lock_at(lock, sizeof *lock));
     lockcheck_may_sleep("acquiresleep", NULL);
     acquire(&ptable.lock);
     int err = check_request(lock, caller);

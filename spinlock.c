@@ -23,6 +23,7 @@ static inline bool try_lock(struct spinlock *lock)
 
 STEPPABLE void acquire(struct spinlock *lock)
 {
+    IF_RACE_CHECKED(race_lock_at(lock, sizeof *lock));
     chaos_point();
     pushcli();
     struct cpu *cpu = mycpu();

@@ -69,7 +69,7 @@ void leave_kernel(void)
 {
     struct proc *self = myproc();
 
-    if (unlikely(self->signals.attention))
+    if (unlikely(PEEK(self->signals.attention))) // one that we miss is seen at the next trap
         signal_deliver();
     if (unlikely(self->killed)) { // a killed process exits here, where it is in no one's way
         interrupts_on();          // we may have come from an interrupt, and exit can take a while
@@ -88,14 +88,17 @@ void trap(struct trapframe *tf)
         watchdog_answer(tf);
         return;
     } else if (tf->vector >= VECTOR_IRQ0) {
+        IF_RACE_CHECKED(race_in_interrupt(tf));
         interrupt(tf->vector);
+        IF_RACE_CHECKED(race_in_interrupt(NULL));
     } else {
         exception(tf);
     }
 
     // Code that had interrupts on held no spinlock, so it can safely be switched away from.
+    // Another CPU that sets `preempt` just after we look also interrupts us.
     const struct proc *self = myproc();
-    if (self && unlikely(self->sched.preempt) && tf->eflags & EFLAGS_INTERRUPTS)
+    if (self && unlikely(PEEK(self->sched.preempt)) && tf->eflags & EFLAGS_INTERRUPTS)
         yield();
     if (from_user(tf))
         leave_kernel();

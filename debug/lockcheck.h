@@ -1,7 +1,7 @@
 // The lock checker, which is always on. Every lock carries a record, so none needs registering.
 #pragma once
 
-#include "lib/base.h"
+#include "debug/checkers.h"
 
 struct proc;
 struct sleeplock;
@@ -14,6 +14,7 @@ struct lock_record {
     struct lock_record *next_held; // by the same CPU or process
     uintptr_t where;               // the call that acquired it
     uint8_t class;                 // locks of one class share a place in the order; 0 until known
+    bool incidental;               // its users hand each other nothing, for CHECK=race to learn
 };
 
 static inline void held_add(struct lock_record **held, struct lock_record *lock, uintptr_t where)
@@ -21,6 +22,7 @@ static inline void held_add(struct lock_record **held, struct lock_record *lock,
     lock->where = where;
     lock->next_held = *held;
     *held = lock;
+    IF_RACE_CHECKED(race_locks_changed(lock));
 }
 
 static inline void held_remove(struct lock_record **held, const struct lock_record *lock)
@@ -28,6 +30,7 @@ static inline void held_remove(struct lock_record **held, const struct lock_reco
     while (*held != lock)
         held = &(*held)->next_held;
     *held = lock->next_held;
+    IF_RACE_CHECKED(race_locks_changed(lock));
 }
 
 // Whether class a has been seen held while class b was acquired.

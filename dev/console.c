@@ -12,6 +12,7 @@ static bool in_line;
 
 void console_init(void)
 {
+    lock.record.incidental = true;
     serial_init();
 }
 

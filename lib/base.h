@@ -20,6 +20,9 @@
 // Keeps a function out of its callers, so that it has a frame of its own to step through.
 #define STEPPABLE __attribute__((noinline))
 
+// Hides a function's own accesses from the checkers (debug/checkers.h).
+#define UNCHECKED __attribute__((no_sanitize("kernel-address", "thread")))
+
 // Reads a variable without the lock that guards it, on purpose: the value may be out of date at
 // once. Say beside each use why that does no harm. CHECK=race reports any other such read.
 #define PEEK(variable) __atomic_load_n(&(variable), __ATOMIC_RELAXED)

@@ -6,7 +6,8 @@
 #define GOLDEN_RATIO 0x9e3779b1u // 2^32 / phi, made odd: multiplying by it spreads bits upwards
 
 // Continues `sum` over whole words. Each step is reversible, so one changed word always shows.
-static inline uint32_t checksum(uint32_t sum, const void *data, size_t bytes)
+// The checkers would spend most of their time here, a word at a time.
+UNCHECKED static inline uint32_t checksum(uint32_t sum, const void *data, size_t bytes)
 {
     typedef uint32_t word_t __attribute__((may_alias));
     const word_t *words = data;

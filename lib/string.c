@@ -1,5 +1,6 @@
 // Memory and string functions. The bulk ones move runs of words: under emulation every trip
 // round a loop costs more than the memory access in it, and `rep movs` is such a loop.
+// The checkers look at their arguments instead of their accesses (debug/checkers/copies.c).
 #include "lib/string.h"
 
 // x86 allows a word at any address.
@@ -8,7 +9,7 @@ typedef uint32_t word_t __attribute__((may_alias, aligned(1)));
 enum { RUN_WORDS = 16, RUN_BYTES = RUN_WORDS * sizeof(word_t) };
 
 // Copies upwards, which memmove relies on.
-void *memcpy(void *to, const void *from, size_t n)
+UNCHECKED void *memcpy(void *to, const void *from, size_t n)
 {
     uint8_t *out = to;
     const uint8_t *in = from;
@@ -25,7 +26,7 @@ void *memcpy(void *to, const void *from, size_t n)
     return to;
 }
 
-void *memmove(void *to, const void *from, size_t n)
+UNCHECKED void *memmove(void *to, const void *from, size_t n)
 {
     if ((uintptr_t)to - (uintptr_t)from >= n)
         return memcpy(to, from, n);
@@ -34,7 +35,7 @@ void *memmove(void *to, const void *from, size_t n)
     return to;
 }
 
-void *memset(void *to, int byte, size_t n)
+UNCHECKED void *memset(void *to, int byte, size_t n)
 {
     uint8_t *out = to;
     const uint32_t word = (uint8_t)byte * 0x01010101u;

@@ -4,6 +4,7 @@
 // `untouched`. Booting thus writes to none of it, and the host need not supply it.
 #include "mm/page.h"
 
+#include "debug/checkers.h"
 #include "debug/panic.h"
 #include "lib/string.h"
 #include "spinlock.h"
@@ -45,6 +46,7 @@ void page_init(void)
 {
     const size_t table_bytes = boot.ram_end / PAGE_SIZE * sizeof *references;
 
+    pages.lock.record.incidental = true;
     pages.untouched = boot.free_start;
     pages.available = (boot.ram_end - boot.free_start) / PAGE_SIZE;
     references = memset(boot_alloc(table_bytes), 0, table_bytes);
@@ -71,13 +73,12 @@ void *page_alloc(enum page_need need)
     acquire(&pages.lock);
     if (pages.available > (need == PAGE_URGENT ? 0 : RESERVE_PAGES)) {
         pages.available--;
-        if (pages.freed) {
-            page = pages.freed;
+        page = pages.freed ? pages.freed : to_virtual(pages.untouched);
+        IF_CHECKED(checker_page_allocated(page));
+        if (pages.freed)
             pages.freed = pages.freed->next;
-        } else {
-            page = to_virtual(pages.untouched);
+        else
             pages.untouched += PAGE_SIZE;
-        }
         *references_to(page) = 1;
     }
     release(&pages.lock);
@@ -105,14 +106,21 @@ bool page_is_shared(const void *page)
     return __atomic_load_n(references_to(page), __ATOMIC_ACQUIRE) > 1;
 }
 
-static inline void drop_reference(struct free_page *page)
+// The one rightful write to a page that has been freed.
+UNCHECKED static inline void set_next(struct free_page *page, struct free_page *next)
+{
+    page->next = next;
+}
+
+static inline void drop_reference(void *page)
 {
     uint16_t *count = references_to(page);
 
     if (unlikely(*count == 0))
-        panic("page %p freed twice, or never allocated", (void *)page);
+        panic("page %p freed twice, or never allocated", page);
     if (--*count == 0) {
-        page->next = pages.freed;
+        IF_CHECKED(checker_page_freed(&page));
+        set_next(page, pages.freed);
         pages.freed = page;
         pages.available++;
     }
@@ -136,5 +144,5 @@ void pages_drop(const uint32_t entries[], uint32_t count)
 
 uint32_t pages_available(void)
 {
-    return __atomic_load_n(&pages.available, __ATOMIC_RELAXED);
+    return PEEK(pages.available); // only ever an estimate
 }

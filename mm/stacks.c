@@ -5,13 +5,6 @@
 #include "mm/page.h"
 #include "x86/cpu.h"
 
-enum {
-    STACK_COUNT = NPROC + NCPU,
-    GUARD_SIZE = 3 * PAGE_SIZE, // costs only addresses, and catches big frames too
-    STACK_SPACING = GUARD_SIZE + KERNEL_STACK_SIZE,
-    STACKS_SIZE = STACK_COUNT * STACK_SPACING,
-};
-
 bool is_stack_guard(uintptr_t address)
 {
     const uintptr_t offset = address - KERNEL_STACKS;

@@ -1,7 +1,15 @@
 // Kernel stacks: one for each process, and for each CPU's scheduler.
 #pragma once
 
+#include "abi/limits.h"
 #include "mm/layout.h"
+
+enum {
+    STACK_COUNT = NPROC + NCPU,
+    GUARD_SIZE = 3 * PAGE_SIZE, // costs only addresses, and catches big frames too
+    STACK_SPACING = GUARD_SIZE + KERNEL_STACK_SIZE,
+    STACKS_SIZE = STACK_COUNT * STACK_SPACING,
+};
 
 void kernel_stacks_init(void);
 uintptr_t process_stack_top(int slot);

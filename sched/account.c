@@ -39,6 +39,7 @@ void set_state(struct proc *p, int state)
     if (state == RUNNING && p->sched.woken)
         p->usage.latency_us = us;
     if (state == RUNNABLE) {
+        IF_CHECKED(checker_runnable(p));
         p->sched.woken = p->state == SLEEPING;
         p->sched.slept_us = p->sched.woken ? us : 0;
     }

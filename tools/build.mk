@@ -135,12 +135,41 @@ $(O)/kernel: $(call objects,kernel,$(kernel_sources)) kernel.ld tools/symbols.pl
 
 # ---- The same kernel under each checker, from objects of its own
 
-define checked_kernel
-$(O)/obj/$(1)/%.o: % $(target_stamp)
-	$$(call show,CC,$$< ($(1))) $$(CC) $$(kernel_flags) -c $$< -o $$@
+# The offset puts the shadow of KERNEL_STACKS at STACK_SHADOW; see debug/checkers/memory.c.
+shadow_offset := 0xd6000000
+undefined := signed-integer-overflow,shift,bounds
+ifdef LLVM
+# Clang's driver offers neither sanitizer for this target, but the compiler behind it has both.
+memory_flags := -Xclang -fsanitize=kernel-address -Xclang -fsanitize-recover=kernel-address \
+    $(addprefix -mllvm -asan-,mapping-offset=$(shadow_offset) stack=1 globals=1 \
+    instrumentation-with-call-threshold=0 instrument-dynamic-allocas=0 max-inline-poisoning-size=9999)
+race_flags := -Xclang -fsanitize=thread -mllvm -tsan-instrument-func-entry-exit=0 \
+    -mllvm -tsan-instrument-read-before-write
+else
+memory_flags := -fsanitize=kernel-address -fasan-shadow-offset=$(shadow_offset) \
+    $(addprefix --param=asan-,stack=1 globals=1 instrumentation-with-call-threshold=0) \
+    -mincoming-stack-boundary=2
+race_flags := -fsanitize=thread --param=tsan-instrument-func-entry-exit=0 -Wno-tsan
+endif
+memory_flags += -fsanitize=$(undefined) -fno-sanitize-recover=$(undefined)
+memory_name := MEMORY_CHECKER
+race_name := RACE_CHECKER
 
-$(O)/kernel-$(1): $(call objects,$(1),$(kernel_sources)) kernel.ld tools/symbols.pl $(files_stamp)
-	$$(call link_kernel,)
+# The checkers do not check themselves. Nor does the rest of debug/ lock what it looks at.
+memory_exempt := debug/checkers/%
+race_exempt := debug/%
+wrap_bulk_routines := $(addprefix --wrap=,memcpy memmove memset strcpy user_access_copy user_access_string)
+exempt_flags := $(foreach name,memcpy memmove memset,-D$(name)=__real_$(name))
+checker_flags = -DCHECKER=$($(1)_name) \
+    $(if $(filter %.c,$<),$(if $(filter $($(1)_exempt),$<),$(exempt_flags),$($(1)_flags)))
+checker_sources = $(kernel_sources) debug/checkers/copies.c $(wildcard debug/checkers/$(1)*.c)
+
+define checked_kernel
+$(O)/obj/$(1)/%.o: % $(target_stamp) $(call stamp,stamps/$(1),$($(1)_flags))
+	$$(call show,CC,$$< ($(1))) $$(CC) $$(kernel_flags) $$(call checker_flags,$(1)) -c $$< -o $$@
+
+$(O)/kernel-$(1): $(call objects,$(1),$(checker_sources)) kernel.ld tools/symbols.pl $(files_stamp)
+	$$(call link_kernel,$(wrap_bulk_routines))
 endef
 $(foreach checker,$(checkers),$(eval $(call checked_kernel,$(checker))))
 

@@ -1,0 +1,206 @@
+// CHECK=memory. The compiler leaves a gap around each variable, and calls us before each access.
+//
+// One byte of "shadow" describes 8 of memory: 0 if all may be used, 1 to 7 if only the first so
+// many, and negative if none. Each function writes the shadow of its own locals.
+#include "debug/checkers/access.h"
+#include "debug/symbols.h"
+#include "dev/console.h"
+#include "lib/string.h"
+#include "mm/page.h"
+#include "mm/stacks.h"
+#include "proc.h"
+#include "x86/bootinfo.h"
+
+enum { GRAIN = 8, GAP = -1, QUARANTINE_PAGES = 64, CALLS_KEPT = 3 };
+
+// tools/build.mk tells the compiler the same. The boot stack's shadow falls on unused memory.
+#define STACK_SHADOW 0xf4000000
+
+static int8_t *image_shadow; // for the globals
+
+static struct page_story {
+    uintptr_t allocated[CALLS_KEPT], freed[CALLS_KEPT]; // freed[0] is 0 while it is in use
+} * stories;
+
+static uint32_t checked_ram; // 0 until checker_init()
+
+// Freed pages wait here, since a stale pointer to one that is in use again looks innocent.
+static void *quarantine[QUARANTINE_PAGES]; // guarded by the allocator's lock
+
+// NULL where there are no variables.
+static inline int8_t *shadow_of(uintptr_t address)
+{
+    if (address - KERNEL_STACKS < STACKS_SIZE)
+        return (int8_t *)STACK_SHADOW + (address - KERNEL_STACKS) / GRAIN;
+    if (in_image(address))
+        return image_shadow + (address - (uintptr_t)text_start) / GRAIN;
+    return NULL;
+}
+
+static void print_calls(const char *what, const uintptr_t calls[CALLS_KEPT])
+{
+    kprintf("  %s in %s", what, place_of(calls[0]).text);
+    for (int i = 1; i < CALLS_KEPT && calls[i]; i++)
+        kprintf(" < %s", place_of(calls[i]).text);
+    kprintf("\n");
+}
+
+static _Noreturn void report(uintptr_t address, bool writing, uintptr_t pc)
+{
+    const char *access = writing ? "write to" : "read of";
+
+    checked_ram = 0;
+    panic_begin();
+    if (address < PAGE_SIZE) {
+        kprintf("null pointer: %s 0x%08x\n", access, address);
+    } else if (address < USER_TOP) {
+        kprintf("%s user address 0x%08x\n  use copy_from_user() or copy_to_user()\n", access,
+                address);
+    } else if (address >= KERNEL_STACKS) {
+        kprintf("overrun of a local: %s 0x%08x\n  check the index or the size\n", access, address);
+    } else if (in_image(address)) {
+        kprintf("overrun of a global: %s variable 0x%08x\n  check the index or the size\n", access,
+                address);
+    } else {
+        const struct page_story *story = &stories[(address - KERNEL_BASE) / PAGE_SIZE];
+        kprintf("use after free: %s 0x%08x\n", access, address);
+        print_calls("allocated", story->allocated);
+        print_calls("freed", story->freed);
+        kprintf("  free a page only after its last use\n");
+    }
+    panic_end_from(pc);
+}
+
+// Checks as much of a range as one shadow byte or one page covers, and returns how much that is.
+static inline size_t check_piece(uintptr_t address, size_t size, bool writing, uintptr_t pc)
+{
+    const int8_t *shadow = shadow_of(address);
+    const uint32_t physical = address - KERNEL_BASE;
+
+    if (shadow) {
+        const int offset = address % GRAIN, piece = MIN(size, (size_t)(GRAIN - offset));
+        if (unlikely(*shadow) && offset + piece > *shadow)
+            report(address + MAX(*shadow - offset, 0), writing, pc);
+        return piece;
+    }
+    if (address < USER_TOP || (physical < checked_ram && stories[physical / PAGE_SIZE].freed[0]))
+        report(address, writing, pc);
+    return MIN(size, PAGE_SIZE - address % PAGE_SIZE);
+}
+
+inline __attribute__((always_inline)) void check_range(uintptr_t address, size_t size, bool writing,
+                                                       uintptr_t pc)
+{
+    for (size_t done = 0; checked_ram && done < size;)
+        done += check_piece(address + done, size - done, writing, pc);
+}
+
+// ---- What the kernel tells us
+
+static void keep_calls(uintptr_t calls[CALLS_KEPT], const uintptr_t *frame)
+{
+    for (int i = 0; i < CALLS_KEPT; i++) {
+        frame = frame ? (const uintptr_t *)frame[0] : NULL;
+        calls[i] = is_stack_address((uintptr_t)frame) ? frame[1] : 0;
+        frame = calls[i] ? frame : NULL;
+    }
+}
+
+void checker_page_allocated(void *page)
+{
+    if (!stories)
+        return;
+    struct page_story *story = &stories[to_physical(page) / PAGE_SIZE];
+    keep_calls(story->allocated, __builtin_frame_address(0));
+    story->freed[0] = 0;
+}
+
+void checker_page_freed(void **page)
+{
+    static uint32_t turn;
+
+    if (!stories)
+        return;
+    keep_calls(stories[to_physical(*page) / PAGE_SIZE].freed, __builtin_frame_address(0));
+    void **place = &quarantine[turn++ % QUARANTINE_PAGES], *oldest = *place;
+    *place = *page;
+    *page = oldest;
+}
+
+// Functions that never return leave their gaps marked.
+static void clear_stack(const struct proc *p)
+{
+    memset(shadow_of(p->stack_top - KERNEL_STACK_SIZE), 0, KERNEL_STACK_SIZE / GRAIN);
+}
+
+void checker_runnable(const struct proc *p)
+{
+    if (p->state == EMBRYO)
+        clear_stack(p);
+}
+
+static void *boot_alloc_zeroed(size_t bytes)
+{
+    return memset(boot_alloc(bytes), 0, bytes);
+}
+
+void checker_init(void)
+{
+    extern void (*const constructors_start[])(void), (*const constructors_end[])(void);
+    pte_t *table = boot_alloc_zeroed(PAGE_SIZE);
+
+    for (uint32_t i = 0; i < DIVIDE_UP(STACKS_SIZE / GRAIN, PAGE_SIZE); i++)
+        table[i] = to_physical(boot_alloc_zeroed(PAGE_SIZE)) | KERNEL_MAPPING;
+    kernel_pgdir[STACK_SHADOW / LARGE_PAGE_SIZE] = to_physical(table) | KERNEL_MAPPING;
+
+    image_shadow = boot_alloc_zeroed((kernel_end - text_start) / GRAIN);
+    for (int i = 0; i < constructors_end - constructors_start; i++)
+        constructors_start[i](); // each registers one file's globals
+
+    for (int i = 0; i < QUARANTINE_PAGES; i++) // full from the start, so no page seems to leak
+        quarantine[i] = boot_alloc(PAGE_SIZE);
+    stories = boot_alloc_zeroed(boot.ram_end / PAGE_SIZE * sizeof *stories);
+    checked_ram = boot.ram_end;
+}
+
+// ---- What the compiler tells us
+
+struct global {
+    uintptr_t start;
+    size_t size, size_with_gap;
+    uintptr_t unused[5];
+};
+
+void __asan_register_globals(const struct global globals[], size_t count)
+{
+    for (const struct global *g = globals; g < &globals[count]; g++) {
+        for (size_t at = g->size / GRAIN * GRAIN; at < g->size_with_gap; at += GRAIN)
+            *shadow_of(g->start + at) = at < g->size ? (int)(g->size % GRAIN) : GAP;
+    }
+}
+
+void __asan_unregister_globals(const struct global globals[], size_t count)
+{
+}
+
+void __asan_handle_no_return(void)
+{
+    if (myproc())
+        clear_stack(myproc());
+}
+
+#define ACCESSES(suffix, size, ...)                                       \
+    void __asan_load##suffix##_noabort(uintptr_t address, ##__VA_ARGS__)  \
+    {                                                                     \
+        check_range(address, size, false, CALLER());                      \
+    }                                                                     \
+    void __asan_store##suffix##_noabort(uintptr_t address, ##__VA_ARGS__) \
+    {                                                                     \
+        check_range(address, size, true, CALLER());                       \
+    }
+ACCESSES(1, 1)
+ACCESSES(2, 2)
+ACCESSES(4, 4)
+ACCESSES(8, 8)
+ACCESSES(16, 16)
+ACCESSES(N, size, size_t size)

@@ -1,0 +1,172 @@
+// The calls that the compiler makes for CHECK=race: one before each plain access, and one in place
+// of each atomic operation.
+#include "debug/checkers/race.h"
+
+#include "debug/chaos.h"
+#include "lib/hash.h"
+
+#define FAST static inline __attribute__((always_inline)) // emulated calls are slow
+
+enum { SITE_BITS = 12, FIRST_VISITS = 8, RARELY = 31, WAIT_TICKS = 5 };
+
+// An access with no lock to a global that changes. Correct code makes hardly any.
+static bool is_suspect(uintptr_t address)
+{
+    const struct history *word = history_of(address);
+    bool changes = false;
+
+    for (int i = 0; word && i < ACCESSES_KEPT; i++)
+        changes |= word->recent[i].at.epoch && word->recent[i].kind & WRITE;
+    return changes && in_image(address) && address - (uintptr_t)&ptable >= sizeof ptable &&
+           !threads[this_thread(true)].locks;
+}
+
+// In a seeded run, lets others go first. A line may run only once, so at first it waits long
+// enough for them to reach the same variable before anything else has put the two in order.
+static void disturb(uintptr_t address, uintptr_t pc)
+{
+    static uint32_t visits[1 << SITE_BITS];
+    const uint32_t visit = ++visits[hash_bucket(pc, SITE_BITS)];
+
+    if (visit <= FIRST_VISITS && is_suspect(address) && chaos_coin()) {
+        for (const struct deadline end = deadline_after(WAIT_TICKS); !deadline_passed(end);) {
+            myproc()->sched.preempt = true;
+            yield();
+            cpu_relax();
+        }
+    } else if (visit <= FIRST_VISITS || visit % RARELY == 0) {
+        chaos_point();
+    }
+}
+
+// Most accesses repeat one that the same thread made, with no other thread's in between. They need
+// only bring its epoch up to date, which can be done without the checker's lock.
+FAST bool repeats(uintptr_t address, size_t size, bool writing, uintptr_t pc, bool interrupts)
+{
+    struct history *word = history_of(address);
+
+    if (!word || word->role == LOCK)
+        return word;
+    const int thread = this_thread(interrupts);
+    const union moment now = {{threads[thread].epoch, thread, threads[thread].locks}};
+    const int own_cpu = interrupts ? 0 : 1 + mycpu()->id;
+
+    for (struct access *old = word->recent; old < &word->recent[ACCESSES_KEPT]; old++) {
+        const union moment then = old->at;
+
+        if (then.thread != thread || !then.epoch)
+            return false;
+        if (then.locks != now.locks || bytes_of(address, size) & ~old->bytes ||
+            (old->own_cpu != own_cpu && (old->own_cpu || !now.locks)))
+            continue;
+        if (then.epoch == now.epoch && (old->kind == WRITE || old->kind == writing))
+            return true;
+        if (old->pc == pc && old->kind == writing && old->pid == pid_of(thread))
+            return __sync_bool_compare_and_swap(&old->at.whole, then.whole, now.whole);
+    }
+    return false;
+}
+
+FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc)
+{
+    if (!race_started)
+        return;
+    const bool interrupts = interrupts_are_on();
+    const size_t head = MIN(size, 4 - address % 4), tail = size - head;
+    const bool done = tail <= 4 && repeats(address, head, writing, pc, interrupts) &&
+                      (!tail || repeats(address + head, tail, writing, pc, interrupts));
+
+    if (!done && race_enter()) {
+        race_note(address, size, writing ? WRITE : READ, pc);
+        race_leave();
+    }
+    if (chaos_on && interrupts && address < KERNEL_STACKS && myproc())
+        disturb(address, pc);
+}
+
+void check_range(uintptr_t address, size_t size, bool writing, uintptr_t pc)
+{
+    check(address, size, writing, pc);
+}
+
+#define PLAIN(name, size, writing, ...)                  \
+    void __tsan_##name(uintptr_t address, ##__VA_ARGS__) \
+    {                                                    \
+        check(address, size, writing, CALLER());         \
+    }
+#define PLAIN_OF_SIZE(size)                  \
+    PLAIN(read##size, size, false)           \
+    PLAIN(write##size, size, true)           \
+    PLAIN(unaligned_read##size, size, false) \
+    PLAIN(unaligned_write##size, size, true)
+PLAIN_OF_SIZE(1)
+PLAIN_OF_SIZE(2)
+PLAIN_OF_SIZE(4)
+PLAIN_OF_SIZE(8)
+PLAIN_OF_SIZE(16)
+PLAIN(read_range, size, false, size_t size)
+PLAIN(write_range, size, true, size_t size)
+
+void __tsan_init(void)
+{
+}
+
+static inline bool atomic_begin(const void *address, int kind, int order)
+{
+    return (kind == WRITE || order != __ATOMIC_RELAXED) && !is_lock(address) && race_enter();
+}
+
+static void atomic_end(const void *address, size_t size, int kind, int order, uintptr_t pc)
+{
+    const int strength = order == __ATOMIC_RELAXED ? ATOMIC : ATOMIC | ORDERING;
+
+    race_note((uintptr_t)address, size, kind | strength, pc);
+    race_leave();
+}
+
+// The operation and its record are one step, or a reader might see the value without the record.
+// Each operation replaces `old` by `new_value`, and returns `result`.
+#define ATOMIC_CALL(type, function, kind, new_value, result, ...) \
+    type function(type *p, __VA_ARGS__)                           \
+    {                                                             \
+        const bool noting = atomic_begin(p, kind, order);         \
+        type old = *(volatile type *)p;                           \
+        while ((kind == WRITE || sizeof old > 4) &&               \
+               !__sync_bool_compare_and_swap(p, old, new_value))  \
+            old = *(volatile type *)p;                            \
+        if (noting)                                               \
+            atomic_end(p, sizeof old, kind, order, CALLER());     \
+        return result;                                            \
+    }
+#define UPDATE(type, function, new_value) \
+    ATOMIC_CALL(type, function, WRITE, new_value, old, type value, int order)
+#define SWAP_IF(type, function)                                     \
+    ATOMIC_CALL(type, function, WRITE, old == *guess ? value : old, \
+                old == *guess || (*guess = old, false), type * guess, type value, int order)
+#define ATOMICS(type, prefix)                                                                \
+    ATOMIC_CALL(type, prefix##_load, READ, old, old, int order)                              \
+    UPDATE(type, prefix##_store, value)                                                      \
+    UPDATE(type, prefix##_exchange, value)                                                   \
+    UPDATE(type, prefix##_fetch_add, old + value)                                            \
+    UPDATE(type, prefix##_fetch_sub, old - value)                                            \
+    UPDATE(type, prefix##_fetch_and, (old & value))                                          \
+    UPDATE(type, prefix##_fetch_or, old | value)                                             \
+    UPDATE(type, prefix##_fetch_xor, old ^ value)                                            \
+    SWAP_IF(type, prefix##_compare_exchange_strong)                                          \
+    SWAP_IF(type, prefix##_compare_exchange_weak)                                            \
+    ATOMIC_CALL(type, prefix##_compare_exchange_val, WRITE, old == guess ? value : old, old, \
+                type guess, type value, int order)
+ATOMICS(uint8_t, __tsan_atomic8)
+ATOMICS(uint16_t, __tsan_atomic16)
+ATOMICS(uint32_t, __tsan_atomic32)
+ATOMICS(uint64_t, __tsan_atomic64)
+
+// Order is learned from the operations on a word, never from a fence beside them.
+void __tsan_atomic_thread_fence(int order)
+{
+    __sync_synchronize();
+}
+
+void __tsan_atomic_signal_fence(int order)
+{
+}

@@ -1,0 +1,104 @@
+// Where CHECK=race keeps the history of each word. That is 20 times the word's size, so it is made
+// in chunks, for the parts of memory that the kernel really uses, and goes when a page is freed.
+#include "debug/checkers/race.h"
+#include "lib/hash.h"
+#include "lib/string.h"
+#include "mm/page.h"
+
+enum { RAM_PER_POOL = 8, SPARE_CHUNKS = 64 };
+enum { SET_BITS = 14, SETS = 1 << SET_BITS };
+
+union chunk *chunks;
+uint16_t *chunk_numbers;
+static uint32_t pool_size, first_unused = 1, first_free, chunks_used, sets_used;
+
+struct lock_set lock_sets[SETS]; // a hash table
+
+static uint32_t span_count(void)
+{
+    return (boot.ram_end + STACKS_SIZE) / CHUNK_SPAN;
+}
+
+void history_init(void)
+{
+    const size_t bytes = span_count() * sizeof *chunk_numbers;
+
+    pool_size = MIN(boot.ram_end / RAM_PER_POOL / sizeof *chunks, UINT16_MAX);
+    chunks = boot_alloc(pool_size * sizeof *chunks);
+    chunk_numbers = memset(boot_alloc(bytes), 0, bytes);
+}
+
+static uint16_t chunk_alloc(void)
+{
+    const uint16_t number = first_free ? first_free : first_unused++;
+
+    if (first_free)
+        first_free = chunks[number].next_free;
+    memset(&chunks[number], 0, sizeof *chunks);
+    chunks_used++;
+    return number;
+}
+
+static void chunk_free(uint16_t *number)
+{
+    chunks[*number].next_free = first_free;
+    first_free = *number;
+    *number = 0;
+    chunks_used--;
+}
+
+struct history *history_make(uintptr_t address)
+{
+    uint16_t *number = chunk_number(address);
+
+    if (number && !*number && chunks_used + 1 < pool_size)
+        *number = chunk_alloc();
+    return history_of(address);
+}
+
+void history_forget(uintptr_t start, size_t size)
+{
+    for (uintptr_t at = start, end = start + size, next; at < end; at = next) {
+        next = MIN(end, (at / CHUNK_SPAN + 1) * CHUNK_SPAN);
+        if (*chunk_number(at) && next - at == CHUNK_SPAN)
+            chunk_free(chunk_number(at));
+        else if (*chunk_number(at))
+            memset(history_of(at), 0, (next - at) / 4 * sizeof(struct history));
+    }
+}
+
+bool history_is_full(void)
+{
+    return chunks_used + SPARE_CHUNKS >= pool_size || sets_used >= SETS / 2;
+}
+
+void history_forget_all(void)
+{
+    for (uint16_t *number = chunk_numbers; chunks_used && number < &chunk_numbers[span_count()];
+         number++) {
+        bool has_lock = false;
+        for (int i = 0; *number && i < CHUNK_WORDS; i++) {
+            struct history *word = &chunks[*number].words[i];
+            memset(word->recent, 0, sizeof word->recent);
+            has_lock |= word->role == LOCK;
+        }
+        if (*number && !has_lock)
+            chunk_free(number);
+    }
+    memset(lock_sets, 0, sizeof lock_sets);
+    sets_used = 0;
+}
+
+uint16_t lock_set_add(uint16_t rest, const struct lock_record *lock)
+{
+    for (uint32_t i = hash_bucket((uintptr_t)lock + rest, SET_BITS);; i = (i + 1) % SETS) {
+        struct lock_set *set = &lock_sets[i];
+
+        if (i != 0 && !set->lock) {
+            *set = (struct lock_set){lock, lock->name, rest};
+            sets_used++;
+        }
+        if (set->lock == lock && set->name == lock->name && set->rest == rest)
+            return i;
+    }
+}

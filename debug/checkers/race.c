@@ -1,0 +1,341 @@
+// CHECK=race. Two accesses to a byte race if one writes, no lock is held at both, and neither is
+// known to come first.
+//
+// A thread counts its time in epochs, and knows up to which epoch each other thread's accesses lie
+// in its past. Merely taking a lock teaches it nothing, or any busy lock would hide most races. It
+// learns of another's past by using the same word under the same lock, through an atomic, or by
+// being forked or woken. Each CPU's scheduler and interrupt handlers are one more thread.
+#include "debug/checkers/race.h"
+
+#include "debug/symbols.h"
+#include "dev/console.h"
+#include "lib/string.h"
+#include "x86/power.h"
+
+enum { STALE = UINT16_MAX, INNER = 15, RANGE_CREATES = 512 };
+
+struct thread threads[THREADS];
+struct checker_cpu per_cpu[NCPU];
+bool race_started;
+
+static bool locked;
+
+bool race_enter(void)
+{
+    if (!race_started)
+        return false;
+    const bool were_on = interrupts_are_on();
+    interrupts_off();
+    const int id = mycpu()->id;
+    if (per_cpu[id].in_checker)
+        return false;
+    per_cpu[id].in_checker = true;
+    per_cpu[id].interrupts_were_on = were_on;
+    while (__atomic_exchange_n(&locked, true, __ATOMIC_ACQUIRE)) {
+        if (machine_is_stopping())
+            return false; // for good: the holder may have been stopped
+        cpu_relax();
+    }
+    return true;
+}
+
+void race_leave(void)
+{
+    const int id = mycpu()->id;
+
+    __atomic_store_n(&locked, false, __ATOMIC_RELEASE);
+    per_cpu[id].in_checker = false;
+    if (per_cpu[id].interrupts_were_on)
+        interrupts_on();
+}
+
+// ---- Threads
+
+// A lock that a program holds is no protection for the kernel's data.
+static uint16_t locks_held(int thread)
+{
+    uint16_t set = 0;
+
+    if (threads[thread].locks != STALE)
+        return threads[thread].locks;
+    for (struct lock_record *l = thread < NPROC ? myproc()->held : NULL; l; l = l->next_held)
+        if (!container_of(l, struct sleeplock, record)->for_user)
+            set = lock_set_add(set, l);
+    for (const struct lock_record *l = mycpu()->held; l; l = l->next_held)
+        set = lock_set_add(set, l);
+    return threads[thread].locks = set;
+}
+
+static bool includes(uint16_t set, const struct lock_record *lock)
+{
+    while (set && lock_sets[set].lock != lock)
+        set = lock_sets[set].rest;
+    return set;
+}
+
+static void learn(int pupil, int teacher, uint32_t epoch)
+{
+    uint32_t *knows = threads[pupil].knows;
+
+    for (int i = 0; i < THREADS; i++)
+        if (knows[i] < threads[teacher].knows[i])
+            knows[i] = threads[teacher].knows[i];
+    knows[teacher] = MAX(knows[teacher], epoch);
+}
+
+static void next_section(struct thread *thread)
+{
+    thread->epoch = (thread->epoch | INNER) + 1;
+}
+
+// The epochs of one outermost critical section differ only in their INNER bits, so that whoever
+// learns of one access in it can learn of them all.
+static void end_epoch(int thread)
+{
+    struct thread *self = &threads[thread];
+
+    if (!mycpu()->held)
+        self->asked_cpu = false;
+    if (!mycpu()->held && !locks_held(thread))
+        next_section(self);
+    else if ((self->epoch & INNER) != INNER)
+        self->epoch++;
+}
+
+// Forgetting only some accesses could lose the ones that put the others in order.
+static void start_afresh(void)
+{
+    history_forget_all();
+    for (struct thread *t = threads; t < &threads[THREADS]; t++) {
+        memset(t->knows, 0, sizeof t->knows);
+        t->epoch = INNER + 1;
+        t->locks = STALE;
+    }
+}
+
+// ---- Checking
+
+static void print_access(const char *when, const struct access *access)
+{
+    const struct proc *p = &ptable.proc[access->at.thread % NPROC];
+
+    if (access->at.thread >= NPROC)
+        kprintf("  %s cpu%d's scheduler or interrupt handler", when, access->at.thread - NPROC);
+    else
+        kprintf("  %s pid %d (%s)", when, access->pid, p->pid == access->pid ? p->name : "gone");
+    kprintf(" %s it in %s, holding %s", access->kind & WRITE ? "writes" : "reads",
+            place_of(access->pc).text, access->at.locks ? "" : "no lock");
+    for (uint16_t set = access->at.locks; set; set = lock_sets[set].rest)
+        kprintf("\"%s\"%s", lock_sets[set].name, lock_sets[set].rest ? " and " : "");
+    kprintf("\n");
+}
+
+static void report(uintptr_t word, const struct access *earlier, const struct access *now)
+{
+    if (machine_is_stopping()) // other reports read what they like
+        return;
+    panic_begin();
+    kprintf("data race on variable 0x%08x\n", word + __builtin_ctz(earlier->bytes & now->bytes));
+    print_access("earlier:", earlier);
+    print_access("now:    ", now);
+    kprintf("  hold the same lock at both; or, if a stale value will do, read it with PEEK()\n");
+    panic_end_from(now->pc);
+}
+
+// Whether something keeps the two apart. *talk says whether they also hand anything over, which
+// they do not by sharing the allocator's data, say, or the scheduler's.
+static bool exclusive(const struct history *word, const struct access *a, const struct access *b,
+                      bool *talk)
+{
+    const bool counts =
+        (a->kind | b->kind) & WRITE && (word->role != SCHEDULERS || b->at.thread >= NPROC);
+    bool found = false;
+
+    for (uint16_t set = b->at.locks; set; set = lock_sets[set].rest) {
+        const struct lock_record *lock = lock_sets[set].lock;
+        if (includes(a->at.locks, lock)) {
+            found = true;
+            *talk |= lock == &ptable.lock.record ? counts : !lock->incidental;
+        }
+    }
+    if (!found && a->own_cpu && a->own_cpu == b->own_cpu) {
+        found = true;
+        *talk = counts;
+    }
+    if (b->kind & ORDERING && a->kind & WRITE && (a->kind & ORDERING || !(b->kind & WRITE)))
+        *talk = true;
+    return found || (b->kind & ATOMIC && (a->kind & ATOMIC || !(b->kind & WRITE)));
+}
+
+// Sleepers lend records on their stacks to the scheduler, and go on to use the space again.
+static bool is_on_loan(uintptr_t address, const struct access *a, const struct access *b)
+{
+    return address >= KERNEL_STACKS && (includes(a->at.locks, &ptable.lock.record) ||
+                                        includes(b->at.locks, &ptable.lock.record));
+}
+
+// Whether `now` would show every race and every order that `old` would.
+static bool supersedes(const struct access *now, const struct access *old)
+{
+    return !(old->bytes & ~now->bytes) && (now->kind & WRITE || !(old->kind & WRITE)) &&
+           !(now->kind == (WRITE | ATOMIC) && old->kind & ORDERING);
+}
+
+// The thread changes first, so that the old one does not bring a half-written record up to date.
+static inline void replace(struct access *old, const struct access *new)
+{
+    old->at.thread = new->at.thread;
+    __atomic_signal_fence(__ATOMIC_SEQ_CST);
+    *old = *new;
+}
+
+static void note_word(uintptr_t address, struct history *word, const struct access *now)
+{
+    int drop = ACCESSES_KEPT - 1;
+
+    for (int i = ACCESSES_KEPT - 1; i >= 0; i--) {
+        struct access *old = &word->recent[i];
+        bool settled = old->at.thread == now->at.thread ||
+                       old->at.epoch <= threads[now->at.thread].knows[old->at.thread];
+
+        if (!settled && old->bytes & now->bytes) {
+            bool talk = false;
+            settled = exclusive(word, old, now, &talk) || is_on_loan(address, old, now);
+            if (talk)
+                learn(now->at.thread, old->at.thread,
+                      old->at.epoch | (now->kind & ORDERING ? 0 : INNER));
+            if (!settled && (old->kind | now->kind) & WRITE)
+                report(address, old, now);
+        }
+        if (settled && supersedes(now, old))
+            old->at.epoch = 0;
+        if (!old->at.epoch || (word->recent[drop].at.epoch && word->recent[drop].kind > old->kind))
+            drop = i; // an empty place, or else the oldest read
+    }
+    if (now->kind == (ATOMIC | ORDERING)) // such a load races with nothing
+        return;
+    for (; drop > 0; drop--)
+        replace(&word->recent[drop], &word->recent[drop - 1]);
+    replace(&word->recent[0], now);
+    if (now->at.thread >= NPROC)
+        word->role = SCHEDULERS;
+}
+
+void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
+{
+    const struct cpu *cpu = mycpu();
+    const int thread = this_thread(false);
+    struct thread *self = &threads[thread];
+
+    if (per_cpu[cpu->id].handler_stack - address <= KERNEL_STACK_SIZE)
+        return;
+    if (history_is_full() || self->epoch > INT32_MAX)
+        start_afresh();
+    struct access now = {
+        {{self->epoch, thread, locks_held(thread)}}, pc, pid_of(thread), .kind = kind};
+
+    // Any spinlock turns interrupts off, so that alone does not show that data is per-CPU.
+    self->asked_cpu |= address == (uintptr_t)&cpu->id;
+    if (!per_cpu[cpu->id].interrupts_were_on &&
+        (!cpu->held || self->asked_cpu || address - (uintptr_t)cpus < sizeof cpus))
+        now.own_cpu = 1 + cpu->id;
+
+    // Most bulk copies are of programs' data. They are compared with the history that there is.
+    const uintptr_t end = address + size;
+    const uintptr_t creates =
+        in_image(address) ? end : address + (size < PAGE_SIZE / 2 ? RANGE_CREATES : 0);
+    for (uintptr_t at = address; at < end;) {
+        struct history *word = at < creates ? history_make(at) : history_of(at);
+        now.bytes = bytes_of(at, end - at);
+        if (word && word->role != LOCK)
+            note_word(at & -4, word, &now);
+        at = (at | (word ? 3 : CHUNK_SPAN - 1)) + 1;
+    }
+    if (kind & ORDERING && kind & WRITE)
+        end_epoch(thread);
+}
+
+// ---- What the kernel tells us
+
+void checker_init(void)
+{
+    history_init();
+    start_afresh();
+}
+
+static void mark(const void *start, size_t size, enum role role)
+{
+    for (size_t offset = 0; offset < size; offset += 4) {
+        struct history *word = history_make((uintptr_t)start + offset);
+        if (word)
+            word->role = role;
+    }
+}
+
+void checker_runnable(const struct proc *p)
+{
+    race_started = true; // by the time that there is a process, every CPU can find itself
+    if (!race_enter())
+        return;
+    const int self = this_thread(false), other = p - ptable.proc;
+    if (self < NPROC && self != other)
+        learn(other, self, threads[self].epoch);
+    if (p->state == EMBRYO) { // whoever can find it from now on finds it complete
+        history_forget((uintptr_t)p, sizeof *p);
+        history_forget(p->stack_top - KERNEL_STACK_SIZE, KERNEL_STACK_SIZE);
+        // Its exit changes these, but tells its parent nothing until wait().
+        mark(&p->children, sizeof p->children, SCHEDULERS);
+        mark(&p->sibling, sizeof p->sibling, SCHEDULERS);
+        mark(&p->sched, sizeof p->sched, SCHEDULERS);
+        threads[other].locks = STALE;
+        next_section(&threads[other]);
+    }
+    race_leave();
+}
+
+void checker_page_allocated(void *page)
+{
+}
+
+void checker_page_freed(void **page)
+{
+    if (!race_enter())
+        return;
+    history_forget((uintptr_t)*page, PAGE_SIZE);
+    race_leave();
+}
+
+void race_lock_at(const void *lock, size_t size)
+{
+    if (is_lock(lock) || !race_enter())
+        return;
+    mark(lock, size, LOCK);
+    race_leave();
+}
+
+// The baton orders a process with the schedulers, but not with other processes.
+void race_locks_changed(const void *record)
+{
+    if (!race_enter())
+        return;
+    const int self = this_thread(false);
+    if (record == &ptable.lock.record && self < NPROC) {
+        next_section(&threads[NPROC + mycpu()->id]); // it may just have handed us the baton
+        for (int cpu = NPROC; cpu < NPROC + ncpu; cpu++) {
+            threads[cpu].knows[self] = threads[self].epoch;
+            threads[self].knows[cpu] = (threads[cpu].epoch & ~INNER) - 1;
+        }
+    }
+    threads[self].locks = STALE;
+    end_epoch(self);
+    race_leave();
+}
+
+void race_in_interrupt(const struct trapframe *tf)
+{
+    struct thread *handler = &threads[NPROC + mycpu()->id];
+
+    per_cpu[mycpu()->id].handler_stack = tf ? (uintptr_t)(tf + 1) : 0;
+    handler->locks = STALE;
+    next_section(handler);
+}
