@@ -10,7 +10,7 @@
 #include "x86/apic.h"
 #include "x86/clock.h"
 
-enum { SLICE_US = TICK_US, HAND_OFF_US = 100 };
+enum { SLICE_US = TICK_US };
 
 void runqueue_init(const char *policy_name)
 {
@@ -118,8 +118,7 @@ void runqueue_wake(struct proc *p, bool sync)
     p->usage.wakeups++;
     start_turn(p);
     // If the waker runs on after all, an idle CPU takes p at its next tick.
-    p->sched.follows_waker = sync && may_run_on(p, mycpu()) && !preempts_waker(p) && !chaos_coin();
-    if (p->sched.follows_waker)
+    if (sync && may_run_on(p, mycpu()) && !preempts_waker(p) && !chaos_coin())
         enqueue(p, mycpu(), false);
     else
         place(p);
@@ -196,12 +195,6 @@ static bool goes_before(const struct proc *remote, const struct proc *best)
            remote->sched.since < best->sched.since;
 }
 
-// Its waker is likely on its way to sleep, and taking it now would part a pair for nothing.
-static bool is_being_handed_off(const struct proc *p)
-{
-    return p->sched.woken && p->sched.follows_waker && time_in_state(p) < HAND_OFF_US;
-}
-
 static struct proc *best_for(struct cpu *cpu)
 {
     struct proc *best = list_first(&cpu->runqueue, struct proc, link);
@@ -209,7 +202,7 @@ static struct proc *best_for(struct cpu *cpu)
     for_each_cpu (other) {
         // A CPU with no process has been told of its work, and is on its way.
         struct proc *remote = other != cpu && other->proc ? first_allowed(other, cpu) : NULL;
-        if (remote && (best ? goes_before(remote, best) : !is_being_handed_off(remote)))
+        if (remote && (!best || goes_before(remote, best)))
             best = remote;
     }
     return best;

@@ -16,8 +16,7 @@ struct schedinfo {
     bool borrowed;        // that turn is still the one that it got from its parent
     bool forked;          // it has just split its turn, so its next yield does not end that turn
     bool woken;           // it is queued because it woke, not because its turn ended
-    bool follows_waker;   // and then, whether it waits for its waker's CPU
-    uint32_t slept_us;    // and for how long it had slept
+    uint32_t slept_us;    // and then, for how long it had slept
     uint32_t dying_us;    // CPU time used since it was killed
     uint64_t billed_us;   // what it has been charged for its children
     bool preempt;         // it should yield as soon as it can
