@@ -15,6 +15,9 @@ fi
 echo "clang-format"
 sources -name '*.[ch]' | xargs clang-format --dry-run -Werror
 
+echo "layers"
+perl tools/layers.pl
+
 echo "warnings"
 strict() {
     make -s -j2 BUILD="$BUILD/lint" WERROR=-Werror "$@"
