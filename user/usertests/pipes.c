@@ -143,3 +143,23 @@ TEST(pipe_ping_pong)
     }
     finish_off(echo);
 }
+
+TEST(pipe_fills_to_the_last_byte)
+{
+    static char data[PIPE_CAPACITY];
+    int ends[2];
+
+    OK(pipe(ends));
+    EQUAL(write(ends[1], data, PIPE_CAPACITY - 300), PIPE_CAPACITY - 300);
+    const int large = CHILD(write(ends[1], data, 301));
+    await_sleep(large, "pipe"); // it must go in whole
+    for (int i = 0; i < 300; i++)
+        send_byte(ends[1], 0);
+
+    const int small = CHILD(write(ends[1], data, 1));
+    await_sleep(small, "pipe");
+    receive_byte(ends[0]); // room for the one that came second, only
+    EQUAL(reap(small), 0);
+    EQUAL(read(ends[0], data, sizeof data), PIPE_CAPACITY);
+    EQUAL(reap(large), 0);
+}
