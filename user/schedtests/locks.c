@@ -1,8 +1,6 @@
 // Sleep locks: inheritance, and who gets a lock next.
 #include "user/schedtests/schedtests.h"
 
-enum { LOW = 2, MEDIUM = 10, HIGH = 20 };
-
 // Starts a process that takes `first` (if not negative), and then waits for `second`.
 static int contender(int priority, int first, int second, int timeout)
 {

@@ -126,6 +126,19 @@ TEST(fork_buys_no_time)
     BETWEEN(used, TICKS * TICK_US * 45 / 100, TICKS * TICK_US);
 }
 
+TEST(fork_and_yield_buy_no_time)
+{
+    enum { TICKS = 100 };
+    int used;
+
+    use_one_cpu();
+    const int spinner = CHILD(spin_forever());
+    CHILD(for (;;) reap(CHILD(yield(); compute_for(TICK_US * 2 / 5))));
+    OK(sleep(10));
+    measure(&spinner, 1, TICKS, &used);
+    BETWEEN(used, TICKS * TICK_US * 45 / 100, TICKS * TICK_US);
+}
+
 TEST(accounts_add_up)
 {
     use_one_cpu();

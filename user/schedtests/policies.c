@@ -145,3 +145,56 @@ TEST(priority_preempts_elsewhere)
     need_two_cpus();
     check_preempts_on(1);
 }
+
+// A spinner with few tickets has the other CPU to itself, so its pass races ahead.
+TEST(stride_shares_when_pinned)
+{
+    int used[2];
+
+    need_policy("stride");
+    need_two_cpus();
+    CHILD(setaffinity(0, 2); settickets(0, 5); spin_forever());
+    const int pids[] = {
+        CHILD(use_one_cpu(); settickets(0, 100); spin_forever()),
+        CHILD(use_one_cpu(); settickets(0, 400); spin_forever())
+    };
+    OK(sleep(10));
+    measure(pids, 2, 100, used);
+    BETWEEN(used[0], 18 * TICK_US, 22 * TICK_US);
+}
+
+// The pass that it ran up alone on one CPU, with one ticket, is no debt on another.
+TEST(stride_forgives_the_past)
+{
+    int used[2];
+
+    need_policy("stride");
+    need_two_cpus();
+    const int pids[] = {
+        CHILD(setaffinity(0, 2); settickets(0, 1); spin_forever()),
+        CHILD(use_one_cpu(); spin_forever())
+    };
+    OK(sleep(20));
+    OK(setaffinity(pids[0], 1));
+    OK(settickets(pids[0], TICKETS_DEFAULT));
+    measure(pids, 2, 50, used);
+    BETWEEN(used[0], 20 * TICK_US, 30 * TICK_US);
+}
+
+TEST(mlfq_runs_a_crowd)
+{
+    enum { SPINNERS = 70 };
+    int pids[SPINNERS], used[SPINNERS], gate[2];
+
+    need_policy("mlfq");
+    use_one_cpu();
+    OK(pipe(gate));
+    compute_for(8 * TICK_US); // the children inherit the level that this earns
+    for (int i = 0; i < SPINNERS; i++)
+        pids[i] = CHILD(close(gate[1]); read(gate[0], used, 1); spin_forever());
+    OK(close(gate[1]));
+    OK(sleep(150));
+    measure(pids, SPINNERS, 2 * SPINNERS, used);
+    for (int i = 0; i < SPINNERS; i++)
+        CHECK(used[i] > 0);
+}

@@ -8,6 +8,16 @@ void need_two_cpus(void);
 // Keeps this process, and its children from now on, on the first CPU.
 void use_one_cpu(void);
 
+// Runs statements in a new process of that priority, and lets it get as far as it can.
+#define SETTLED(priority, ...)                                             \
+    ({                                                                     \
+        const int settled_ = CHILD(setpriority(0, priority); __VA_ARGS__); \
+        OK(sleep(2));                                                      \
+        settled_;                                                          \
+    })
+
+enum { LOW = 2, MEDIUM = 10, HIGH = 20 };
+
 int cpu_us(int pid);
 int switches(int pid);
 void compute_for(int us);
