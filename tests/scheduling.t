@@ -17,6 +17,13 @@ for my $sched (qw(rr priority mlfq stride)) {
 }
 is_deeply [ grep { !$passed{$_} } @measured ], [], 'no test is skipped everywhere';
 
+my $rounds = soaking() ? 40 : 2;
+for my $sched (qw(rr priority mlfq stride)) {
+    guest_ok "fuzzsched $rounds ${_}00", "fuzzsched: OK\n", "random crowds: $sched, $_ CPUs",
+        sched => $sched, cpus => $_, seed => 0
+        for 1, 3;
+}
+
 guest_ok 'schedtests kills_*', qr/(?:ok .*\n){6}ALL TESTS PASSED/, '21,000 kills, aimed by a seed', seed => 1;
 guest_ok 'schedtests cost_*', qr/^ok/, 'a commit is one command and a flush';
 guest_ok 'nice -p 3 -t 50 -c 1 sleep 9 & nice sleep 9 & sleep 0.1; ps',

@@ -21,7 +21,7 @@ my $OUTPUT_MAX = 1 << 20;
 
 # A submission's own copies of these are ignored.
 my $OURS = join q{|}, qr{(?:GNU)?[Mm]akefile\z}, qr{(?:tools|tests|labs)/},
-    qr{user/(?:usertests|schedtests|pipestress|fuzzcalls)[./]},
+    qr{user/(?:usertests|schedtests|pipestress|fuzzcalls|fuzzsched)[./]},
     qr{user/(?:lib/harness[.]c|lib/checks[.]c|include/test[.]h)\z};
 
 my $lab = setting('LAB');
