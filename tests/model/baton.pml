@@ -64,6 +64,18 @@ inline sched()
     resumed_on[me] != 0
 }
 
+inline block()
+{
+#ifdef WRONG_LOST_KILL
+    alerted[me] = false;
+#endif
+    if
+    :: !alerted[me] -> state[me] = SLEEPING; sched()
+    :: else
+    fi;
+    alerted[me] = false
+}
+
 inline sleep()
 {
 #ifdef WRONG_LOST_WAKEUP
@@ -73,19 +85,12 @@ inline sleep()
     acquire(ptable_lock);
     release(pipe_lock);
 #endif
-#ifdef WRONG_LOST_KILL
-    alerted[me] = false;
-#endif
-    if
-    :: !alerted[me] -> state[me] = SLEEPING; sched()
-    :: else
-    fi;
-    alerted[me] = false;
+    block();
     release(ptable_lock);
     acquire(pipe_lock)
 }
 
-/* Any sleeper may be the one, which covers whatever order the kernel keeps. */
+/* Any sleeper may be the one, which covers whatever ranks the policy gives. */
 inline wakeup_one()
 {
     acquire(ptable_lock);
@@ -124,7 +129,7 @@ proctype reader(byte me)
 #endif
     od;
     if
-    :: stored > 0 -> stored--; consumed++
+    :: stored > 0 && !killed[me] -> stored--; consumed++
     :: else -> assert(killed[me])       /* or it would report a false end of file */
     fi;
 #ifndef WRONG_NO_PASSING_ON
@@ -168,6 +173,7 @@ init
     atomic { run scheduler(0); run scheduler(1); run reader(0); run reader(1); run reader(2) }
     if
     :: write_byte(); write_byte(); write_byte()
+    :: write_byte(); wakeup_one(); write_byte(); write_byte()   /* channel_relay's spare wakeup */
     :: kill_first(); state[0] == ZOMBIE; write_byte(); write_byte()
     :: write_byte(); kill_first(); state[0] == ZOMBIE; write_byte(); write_byte()
     fi
