@@ -17,7 +17,7 @@ is scalar( grep { /: OK/ } keys %outputs ), 4, 'each seed gives another run';
 
 my %traces;
 for ( 1 .. ( soaking() ? 100 : 6 ) ) {
-    guest( 'sleep 3', seed => 4, trace => scratch('raw') );
+    guest( 'sleep 0.01; ' x 40 . 'true', seed => 4, trace => scratch('raw') );
     $traces{ slurp( scratch('raw') ) }++;
 }
 is scalar keys %traces, 1, 'a run whose CPUs are all idle at times repeats too, to the cycle';

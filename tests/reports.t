@@ -67,7 +67,7 @@ for my $seed ( 0, undef ) {
     my $kind  = defined $seed ? 'seeded' : 'unseeded';
     like join( "\n", ( guest( 'stucktests until* && stucktests for_good', %stuck ) )[ 0, 1 ] ),
         qr/\Afailure\n.*ALL TESTS PASSED\nstuck: .*sleeping on "pipe"/s,
-        "a $kind test is stuck despite the harness's alarm, but not while a near one is pending";
+        "$kind, a test is stuck despite the harness's alarm, but not while a near one is pending";
 }
 $machine = Baton::Machine->new( command => 'stucktests typing', extra => [ built('test-programs/stucktests') ] );
 $machine->start->expect(qr/type\n/);

@@ -57,7 +57,7 @@ SKIP: {
     unlike $dom, qr/<b>/, 'no name becomes markup';
 }
 
-my @seeded = ( 'SEED=2', 'CMD=pipestress 2 2 3000 1' );
+my @seeded = ( 'SEED=2', 'CMD=pipestress 3 3 20000 2' );
 my $json   = trace(@seeded);
 ok $json eq trace(@seeded), 'a seeded trace repeats';
 like $json, qr/"lock contention"/, '... and shows contention';
