@@ -10,30 +10,30 @@
 enum { SITE_BITS = 12, FIRST_VISITS = 8, RARELY = 31, WAIT_TICKS = 5 };
 
 // An access with no lock to a global that changes. Correct code makes hardly any.
-static bool is_suspect(uintptr_t address)
+static bool is_suspect(uintptr_t address, bool writing)
 {
     const struct history *word = history_of(address);
-    bool changes = false;
+    bool changes = writing;
 
     for (int i = 0; word && i < ACCESSES_KEPT; i++)
-        changes |= word->recent[i].at.epoch && word->recent[i].kind & WRITE;
+        changes |= word->recent[i].at.locks && word->recent[i].kind & WRITE;
     return changes && in_image(address) && address - (uintptr_t)&ptable >= sizeof ptable &&
-           !threads[this_thread(true)].locks;
+           !myproc()->held && myproc()->pid != INIT_PID;
 }
 
 // In a seeded run, lets others go first. A line may run only once, so at first it waits long
 // enough for them to reach the same variable before anything else has put the two in order.
-static void disturb(uintptr_t address, uintptr_t pc)
+static void disturb(uintptr_t address, bool writing, uintptr_t pc)
 {
     static uint32_t visits[1 << SITE_BITS];
     const uint32_t visit = ++visits[hash_bucket(pc, SITE_BITS)];
 
-    if (visit <= FIRST_VISITS && is_suspect(address) && chaos_coin()) {
-        for (const struct deadline end = deadline_after(WAIT_TICKS); !deadline_passed(end);) {
-            myproc()->sched.preempt = true;
-            yield();
-            cpu_relax();
-        }
+    if (visit <= FIRST_VISITS && is_suspect(address, writing) && chaos_coin()) {
+        const struct wait_terms terms = {.name = "race checker",
+                                         .deadline = deadline_after(WAIT_TICKS)};
+        acquire(&ptable.lock);
+        msleep(&terms, &ptable.lock, terms);
+        release(&ptable.lock);
     } else if (visit <= FIRST_VISITS || visit % RARELY == 0) {
         chaos_point();
     }
@@ -81,7 +81,7 @@ FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc)
         race_leave();
     }
     if (chaos_on && interrupts && address < KERNEL_STACKS && myproc())
-        disturb(address, pc);
+        disturb(address, writing, pc);
 }
 
 void check_range(uintptr_t address, size_t size, bool writing, uintptr_t pc)
