@@ -26,8 +26,8 @@ void signal_post(struct proc *p, int signal)
     if (p->killed || action == (uaddr_t)ACTION_IGNORE)
         return;
     if (action == ACTION_DEFAULT) {
+        p->signals.fatal = signal; // first: the victim reads it as soon as it sees `killed`
         p->killed = true;
-        p->signals.fatal = signal;
     } else {
         p->signals.pending |= 1 << signal;
     }
