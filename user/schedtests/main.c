@@ -17,6 +17,26 @@ void need_two_cpus(void)
         test_skip("needs two CPUs");
 }
 
+// A yield takes a few microseconds, or a few hundred under CHECK=race.
+bool kernel_is_slowed(void)
+{
+    uint32_t quickest = UINT32_MAX;
+
+    for (int i = 0; i < 20; i++) {
+        const uint64_t start = now_us();
+        yield();
+        const uint32_t took = now_us() - start;
+        quickest = MIN(quickest, took);
+    }
+    return quickest > 100;
+}
+
+void need_full_speed(void)
+{
+    if (kernel_is_slowed())
+        test_skip("a checker slows the kernel too much");
+}
+
 void use_one_cpu(void)
 {
     OK(setaffinity(0, 1));

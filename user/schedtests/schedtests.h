@@ -5,6 +5,9 @@
 
 void need_policy(const char *name);
 void need_two_cpus(void);
+bool kernel_is_slowed(void);
+// For a test of how much the kernel gets done within a tick.
+void need_full_speed(void);
 // Keeps this process, and its children from now on, on the first CPU.
 void use_one_cpu(void);
 

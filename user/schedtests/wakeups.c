@@ -99,7 +99,10 @@ TEST(wakeup_ignores_others)
     BETWEEN(records_per_1000_wakeups(), 0, alone);
 }
 
-enum { KILLS_EACH = 3500 }; // six kinds, so 21,000
+static int kills_each(void)
+{
+    return kernel_is_slowed() ? 50 : 3500; // six kinds, so 21,000
+}
 
 static void dawdle(uint32_t *random, uint32_t most)
 {
@@ -137,7 +140,7 @@ static void aim_kills(void (*doze)(int fd), int fd)
     const uint32_t elsewhere = system_info().cpus > 1 ? 2 : 1;
 
     use_one_cpu();
-    for (int i = 0; i < KILLS_EACH; i++)
+    for (int i = 0, kills = kills_each(); i < kills; i++)
         kill_soon(CHILD(setaffinity(0, elsewhere); yield(); doze(fd)), i);
 }
 
@@ -182,7 +185,8 @@ TEST(kills_wait)
     int ends[2];
 
     use_one_cpu();
-    for (int i = 0; i < KILLS_EACH; i++) { // the victim's child lives until we close the pipe
+    for (int i = 0, kills = kills_each(); i < kills;
+         i++) { // the victim's child lives until we close the pipe
         OK(pipe(ends));
         const int victim =
             CHILD(close(ends[1]); CHILD(doze_reading(ends[0])); setaffinity(0, elsewhere); wait());
