@@ -6,7 +6,7 @@ use Baton::Test;
 use Test::More;
 
 my @names = ( make_here('demo') )[1] =~ /^  ([\w-]+) /mg;
-is scalar @names, 9, 'make demo lists the bugs';
+is scalar @names, 11, 'make demo lists the bugs';
 ok +( make_here(qw(demo BUG=nonsense)) )[0], '... and refuses others';
 
 for my $name (@names) {
@@ -14,7 +14,8 @@ for my $name (@names) {
     is $status, 0, "$name shows" or diag $output;
 
     my ($test) = slurp("demos/$name.patch") =~ /^Costs: (.*)/m;
-    like +( make_in( built('demo'), 'grade', "ONLY=$test" ) )[1], qr/^Total: 0\/[1-9]/m, "... and costs $test";
+    my @check  = map { "CHECK=$_" } slurp("demos/$name.patch") =~ /^Check: (.*)/m;
+    like +( make_in( built('demo'), 'grade', "ONLY=$test", @check ) )[1], qr/^Total: 0\/[1-9]/m, "... and costs $test";
     next if $name ne 'lost-wakeup';
 
     my @run = ( 'CMD=pipestress 2 2 9000 2', 'SEEDS=1..50' );

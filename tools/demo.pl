@@ -33,9 +33,10 @@ sub show {
     must_run( 'the patch does not apply: the code around it has changed',
         [qw(patch -p1 -f --no-backup-if-mismatch -r -)], dir => $tree, input => $demo->{diff} );
     must_run( 'the patched tree does not build',
-        [ setting( MAKE => 'make' ), qw(-s -j2 programs BUILD=build) ], dir => $tree );
+        [ setting( MAKE => 'make' ), qw(-s -j2 programs BUILD=build), 'CHECK=' . ( $demo->{Check} // q{} ) ],
+        dir => $tree );
 
-    my %option = ( cpus => 2, sched => $demo->{Policy}, command => $demo->{Run} );
+    my %option = ( cpus => 2, sched => $demo->{Policy}, check => $demo->{Check}, command => $demo->{Run} );
     my ( $from, $to ) = seed_range( $demo->{Seeds} );
     for my $seed ( $from .. $to ) {
         print "Running \"$demo->{Run}\" with seed $seed\n";
