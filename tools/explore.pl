@@ -19,14 +19,16 @@ defined $option{command} or die "say what to run, as in: make $target CMD=pipest
 die "STOP halts for GDB, so use it with make run or qemu-gdb\n" if defined setting('STOP');
 $range = $option{seed} if $target eq 'check' && defined $option{seed} && !defined setting('SEEDS');
 my ( $from, $to ) = seed_range($range) or die "SEEDS must be a range such as 1..200, not \"$range\"\n";
-my $seconds = number_setting( TIMEOUT => 60, 1, 1_000_000 );
-my $jobs    = number_setting( JOBS => undef, 1, 1024 ) // host_cores();
+my $jobs = number_setting( JOBS => undef, 1, 1024 ) // host_cores();
 
 my $crashes;    # the backtraces from the first run in which a program crashed
 
 # Prints a report and returns false, if a seed fails.
 sub all_pass {
     my ($check) = @_;
+
+    # The race checker is up to ten times slower. A plain hang has shown under memory before it.
+    my $seconds = number_setting( TIMEOUT => ( $check // q{} ) eq 'race' ? 600 : 60, 1, 1_000_000 );
     my $label   = sub { ( $check ? "CHECK=$check, " : q{} ) . "seed $_[0] of $from..$to: " };
     my $end     = -t STDOUT ? "\r" : "\n";    ## no critic (ProhibitInteractiveTest)
     my ( $seed, $outcome, $machine ) = first_failure(
