@@ -23,6 +23,8 @@ my $read = qr/  fetch +$at{'the read'}\n  go_wrong +$at{'the fetch'}\n  main +$a
 my ( $status, $output ) = make_here( 'run', "EXTRA=$crasher", 'CMD=crasher read; crasher call; echo next' );
 like $output, qr/null pointer.*\n.*\nin crasher:\n${read}pid /, 'a crash is followed by its backtrace';
 like $output, qr/in crasher:\n  go_wrong +$at{'the call'}\n  main .*\nnext\n\z/s, '... also a call of a null pointer';
+like +( make_here( 'run', 'CMD=usertests mem_stack_overflow' ) )[1], qr/^  descend .*\n  [.]{3} and so on, recursively\nok /m,
+    '... and recursion is shown once';
 
 my $machine = boot_shell( extra => [$crasher] );
 my ($paste) = ask( $machine, 'crasher read' ) =~ /(make where .*)/;

@@ -93,7 +93,7 @@ sub program_backtrace {
     # What called main, or a test, is always the same.
     my $common = first { $frames[$_][0] =~ /\A(?:start|run_in_child)\z/ && $frames[$_][1] =~ m{\Auser/lib/} } 1 .. $#frames;
     splice @frames, $common if $common;
-    return _table(@frames);
+    return _table(@frames) =~ s/^(.*\n)\1{2,}/$1  ... and so on, recursively\n/mgr;
 }
 
 # The backtrace of each program that some of a machine's output asks for.
