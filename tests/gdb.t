@@ -65,9 +65,10 @@ like $outputs[$_], qr/pid \d+ [(]wc[)]/, 'a plain breakpoint in a program stops 
 # The timeline says when each switch was, and GDB must find it at that very time.
 my @run = ( 'SEED=7', 'CPUS=3', 'CMD=pipestress 2 2 5000 1; sleep 0.05; ps' );
 make_here( 'trace', @run );
-my @bars = grep { $_->{ph} eq 'X' && $_->{pid} == 1 } @{ decode_json( slurp( built('trace.json') ) )->{traceEvents} };
-my ( $third, $second, $last ) =
-    ( sort { $a->{args}{event} <=> $b->{args}{event} } grep { $_->{args}{program} ne 'ps' } @bars )[ -3 .. -1 ];
+my @events = @{ decode_json( slurp( built('trace.json') ) )->{traceEvents} };
+my %is_exec = map { $_->{args}{event} => 1 } grep { $_->{ph} eq 'i' && $_->{name} eq 'exec' } @events;
+my @switches = grep { $_->{ph} eq 'X' && $_->{pid} == 1 && !$is_exec{ $_->{args}{event} } } @events;
+my ( $third, $second, $last ) = ( sort { $a->{args}{event} <=> $b->{args}{event} } @switches )[ -3 .. -1 ];
 my $now = 'python print("at", (int(next(recent_events(gdb.selected_thread().num - 1))["cycles"]) - '
     . 'int(gdb.parse_and_eval("clock.boot_cycles"))) * 1000 / int(gdb.parse_and_eval("clock.cycles_per_ms")))';
 @outputs = debug( [ @run, "STOP=$last->{args}{event}" ], $now, 'break sleep', 'baton back', $now, 'baton back', $now );
