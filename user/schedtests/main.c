@@ -17,7 +17,7 @@ void need_two_cpus(void)
         test_skip("needs two CPUs");
 }
 
-// A yield takes a few microseconds, or a few hundred under CHECK=race.
+// A yield takes some microseconds, but hundreds under a checker.
 bool kernel_is_slowed(void)
 {
     uint32_t quickest = UINT32_MAX;
