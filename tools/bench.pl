@@ -58,21 +58,25 @@ sub prepare_linux {
         '-append', 'console=ttyS0 mitigations=off quiet panic=-1' ];
 }
 
-sub time_the_rest {
-    my $machine = Baton::Machine->new;
-    my $start   = time;
+sub time_usertests {
+    my ($kernel) = @_;
+    my $machine  = Baton::Machine->new( kernel => $kernel );
+    my $start    = time;
     $machine->start->expect(qr/^\$ /m) or die "no prompt\n";
-    push @{ $samples{boot} }, time - $start;
+    push @{ $samples{"$kernel boot"} }, time - $start;
 
     $start = time;
     $machine->type("usertests\r")->expect( qr/ALL TESTS PASSED/, 300 ) or die "usertests failed\n";
-    push @{ $samples{usertests} }, time - $start;
+    push @{ $samples{"$kernel usertests"} }, time - $start;
     $machine->stop;
+    return;
+}
 
+sub time_the_build {
     my $scratch = scratch_dir();
-    $start = time;
+    my $start   = time;
     my ( $status, $output ) = run_program( [ setting( MAKE => 'make' ), '-j2', "BUILD=$scratch" ],
-        env => { DISK => undef, EXTRA => undef } );
+        env => { DISK => undef, EXTRA => undef, CHECK => undef } );
     die "$output\n" if $status;
     push @{ $samples{build} }, time - $start;
     return;
@@ -117,6 +121,7 @@ sub print_rows {
 
 sub print_the_rest {
     my $ratio = sub { figure("two $_[0]") / figure("two $_[1]") };
+    my $slowdown = sub { figure("kernel-$_[0] usertests") / figure('kernel usertests') };
     print "\n";
     printf "%-52s %s\n", $_->[0], @{$_} > 2 ? against( @{$_}[ 1 .. 3 ] ) : sprintf '%7.2f', $_->[1]
         for (
@@ -126,9 +131,11 @@ sub print_the_rest {
         [ 'file: 10 MiB / 1 MiB',                 $ratio->(qw(file-large file-small)),           12 ],
         [ 'heap: 40 MiB / 4 MiB',                 $ratio->(qw(heap-large heap-small)),           12 ],
         [ 'directory: 1,000 files / 100',         $ratio->(qw(directory-large directory-small)) ],
-        [ 'seconds from starting QEMU to the prompt', figure('boot'),      0.3 ],
+        [ 'seconds from starting QEMU to the prompt', figure('kernel boot'), 0.3 ],
         [ 'seconds for a clean make -j2',             figure('build'),     4 ],
-        [ 'seconds for usertests',                    figure('usertests'), 10 ],
+        [ 'seconds for usertests',                    figure('kernel usertests'), 10 ],
+        [ 'usertests: CHECK=memory / ordinary', $slowdown->('memory'), 4 ],
+        [ 'usertests: CHECK=race / ordinary',   $slowdown->('race'),   10 ],
         [ 'seeds explored in the time of one make run', figure('seeds'), 3, 1 ],
         [ 'MiB in use after boot, the buffer cache aside', figure('two held-bytes') / 2**20, 4 ],
         [ 'KiB for a small process', figure('two process-bytes') / 1024 + $KERNEL_STACK_KIB, 64 ],
@@ -144,7 +151,8 @@ for my $run ( 1 .. $runs ) {
     collect( two   => Baton::Machine->new( %baton, cpus => 2 ) );
     collect( linux => Baton::Machine->new( boot => $linux, cpus => 2 ) ) if $linux;
     collect( one   => Baton::Machine->new( %baton, cpus => 1 ) );
-    time_the_rest();
+    time_usertests($_) for qw(kernel kernel-memory kernel-race);
+    time_the_build();
     time_explore();
 }
 print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
