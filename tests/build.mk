@@ -2,13 +2,22 @@
 
 .PHONY: test-programs bench-programs tidy
 
-soak_tests := $(addprefix tests/,crash.t fuzz.t explore.t scheduling.t load.t toolchains.t)
+soak_tests := $(addprefix tests/,checkers.t crash.t fuzz.t explore.t scheduling.t load.t toolchains.t)
 
 # ---- A kernel that can be told to make mistakes. The linker diverts two calls to tests/kernel/.
 
 $(O)/testkernel: $(call objects,kernel,$(kernel_sources) $(wildcard tests/kernel/*.c)) kernel.ld \
     tools/symbols.pl $(files_stamp)
 	$(call link_kernel,--wrap=sys_mknod --wrap=page_alloc --wrap=page_alloc_zeroed)
+
+# ---- Kernels with code for the checkers to judge
+
+checker_cases := $(wildcard tests/kernel/checked/*.c)
+$(checkers:%=$(O)/testkernel-%): $(O)/testkernel-%: kernel.ld tools/symbols.pl $(files_stamp) \
+    $$(call objects,$$*,$$(call checker_sources,$$*) $(checker_cases))
+	$(call link_kernel,--wrap=sys_mknod $(wrap_bulk_routines))
+
+checked_kernels := $(checkers:%=$(O)/kernel-%.stripped)
 
 # ---- Programs that tests put on a disk with EXTRA
 
@@ -34,7 +43,8 @@ $(host_tests): $(O)/test-programs/%: $(O)/obj/sanitized/tests/host/%.c.o \
     $(call objects,sanitized,$(host_test_sources))
 	$(call show,LINK,$@) $(HOSTCC) $(sanitize) $^ -o $@
 
-test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/osbench
+test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/osbench \
+    $(checked_kernels) $(checkers:%=$(O)/testkernel-%.stripped)
 
 # ---- Benchmarks. osbench is linked as classic binaries are.
 
@@ -46,12 +56,13 @@ $(O)/bench/osbench $(O)/bench/osbench-linux: tools/bench/osbench.c tools/bench/r
 $(O)/bench/scaling: $(O)/obj/user/tools/bench/scaling.c.o $(library) user/lib/user.ld
 	$(link_program)
 
-bench-programs: $(addprefix $(O)/bench/,osbench osbench-linux scaling)
+bench-programs: $(addprefix $(O)/bench/,osbench osbench-linux scaling) $(checked_kernels)
 
 # ---- clang-tidy, on each file with the flags that it is built with
 
 tidy_target := -std=gnu17 -I. -m32 -nostdlibinc -fno-builtin
-tidy_kernel := $(filter %.c,$(kernel_sources) $(boot_sources)) $(wildcard tests/kernel/*.c)
+tidy_kernel := $(filter %.c,$(kernel_sources) $(boot_sources)) \
+    $(wildcard debug/checkers/*.c tests/kernel/*.c) $(checker_cases)
 tidy_user := $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c tools/bench/*.c)
 tidy_host := $(wildcard tools/*.c tools/disk/*.c tests/host/*.c tests/host/*/*.c)
 $(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding

@@ -1,0 +1,100 @@
+#!/usr/bin/env perl
+# The checkers name each mistake in tests/kernel/checked/ at its line, pass the correct code there,
+# and find nothing in the shipped kernel. `make soak` tries more seeds, and longer.
+use strict;
+use warnings;
+use Baton::Disks  qw(make_file_system);
+use Baton::Report qw(source_lines);
+use Baton::Test;
+use Test::More;
+
+# No case writes a file, so one small disk serves for all.
+my @disk = ( disk => make_file_system( scratch('cases.img'), built(q{}), mkfs => [qw(-s 1 -b 1024)],
+        extra => [ map { built("test-programs/$_") } qw(mistake inpairs) ] ) );
+
+# Matches the place of the line that is marked with a name.
+sub line_of {
+    my ( $file, $name ) = @_;
+    my @lines = split /\n/, slurp("tests/kernel/checked/$file");
+    my ($index) = grep { $lines[$_] =~ m{; +//.* \Q$name\E\b} } 0 .. $#lines or die "$name is not marked\n";
+    return qr/\Q$file\E:${\( $index + 1 )}\b/;
+}
+
+sub report_of {
+    my ( $checker, $command, %option )  = @_;
+    my ( $outcome, $output,  $machine ) = guest( $command, kernel => "testkernel-$checker", @disk, %option );
+    return "$outcome\n$output" . source_lines($machine);
+}
+
+my %memory = (
+    local_overrun    => qr/overrun of a local: write/,
+    local_underrun   => qr/overrun of a local: write/,
+    global_overrun   => qr/overrun of a global: write.* label\W13/s,
+    move_too_much    => qr/overrun of a global: write.*\n.*\n  move_too_much\+/,
+    clear_too_much   => qr/overrun of a local: write/,
+    copy_long_string => qr/overrun of a local: write/,
+    fetch_too_much   => qr/overrun of a local: write/,
+    leak_too_much    => qr/overrun of a global: read/,
+    bad_index        => qr/bad index: 1000 is outside an array of type 'int ?\[10\]'/,
+    write_freed      => qr/use after free: write.*\n  allocated in .*write_freed.*\n  freed in .*write_freed/,
+    read_replaced    => qr/use after free: read/,
+    read_user        => qr/read of user address 0x00001000/,
+    move_from_user   => qr/read of user address/,
+    overflow         => qr/signed overflow: 70000 \* 80000 does not fit in 'int'/,
+    wide_overflow    => qr/signed overflow: .*9223372036854775807/,
+    bad_shift        => qr/bad shift: 1, of type 'int', by 32/,
+);
+for my $name ( sort keys %memory ) {
+    my ( $report, $line ) = ( report_of( memory => "mistake $name" ), line_of( 'memory.c', $name ) );
+    like $report, qr/\Apanic\n(?=.*$memory{$name}).*$line/s, $name;
+    next if $name ne 'write_freed';
+    like $report, line_of( 'memory.c', $_ ), "... and where the page was $_" for qw(allocated freed);
+}
+like report_of( memory => 'mistake exact_fit' ), qr/\Asuccess\nsurvived/, 'an exact fit is no overrun';
+
+my $unlocked = qr/pid \d+ [(]\w+[)] \w+ it in \S+, holding no lock\n/;
+my %races    = (
+    no_lock               => qr/  earlier: $unlocked  now: +$unlocked.*variable \w+ +counter\n/s,
+    two_locks             => qr/(?=.*holding "apple"\n).*holding "berry"\n/s,
+    read_outside          => qr/writes it in \S+, holding "slow"\n/,
+    among_other_locks     => qr/ counter\n/,
+    between_sections      => qr/ counter\n/,
+    long_after            => qr/ counter\n/,
+    in_bulk               => qr/ buffer\[2999\]/,
+    fill_after_publishing => qr/$unlocked/,
+    relaxed_flag          => qr/ counter\n/,
+    half_atomic           => qr/ counter\n/,
+    walk_process_table    => qr/holding "ptable".* ptable.proc\[\d+\].state/s,
+    against_interrupt     => qr/cpu0's scheduler or interrupt handler/,
+);
+for my $cpus ( 1, 2 ) {
+    for my $name ( sort keys %races ) {
+        my ( $report, $line ) = ( q{}, line_of( 'racy.c', $name ) );
+        for my $seed ( 1 .. 8 ) {
+            $report = report_of( race => "inpairs 1 $name", cpus => $cpus, seed => $seed );
+            last if $report !~ /\Asuccess/;
+        }
+        like $report, qr/\Apanic\n[^\n]*data race on (?=.*$races{$name}).*$line/s, "$name, CPUS=$cpus";
+    }
+}
+
+my @orderly = slurp('tests/kernel/checked/orderly.c') =~ /CASE[(](\w+)[)]/g;
+for my $seed ( undef, 1 .. ( soaking() ? 40 : 3 ) ) {
+    my $cpus = 1 + ( $seed // 1 ) % 3;
+    guest_ok "inpairs 20 @orderly", qr/$orderly[-1] passed/,
+        "correct code passes, CPUS=$cpus SEED=" . ( $seed // q{} ),
+        kernel => 'testkernel-race', @disk, cpus => $cpus, seed => $seed;
+}
+
+for my $checker (qw(memory race)) {
+    my @kernel = ( kernel => "kernel-$checker", timeout => 1200 );
+    my $calls  = soaking() ? 100_000 : 1000;
+    guest_ok 'usertests', qr/ALL TESTS PASSED/, "usertests under $checker", @kernel;
+    guest_ok 'schedtests', qr/ALL TESTS PASSED/, "schedtests under $checker", @kernel, seed => 0;
+    guest_ok "fuzzcalls $calls 8 1", qr/fuzzcalls: OK/, "fuzzcalls under $checker", @kernel, cpus => 4;
+    guest_ok 'pipestress 3 3 20000 3', qr/OK/, "pipestress under $checker, SEED=$_", @kernel, seed => $_
+        for 1 .. ( soaking() ? 20 : 1 );
+}
+unlike slurp( built('kernel.symbols.s') ), qr/"(?:checker_|race_|__[at]san|__ubsan)/,
+    'the ordinary kernel has none of it';
+done_testing;

@@ -1,0 +1,164 @@
+// Mistakes for CHECK=race. Each role runs only once, so there is just one chance to see them.
+#include "tests/kernel/checked/cases.h"
+
+static struct spinlock apple = SPINLOCK("apple"), berry = SPINLOCK("berry");
+static struct sleeplock slow = SLEEPLOCK(slow, "slow");
+static int counter, others[2];
+
+static int no_lock(int role)
+{
+    return counter++; // no_lock
+}
+
+static int two_locks(int role)
+{
+    struct spinlock *lock = role ? &apple : &berry;
+
+    acquire(lock);
+    const int result = counter++; // two_locks
+    release(lock);
+    return result;
+}
+
+static int read_outside(int role)
+{
+    acquiresleep(&slow);
+    counter++;
+    releasesleep(&slow);
+    return counter; // read_outside
+}
+
+// Each of these takes a lock that the other role takes too.
+static void be_busy(int role)
+{
+    acquire(&apple);
+    others[role]++;
+    release(&apple);
+    page_free(page_alloc(PAGE_NORMAL));
+    wakeup(&counter);
+    yield();
+}
+
+static int among_other_locks(int role)
+{
+    be_busy(role);
+    counter++; // among_other_locks
+    be_busy(role);
+    return 0;
+}
+
+static void count_call(void)
+{
+    acquire(&berry);
+    others[0]++;
+    release(&berry);
+}
+
+static int between_sections(int role)
+{
+    count_call();
+    counter++; // between_sections
+    count_call();
+    return 0;
+}
+
+static int long_after(int role)
+{
+    const struct wait_terms terms = {.deadline = deadline_after(role * 20)};
+
+    acquire(&ptable.lock);
+    while (msleep(&terms, &ptable.lock, terms) == 0)
+        continue;
+    release(&ptable.lock);
+    return counter++; // long_after
+}
+
+static int in_bulk(int role)
+{
+    static char buffer[3000];
+
+    if (role)
+        return buffer[2999];
+    memset(buffer, 1, sizeof buffer); // in_bulk
+    return 0;
+}
+
+static int fill_after_publishing(int role)
+{
+    static int *published;
+
+    acquire(&apple);
+    if (!published)
+        published = page_alloc_zeroed(PAGE_NORMAL);
+    int *page = published;
+    release(&apple);
+    return page[500]++; // fill_after_publishing
+}
+
+static int relaxed_flag(int role)
+{
+    static bool ready;
+
+    if (role == 0) {
+        counter = 1; // relaxed_flag
+        __atomic_store_n(&ready, true, __ATOMIC_RELAXED);
+    }
+    while (!PEEK(ready))
+        yield();
+    return counter;
+}
+
+static int half_atomic(int role)
+{
+    if (role)
+        return __atomic_fetch_add(&counter, 1, __ATOMIC_RELAXED);
+    return counter++; // half_atomic
+}
+
+static int walk_process_table(int role)
+{
+    int running = 0;
+
+    for_each_proc (p)
+        running += p->state == RUNNING; // walk_process_table
+    yield();
+    return running;
+}
+
+static void count_tick(struct timer *timer)
+{
+    __atomic_store_n(&others[0], ++counter, __ATOMIC_RELAXED);
+}
+
+// A sleep lock does not keep an interrupt handler out.
+static int against_interrupt(int role)
+{
+    static struct timer timer;
+
+    if (role)
+        return 0;
+    acquire(&ptable.lock);
+    timer_start(&timer, deadline_after(3), count_tick);
+    release(&ptable.lock);
+    acquiresleep(&slow);
+    while (!PEEK(others[0]))
+        *(volatile int *)&counter = 0; // against_interrupt
+    releasesleep(&slow);
+    return 0;
+}
+
+const struct test_case racy_cases[] = {
+    CASE(no_lock),
+    CASE(two_locks),
+    CASE(read_outside),
+    CASE(among_other_locks),
+    CASE(between_sections),
+    CASE(long_after),
+    CASE(in_bulk),
+    CASE(fill_after_publishing),
+    CASE(relaxed_flag),
+    CASE(half_atomic),
+    CASE(walk_process_table),
+    CASE(against_interrupt),
+    {0},
+};
