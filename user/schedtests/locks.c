@@ -95,7 +95,6 @@ TEST(lock_no_convoy)
 {
     const int lock = OK(lock_create());
 
-    need_full_speed();
     use_one_cpu();
     OK(lock_acquire(lock, 0));
     await_sleep(CHILD(for (;;) {

@@ -5,6 +5,8 @@
 // instructions; otherwise a busy host can upset the ones about shares and delays.
 #include "user/schedtests/schedtests.h"
 
+bool kernel_is_slowed;
+
 void need_policy(const char *name)
 {
     if (strcmp(system_info().policy, name) != 0)
@@ -18,7 +20,7 @@ void need_two_cpus(void)
 }
 
 // A yield takes some microseconds, but hundreds under a checker.
-bool kernel_is_slowed(void)
+static bool yields_are_slow(void)
 {
     uint32_t quickest = UINT32_MAX;
 
@@ -31,10 +33,12 @@ bool kernel_is_slowed(void)
     return quickest > 100;
 }
 
-void need_full_speed(void)
+void judge_figure(const char *file, int line, const char *text, int64_t value, int64_t least,
+                  int64_t most)
 {
-    if (kernel_is_slowed())
-        test_skip("a checker slows the kernel too much");
+    if (kernel_is_slowed && (value < least || value > most))
+        test_skip("a checker slows the kernel too much for its figures");
+    test_range(file, line, text, value, least, most);
 }
 
 void use_one_cpu(void)
@@ -72,5 +76,6 @@ void measure(const int pids[], int count, int ticks, int used[])
 
 int main(int argc, char **argv)
 {
+    kernel_is_slowed = yields_are_slow();
     return run_tests(argc, argv);
 }

@@ -13,7 +13,6 @@ TEST(idle_cpus_take_work)
     const int count = system_info().cpus;
     int pids[NCPU], waited[NCPU];
 
-    need_full_speed();
     need_two_cpus();
     use_one_cpu();
     for (int i = 0; i < count; i++)
@@ -63,7 +62,6 @@ TEST(pipe_pair_stays_together)
     enum { TRIPS = 2000 };
     int there[2], back[2];
 
-    need_full_speed();
     OK(pipe(there));
     OK(pipe(back));
     const int echo = CHILD(for (;;) send_byte(back[1], receive_byte(there[0])));

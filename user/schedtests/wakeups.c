@@ -101,7 +101,7 @@ TEST(wakeup_ignores_others)
 
 static int kills_each(void)
 {
-    return kernel_is_slowed() ? 50 : 3500; // six kinds, so 21,000
+    return kernel_is_slowed ? 50 : 3500; // six kinds, so 21,000
 }
 
 static void dawdle(uint32_t *random, uint32_t most)
