@@ -68,7 +68,7 @@ my %races    = (
     against_interrupt     => qr/cpu0's scheduler or interrupt handler/,
 );
 for my $cpus ( 1, 2 ) {
-    for my $name ( sort keys %races ) {
+    for my $name ( $cpus == 1 || soaking() ? sort keys %races : qw(no_lock two_locks) ) {
         my ( $report, $line ) = ( q{}, line_of( 'racy.c', $name ) );
         for my $seed ( 1 .. 8 ) {
             $report = report_of( race => "inpairs 1 $name", cpus => $cpus, seed => $seed );
@@ -79,8 +79,8 @@ for my $cpus ( 1, 2 ) {
 }
 
 my @orderly = slurp('tests/kernel/checked/orderly.c') =~ /CASE[(](\w+)[)]/g;
-for my $seed ( undef, 1 .. ( soaking() ? 40 : 3 ) ) {
-    my $cpus = 1 + ( $seed // 1 ) % 3;
+for my $seed ( undef, 1 .. ( soaking() ? 40 : 2 ) ) {
+    my $cpus = $seed ? 1 + ( $seed - 1 ) % 4 : 2;
     guest_ok "inpairs 20 @orderly", qr/$orderly[-1] passed/,
         "correct code passes, CPUS=$cpus SEED=" . ( $seed // q{} ),
         kernel => 'testkernel-race', @disk, cpus => $cpus, seed => $seed;
