@@ -35,7 +35,8 @@ bool lock_order_seen[LOCK_CLASSES][LOCK_CLASSES];
 // When the table fills up, checking gets coarser, and at last stops for new locks.
 static uint8_t class_of(struct lock_record *lock)
 {
-    const bool global = (char *)lock >= text_start && (char *)lock < kernel_end;
+    const bool global =
+        !lock->one_of_many && (char *)lock >= text_start && (char *)lock < kernel_end;
     const struct lock_record *only = global && graph.class_count < LOCK_CLASSES / 2 ? lock : NULL;
     const char *name = lock->name ? lock->name : "unnamed";
     const size_t length = MIN(strlen(name), sizeof graph.classes->name - 1);

@@ -14,6 +14,7 @@ struct lock_record {
     struct lock_record *next_held; // by the same CPU or process
     uintptr_t where;               // the call that acquired it
     uint8_t class;                 // locks of one class share a place in the order; 0 until known
+    bool one_of_many;              // in a global array, whose locks are to count as one class
     bool incidental;               // its users hand each other nothing, for CHECK=race to learn
 };
 
