@@ -79,6 +79,17 @@ int acquiresleep_on_terms(struct sleeplock *lock, struct wait_terms terms)
     return acquire_for(CALLER(), lock, terms);
 }
 
+void yieldsleep(struct sleeplock *lock)
+{
+    acquire(&ptable.lock);
+    const bool wanted = line_give_way(&lock->line);
+    release(&ptable.lock);
+    if (wanted) {
+        releasesleep(lock);
+        acquiresleep(lock);
+    }
+}
+
 bool holdingsleep(const struct sleeplock *lock)
 {
     return lock->holder == myproc();

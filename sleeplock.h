@@ -27,6 +27,8 @@ void acquiresleep(struct sleeplock *lock);
 // Returns 0, or -EINTR or -ETIMEDOUT as the terms allow, or -EDEADLK for a user's lock.
 int acquiresleep_on_terms(struct sleeplock *lock, struct wait_terms terms);
 void releasesleep(struct sleeplock *lock);
+// Lets those who wait for it have it first, unless they are less urgent, and takes it back.
+void yieldsleep(struct sleeplock *lock);
 bool holdingsleep(const struct sleeplock *lock);
 
 // The holder of the lock that p waits for, or NULL. Needs ptable.lock.

@@ -47,6 +47,19 @@ static bool outranks(struct proc *p, struct proc *other)
     return p != other && policy->preemptive && rank_of(p) < rank_of(other);
 }
 
+bool line_give_way(struct list *line)
+{
+    bool any = false;
+
+    list_for_each (p, line, struct proc, claim.link) {
+        if (!outranks(myproc(), p)) {
+            p->claim.patience = 0;
+            any = true;
+        }
+    }
+    return any;
+}
+
 static struct proc *next_in_line(struct list *line)
 {
     struct proc *best = myproc();

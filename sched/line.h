@@ -17,6 +17,8 @@ void line_join(struct list *line, struct sleeplock *lock);
 bool line_is_waiting(void);
 int line_sleep(struct list *line, struct wait_terms terms);
 void line_leave(void);
+// Puts all who wait now, but for the less urgent, ahead of any newcomer. Returns whether any do.
+bool line_give_way(struct list *line);
 
 // Called by a process in the line that has found a unit free. Returns who is to have it, which
 // is usually the caller, having taken that one out of the line and woken it.
