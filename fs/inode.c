@@ -131,22 +131,23 @@ static uint32_t add_block(struct inode *inode, uint32_t index)
     return ((uint32_t *)block_edit(*table))[index % POINTERS_PER_INDEX] = block;
 }
 
-static void free_pointers(const uint32_t *pointers, size_t count)
+static void free_if_any(uint32_t block)
 {
-    for (size_t i = 0; i < count; i++)
-        if (pointers[i] && checked(pointers[i]))
-            block_free(pointers[i]);
+    if (checked(block))
+        block_free(block);
 }
 
 void inode_truncate(struct inode *inode)
 {
     struct disk_inode *disk = &inode->disk;
 
-    for (int i = 0; i < INDEX_BLOCKS; i++)
-        if (checked(disk->index[i]))
-            free_pointers(block_read(disk->index[i]), POINTERS_PER_INDEX);
-    free_pointers(disk->index, INDEX_BLOCKS);
-    free_pointers(disk->direct, DIRECT_BLOCKS);
+    for (int i = 0; i < INDEX_BLOCKS; i++) {
+        for (int j = 0; checked(disk->index[i]) && j < POINTERS_PER_INDEX; j++)
+            free_if_any(((const uint32_t *)block_read(disk->index[i]))[j]);
+        free_if_any(disk->index[i]);
+    }
+    for (int i = 0; i < DIRECT_BLOCKS; i++)
+        free_if_any(disk->direct[i]);
     memset(disk->index, 0, sizeof disk->index);
     memset(disk->direct, 0, sizeof disk->direct);
     disk->size = 0;
