@@ -67,7 +67,7 @@ tidy_user := $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c tools/ben
 tidy_host := $(wildcard tools/*.c tools/disk/*.c tests/host/*.c tests/host/*/*.c)
 $(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding
 $(tidy_user:%=tidy/%): tidy_flags := -Iuser/include $(tidy_target)
-$(tidy_host:%=tidy/%): tidy_flags := -std=gnu17 -I. -fno-builtin
+$(tidy_host:%=tidy/%): tidy_flags := -std=gnu17 -Itools/disk/unlocked -I. -fno-builtin
 
 tidy: $(addprefix tidy/,$(tidy_kernel) $(tidy_user) $(tidy_host))
 tidy/%:

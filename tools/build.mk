@@ -59,7 +59,7 @@ boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boo
 user_flags := -Iuser/include $(target_flags) -fcommon -ffunction-sections -fdata-sections \
     $(if $(WERROR),,$(foreach kind,implicit-function-declaration implicit-int int-conversion \
     incompatible-pointer-types return-type,-Wno-error=$(kind)))
-host_flags := -std=gnu17 -pipe -I. -MMD -MP -fno-builtin -fno-strict-aliasing $(warnings)
+host_flags := -std=gnu17 -pipe -Itools/disk/unlocked -I. -MMD -MP -fno-builtin -fno-strict-aliasing $(warnings)
 link_flags := -m elf_i386 -z noexecstack -z max-page-size=4096 --build-id=none
 
 # ---- What there is to build
