@@ -60,7 +60,8 @@ static void start_init(void)
 
 static void cache_setup(void)
 {
-    const uint32_t blocks = boot.ram_end / RAM_PER_CACHE / BLOCK_SIZE;
+    const uint32_t blocks =
+        MAX(boot.ram_end / RAM_PER_CACHE / BLOCK_SIZE, (uint32_t)CACHE_MIN_BLOCKS);
     struct buffer *buffers = boot_alloc(blocks * sizeof *buffers);
 
     cache_init(buffers, boot_alloc(blocks * BLOCK_SIZE), blocks);

@@ -53,6 +53,7 @@ struct proc {
     struct addrspace space;
     struct file *files[NOFILE];
     struct file *cwd;
+    struct txn *txn; // while it is in the file system
     int last_error;
     struct fpu_state fpu;
 };

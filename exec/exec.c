@@ -31,7 +31,7 @@ static int load_segment(struct addrspace *space, struct inode *file,
     return MIN(result, 0);
 }
 
-// The volume must be locked.
+// Runs within a transaction, which may start again.
 static int load_program(struct addrspace *space, const char *path, uaddr_t *entry)
 {
     uint8_t head[ELF_HEADERS_MAX];
@@ -39,6 +39,7 @@ static int load_program(struct addrspace *space, const char *path, uaddr_t *entr
     struct inode file;
     int err = name_lookup(current_directory(), path, &file);
 
+    vm_clear(space);
     if (err)
         return err;
     if (file.disk.type != T_FILE)
@@ -89,10 +90,8 @@ int exec(const char *path, const struct arguments *args)
     uaddr_t entry = 0, esp = 0;
     int err = vm_create(&space);
 
-    if (!err) {
-        volume_lock();
-        err = volume_unlock(load_program(&space, path, &entry));
-    }
+    if (!err)
+        err = TRANSACTION(READING, load_program(&space, path, &entry));
     if (!err)
         err = build_stack(&space, args, &esp);
     if (err) {

@@ -1,73 +1,261 @@
-// The buffer cache. Whatever has been committed can be read again from the log, so reusing a
-// buffer never means writing it.
+// The buffer cache. Whatever it holds can be read again from the log, so reusing a buffer never
+// means writing it.
+//
+// A hit takes only its bucket's lock, so CPUs that read different blocks do not meet. A miss lists
+// an empty buffer and fills it under that buffer's sleep lock, for which a second miss then waits.
 #include "fs/cache.h"
 
+#include "fs/log.h"
 #include "lib/hash.h"
+#include "spinlock.h"
 
-enum { BUCKET_BITS = 11 };
+enum { BUCKET_BITS = 11, BUCKET_LOCKS = 128, CACHE_LINE = 64 };
+
+static struct {
+    struct spinlock lock; // guards the rest; changing a bucket takes this, and then the bucket's
+    struct buffer *buffers;
+    uint32_t size;
+    uint32_t hand; // goes round the buffers, looking for one that has not been used lately
+    struct list spares;
+} cache = {.lock = SPINLOCK("cache")};
 
 static struct list buckets[1 << BUCKET_BITS];
-static struct list by_age; // the least recently used first
-static uint32_t size;
+static struct {
+    _Alignas(CACHE_LINE) struct spinlock lock;
+} bucket_locks[BUCKET_LOCKS];
+
+static uint32_t published, reading_ahead; // changed atomically
 
 static struct list *bucket_of(uint32_t block)
 {
     return &buckets[hash_bucket(block, BUCKET_BITS)];
 }
 
+static struct spinlock *lock_of(uint32_t block)
+{
+    return &bucket_locks[hash_bucket(block, BUCKET_BITS) % BUCKET_LOCKS].lock;
+}
+
 void cache_init(struct buffer *buffers, uint8_t *memory, uint32_t count)
 {
-    size = count;
-    list_init(&by_age);
+    cache.buffers = buffers;
+    cache.size = count;
+    published = 0;
+    list_init(&cache.spares);
     for (size_t i = 0; i < COUNT_OF(buckets); i++)
         list_init(&buckets[i]);
+    for (size_t i = 0; i < BUCKET_LOCKS; i++)
+        bucket_locks[i].lock.record = (struct lock_record){.name = "bucket", .one_of_many = true};
     for (uint32_t i = 0; i < count; i++) {
-        buffers[i] = (struct buffer){.block = NO_BLOCK, .data = &memory[(size_t)i * BLOCK_SIZE]};
-        list_init(&buffers[i].in_bucket);
+        buffers[i] = (struct buffer){.data = &memory[(size_t)i * BLOCK_SIZE]};
+        initsleeplock(&buffers[i].filling, "buffer");
         // Used from the top down. A file then runs against the grain of a program's buffer, so
         // that few pairs of their pages, rather than all or none, compete for one TLB entry.
-        list_push_front(&by_age, &buffers[i].by_age);
+        list_push_front(&cache.spares, &buffers[i].link);
     }
 }
 
 uint32_t cache_pages(void)
 {
-    return size + DIVIDE_UP(size * sizeof(struct buffer), BLOCK_SIZE);
+    return cache.size + DIVIDE_UP(cache.size * sizeof(struct buffer), BLOCK_SIZE);
 }
 
-static struct buffer *touch(struct buffer *buffer)
+// Needs the bucket's lock.
+static struct buffer *search(uint32_t block)
 {
-    list_remove(&buffer->by_age);
-    list_push_back(&by_age, &buffer->by_age);
+    list_for_each (buffer, bucket_of(block), struct buffer, link)
+        if (buffer->block == block)
+            return buffer;
+    return NULL;
+}
+
+// The block's buffer, filled or not; or NULL.
+static struct buffer *get_listed(uint32_t block)
+{
+    acquire(lock_of(block));
+    struct buffer *buffer = search(block);
+    if (buffer) {
+        __atomic_fetch_add(&buffer->references, 1, __ATOMIC_RELAXED);
+        buffer->used_lately = true;
+    }
+    release(lock_of(block));
     return buffer;
+}
+
+static bool drop_reference(struct buffer *buffer)
+{
+    return __atomic_sub_fetch(&buffer->references, 1, __ATOMIC_ACQ_REL) == 0;
+}
+
+void cache_put(struct buffer *buffer)
+{
+    if (drop_reference(buffer)) {
+        acquire(&cache.lock);
+        list_push_front(&cache.spares, &buffer->link);
+        release(&cache.lock);
+    }
+}
+
+// Needs cache.lock and the bucket's. Those who are using it keep it until they have finished.
+static void unlist(struct buffer *buffer)
+{
+    list_remove(&buffer->link);
+    buffer->listed = false;
+    if (drop_reference(buffer))
+        list_push_front(&cache.spares, &buffer->link);
+}
+
+// Needs cache.lock.
+static void list_in_place_of_old(struct buffer *buffer)
+{
+    acquire(lock_of(buffer->block));
+    struct buffer *old = search(buffer->block);
+    if (old)
+        unlist(old);
+    __atomic_fetch_add(&buffer->references, 1, __ATOMIC_RELAXED);
+    buffer->listed = buffer->used_lately = true;
+    list_push_front(bucket_of(buffer->block), &buffer->link);
+    release(lock_of(buffer->block));
+}
+
+// Needs cache.lock. It ends, because there are at least CACHE_MIN_BLOCKS buffers.
+static struct buffer *take_spare(void)
+{
+    while (list_empty(&cache.spares)) {
+        struct buffer *buffer = &cache.buffers[cache.hand++ % cache.size];
+        if (!buffer->listed)
+            continue;
+        acquire(lock_of(buffer->block));
+        if (!buffer->used_lately && __atomic_load_n(&buffer->references, __ATOMIC_RELAXED) == 1)
+            unlist(buffer);
+        buffer->used_lately = false;
+        release(lock_of(buffer->block));
+    }
+    struct buffer *spare = list_first(&cache.spares, struct buffer, link);
+    list_remove(&spare->link);
+    __atomic_store_n(&spare->references, 1, __ATOMIC_RELAXED);
+    __atomic_store_n(&spare->filled, false, __ATOMIC_RELAXED);
+    return spare;
+}
+
+struct buffer *cache_spare(void)
+{
+    acquire(&cache.lock);
+    struct buffer *spare = take_spare();
+    release(&cache.lock);
+    return spare;
+}
+
+static bool is_filled(const struct buffer *buffer)
+{
+    return __atomic_load_n(&buffer->filled, __ATOMIC_ACQUIRE);
+}
+
+static void mark_filled(struct buffer *buffer, uint32_t version)
+{
+    buffer->version = version;
+    __atomic_store_n(&buffer->filled, true, __ATOMIC_RELEASE);
 }
 
 struct buffer *cache_find(uint32_t block)
 {
-    list_for_each (buffer, bucket_of(block), struct buffer, in_bucket)
-        if (buffer->block == block)
-            return touch(buffer);
+    struct buffer *buffer = get_listed(block);
+
+    if (!buffer || is_filled(buffer))
+        return buffer;
+    cache_put(buffer);
     return NULL;
 }
 
-struct buffer *cache_claim(uint32_t block)
+// The block's buffer, with its sleep lock held.
+static struct buffer *get_locked(uint32_t block)
 {
-    struct buffer *oldest;
-
-    do // ends, because a transaction changes far fewer blocks than there are buffers
-        oldest = touch(container_of(by_age.next, struct buffer, by_age));
-    while (oldest->changed);
-    oldest->block = block;
-    list_remove(&oldest->in_bucket);
-    list_push_front(bucket_of(block), &oldest->in_bucket);
-    return oldest;
+    acquire(&cache.lock);
+    struct buffer *buffer = get_listed(block);
+    if (!buffer) {
+        buffer = take_spare();
+        buffer->block = block;
+        list_in_place_of_old(buffer);
+    }
+    release(&cache.lock);
+    acquiresleep(&buffer->filling);
+    return buffer;
 }
 
-void cache_drop(struct buffer *buffer)
+// Reads consecutive blocks into their buffers, which are locked, as far as the disk allows.
+static void fill(struct buffer *const run[], uint32_t count)
 {
-    buffer->block = NO_BLOCK;
-    buffer->changed = false;
-    list_remove(&buffer->in_bucket);
-    list_remove(&buffer->by_age);
-    list_push_front(&by_age, &buffer->by_age);
+    void *data[DISK_RUN_MAX];
+    uint32_t version = 0;
+
+    for (uint32_t i = 0; i < count; i++)
+        data[i] = run[i]->data;
+    for (uint32_t done = 0; done < count;) {
+        int got = log_read(run[done]->block, &data[done], count - done, &version);
+        if (got < 0)
+            return;
+        while (got-- > 0)
+            mark_filled(run[done++], version);
+    }
+}
+
+struct buffer *cache_read(uint32_t block)
+{
+    struct buffer *buffer = cache_find(block);
+
+    if (buffer)
+        return buffer;
+    buffer = get_locked(block);
+    if (!is_filled(buffer))
+        fill(&buffer, 1);
+    releasesleep(&buffer->filling);
+    if (is_filled(buffer))
+        return buffer;
+    cache_put(buffer);
+    return NULL;
+}
+
+// Buffers are locked in order of block number, so two runs that overlap cannot deadlock.
+void cache_read_ahead(uint32_t first, uint32_t count)
+{
+    struct buffer *run[DISK_RUN_MAX];
+    uint32_t locked = 0, empty = 0;
+
+    if (__atomic_add_fetch(&reading_ahead, count, __ATOMIC_RELAXED) <= READ_AHEAD_MAX) {
+        while (empty == locked && locked < count) {
+            run[locked] = get_locked(first + locked);
+            empty += !is_filled(run[locked++]);
+        }
+    }
+    if (empty > 0)
+        fill(run, empty);
+    while (locked-- > 0) {
+        releasesleep(&run[locked]->filling);
+        cache_put(run[locked]);
+    }
+    __atomic_sub_fetch(&reading_ahead, count, __ATOMIC_RELAXED);
+}
+
+void cache_publish(struct buffer *const buffers[], uint32_t count)
+{
+    const uint32_t version = cache_version() + 1;
+
+    acquire(&cache.lock);
+    for (uint32_t i = 0; i < count; i++) {
+        mark_filled(buffers[i], version);
+        list_in_place_of_old(buffers[i]);
+    }
+    __atomic_store_n(&published, version, __ATOMIC_RELEASE); // only now is all of it there
+    release(&cache.lock);
+}
+
+uint32_t cache_version(void)
+{
+    return __atomic_load_n(&published, __ATOMIC_ACQUIRE);
+}
+
+void cache_await_publication(void)
+{
+    acquire(&cache.lock);
+    release(&cache.lock);
 }

@@ -1,29 +1,53 @@
-// Memory copies of disk blocks.
+// Memory copies of disk blocks, a page each, as of the last commit.
 //
-// This file and the layers on it (log, txn, bitmap, inode, dir, names, mount) take no locks: the
-// kernel calls them under the one lock in fs/volume.c, and the host tools, which are built from
-// the same files, have one thread.
+// A buffer that can be found here never changes, so any number of CPUs may read it with no lock.
+// A commit puts new buffers in the place of old ones, and each bears that commit's number: its
+// version. The functions that read the disk may sleep.
 #pragma once
 
-#include "abi/diskformat.h"
+#include "abi/limits.h"
+#include "dev/disk.h"
 #include "lib/list.h"
+#include "sleeplock.h"
 
-enum { CACHE_MIN_BLOCKS = 256, NO_BLOCK = -1 };
+enum {
+    READ_AHEAD_MAX = 4 * DISK_RUN_MAX, // blocks, for all processes together
+    // All that can be in use at once: one for each process, those being read ahead, the changes of
+    // one transaction and of those that wait for a commit, and a run on its way home.
+    CACHE_MIN_BLOCKS = NPROC + READ_AHEAD_MAX + 2 * COMMIT_MAX_BLOCKS + DISK_RUN_MAX,
+};
 
-// Reused in order of last use, so one stays valid while CACHE_MIN_BLOCKS / 2 others are used.
 struct buffer {
-    uint32_t block;
-    bool changed; // by the open transaction, so it cannot be reused
+    uint32_t block, version;
     uint8_t *data;
-    struct list in_bucket, by_age;
+
+    // The cache's own.
+    uint32_t references;      // one for each user, and one for being listed; changed atomically
+    bool filled;              // set once, atomically, when `data` and `version` are there
+    bool listed, used_lately; // guarded by its bucket's lock
+    struct list link;         // in its bucket, or among the spares
+    struct sleeplock filling; // held while it is read from the disk
 };
 
 // `memory` is `count` blocks, page-aligned.
 void cache_init(struct buffer *buffers, uint8_t *memory, uint32_t count);
 uint32_t cache_pages(void);
 
-// The buffer that holds a block, or NULL.
+// Each of these three gives a reference, for cache_put.
+// A block, or NULL if it cannot be read.
+struct buffer *cache_read(uint32_t block);
+// A block, or NULL if that would take the disk.
 struct buffer *cache_find(uint32_t block);
-// A buffer for a block that has none. The caller must fill it, or drop it.
-struct buffer *cache_claim(uint32_t block);
-void cache_drop(struct buffer *buffer);
+// A buffer of any contents that nobody else can find.
+struct buffer *cache_spare(void);
+void cache_put(struct buffer *buffer);
+
+// Brings in consecutive blocks with few commands. Failures are left for cache_read.
+void cache_read_ahead(uint32_t first, uint32_t count);
+
+// Makes spare buffers, just committed, the next version of their blocks.
+void cache_publish(struct buffer *const buffers[], uint32_t count);
+// How many commits have been published since the disk was mounted.
+uint32_t cache_version(void);
+// Returns once a publication that is under way has finished.
+void cache_await_publication(void);

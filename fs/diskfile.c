@@ -19,20 +19,46 @@ static int copy_in(void *to, const void *from, size_t size)
     return copy_from_user(to, (uaddr_t)from, size);
 }
 
-static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writing)
+// Returns whether it had to. With one reference the file is ours alone, and stays so for the call.
+static bool lock_offset(struct file *file)
+{
+    const bool shared = __atomic_load_n(&file->references, __ATOMIC_ACQUIRE) > 1;
+
+    if (shared)
+        acquiresleep(&file->position);
+    return shared;
+}
+
+static int read_at(const struct file *file, uint32_t offset, uaddr_t to, uint32_t n)
 {
     struct inode inode;
+    const int err = inode_load(file->inode, &inode);
 
-    volume_lock();
-    int result = inode_load(file->inode, &inode);
-    const uint32_t offset = writing && file->append ? inode.disk.size : file->offset;
-    if (!result)
-        result = writing ? inode_write(&inode, offset, (const void *)user, n, copy_in)
-                         : inode_read(&inode, offset, (void *)user, n, copy_out);
-    result = volume_commit(result);
+    return err ? err : inode_read(&inode, offset, (void *)to, n, copy_out);
+}
+
+static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uint32_t n)
+{
+    struct inode inode;
+    const int err = inode_load(file->inode, &inode);
+
+    if (file->append)
+        *offset = inode.disk.size;
+    return err ? err : inode_write(&inode, *offset, (const void *)from, n, copy_in);
+}
+
+static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writing)
+{
+    const bool locked = lock_offset(file);
+    uint32_t offset = file->offset;
+    const int result = writing ? TRANSACTION(CHANGING, write_at(file, &offset, user, n))
+                               : TRANSACTION(READING, read_at(file, offset, user, n));
+
     if (result > 0)
         file->offset = offset + result;
-    return volume_unlock(result);
+    if (locked)
+        releasesleep(&file->position);
+    return result;
 }
 
 static int transfer(struct file *file, uaddr_t user, uint32_t n, bool writing)
@@ -61,14 +87,13 @@ const struct file_kind diskfile_kind = {.read = diskfile_read, .write = diskfile
 
 void diskfile_release(uint32_t number)
 {
-    volume_lock();
-    volume_unlock(inode_release(number));
+    TRANSACTION(READING, inode_release(number));
 }
 
 static int seek(struct file *file, int32_t distance, int whence)
 {
     struct inode inode;
-    const int err = inode_load(file->inode, &inode);
+    const int err = TRANSACTION(READING, inode_load(file->inode, &inode));
 
     if (err)
         return err;
@@ -91,8 +116,11 @@ int sys_lseek(const int32_t *arg)
         return file ? -ESPIPE : -EBADF;
     if (whence < FROM_START || whence > FROM_END)
         return -EINVAL;
-    volume_lock();
-    return volume_unlock(seek(file, offset, whence));
+    const bool locked = lock_offset(file);
+    const int result = seek(file, offset, whence);
+    if (locked)
+        releasesleep(&file->position);
+    return result;
 }
 
 int sys_fstat(const int32_t *arg)
@@ -106,8 +134,7 @@ int sys_fstat(const int32_t *arg)
     if (!file || file->object)
         return file ? -EINVAL : -EBADF;
     if (file->inode) {
-        volume_lock();
-        const int err = volume_unlock(inode_load(file->inode, &inode));
+        const int err = TRANSACTION(READING, inode_load(file->inode, &inode));
         if (err)
             return err;
     }

@@ -5,6 +5,7 @@
 #include "fs/device.h"
 #include "fs/diskfile.h"
 #include "fs/inode.h"
+#include "fs/volume.h"
 #include "mm/page.h"
 #include "mm/user.h"
 #include "proc.h"
@@ -35,6 +36,8 @@ struct file *file_alloc(struct file model)
     if (file) {
         *file = model;
         file->references = 1;
+        initsleeplock(&file->position, "file offset");
+        file->position.record.one_of_many = true;
     }
     return file;
 }
@@ -151,7 +154,7 @@ void files_for_init(void)
 {
     for (int fd = 0; fd < 3; fd++)
         file_create((struct file){.kind = &terminal_kind, .readable = true, .writable = true});
-    inode_hold(ROOT_INODE);
+    TRANSACTION(CHANGING, inode_hold(ROOT_INODE));
     myproc()->cwd = file_alloc((struct file){.kind = &diskfile_kind, .inode = ROOT_INODE});
 }
 

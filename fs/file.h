@@ -3,6 +3,7 @@
 
 #include "lib/list.h"
 #include "mm/layout.h"
+#include "sleeplock.h"
 
 struct file;
 struct proc;
@@ -22,8 +23,9 @@ struct file {
     uint32_t references; // changed atomically
     bool readable, writable, append;
     uint32_t inode;  // held while the file is open; 0 if it is not on the disk
-    uint32_t offset; // guarded by the volume's lock
-    void *object;    // a pipe, semaphore or lock
+    uint32_t offset; // guarded by `position`, if the file is shared
+    struct sleeplock position;
+    void *object; // a pipe, semaphore or lock
     struct file *next_free;
 };
 

@@ -3,12 +3,17 @@
 #include "fs/inode.h"
 
 #include "fs/bitmap.h"
-#include "fs/log.h"
+#include "fs/cache.h"
 #include "fs/mount.h"
 #include "fs/txn.h"
 #include "lib/string.h"
+#include "spinlock.h"
 
+// Opening and closing a file are READING transactions, so either may be looking at an inode whose
+// last name is being removed. Whichever comes to this table second finds out about the other.
+static struct spinlock holds_lock = SPINLOCK("holds"); // guards these two
 static uint16_t holds[DISK_MAX_INODES];
+static uint32_t unlinked_by[2048]; // the version that shows it, at the latest; entries are shared
 
 static uint32_t block_holding(uint32_t number)
 {
@@ -64,26 +69,48 @@ uint32_t inodes_free(void)
     return count;
 }
 
-void inode_hold(uint32_t number)
+// Returns how many holds there are now, or an error.
+static int count_hold(uint32_t number, int change)
 {
-    holds[number]++;
+    acquire(&holds_lock);
+    const bool sure = txn_knows_of(unlinked_by[number % COUNT_OF(unlinked_by)]);
+    const int count = sure ? holds[number] += change : txn_error();
+    release(&holds_lock);
+    return count;
+}
+
+int inode_hold(uint32_t number)
+{
+    return count_hold(number, +1) < 0 ? txn_error() : 0;
 }
 
 // If this cannot write, the inode stays on the disk with no links until the next mount.
 int inode_release(uint32_t number)
 {
     struct inode inode;
+    const int err = inode_load(number, &inode);
+    const bool unlinked = !err && inode.disk.links == 0;
 
-    if (--holds[number] > 0 || inode_load(number, &inode))
-        return txn_error();
-    if (inode.disk.links == 0)
+    if (err == TXN_AGAIN || ((err || unlinked) && !txn_may_change()))
+        return TXN_AGAIN;
+    if (count_hold(number, -1) == 0 && unlinked)
         inode_settle(&inode);
-    return 0;
+    return txn_error();
+}
+
+// For an inode that has lost its last name. Our changes go in the next commit or the one after.
+static bool is_held(uint32_t number)
+{
+    acquire(&holds_lock);
+    unlinked_by[number % COUNT_OF(unlinked_by)] = cache_version() + 2;
+    const bool held = holds[number] > 0;
+    release(&holds_lock);
+    return held;
 }
 
 void inode_settle(struct inode *inode)
 {
-    if (inode->disk.links > 0 || holds[inode->number] > 0) {
+    if (inode->disk.links > 0 || is_held(inode->number)) {
         inode_store(inode);
         return;
     }
@@ -163,18 +190,17 @@ int copy_plain(void *to, const void *from, size_t size)
 // A miss brings in the following blocks too, as far as they are neighbours on the disk.
 static const uint8_t *read_with_neighbours(const struct inode *inode, uint32_t index)
 {
-    static const uint8_t hole[BLOCK_SIZE];
     const uint32_t block = inode_block(inode, index);
+    const void *data = block ? block_if_cached(block) : zero_block;
     uint32_t run = 1;
 
-    if (!block)
-        return hole;
-    if (!cache_find(block)) {
-        while (run < DISK_RUN_MAX && (index + run) * BLOCK_SIZE < inode->disk.size &&
-               inode_block(inode, index + run) == block + run)
-            run++;
-        log_prefetch(block, run);
-    }
+    if (data)
+        return data;
+    while (run < DISK_RUN_MAX && (index + run) * BLOCK_SIZE < inode->disk.size &&
+           inode_block(inode, index + run) == block + run)
+        run++;
+    if (run > 1 && !txn_error())
+        cache_read_ahead(block, run);
     return block_read(block);
 }
 

@@ -11,7 +11,7 @@ struct inode {
     struct disk_inode disk;
 };
 
-// The inode as it lies in the cache, unchecked.
+// The inode as it lies in the cache, unchecked, until another block is read.
 const struct disk_inode *inode_peek(uint32_t number);
 // For an inode that ought to be in use.
 int inode_load(uint32_t number, struct inode *inode);
@@ -20,8 +20,9 @@ void inode_store(const struct inode *inode);
 int inode_alloc(uint16_t type, struct inode *inode);
 uint32_t inodes_free(void);
 
-// An inode lives while it has a link or is held open.
-void inode_hold(uint32_t number);
+// An inode lives while it has a link or is held open. Either of these must be the last step
+// of its transaction, since neither is undone with it.
+int inode_hold(uint32_t number);
 int inode_release(uint32_t number);
 // Stores it, or frees it if nothing keeps it alive.
 void inode_settle(struct inode *inode);

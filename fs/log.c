@@ -9,16 +9,23 @@
 #include "abi/errors.h"
 #include "fs/mount.h"
 #include "lib/hash.h"
+#include "spinlock.h"
 
 static struct {
     const struct disk *disk;
     uint32_t sequence; // of the next commit
     uint32_t next;     // the block where it will start
+
+    // Readers look at the rest, so changing it takes the lock.
+    struct spinlock lock;
+    uint32_t commits;      // since log_open
+    uint32_t commits_home; // how many of those have left the log
+    uint32_t upheavals;    // starts and ends of checkpoints, which overwrite old copies
     uint32_t count;
     struct logged {
         uint32_t home, copy;
     } table[LOG_MAX_BLOCKS]; // in order of home
-} journal;
+} journal = {.lock = SPINLOCK("log")};
 
 static _Alignas(BLOCK_SIZE) union {
     struct commit_header header;
@@ -56,6 +63,7 @@ static uint32_t latest_copy(uint32_t home)
 // Takes note of the commit in `scratch`, which lies at journal.next.
 static void accept_commit(void)
 {
+    acquire(&journal.lock);
     for (uint32_t i = 0; i < scratch.header.count; i++) {
         const uint32_t home = scratch.header.home[i], at = position_of(home);
 
@@ -64,6 +72,8 @@ static void accept_commit(void)
                 journal.table[j] = journal.table[j - 1];
         journal.table[at] = (struct logged){home, journal.next + 1 + i};
     }
+    journal.commits++;
+    release(&journal.lock);
     journal.next += 1 + scratch.header.count;
     journal.sequence++;
 }
@@ -82,39 +92,45 @@ uint32_t log_head_checksum(uint32_t salt, uint32_t sequence)
     return checksum(salt, &sequence, sizeof sequence);
 }
 
-// Reads blocks into fresh buffers, and leaves them cached only if `keep`.
-static int read_run(uint32_t first, uint32_t count, void *data[], bool keep)
+static void put_all(struct buffer *const buffers[], uint32_t count)
 {
-    struct buffer *buffers[DISK_RUN_MAX];
+    while (count-- > 0)
+        cache_put(buffers[count]);
+}
+
+// Whether the blocks behind the header in `scratch` are the ones that it was written with.
+static int commit_is_whole(void)
+{
+    struct buffer *buffers[COMMIT_MAX_BLOCKS];
+    void *data[COMMIT_MAX_BLOCKS] = {0};
+    const uint32_t count = scratch.header.count;
 
     for (uint32_t i = 0; i < count; i++) {
-        buffers[i] = cache_claim(first + i);
+        buffers[i] = cache_spare();
         data[i] = buffers[i]->data;
     }
-    const int err = journal.disk->read(first, data, count);
-    for (uint32_t i = 0; i < count && (err || !keep); i++)
-        cache_drop(buffers[i]);
-    return err;
+    const int err = journal.disk->read(journal.next + 1, data, count);
+    const bool whole = !err && commit_checksum(data) == scratch.header.checksum;
+    put_all(buffers, count);
+    return err ? -EIO : whole;
 }
 
 // Returns 1 if the next commit is there and whole, 0 if the log ends here, or an error.
 static int read_commit(void)
 {
     const struct commit_header *header = &scratch.header;
-    void *data[DISK_RUN_MAX] = {&scratch};
 
     if (journal.next >= log_end())
         return 0;
-    if (journal.disk->read(journal.next, data, 1))
+    if (journal.disk->read(journal.next, (void *[]){&scratch}, 1))
         return -EIO;
     if (header->magic != COMMIT_MAGIC || header->sequence != journal.sequence ||
         header->count == 0 || header->count > COMMIT_MAX_BLOCKS ||
         journal.next + 1 + header->count > log_end())
         return 0;
-    if (read_run(journal.next + 1, header->count, data, false))
-        return -EIO;
-    if (commit_checksum(data) != header->checksum)
-        return 0;
+    const int whole = commit_is_whole();
+    if (whole <= 0)
+        return whole;
     for (uint32_t i = 0; i < header->count; i++)
         if (header->home[i] < log_end() || header->home[i] >= volume.super.blocks)
             return -EINVAL;
@@ -136,35 +152,31 @@ const char *log_open(const struct disk *disk)
 
     while ((found = read_commit()) > 0)
         accept_commit();
+    journal.commits = journal.commits_home = 0;
     if (found == -EINVAL)
         return "the log is damaged: a commit names a block outside the file system";
     return found < 0 ? "the log cannot be read (input/output error)" : NULL;
 }
 
-struct buffer *log_fetch(uint32_t block)
+int log_read(uint32_t first, void *const data[], uint32_t count, uint32_t *version)
 {
-    struct buffer *buffer = cache_find(block);
+    uint32_t run, upheavals;
+    int err;
 
-    if (buffer)
-        return buffer;
-    buffer = cache_claim(block);
-    if (journal.disk->read(latest_copy(block), (void *[]){buffer->data}, 1) == 0)
-        return buffer;
-    cache_drop(buffer);
-    return NULL;
-}
+    acquire(&journal.lock);
+    do { // a checkpoint may overwrite the place while our request waits its turn
+        const uint32_t place = latest_copy(first);
 
-void log_prefetch(uint32_t first, uint32_t count)
-{
-    void *data[DISK_RUN_MAX];
-
-    for (uint32_t block = first, run; block < first + count; block += run ? run : 1) {
-        for (run = 0; run < DISK_RUN_MAX && block + run < first + count; run++)
-            if (cache_find(block + run) || latest_copy(block + run) != block + run)
-                break;
-        if (run > 1)
-            read_run(block, run, data, true);
-    }
+        for (run = 1; run < count && latest_copy(first + run) == place + run;)
+            run++;
+        *version = place == first ? journal.commits_home : journal.commits;
+        upheavals = journal.upheavals;
+        release(&journal.lock);
+        err = journal.disk->read(place, data, run);
+        acquire(&journal.lock);
+    } while (upheavals != journal.upheavals);
+    release(&journal.lock);
+    return err ? err : (int)run;
 }
 
 int log_commit(struct buffer *const buffers[], uint32_t count)
@@ -190,27 +202,36 @@ bool log_is_full(void)
     return journal.next + 1 + COMMIT_MAX_BLOCKS > log_end();
 }
 
+// Writes the blocks from table[at] on, as far as they are neighbours. Returns how many.
+static int copy_home(uint32_t at)
+{
+    const uint32_t first = journal.table[at].home;
+    struct buffer *buffers[DISK_RUN_MAX];
+    void *data[DISK_RUN_MAX];
+    uint32_t run = 0;
+
+    for (; run < DISK_RUN_MAX && at + run < journal.count; run++) {
+        if (journal.table[at + run].home != first + run ||
+            !(buffers[run] = cache_read(first + run)))
+            break;
+        data[run] = buffers[run]->data;
+    }
+    // Everything must be home before the head disowns the log...
+    const int err = run ? journal.disk->write(first, data, run, at + run == journal.count) : -EIO;
+    put_all(buffers, run);
+    return err ? -EIO : (int)run;
+}
+
 int log_checkpoint(void)
 {
-    void *data[DISK_RUN_MAX];
-
     if (journal.count == 0)
         return 0;
-    for (uint32_t at = 0, run; at < journal.count; at += run) {
-        const uint32_t first = journal.table[at].home;
-
-        for (run = 0; run < DISK_RUN_MAX && at + run < journal.count; run++) {
-            if (journal.table[at + run].home != first + run)
-                break;
-            const struct buffer *buffer = log_fetch(first + run);
-            if (!buffer)
-                return -EIO;
-            data[run] = buffer->data;
-        }
-        // Everything must be home before the head disowns the log...
-        if (journal.disk->write(first, data, run, at + run == journal.count))
-            return -EIO;
-    }
+    acquire(&journal.lock);
+    journal.upheavals++;
+    release(&journal.lock);
+    for (int at = 0, run; at < (int)journal.count; at += run)
+        if ((run = copy_home(at)) < 0)
+            return run;
 
     // ...and the head must be on the disk before new commits overwrite the old.
     scratch.header = (struct commit_header){0};
@@ -219,6 +240,10 @@ int log_checkpoint(void)
     if (journal.disk->write(LOG_HEAD_BLOCK, (void *[]){&scratch}, 1, true))
         return -EIO;
     journal.next = LOG_START;
+    acquire(&journal.lock);
     journal.count = 0;
+    journal.commits_home = journal.commits;
+    journal.upheavals++;
+    release(&journal.lock);
     return 0;
 }

@@ -65,10 +65,10 @@ const char *mount_open(const struct disk *disk)
     if (disk->blocks == 0)
         return "the disk is empty or truncated: it has no whole block";
 
-    struct buffer *first = cache_claim(0);
+    struct buffer *first = cache_spare();
     const int err = disk->read(0, (void *[]){first->data}, 1);
     memcpy(&volume.super, first->data, sizeof volume.super);
-    cache_drop(first);
+    cache_put(first);
     if (err)
         return "the superblock cannot be read (input/output error)";
     const char *fault = check_superblock(&volume.super, disk->blocks);
@@ -89,7 +89,7 @@ const char *mount_recover(void)
     for (uint32_t number = 0; number < super->inodes; number++) {
         if (number % (DISK_RUN_MAX * INODES_PER_BLOCK) == 0) {
             const uint32_t block = super->inode_start + number / INODES_PER_BLOCK;
-            log_prefetch(block, MIN((uint32_t)DISK_RUN_MAX, super->data_start - block));
+            cache_read_ahead(block, MIN((uint32_t)DISK_RUN_MAX, super->data_start - block));
         }
         const struct disk_inode *disk = inode_peek(number);
         if (disk->type && disk->links == 0 && inode_load(number, &inode) == 0)

@@ -5,11 +5,16 @@
 
 struct volume {
     struct superblock super;
-    bool read_only;
-    uint32_t block_hint, inode_hint; // nothing below these is free
+    bool read_only;                  // set once, atomically, by any transaction
+    uint32_t block_hint, inode_hint; // nothing below these is free; for CHANGING transactions
 };
 
 extern struct volume volume;
+
+static inline bool volume_is_read_only(void)
+{
+    return __atomic_load_n(&volume.read_only, __ATOMIC_RELAXED);
+}
 
 // Makes the disk readable as of its last commit, without writing to it. The cache must be empty.
 // Returns NULL, or what is wrong.

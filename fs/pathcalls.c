@@ -14,15 +14,11 @@ enum {
     KNOWN_FLAGS = ACCESS_MODES | O_CREATE | O_TRUNC | O_APPEND
 };
 
-// Copies in a call's path and, unless that fails, begins its transaction.
-static int begin(char path[MAXPATH], uaddr_t user_path)
+static int fetch(char path[MAXPATH], uaddr_t user_path)
 {
     const int length = string_from_user(path, user_path, MAXPATH);
 
-    if (length < 0)
-        return length;
-    volume_lock();
-    return 0;
+    return MIN(length, 0);
 }
 
 static int find_or_create(const char *path, int flags, struct inode *inode)
@@ -30,28 +26,28 @@ static int find_or_create(const char *path, int flags, struct inode *inode)
     int err = name_lookup(current_directory(), path, inode);
 
     if (err == -ENOENT && flags & O_CREATE)
-        return name_create(current_directory(), path, T_FILE, inode);
+        return txn_may_change() ? name_create(current_directory(), path, T_FILE, inode) : TXN_AGAIN;
     if (err)
         return err;
     if (inode->disk.type == T_DIR && flags != O_RDONLY)
         return -EISDIR;
     if (inode->disk.type == T_DEV)
         return inode->disk.major == CONSOLE_MAJOR ? 0 : -ENODEV;
-    if (flags & ACCESS_MODES && volume.read_only)
+    if (flags & ACCESS_MODES && volume_is_read_only())
         return -EROFS;
-    if (flags & O_TRUNC && flags & ACCESS_MODES && inode->disk.size > 0)
+    if (flags & O_TRUNC && flags & ACCESS_MODES && inode->disk.size > 0 && txn_may_change())
         inode_truncate(inode);
-    return 0;
+    return txn_error();
 }
 
 static int open_path(struct file *file, const char *path, int flags)
 {
     struct inode inode;
-    const int err = volume_commit(find_or_create(path, flags, &inode));
+    int err = find_or_create(path, flags, &inode);
 
-    if (err)
+    if (err || (err = inode_hold(inode.number)))
         return err;
-    inode_hold(file->inode = inode.number);
+    file->inode = inode.number; // so that closing it lets go, even if the commit fails
     if (inode.disk.type == T_DEV)
         file->kind = &terminal_kind;
     return 0;
@@ -70,40 +66,40 @@ int sys_open(const int32_t *arg)
                                              .readable = !(flags & O_WRONLY),
                                              .writable = flags & ACCESS_MODES,
                                              .append = flags & O_APPEND});
-    int err = fd < 0 ? fd : begin(path, user_path);
+    int err = fd < 0 ? fd : fetch(path, user_path);
     if (!err)
-        err = volume_unlock(open_path(file_get(fd), path, flags));
+        err = TRANSACTION(READING, open_path(file_get(fd), path, flags));
     if (err)
         file_close(fd);
     return err ? err : fd;
 }
 
-static int enter_directory(const char *path)
+static int hold_directory(struct file *file, const char *path)
 {
     struct inode dir;
-    const int err = name_lookup(current_directory(), path, &dir);
+    int err = name_lookup(current_directory(), path, &dir);
 
-    if (err || dir.disk.type != T_DIR)
-        return err ? err : -ENOTDIR;
-    struct file *file = file_alloc((struct file){.kind = &diskfile_kind, .inode = dir.number});
-    if (!file)
-        return -ENFILE;
-    inode_hold(dir.number);
-    myproc()->cwd = file;
-    return 0;
+    if (!err)
+        err = dir.disk.type == T_DIR ? inode_hold(dir.number) : -ENOTDIR;
+    if (!err)
+        file->inode = dir.number;
+    return err;
 }
 
 int sys_chdir(const int32_t *arg)
 {
     const uaddr_t user_path = arg[0];
-    struct file *old = myproc()->cwd;
     char path[MAXPATH];
-    int err = begin(path, user_path);
+    int err = fetch(path, user_path);
 
-    if (!err)
-        err = volume_unlock(enter_directory(path));
-    if (myproc()->cwd != old)
-        file_put(old);
+    if (err)
+        return err;
+    struct file *dir = file_alloc((struct file){.kind = &diskfile_kind}), *old = myproc()->cwd;
+    if (!dir)
+        return -ENFILE;
+    if (!(err = TRANSACTION(READING, hold_directory(dir, path))))
+        myproc()->cwd = dir;
+    file_put(err ? dir : old);
     return err;
 }
 
@@ -112,9 +108,9 @@ int sys_mkdir(const int32_t *arg)
     const uaddr_t user_path = arg[0];
     char path[MAXPATH];
     struct inode dir;
-    const int err = begin(path, user_path);
+    const int err = fetch(path, user_path);
 
-    return err ? err : volume_unlock(name_create(current_directory(), path, T_DIR, &dir));
+    return err ? err : TRANSACTION(CHANGING, name_create(current_directory(), path, T_DIR, &dir));
 }
 
 static int make_device(const char *path, uint16_t major, uint16_t minor)
@@ -135,18 +131,18 @@ int sys_mknod(const int32_t *arg)
     const uaddr_t user_path = arg[0];
     const uint32_t major = arg[1], minor = arg[2];
     char path[MAXPATH];
-    const int err = major > UINT16_MAX || minor > UINT16_MAX ? -EINVAL : begin(path, user_path);
+    const int err = major > UINT16_MAX || minor > UINT16_MAX ? -EINVAL : fetch(path, user_path);
 
-    return err ? err : volume_unlock(make_device(path, major, minor));
+    return err ? err : TRANSACTION(CHANGING, make_device(path, major, minor));
 }
 
 int sys_unlink(const int32_t *arg)
 {
     const uaddr_t user_path = arg[0];
     char path[MAXPATH];
-    const int err = begin(path, user_path);
+    const int err = fetch(path, user_path);
 
-    return err ? err : volume_unlock(name_unlink(current_directory(), path));
+    return err ? err : TRANSACTION(CHANGING, name_unlink(current_directory(), path));
 }
 
 static int on_two_paths(int (*operation)(uint32_t cwd, const char *old, const char *new),
@@ -154,9 +150,9 @@ static int on_two_paths(int (*operation)(uint32_t cwd, const char *old, const ch
 {
     char old[MAXPATH], new[MAXPATH];
     const int length = string_from_user(old, user_old, sizeof old);
-    const int err = length < 0 ? length : begin(new, user_new);
+    const int err = length < 0 ? length : fetch(new, user_new);
 
-    return err ? err : volume_unlock(operation(current_directory(), old, new));
+    return err ? err : TRANSACTION(CHANGING, operation(current_directory(), old, new));
 }
 
 int sys_link(const int32_t *arg)

@@ -1,5 +1,5 @@
-// A transaction's changes exist only in the cache until it commits, so undoing them is just
-// forgetting those buffers.
+// A transaction's changes exist only in spare buffers until they are committed, so undoing them is
+// just forgetting those buffers.
 #include "fs/txn.h"
 
 #include "fs/log.h"
@@ -7,68 +7,133 @@
 #include "lib/format.h"
 #include "lib/string.h"
 
-static struct {
-    int error;
+struct changes {
     uint32_t count;
-    struct buffer *changed[COMMIT_MAX_BLOCKS];
-} txn;
+    struct buffer *buffers[COMMIT_MAX_BLOCKS];
+};
 
-static void *fail(int err)
+// Those of the transaction that is CHANGING, and those of finished ones. Only it looks at either.
+static struct changes own, waiting;
+
+const uint32_t zero_block[BLOCK_SIZE / sizeof(uint32_t)];
+
+static void fail(int err)
 {
-    static uint32_t nowhere[BLOCK_SIZE / sizeof(uint32_t)];
-
-    if (!txn.error)
-        txn.error = err;
-    return memset(nowhere, 0, sizeof nowhere);
+    if (!txn_error())
+        txn_current()->error = err;
 }
 
 static void stop_writing(const char *cause)
 {
-    if (!volume.read_only)
+    if (!__atomic_exchange_n(&volume.read_only, true, __ATOMIC_RELAXED))
         volume_report(cause);
-    volume.read_only = true;
 }
 
 int txn_error(void)
 {
-    return txn.error;
+    return txn_current()->error;
 }
 
 void txn_corrupt(const char *what, uint32_t number)
 {
     char cause[96];
 
-    if (txn.error) // then what looks wrong is only the zeros that we supplied
+    if (txn_error()) // then what looks wrong is only the zeros that we supplied
         return;
     format_into(cause, sizeof cause, "the disk is corrupted (%s %u)", what, (unsigned)number);
     stop_writing(cause);
     fail(-EIO);
 }
 
+bool txn_may_change(void)
+{
+    struct txn *txn = txn_current();
+
+    if (txn->mode == CHANGING)
+        return true;
+    txn->must_change = true;
+    txn->error = TXN_AGAIN;
+    return false;
+}
+
+static bool knows_of(const struct txn *txn, uint32_t version)
+{
+    if (txn->mode == CHANGING || version <= txn->snapshot)
+        return true;
+    fail(TXN_AGAIN);
+    return false;
+}
+
+bool txn_knows_of(uint32_t version)
+{
+    return knows_of(txn_current(), version);
+}
+
+static struct buffer **slot_of(struct changes *changes, uint32_t block)
+{
+    for (uint32_t i = 0; i < changes->count; i++)
+        if (changes->buffers[i]->block == block)
+            return &changes->buffers[i];
+    return NULL;
+}
+
+static void let_go(struct txn *txn)
+{
+    if (txn->held)
+        cache_put(txn->held);
+    txn->held = NULL;
+}
+
+// The block as the transaction is to see it, or NULL.
+static const uint8_t *look_up(uint32_t block, struct buffer *(*get)(uint32_t block))
+{
+    struct txn *txn = txn_current();
+    struct buffer **changed;
+
+    if (txn->error)
+        return NULL;
+    if (txn->mode == CHANGING &&
+        ((changed = slot_of(&own, block)) || (changed = slot_of(&waiting, block))))
+        return (*changed)->data;
+    if (!txn->held || txn->held->block != block) {
+        let_go(txn);
+        txn->held = get(block);
+    }
+    return txn->held && knows_of(txn, txn->held->version) ? txn->held->data : NULL;
+}
+
+const void *block_if_cached(uint32_t block)
+{
+    return look_up(block, cache_find);
+}
+
 const void *block_read(uint32_t block)
 {
-    const struct buffer *buffer = txn.error ? NULL : log_fetch(block);
+    const uint8_t *data = look_up(block, cache_read);
 
-    return buffer ? buffer->data : fail(-EIO);
+    if (!data)
+        fail(-EIO);
+    return data ? (const void *)data : zero_block;
 }
 
 static void *change(uint32_t block, bool keep_contents)
 {
-    if (txn.error || volume.read_only)
-        return fail(-EROFS);
-    struct buffer *buffer = keep_contents ? log_fetch(block) : cache_find(block);
-    if (!buffer && keep_contents)
-        return fail(-EIO);
-    if (buffer && buffer->changed)
-        return buffer->data;
-    if (txn.count == COMMIT_MAX_BLOCKS)
-        return fail(-EFBIG);
+    static uint32_t nowhere[BLOCK_SIZE / sizeof(uint32_t)];
+    struct buffer **changed = slot_of(&own, block);
 
-    if (!buffer)
-        buffer = cache_claim(block);
-    buffer->changed = true;
-    txn.changed[txn.count++] = buffer;
-    return buffer->data;
+    if (volume_is_read_only())
+        fail(-EROFS);
+    if (!changed && own.count == COMMIT_MAX_BLOCKS)
+        fail(-EFBIG);
+    const void *old = !changed && keep_contents ? block_read(block) : NULL;
+    if (txn_error())
+        return memset(nowhere, 0, sizeof nowhere);
+    if (changed)
+        return (*changed)->data;
+
+    struct buffer *copy = own.buffers[own.count++] = cache_spare();
+    copy->block = block;
+    return old ? memcpy(copy->data, old, BLOCK_SIZE) : copy->data;
 }
 
 void *block_edit(uint32_t block)
@@ -81,32 +146,81 @@ void *block_replace(uint32_t block)
     return change(block, false);
 }
 
-void txn_checkpoint(void)
+static void forget(struct changes *changes)
 {
-    if (!volume.read_only && log_checkpoint())
-        stop_writing("the log could not be copied home (input/output error)");
+    while (changes->count > 0)
+        cache_put(changes->buffers[--changes->count]);
+}
+
+// Adds the transaction's changes to those that wait, after committing those if there is no room.
+static int join_waiting(void)
+{
+    uint32_t together = waiting.count;
+
+    for (uint32_t i = 0; i < own.count; i++)
+        together += !slot_of(&waiting, own.buffers[i]->block);
+    if (together > COMMIT_MAX_BLOCKS && txn_commit())
+        return -EIO;
+    if (volume_is_read_only())
+        return -EROFS;
+
+    for (uint32_t i = 0; i < own.count; i++) {
+        struct buffer **earlier = slot_of(&waiting, own.buffers[i]->block);
+        if (earlier)
+            cache_put(*earlier);
+        *(earlier ? earlier : &waiting.buffers[waiting.count++]) = own.buffers[i];
+    }
+    own.count = 0;
+    return 0;
+}
+
+int txn_finish(int result)
+{
+    struct txn *txn = txn_current();
+
+    let_go(txn);
+    if (txn->error)
+        result = txn->error;
+    txn->error = 0;
+    if (txn->mode == READING || own.count == 0)
+        return result;
+
+    const int err = result < 0 ? result : join_waiting();
+    if (err) {
+        forget(&own);
+        volume.block_hint = volume.inode_hint = 0; // what it took is free again
+    }
+    return err ? err : result;
+}
+
+bool txn_changes_wait(void)
+{
+    return waiting.count > 0;
+}
+
+int txn_commit(void)
+{
+    if (waiting.count == 0)
+        return 0;
+    const int err = log_commit(waiting.buffers, waiting.count);
+    if (err)
+        stop_writing("a write failed (input/output error)");
+    else
+        cache_publish(waiting.buffers, waiting.count);
+    forget(&waiting);
+    if (log_is_full())
+        txn_checkpoint();
+    return err;
 }
 
 int txn_end(int result)
 {
-    if (txn.error)
-        result = txn.error;
-    txn.error = 0;
-    if (txn.count == 0)
-        return result;
+    result = txn_finish(result);
+    return txn_commit() ? -EIO : result;
+}
 
-    if (result >= 0 && log_commit(txn.changed, txn.count)) {
-        stop_writing("a write failed (input/output error)");
-        result = -EIO;
-    }
-    for (; txn.count > 0; txn.count--) {
-        txn.changed[txn.count - 1]->changed = false;
-        if (result < 0)
-            cache_drop(txn.changed[txn.count - 1]);
-    }
-    if (result < 0)
-        volume.block_hint = volume.inode_hint = 0; // what it took is free again
-    else if (log_is_full())
-        txn_checkpoint();
-    return result;
+void txn_checkpoint(void)
+{
+    if (!volume_is_read_only() && log_checkpoint())
+        stop_writing("the log could not be copied home (input/output error)");
 }

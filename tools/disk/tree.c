@@ -14,6 +14,13 @@
 
 char tree_trouble[128];
 
+static struct txn txn; // always open: each txn_end begins the next
+
+struct txn *txn_current(void)
+{
+    return &txn;
+}
+
 void volume_report(const char *cause)
 {
     text_copy(tree_trouble, cause, sizeof tree_trouble);
@@ -25,6 +32,7 @@ const char *tree_open(const struct disk *disk)
     static _Alignas(16) uint8_t memory[CACHE_MIN_BLOCKS * BLOCK_SIZE];
 
     cache_init(buffers, memory, CACHE_MIN_BLOCKS);
+    txn = (struct txn){.mode = CHANGING};
     tree_trouble[0] = '\0';
     return mount_open(disk);
 }
