@@ -97,12 +97,13 @@ inline __attribute__((always_inline)) void check_range(uintptr_t address, size_t
 
 // ---- What the kernel tells us
 
+// Starts with whoever called the allocator.
 static void keep_calls(uintptr_t calls[CALLS_KEPT], const uintptr_t *frame)
 {
-    for (int i = 0; i < CALLS_KEPT; i++) {
-        frame = frame ? (const uintptr_t *)frame[0] : NULL;
-        calls[i] = is_stack_address((uintptr_t)frame) ? frame[1] : 0;
-        frame = calls[i] ? frame : NULL;
+    memset(calls, 0, CALLS_KEPT * sizeof *calls);
+    for (int i = 0; i < CALLS_KEPT && is_stack_address(frame[0]); i++) {
+        frame = (const uintptr_t *)frame[0];
+        calls[i] = frame[1];
     }
 }
 

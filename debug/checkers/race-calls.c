@@ -142,7 +142,7 @@ static void atomic_end(const void *address, size_t size, int kind, int order, ui
     ATOMIC_CALL(type, function, WRITE, new_value, old, type value, int order)
 #define SWAP_IF(type, function)                                     \
     ATOMIC_CALL(type, function, WRITE, old == *guess ? value : old, \
-                old == *guess || (*guess = old, false), type * guess, type value, int order)
+                old == *guess || (*guess = old, false), type guess[], type value, int order)
 #define ATOMICS(type, prefix)                                                                \
     ATOMIC_CALL(type, prefix##_load, READ, old, old, int order)                              \
     UPDATE(type, prefix##_store, value)                                                      \
