@@ -6,21 +6,33 @@ use Baton::Test;
 use Test::More;
 
 my $load = built('test-programs/crashload');
-my $disk = scratch('small.img');
-tool( 'mkfs', qw(-b 200 -i 64 -l 64), $disk, $load, map { built("root/$_") } qw(init sh) );
-my ( $before, $log ) = ( spew( scratch('before.img'), slurp($disk) ), spew( scratch('log'), q{} ) );
 
-# The recorder sees flushes only if QEMU is told to honour them.
-guest_ok 'crashload', q{}, 'the workload runs', sync => 1,
-    drive => "driver=blklogwrites,file.filename=$disk,log.filename=$log,"
-    . 'file.cache.no-flush=on,log.cache.no-flush=on';
-my ( $status, $report ) = tool( 'test-programs/crash', $before, $log, 1, soaking() ? 30 : 2 );
-is $status, 0, 'every crash state recovers, with all that was acknowledged' or diag $report;
+# Returns the report of the replay.
+sub cut_everywhere {
+    my ( $who, $blocks, $slowly ) = @_;
+    my $disk = scratch("$who.img");
+    tool( 'mkfs', '-b', $blocks, qw(-i 64 -l 64), $disk, $load, map { built("root/$_") } qw(init sh) );
+    my ( $before, $log ) = ( spew( scratch('before.img'), slurp($disk) ), spew( scratch('log'), q{} ) );
+
+    # The recorder sees flushes only if QEMU is told to honour them.
+    guest_ok "crashload $who", q{}, "the workload runs $who", sync => 1,
+        drive => "driver=blklogwrites,file.filename=$disk,log.filename=$log,"
+        . "file.cache.no-flush=on,log.cache.no-flush=on$slowly";
+    my ( $status, $report ) = tool( 'test-programs/crash', $before, $log, 1, soaking() ? 30 : 2 );
+    is $status, 0, '... and every crash state recovers, with all that was acknowledged' or diag $report;
+    return $report =~ s/\n//r;
+}
+
+my $report = cut_everywhere( 'alone', 200, q{} );
 my ( $steps, $states, $nested ) = $report =~ /(\d+) steps.* (\d+) crash states, (\d+)/;
-ok $steps > 60 && $states >= 1000 && $nested >= 100, $report =~ s/\n//r;
+ok $steps > 60 && $states >= 1000 && $nested >= 100, $report;
+
+# A slow disk makes the writers wait together.
+$report = cut_everywhere( 'together', 300, ',throttling.iops-total=200' );
+like $report, qr/^[5-9]\d steps.* [1-9]\d* shared commits/, $report;
 
 srand 1;
-$disk = new_disk('killed.img');
+my $disk = new_disk('killed.img');
 tool( 'mkfs', $disk, $load );
 for my $round ( 1 .. ( soaking() ? 100 : 6 ) ) {
     my $machine = Baton::Machine->new(

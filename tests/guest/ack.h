@@ -6,11 +6,13 @@
 
 #define ACK_MAGIC "crashload's ack"
 
-// Written to /ack after each call returns.
+enum { WRITERS_MAX = 3 }; // writer 0 works under /w0, and so on
+
+// Written to a writer's own /ack file after each call returns.
 struct ack {
     char magic[sizeof ACK_MAGIC];
-    uint32_t step;
-    uint32_t digest; // of the tree under /w
+    uint32_t writer, step;
+    uint32_t digest; // of the writer's tree
 };
 
 static inline uint32_t digest_bytes(uint32_t sum, const void *data, size_t size)

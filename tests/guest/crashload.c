@@ -1,10 +1,13 @@
-// crashload: a workload for tests/host/crash.c, in which each step is one call that changes the
-// disk. crashload append: appends numbered records to /journal for ever, printing each number.
+// crashload alone|together: a workload for tests/host/crash.c, by one writer or by several, in
+// which each step is one call that changes the disk. crashload append: appends numbered records to
+// /journal for ever, printing each number.
 #include "test.h"
 #include "tests/guest/ack.h"
 
 static char data[65536];
 static int ack_fd;
+static struct ack ack = {.magic = ACK_MAGIC};
+static char home[] = "/w0", ack_path[] = "/ack0";
 
 static uint32_t digest_tree(const char *dir)
 {
@@ -29,9 +32,7 @@ static uint32_t digest_tree(const char *dir)
 
 static int acknowledge(int result)
 {
-    static struct ack ack = {.magic = ACK_MAGIC};
-
-    ack.digest = digest_tree("/w");
+    ack.digest = digest_tree(home);
     OK(lseek(ack_fd, 0, FROM_START));
     EQUAL(write(ack_fd, &ack, sizeof ack), sizeof ack);
     for (size_t i = 0; i < sizeof data; i += 64)
@@ -42,7 +43,18 @@ static int acknowledge(int result)
 
 #define STEP(call) acknowledge(OK(call))
 
-static void one_round(void)
+static int fill_disk(void)
+{
+    const int filler = STEP(open("full", O_CREATE | O_WRONLY));
+
+    while (acknowledge(write(filler, data, sizeof data)) > 0)
+        continue;
+    EQUAL(disk_info().free_blocks, 0);
+    acknowledge(mkdir("refused"));
+    return filler;
+}
+
+static void one_round(bool alone)
 {
     int fd = STEP(open("a", O_CREATE | O_WRONLY | O_APPEND));
 
@@ -65,14 +77,12 @@ static void one_round(void)
     fd = OK(open("a", O_WRONLY));
     STEP(unlink("a"));
     STEP(write(fd, data, 20000));
-    const int filler = STEP(open("full", O_CREATE | O_WRONLY));
-    while (acknowledge(write(filler, data, sizeof data)) > 0)
-        continue;
-    EQUAL(disk_info().free_blocks, 0);
-    acknowledge(mkdir("refused"));
+    const int filler = alone ? fill_disk() : -1;
     STEP(close(fd));
-    close(filler);
-    STEP(unlink("full"));
+    if (alone) {
+        close(filler);
+        STEP(unlink("full"));
+    }
     STEP(unlink("b"));
     STEP(unlink("d"));
     STEP(unlink("e"));
@@ -88,15 +98,29 @@ static void append_forever(void)
     }
 }
 
+static void work(int writer, bool alone)
+{
+    ack.writer = writer;
+    home[2] = ack_path[4] = (char)('0' + writer);
+    OK(mkdir(home));
+    OK(chdir(home));
+    ack_fd = OK(open(ack_path, O_CREATE | O_WRONLY));
+    acknowledge(0);
+    for (int round = 0; round < (alone ? 3 : 1); round++)
+        one_round(alone);
+}
+
 int main(int argc, char **argv)
 {
-    if (argc > 1)
+    int pids[WRITERS_MAX];
+
+    EQUAL(argc, 2);
+    if (strcmp(argv[1], "append") == 0)
         append_forever();
-    OK(mkdir("/w"));
-    OK(chdir("/w"));
-    ack_fd = OK(open("/ack", O_CREATE | O_WRONLY));
-    acknowledge(0);
-    for (int round = 0; round < 3; round++)
-        one_round();
+    const int writers = strcmp(argv[1], "alone") == 0 ? 1 : WRITERS_MAX;
+    for (int i = 0; i < writers; i++)
+        pids[i] = CHILD(work(i, writers == 1));
+    for (int i = 0; i < writers; i++)
+        EQUAL(reap(pids[i]), 0);
     return 0;
 }

@@ -1,8 +1,8 @@
 // crash IMAGE LOG SEED SAMPLES: replays what QEMU's blklogwrites recorded of tests/guest/crashload
 // on IMAGE, cuts the power at every point, and recovers with the kernel's code.
 //
-// Once the write of ack k has been issued, step k has returned. So the tree must then be exactly
-// as it was after step k, or after step k + 1.
+// Once the write of a writer's ack k has been issued, its step k has returned. So its tree must
+// then be exactly as it was after step k, or after step k + 1.
 #include "fs/mount.h"
 #include "tests/guest/ack.h"
 #include "tests/host/common/memdisk.h"
@@ -19,23 +19,29 @@ struct log_entry {
     uint64_t sector, sectors, flags;
 };
 
-static uint32_t digests[STEPS_MAX], digest, random_state;
-static int acked = -1, states, interrupted_recoveries;
+static struct writer {
+    uint32_t promised[STEPS_MAX], found; // digests
+    int acked;
+} writers[WRITERS_MAX];
+
+static uint32_t random_state;
+static int states, interrupted_recoveries, shared_commits;
 static uint64_t entry_number;
 
 static void add_to_digest(const char *path, struct inode *inode)
 {
-    if (strncmp(path, "/w/", 3) != 0)
+    if (strncmp(path, "/w", 2) != 0 || path[2] < '0' || path[2] >= '0' + WRITERS_MAX ||
+        path[3] != '/')
         return;
     uint8_t *data = tree_read(inode);
-    digest += digest_entry(path, inode->disk.links, data,
-                           data && inode->disk.type == T_FILE ? inode->disk.size : 0);
+    writers[path[2] - '0'].found += digest_entry(
+        path, inode->disk.links, data, data && inode->disk.type == T_FILE ? inode->disk.size : 0);
     free(data);
 }
 
 static void fail(const char *problem)
 {
-    fatal("after log entry %d, with step %d acknowledged: %s", (int)entry_number, acked, problem);
+    fatal("after log entry %d: %s", (int)entry_number, problem);
 }
 
 static void recover(struct medium *medium, int writes_allowed)
@@ -46,17 +52,25 @@ static void recover(struct medium *medium, int writes_allowed)
         fail(fault);
 }
 
-static void recover_and_check(struct medium *medium)
+// Returns a digest of all that it found.
+static uint32_t recover_and_check(struct medium *medium)
 {
+    uint32_t all = 0;
+
     recover(medium, -1);
     if (check_volume(fail).orphans)
         fail("an unlinked file was not freed");
-    digest = 0;
     if (tree_walk(add_to_digest))
         fail(tree_trouble);
-    if (acked >= 0 && digest != digests[acked] && digest != digests[acked + 1])
-        fail("the files are not as they were promised to be");
+    for (struct writer *w = writers; w < &writers[WRITERS_MAX]; w++) {
+        if (w->acked >= 0 && w->found != w->promised[w->acked] &&
+            w->found != w->promised[w->acked + 1])
+            fail("the files are not as they were promised to be");
+        all += w->found;
+        w->found = 0;
+    }
     states++;
+    return all;
 }
 
 static void try_cut(const struct medium *live, enum loss loss)
@@ -64,14 +78,12 @@ static void try_cut(const struct medium *live, enum loss loss)
     struct medium cut = medium_after_cut(live, loss, &random_state);
     struct medium again = medium_from(cut.written, cut.size);
 
-    recover_and_check(&cut);
-    const uint32_t first_digest = digest;
+    const uint32_t first_digest = recover_and_check(&cut);
     if (memdisk_writes > 0) { // recover once more, but lose power partway through that too
         recover(&again, 1 + random_next(&random_state) % memdisk_writes);
         medium_free(&cut);
         cut = medium_after_cut(&again, random_next(&random_state) % LOSS_KINDS, &random_state);
-        recover_and_check(&cut);
-        if (digest != first_digest)
+        if (recover_and_check(&cut) != first_digest)
             fail("an interrupted recovery changed the outcome");
         interrupted_recoveries++;
     }
@@ -79,15 +91,21 @@ static void try_cut(const struct medium *live, enum loss loss)
     medium_free(&again);
 }
 
-static void note_acks(const uint8_t *data, size_t size)
+// Returns how many of them are new.
+static int note_acks(const uint8_t *data, size_t size)
 {
+    int news = 0;
+
     for (size_t at = 0; at < size; at += SECTOR) {
         const struct ack *ack = (const void *)&data[at];
         if (memcmp(ack->magic, ACK_MAGIC, sizeof ACK_MAGIC) == 0 && ack->step < STEPS_MAX - 1) {
-            digests[ack->step] = ack->digest;
-            acked = MAX(acked, (int)ack->step);
+            struct writer *w = &writers[ack->writer % WRITERS_MAX];
+            w->promised[ack->step] = ack->digest;
+            news += (int)ack->step > w->acked;
+            w->acked = MAX(w->acked, (int)ack->step);
         }
     }
+    return news;
 }
 
 int main(int argc, char **argv)
@@ -105,14 +123,17 @@ int main(int argc, char **argv)
 
     random_state = strtol(argv[3], NULL, 10);
     note_acks(log, log_size / SECTOR * SECTOR);
-    const int steps = acked;
-    acked = -1;
+    int steps = 0;
+    for (struct writer *w = writers; w < &writers[WRITERS_MAX]; w++) {
+        steps += w->acked;
+        w->acked = -1;
+    }
     for (const uint8_t *at = &log[SECTOR]; entry_number < entries; entry_number++) {
         const struct log_entry *entry = (const void *)at;
         const size_t size = entry->sectors * SECTOR;
 
         memcpy(&live.written[entry->sector * SECTOR], at + SECTOR, size);
-        note_acks(at + SECTOR, size);
+        shared_commits += note_acks(at + SECTOR, size) > 1;
         at += SECTOR + size;
         if (entry->flags & IS_FLUSH)
             memcpy(live.flushed, live.written, live.size);
@@ -120,8 +141,9 @@ int main(int argc, char **argv)
         for (int i = 0; i < samples && size > 0; i++)
             try_cut(&live, 1 + (entry_number + i) % (LOSS_KINDS - 1));
     }
-    printf("%d steps, %d log entries, %d crash states, %d of them during recovery\n", steps,
-           (int)entries, states, interrupted_recoveries);
+    printf("%d steps, %d log entries, %d crash states, %d of them during recovery, %d shared "
+           "commits\n",
+           steps, (int)entries, states, interrupted_recoveries, shared_commits);
     medium_free(&live);
     free(image);
     free(log);
