@@ -1,0 +1,227 @@
+// What processes that use the file system at once may see, and wait for. The slow_ tests need a
+// disk that is slow, and that holds /cold0 to /cold3, which nothing has read since boot.
+#include "test.h"
+
+enum { CROWD = 3, PIECE = 65536 };
+
+static char data[PIECE];
+
+static int disk_commands(void)
+{
+    return system_info().counters.disk_commands;
+}
+
+static void read_all(const char *path)
+{
+    const int fd = OK(open(path, O_RDONLY));
+
+    while (OK(read(fd, data, sizeof data)) > 0)
+        continue;
+    OK(close(fd));
+}
+
+static void reap_all(const int pids[], int count)
+{
+    for (int i = 0; i < count; i++)
+        EQUAL(reap(pids[i]), 0);
+}
+
+static bool waits_for_disk(int pid)
+{
+    return strcmp(info_of(pid).waits_on, "disk") == 0;
+}
+
+TEST(slow_misses_on_one_block_read_once)
+{
+    enum { RUNS = 8 }; // of 128 KiB, in the file's 1 MiB
+    const int before = disk_commands();
+    int pids[CROWD];
+
+    for (int i = 0; i < CROWD; i++)
+        pids[i] = CHILD(read_all("/cold0"));
+    reap_all(pids, CROWD);
+    BETWEEN(disk_commands() - before, RUNS, RUNS + 4); // its index block divides a run
+}
+
+TEST(slow_misses_queue_together)
+{
+    static const char *const paths[] = {"/cold1", "/cold2"};
+    const int pids[] = {CHILD(read_all(paths[0])), CHILD(read_all(paths[1]))};
+
+    for (int queued = 0; queued < 2;) {
+        struct procinfo all[16]; // at one instant
+        const int count = OK(proclist(all, COUNT_OF(all)));
+
+        queued = 0;
+        for (int i = 0; i < count; i++)
+            queued += strcmp(all[i].waits_on, "disk") == 0;
+        CHECK(queued == 2 || strcmp(info_of(pids[0]).state, "zombie") != 0);
+    }
+    reap_all(pids, 2);
+}
+
+// The writer changes the very directory and inode block that we read.
+TEST(slow_cached_reads_never_sleep)
+{
+    struct stat st;
+
+    put_file("mine", "text");
+    read_all("/true");
+    const int writer = CHILD(for (;;) {
+        put_file("other", "more");
+        unlink("other");
+    });
+    const int reader = CHILD(read_all("/cold3"));
+    await_sleep(writer, "disk");
+
+    const int sleeps = info_of(0).usage.wakeups;
+    for (const int start = disk_commands(); disk_commands() - start < 30;) {
+        const int fd = OK(open("mine", O_RDONLY | O_CREATE));
+        OK(fstat(fd, &st));
+        OK(lseek(fd, 0, FROM_END));
+        OK(close(fd));
+        OK(chdir("."));
+        CHECK(file_is("mine", "text"));
+    }
+    EQUAL(info_of(0).usage.wakeups - sleeps, 0);
+
+    const int program = CHILD(exec("/true", (char *[]){"true", NULL}));
+    await_sleep(program, "zombie");
+    EQUAL(info_of(program).usage.wakeups, 0);
+    finish_off(writer);
+    reap_all((int[]){reader, program}, 2);
+}
+
+TEST(slow_changes_are_hidden_until_durable)
+{
+    int looks = 0;
+
+    put_file("f", "0");
+    for (char now[] = "1"; now[0] <= '9'; now[0]++) {
+        const int before = disk_commands(), writer = CHILD(write(open("f", O_WRONLY), now, 1));
+        while (!file_is("f", now))
+            looks += waits_for_disk(writer);
+        CHECK(disk_commands() - before >= 2); // the write, and then the flush
+        EQUAL(reap(writer), 0);
+    }
+    CHECK(looks > 0);
+}
+
+TEST(slow_changes_share_a_commit)
+{
+    enum { WRITERS = 6, WRITES = 10 };
+    int pids[WRITERS];
+    const int before = disk_commands();
+
+    for (int i = 0; i < WRITERS; i++) {
+        pids[i] = CHILD({
+            const int fd = OK(open((char[]){(char)('a' + i), '\0'}, O_CREATE | O_WRONLY));
+            for (int j = 0; j < WRITES; j++)
+                send_byte(fd, 0);
+        });
+    }
+    reap_all(pids, WRITERS);
+    BETWEEN(disk_commands() - before, 2 * WRITES, WRITERS * WRITES); // alone, each would take two
+}
+
+// The file is emptied now and then, and its blocks go to another.
+TEST(mixed_reads_are_whole)
+{
+    int pids[CROWD];
+
+    put_file("f", "");
+    const int writer = CHILD(for (int round = 1; round <= 40; round++) {
+        const int fd =
+            OK(open(round % 3 ? "f" : "g", O_CREATE | O_WRONLY | (round % 2 ? 0 : O_TRUNC)));
+        memset(data, round % 3 ? round : 0, sizeof data);
+        if (round % 5)
+            EQUAL(write(fd, data, sizeof data), sizeof data);
+        close(fd);
+    });
+    for (int i = 0; i < CROWD; i++) {
+        pids[i] = CHILD(for (const int fd = OK(open("f", O_RDONLY));; lseek(fd, 0, FROM_START)) {
+            const int n = OK(read(fd, data, sizeof data));
+            CHECK(n == 0 || (n == sizeof data && data[0] != 0));
+            for (int at = 0; at < n; at += PAGE_BYTES / 2)
+                EQUAL(data[at], data[0]);
+        });
+    }
+    EQUAL(reap(writer), 0);
+    for (int i = 0; i < CROWD; i++)
+        finish_off(pids[i]);
+}
+
+// The harness sees to it that no inode is leaked.
+TEST(mixed_opens_meet_unlinks)
+{
+    int pids[CROWD];
+
+    for (int i = 0; i < CROWD; i++) {
+        pids[i] = CHILD(for (;;) {
+            char text[4];
+            const int fd = open("f", O_RDONLY);
+            if (fd < 0)
+                EQUAL(errno, ENOENT);
+            else
+                CHECK(read(fd, text, sizeof text) == 3 && memcmp(text, "one", 3) == 0);
+            close(fd);
+        });
+    }
+    for (int round = 0; round < 60; round++) {
+        put_file("new", "one");
+        OK(rename("new", "f"));
+        if (round % 2)
+            OK(unlink("f"));
+        put_file("other", "two"); // takes whichever inode is free
+        OK(unlink("other"));
+    }
+    for (int i = 0; i < CROWD; i++)
+        finish_off(pids[i]);
+    EQUAL(disk_info().read_only, false);
+}
+
+TEST(mixed_offset_is_shared)
+{
+    enum { COUNT = 3000 };
+    const int fd = OK(open("f", O_CREATE | O_RDWR));
+    int pids[CROWD], total = 0, counts[2];
+
+    EQUAL(write(fd, data, COUNT), COUNT);
+    OK(lseek(fd, 0, FROM_START));
+    OK(pipe(counts));
+    for (int i = 0; i < CROWD; i++)
+        pids[i] =
+            CHILD(while (read(fd, data, 1) == 1) total++; write(counts[1], &total, sizeof total));
+    for (int i = 0, part; i < CROWD; i++, total += part)
+        EQUAL(read(counts[0], &part, sizeof part), sizeof part);
+    EQUAL(total, COUNT);
+    reap_all(pids, CROWD);
+}
+
+// Together the files are larger than the smallest cache.
+TEST(large_files_pass_through)
+{
+    int pids[CROWD];
+
+    for (int i = 0; i < CROWD; i++) {
+        pids[i] = CHILD({
+            const int fd = OK(open((char[]){(char)('a' + i), '\0'}, O_CREATE | O_RDWR));
+            for (int pass = 0; pass < 4; pass++, lseek(fd, 0, FROM_START)) {
+                for (int piece = 0; piece < 24; piece++) {
+                    const char mark = (char)(i + CROWD * piece + pass / 2);
+                    memset(data, pass % 2 ? ~mark : mark, sizeof data);
+                    EQUAL(pass % 2 ? read(fd, data, sizeof data) : write(fd, data, sizeof data),
+                          sizeof data);
+                    for (int at = 0; at < PIECE; at += PAGE_BYTES)
+                        EQUAL(data[at], mark);
+                }
+            }
+        });
+    }
+    reap_all(pids, CROWD);
+}
+
+int main(int argc, char **argv)
+{
+    return run_tests(argc, argv);
+}

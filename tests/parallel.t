@@ -1,0 +1,22 @@
+#!/usr/bin/env perl
+# Several processes in the file system at once.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+my $tests  = built('test-programs/paralleltests');
+my $passed = qr/\A(?:ok .*\n)+ALL TESTS PASSED/;
+my $disk   = new_disk('slow.img');
+tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 3 );
+
+guest_ok 'paralleltests slow_*', $passed, 'who waits for a slow disk',
+    drive => "format=raw,file=$disk,throttling.iops-total=150";
+guest_ok 'bigbss', qr/\A[0-9]\n/, 'an exec with much to zero holds up no reader', seed => 0, cpus => 1,
+    extra => [ built('test-programs/bigbss') ];
+guest_ok 'paralleltests mixed_* large_*', $passed, 'readers among writers, in a small cache',
+    disk => $disk, cpus => 4, mem => 32;
+like +( tool( 'fsck', $disk ) )[1], qr/: clean/, '... leave a clean disk';
+guest_ok 'paralleltests mixed_*', $passed, "readers among writers, with seed $_", extra => [$tests], seed => $_
+    for 1 .. ( soaking() ? 40 : 2 );
+done_testing;
