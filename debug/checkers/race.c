@@ -83,13 +83,30 @@ static void learn(int pupil, int teacher, uint32_t epoch)
     knows[teacher] = MAX(knows[teacher], epoch);
 }
 
-static void next_section(struct thread *thread)
+// The epochs of one outermost critical section differ only in their INNER bits, so that whoever
+// learns of one access in it can learn of them all. This one comes between it and the next section.
+static uint32_t after_section(uint32_t epoch)
 {
-    thread->epoch = (thread->epoch | INNER) + 1;
+    return (epoch | INNER) + 1;
 }
 
-// The epochs of one outermost critical section differ only in their INNER bits, so that whoever
-// learns of one access in it can learn of them all.
+static void next_section(struct thread *thread)
+{
+    thread->epoch = after_section(thread->epoch) + 1;
+}
+
+// Until its section is over, a teacher may learn more itself, and then there is more to pass on.
+static void learn_from(const struct access *old, const struct access *now)
+{
+    const int teacher = old->at.thread;
+    const uint32_t all = after_section(old->at.epoch);
+
+    if (threads[teacher].epoch > all)
+        learn(now->at.thread, teacher, all);
+    else
+        learn(now->at.thread, teacher, now->kind & ORDERING ? old->at.epoch : all - 1);
+}
+
 static void end_epoch(int thread)
 {
     struct thread *self = &threads[thread];
@@ -108,7 +125,7 @@ static void start_afresh(void)
     history_forget_all();
     for (struct thread *t = threads; t < &threads[THREADS]; t++) {
         memset(t->knows, 0, sizeof t->knows);
-        t->epoch = INNER + 1;
+        t->epoch = 1;
         t->locks = STALE;
     }
 }
@@ -195,15 +212,17 @@ static void note_word(uintptr_t address, struct history *word, const struct acce
 
     for (int i = ACCESSES_KEPT - 1; i >= 0; i--) {
         struct access *old = &word->recent[i];
-        bool settled = old->at.thread == now->at.thread ||
-                       old->at.epoch <= threads[now->at.thread].knows[old->at.thread];
+        const uint32_t known = threads[now->at.thread].knows[old->at.thread];
+        const bool own = !old->at.epoch || old->at.thread == now->at.thread;
+        bool settled = own || old->at.epoch <= known;
 
-        if (!settled && old->bytes & now->bytes) {
+        // What a process knows of a CPU's thread may have come with the baton, and so be partial.
+        if (!own && old->bytes & now->bytes &&
+            (known < after_section(old->at.epoch) || old->at.thread >= NPROC)) {
             bool talk = false;
-            settled = exclusive(word, old, now, &talk) || is_on_loan(address, old, now);
+            settled |= exclusive(word, old, now, &talk) || is_on_loan(address, old, now);
             if (talk)
-                learn(now->at.thread, old->at.thread,
-                      old->at.epoch | (now->kind & ORDERING ? 0 : INNER));
+                learn_from(old, now);
             if (!settled && (old->kind | now->kind) & WRITE)
                 report(address, old, now);
         }

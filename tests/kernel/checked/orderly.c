@@ -176,6 +176,34 @@ static int neighbours(int role)
     return bytes[role]++;
 }
 
+// The last to let go may change it. One role counts down while it holds a sleep lock.
+static int counted_references(int role)
+{
+    static struct object {
+        int references, value;
+    } * current;
+    struct object *fresh = page_alloc(PAGE_NORMAL);
+
+    *fresh = (struct object){.references = 2, .value = role};
+    acquire(&apple);
+    struct object *both[] = {current, fresh};
+    current = fresh;
+    release(&apple);
+    if (role)
+        acquiresleep(&slow);
+    for (int i = !both[0]; i < 2; i++) {
+        role += both[i]->value * 2;
+        yield();
+        if (__atomic_sub_fetch(&both[i]->references, 1, __ATOMIC_ACQ_REL) == 0) {
+            both[i]->value = 0;
+            page_free(both[i]);
+        }
+    }
+    if (holdingsleep(&slow))
+        releasesleep(&slow);
+    return role;
+}
+
 struct alarm {
     struct timer timer;
     struct completion rung;
@@ -205,18 +233,9 @@ static int from_interrupt(int role)
 }
 
 const struct test_case orderly_cases[] = {
-    CASE(spin_locked),
-    CASE(sleep_locked),
-    CASE(hand_over),
-    CASE(hand_over_by_baton),
-    CASE(take_turns),
-    CASE(publish_first),
-    CASE(completion_on_stack),
-    CASE(by_wakeup),
-    CASE(own_lock),
-    CASE(atomic_counter),
-    CASE(per_cpu),
-    CASE(neighbours),
-    CASE(from_interrupt),
-    {0},
+    CASE(spin_locked),         CASE(sleep_locked),   CASE(hand_over),
+    CASE(hand_over_by_baton),  CASE(take_turns),     CASE(publish_first),
+    CASE(completion_on_stack), CASE(by_wakeup),      CASE(own_lock),
+    CASE(atomic_counter),      CASE(per_cpu),        CASE(neighbours),
+    CASE(counted_references),  CASE(from_interrupt), {0},
 };
