@@ -46,17 +46,21 @@ $(host_tests): $(O)/test-programs/%: $(O)/obj/sanitized/tests/host/%.c.o \
 test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/osbench \
     $(checked_kernels) $(checkers:%=$(O)/testkernel-%.stripped)
 
-# ---- Benchmarks. osbench is linked as classic binaries are.
+# ---- Benchmarks. osbench and parbench are linked as classic binaries are.
 
 bench_flags := -m32 -O2 -ffreestanding -fno-pie -fno-stack-protector -fcf-protection=none
-$(O)/bench/osbench $(O)/bench/osbench-linux: tools/bench/osbench.c tools/bench/rawsys.h $(target_stamp)
-	$(call show,CC,$@) $(CC) $(bench_flags) $(warnings) $(if $(filter %-linux,$@),-DLINUX) -c $< -o $@.o && \
-	$(LD) $(link_flags) $(if $(filter %-linux,$@),,-N -Ttext=0) $@.o -o $@ 2>$@.log || { cat $@.log; false; }
+link_bench = $(call show,CC,$@) $(CC) $(bench_flags) $(warnings) $(1) -c $< -o $@.o && \
+    $(LD) $(link_flags) $(2) $@.o -o $@ 2>$@.log || { cat $@.log; false; }
+$(O)/bench/osbench $(O)/bench/parbench: $(O)/bench/%: tools/bench/%.c tools/bench/rawsys.h $(target_stamp)
+	$(call link_bench,,-N -Ttext=0)
+$(O)/bench/%-linux: tools/bench/%.c tools/bench/rawsys.h $(target_stamp)
+	$(call link_bench,-DLINUX)
 
 $(O)/bench/scaling: $(O)/obj/user/tools/bench/scaling.c.o $(library) user/lib/user.ld
 	$(link_program)
 
-bench-programs: $(addprefix $(O)/bench/,osbench osbench-linux scaling) $(checked_kernels)
+bench-programs: $(addprefix $(O)/bench/,osbench parbench scaling \
+    osbench-linux parbench-linux linuxinit-linux) $(checked_kernels)
 
 # ---- clang-tidy, on each file with the flags that it is built with
 
@@ -67,6 +71,7 @@ tidy_user := $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c tools/ben
 tidy_host := $(wildcard tools/*.c tools/disk/*.c tests/host/*.c tests/host/*/*.c)
 $(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding
 $(tidy_user:%=tidy/%): tidy_flags := -Iuser/include $(tidy_target)
+tidy/tools/bench/linuxinit.c: tidy_flags += -DLINUX
 $(tidy_host:%=tidy/%): tidy_flags := -std=gnu17 -Itools/disk/unlocked -I. -fno-builtin
 
 tidy: $(addprefix tidy/,$(tidy_kernel) $(tidy_user) $(tidy_host))

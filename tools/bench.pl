@@ -1,18 +1,24 @@
 #!/usr/bin/env perl
 # make bench: times Baton and Linux in turns under the same QEMU, and prints medians of RUNS.
+# With BASE, a commit, that is timed in the same turns.
 use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/lib";
+use Baton::Linux qw(prepare_linux);
 use Baton::Machine;
-use Baton::Util qw(slurp spew setting number_setting build_dir scratch_dir run_program median);
+use Baton::Util qw(slurp setting number_setting build_dir scratch_dir run_program median);
+use File::Copy  qw(copy);
 use Time::HiRes qw(time);
 
 my @ROWS = (    # with the most that Baton's time may be, as a part of Linux's
-    [ syscall    => 0.8 ],  [ pingpong   => 0.4 ],  [ 'pingpong-48' => 0.4 ],
-    [ 'pipe-1m'  => 0.5 ],  [ 'pipe-4x4' => 0.5 ],  [ fork          => 0.33 ],
-    [ 'fork-16m' => 0.25 ], [ exec       => 0.25 ], [ 'sbrk-1m'     => 0.33 ],
-    [ 'read-64k' => 0.8 ],  [ create     => 6 ],    [ 'write-64k'   => 6 ],
+    [ syscall    => 0.4 ],  [ pingpong   => 0.2 ], [ 'pingpong-48' => 0.4 ],
+    [ 'pipe-1m'  => 0.5 ],  [ 'pipe-4x4' => 0.3 ], [ fork          => 0.33 ],
+    [ 'fork-16m' => 0.25 ], [ exec       => 0.2 ], [ 'sbrk-1m'     => 0.33 ],
+    [ 'read-64k' => 0.5 ],  [ create     => 6 ],   [ 'write-64k'   => 6 ],
+);
+my @PARALLEL = (    # with the least that two workers may get done, in units of one's work
+    [ read => 1.7 ], [ exec => 1.7 ], [ sbrk => 1.7 ], [ fork => 1.7 ], [ stream => 1.7 ], [ pingpong => 1.4 ],
 );
 my $KERNEL_STACK_KIB = 8;    # set aside at boot, so not among the pages that a fork takes
 
@@ -22,40 +28,50 @@ my %samples;
 
 sub figure { my ($name) = @_; return median( @{ $samples{$name} } ) }
 
-sub collect {
-    my ( $who, $machine ) = @_;
-    $machine->start->expect( $who eq 'linux' ? qr/^osbench done/m : qr/two-jobs \d+\n/, 600 )
-        or die "$who did not finish:\n", $machine->output, "\n";
-    my %found = $machine->output =~ /(?:osbench|scaling) (\S+) (\d+)/g;
-    push @{ $samples{"$who $_"} }, $found{$_} for keys %found;
+sub note_figures {
+    my ( $who, $output ) = @_;
+    push @{ $samples{"$who $1"} }, $2 while $output =~ /(?:osbench|scaling) (\S+) (\d+)/g;
+    while ( $output =~ /parbench (\S+) (\d+) (\d+)/g ) {
+        push @{ $samples{"$who $1 in parallel"} }, $3;
+        push @{ $samples{"$who $1 gain"} },        $2 / $3;
+    }
     return;
 }
 
-# A cpio archive in the "newc" format, holding one program as /init.
-sub initramfs {
-    my ($program) = @_;
-    my $archive = q{};
-    for my $entry ( [ init => oct 100_755, $program ], [ 'TRAILER!!!', 0, q{} ] ) {
-        my ( $name, $mode, $data ) = @{$entry};
-        my @fields = ( 1, $mode, 0, 0, 1, 0, length $data, 0, 0, 0, 0, 1 + length $name, 0 );
-        $archive .= pack 'a* Z* x!4 a* x!4', sprintf( '070701' . '%08x' x 13, @fields ), $name, $data;
-    }
-    return $archive;
+sub collect {
+    my ( $who, $machine ) = @_;
+    $machine->start->expect( $who eq 'linux' ? qr/^all done/m : qr/two-jobs \d+\n/, 600 )
+        or die "$who did not finish:\n", $machine->output, "\n";
+    my ( $output, $on_ext4 ) = split /^on ext4/m, $machine->output;
+    note_figures( $who, $output );
+    note_figures( ext4 => $on_ext4 // q{} );
+    return;
 }
 
-# Returns QEMU's arguments for booting it, or nothing.
-sub prepare_linux {
-    if ( !-f "$build/linux/vmlinuz" ) {
-        my ( $status, $output ) = ( 1, "SETUP=no declines the download\n" );
-        print "fetching linux-image-686-pae\n";
-        ( $status, $output ) = run_program( [ 'sh', 'tools/bench/fetch-linux.sh', "$build/linux" ] )
-            if setting( SETUP => q{} ) ne 'no';
-        print "There is no Linux column, because:\n$output" if $status;
-        return                                              if $status;
-    }
-    spew( "$build/linux/initramfs", initramfs( slurp("$build/bench/osbench-linux") ) );
-    return [ '-kernel', "$build/linux/vmlinuz", '-initrd', "$build/linux/initramfs",
-        '-append', 'console=ttyS0 mitigations=off quiet panic=-1' ];
+sub must_run {
+    my ( $argv,   %option ) = @_;
+    my ( $status, $output ) = run_program( $argv, %option );
+    die "$output\n" if $status;
+    return $output;
+}
+
+# Returns a folder that holds that commit.
+sub unpack_commit {
+    my ($commit) = @_;
+    my $tree = scratch_dir();
+    ( run_program( [ qw(git rev-parse -q --verify --end-of-options), "$commit^{commit}" ] ) )[0] == 0
+        or die "BASE: \"$commit\" is no commit of this repository\n";
+    must_run( [ qw(git archive -o), "$tree/base.tar", $commit ] );
+    must_run( [qw(tar -xf base.tar)], dir => $tree );
+    return $tree;
+}
+
+# Through its own Makefile, since its kernel may be booted differently from ours.
+sub collect_base {
+    my ($tree) = @_;
+    copy( "$build/bench/osbench", "$tree/osbench" ) or die "osbench: $!\n";
+    my @make = ( setting( MAKE => 'make' ), qw(-s -j2 run BUILD=build CPUS=2 EXTRA=osbench CMD=osbench) );
+    return note_figures( base => must_run( \@make, dir => $tree, env => { MAKEFLAGS => undef } ) );
 }
 
 sub time_usertests {
@@ -75,9 +91,8 @@ sub time_usertests {
 sub time_the_build {
     my $scratch = scratch_dir();
     my $start   = time;
-    my ( $status, $output ) = run_program( [ setting( MAKE => 'make' ), '-j2', "BUILD=$scratch" ],
+    must_run( [ setting( MAKE => 'make' ), '-j2', "BUILD=$scratch" ],
         env => { DISK => undef, EXTRA => undef, CHECK => undef } );
-    die "$output\n" if $status;
     push @{ $samples{build} }, time - $start;
     return;
 }
@@ -85,8 +100,7 @@ sub time_the_build {
 sub time_make {
     my @arguments = @_;
     my $start     = time;
-    my ( $status, $output ) = run_program( [ setting( MAKE => 'make' ), '-s', @arguments ] );
-    die "$output\n" if $status;
+    must_run( [ setting( MAKE => 'make' ), '-s', @arguments ] );
     return time - $start;
 }
 
@@ -104,18 +118,55 @@ sub against {
         $met ? q{ } x 6 : 'MISSED';
 }
 
+sub microseconds {
+    my ($name) = @_;
+    return $samples{$name} ? 1000 * figure($name) / figure('two cycles-per-ms') : 0;
+}
+
 sub print_rows {
-    my $cycles_per_us = figure('two cycles-per-ms') / 1000;
     printf "\n%-12s %10s %10s  %-23s %10s  %s\n", 'us each', 'Baton', 'Linux', '  Baton / Linux',
         'one CPU', '  two CPUs / one';
     for my $row (@ROWS) {
         my ( $name, $target ) = @{$row};
-        my ( $two, $one, $linux ) =
-            map { $samples{"$_ $name"} ? figure("$_ $name") / $cycles_per_us : 0 } qw(two one linux);
+        my ( $two, $one, $linux ) = map { microseconds("$_ $name") } qw(two one linux);
         printf "%-12s %10.2f %10s  %-23s %10.2f  %s\n", $name, $two,
             $linux ? ( sprintf( '%.2f', $linux ), against( $two / $linux, $target ) ) : ( q{-}, q{} ),
             $one, against( $two / $one, 1.25 );
     }
+    return;
+}
+
+sub print_on_ext4 {
+    printf "\n%-12s %10s %10s  %s\n", 'us each', 'Baton', 'ext4, sync', '  Baton / Linux';
+    for my $name (qw(create write-64k)) {
+        my ( $baton, $ext4 ) = map { microseconds("$_ $name") } qw(two ext4);
+        printf "%-12s %10.2f %10.2f  %s\n", $name, $baton, $ext4, against( $baton / $ext4, 0.5 );
+    }
+    return;
+}
+
+sub print_parallel {
+    printf "\n%-12s %-23s %10s  %s\n", 'two workers', '  Baton: work / one\'s', 'Linux', '  time: Baton / Linux';
+    for my $row (@PARALLEL) {
+        my ( $name, $target ) = @{$row};
+        my $time = $samples{"linux $name gain"} && figure("two $name in parallel") / figure("linux $name in parallel");
+        printf "%-12s %-23s %10s  %s\n", $name, against( figure("two $name gain"), $target, 1 ),
+            $time ? sprintf( '%.2f', figure("linux $name gain") ) : q{-},
+            !$time ? q{} : $name eq 'read' ? against( $time, 0.6 ) : sprintf '%7.2f', $time;
+    }
+    return;
+}
+
+sub print_against_base {
+    my ($commit) = @_;
+    my $logarithms = 0;
+    printf "\n%-12s %10s %10.10s  %s\n", 'us each', 'Baton', $commit, '  Baton / that';
+    for my $name ( map { $_->[0] } @ROWS ) {
+        my ( $now, $then ) = map { microseconds("$_ $name") } qw(two base);
+        printf "%-12s %10.2f %10.2f  %7.2f\n", $name, $now, $then, $now / $then;
+        $logarithms += log( $now / $then );
+    }
+    printf "%-34s  %s\n", 'geometric mean', against( exp( $logarithms / @ROWS ), 1.05 );
     return;
 }
 
@@ -144,13 +195,16 @@ sub print_the_rest {
 }
 
 STDOUT->autoflush;
-my $linux = prepare_linux();
-my %baton = ( command => 'osbench && scaling', extra => [ map { "$build/bench/$_" } qw(scaling osbench) ] );
+my $commit = setting('BASE');
+my $base   = defined $commit && unpack_commit($commit);
+my $linux  = prepare_linux();
+my @extra  = ( extra => [ map { "$build/bench/$_" } qw(scaling osbench parbench) ] );
 for my $run ( 1 .. $runs ) {
     print "run $run of $runs\n";
-    collect( two   => Baton::Machine->new( %baton, cpus => 2 ) );
+    collect( two   => Baton::Machine->new( @extra, cpus => 2, command => 'osbench && parbench && scaling' ) );
+    collect_base($base) if $base;
     collect( linux => Baton::Machine->new( boot => $linux, cpus => 2 ) ) if $linux;
-    collect( one   => Baton::Machine->new( %baton, cpus => 1 ) );
+    collect( one   => Baton::Machine->new( @extra, cpus => 1, command => 'osbench && scaling' ) );
     time_usertests($_) for qw(kernel kernel-memory kernel-race);
     time_the_build();
     time_explore();
@@ -158,4 +212,7 @@ for my $run ( 1 .. $runs ) {
 print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
 print slurp("$build/linux/version") if $linux;
 print_rows();
+print_on_ext4() if $samples{'ext4 create'};
+print_parallel();
+print_against_base($commit) if $base;
 print_the_rest();
