@@ -6,10 +6,12 @@
 #include "spinlock.h"
 
 #include "debug/chaos.h"
+#include "debug/lockstat.h"
 #include "debug/panic.h"
 #include "debug/symbols.h"
 #include "debug/trace.h"
 #include "debug/watchdog.h"
+#include "x86/clock.h"
 #include "x86/cpu.h"
 
 static void spin(struct spinlock *lock);
@@ -99,6 +101,7 @@ enum { LOOKS_BETWEEN_PAUSES = 64 };
 static STEPPABLE void spin(struct spinlock *lock)
 {
     struct watchdog watchdog = {0};
+    const uint64_t since_us = clock_us();
 
     TRACE(TRACE_CONTENDED, 0, 0, lock->record.name);
     mycpu()->spinning_on = lock;
@@ -110,4 +113,5 @@ static STEPPABLE void spin(struct spinlock *lock)
         }
     }
     mycpu()->spinning_on = NULL;
+    lockstat_waited(&lock->record, false, since_us);
 }

@@ -69,6 +69,15 @@ struct sysinfo {
     char policy[NAME_BYTES];
 };
 
+enum { LOCKINFO_MAX = 48 };
+
+// All the locks of one name, since boot. The counts wrap.
+struct lockinfo {
+    char name[NAME_BYTES];
+    uint32_t sleeping; // 1 for sleep locks, 0 for spinlocks
+    uint32_t waits, waited_us;
+};
+
 struct diskinfo {
     uint32_t total_blocks, free_blocks;
     uint32_t total_inodes, free_inodes;

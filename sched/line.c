@@ -3,6 +3,7 @@
 // running process may overtake the line, unless someone in it is more urgent or out of patience.
 #include "sched/line.h"
 
+#include "debug/lockstat.h"
 #include "sched/channel.h"
 #include "sched/policy.h"
 
@@ -24,8 +25,12 @@ bool line_is_waiting(void)
 int line_sleep(struct list *line, struct wait_terms terms)
 {
     struct claim *claim = &myproc()->claim;
+    const struct sleeplock *lock = claim->lock;
+    const uint64_t since_us = clock_us();
     const int err = msleep(line, &ptable.lock, terms);
 
+    if (lock)
+        lockstat_waited(&lock->record, true, since_us);
     claim->patience = MAX(claim->patience - PATIENCE / 2, 0); // in case it has woken in vain
     return err;
 }

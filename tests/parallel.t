@@ -12,6 +12,10 @@ tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 ..
 
 guest_ok 'paralleltests slow_*', $passed, 'who waits for a slow disk',
     drive => "format=raw,file=$disk,throttling.iops-total=150";
+my $waits = guest_ok 'lockstat paralleltests slow_changes_share*; lockstat true', qr/^file system +sleep +[1-9]\d+ /m,
+    'lockstat shows that writers wait', drive => "format=raw,file=$disk,throttling.iops-total=150";
+unlike $waits =~ s/.*LOCK//sr, qr/file system/, '... and counts only while its command runs';
+guest_ok 'lockstat pipestress 3 3 20000 3', qr/^(?:pipe|ptable) +spin +[1-9]/m, '... spinlocks too', seed => 1;
 guest_ok 'bigbss', qr/\A[0-9]\n/, 'an exec with much to zero holds up no reader', seed => 0, cpus => 1,
     extra => [ built('test-programs/bigbss') ];
 guest_ok 'paralleltests mixed_* large_*', $passed, 'readers among writers, in a small cache',

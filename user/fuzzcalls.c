@@ -68,6 +68,7 @@ static const struct call {
     {CALL_setaffinity, "Qi"},
     {CALL_procinfo, "Pb"},
     {CALL_proclist, "bi"},
+    {CALL_locklist, "bi"},
     {CALL_clock_read, "b"},
     {0, "i"},
     {-1, "i"},

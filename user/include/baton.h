@@ -43,6 +43,7 @@ int setpriority(int pid, int priority);
 int settickets(int pid, int tickets);
 int setaffinity(int pid, uint32_t cpus);
 int procinfo(int pid, struct procinfo *info);
+int locklist(struct lockinfo *locks, int most);
 int proclist(struct procinfo *list, int count);
 int clock_read(uint64_t *us);
 

@@ -1,0 +1,56 @@
+// Only waits are counted, so taking a lock that is free costs nothing here.
+#include "debug/lockstat.h"
+
+#include "abi/calls.h"
+#include "lib/text.h"
+#include "mm/user.h"
+#include "syscall.h"
+#include "x86/clock.h"
+
+// A row is claimed by setting its key, and its counts change atomically. When the table is
+// full, further names go uncounted.
+static struct row {
+    const char *key;
+    bool named;
+    struct lockinfo info;
+} rows[LOCKINFO_MAX];
+
+void lockstat_waited(const struct lock_record *lock, bool sleeping, uint64_t since_us)
+{
+    const char *name = lock->name ? lock->name : "unnamed";
+
+    for (struct row *row = rows; row < &rows[LOCKINFO_MAX]; row++) {
+        const char *key = __atomic_load_n(&row->key, __ATOMIC_RELAXED);
+
+        if (!key && __atomic_compare_exchange_n(&row->key, &key, name, false, __ATOMIC_RELAXED,
+                                                __ATOMIC_RELAXED)) {
+            text_copy(row->info.name, name, sizeof row->info.name);
+            row->info.sleeping = sleeping;
+            __atomic_store_n(&row->named, true, __ATOMIC_RELEASE);
+        } else if (key != name) {
+            continue;
+        }
+        __atomic_fetch_add(&row->info.waits, 1, __ATOMIC_RELAXED);
+        __atomic_fetch_add(&row->info.waited_us, clock_us() - since_us, __ATOMIC_RELAXED);
+        return;
+    }
+}
+
+int sys_locklist(const int32_t *arg)
+{
+    const uaddr_t to = arg[0];
+    const int most = arg[1];
+    int count = 0, err = most < 0 ? -EINVAL : 0;
+
+    for (; !err && count < MIN(most, LOCKINFO_MAX); count++) {
+        const struct row *row = &rows[count];
+        if (!__atomic_load_n(&row->named, __ATOMIC_ACQUIRE))
+            break;
+        struct lockinfo info = {.sleeping = row->info.sleeping,
+                                .waits = PEEK(row->info.waits),
+                                .waited_us = PEEK(row->info.waited_us)};
+        text_copy(info.name, row->info.name, sizeof info.name);
+        err = copy_to_user(to + count * sizeof info, &info, sizeof info);
+    }
+    return err ? err : count;
+}
