@@ -12,7 +12,7 @@
 #include "lib/string.h"
 #include "x86/power.h"
 
-enum { STALE = UINT16_MAX, INNER = 15, RANGE_CREATES = 512 };
+enum { STALE = UINT16_MAX, INNER = 15, EXACT_BYTES = 512 };
 
 struct thread threads[THREADS];
 struct checker_cpu per_cpu[NCPU];
@@ -259,16 +259,17 @@ void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
         (!cpu->held || self->asked_cpu || address - (uintptr_t)cpus < sizeof cpus))
         now.own_cpu = 1 + cpu->id;
 
-    // Most bulk copies are of programs' data. They are compared with the history that there is.
-    const uintptr_t end = address + size;
-    const uintptr_t creates =
-        in_image(address) ? end : address + (size < PAGE_SIZE / 2 ? RANGE_CREATES : 0);
-    for (uintptr_t at = address; at < end;) {
-        struct history *word = at < creates ? history_make(at) : history_of(at);
-        now.bytes = bytes_of(at, end - at);
+    // Long copies are mostly of files' and programs' data. Of those, we sample one word a chunk,
+    // and only where there is a history already.
+    const size_t exact = in_image(address) ? size : size < PAGE_SIZE / 2 ? EXACT_BYTES : 0;
+    for (uintptr_t at = address; at < address + size;) {
+        const bool sampling = at - address >= exact;
+        struct history *word = sampling ? history_of(at) : history_make(at);
+
+        now.bytes = bytes_of(at, address + size - at);
         if (word && word->role != LOCK)
             note_word(at & -4, word, &now);
-        at = (at | (word ? 3 : CHUNK_SPAN - 1)) + 1;
+        at = (at | (sampling ? CHUNK_SPAN - 1 : 3)) + 1;
     }
     if (kind & ORDERING && kind & WRITE)
         end_epoch(thread);
