@@ -173,7 +173,10 @@ const struct disk *ide_open(void)
                                      .deadline = deadline_after(PATIENCE_SECONDS * SECOND)};
     uint16_t identity[SECTOR_SIZE / 2] = {0};
 
-    if (!(ide.dma_port = pci_enable_ide()))
+    acquire(&ide.lock); // the interrupt handler reads it
+    ide.dma_port = pci_enable_ide();
+    release(&ide.lock);
+    if (!ide.dma_port)
         boot_failure("no IDE controller with DMA");
     port_write8(ATA_SELECT, ATA_SELECT_SLAVE);
     clock_delay(1); // the status is valid 400 ns after a change of drive
