@@ -56,12 +56,14 @@ FAST bool repeats(uintptr_t address, size_t size, bool writing, uintptr_t pc, bo
 
         if (then.thread != thread || !then.epoch)
             return false;
-        if (then.locks != now.locks || bytes_of(address, size) & ~old->bytes ||
+        if (bytes_of(address, size) & ~old->bytes ||
             (old->own_cpu != own_cpu && (old->own_cpu || !now.locks)))
             continue;
-        if (then.epoch == now.epoch && (old->kind == WRITE || old->kind == writing))
+        if (then.whole == now.whole && (old->kind == WRITE || old->kind == writing))
             return true;
-        if (old->pc == pc && old->kind == writing && old->pid == pid_of(thread))
+        // With interrupts on, only sleep locks can differ, and those have taught all that they can.
+        if (old->pc == pc && old->kind == writing && old->pid == pid_of(thread) &&
+            (then.locks == now.locks || (interrupts && !writing && now.locks != STALE)))
             return __sync_bool_compare_and_swap(&old->at.whole, then.whole, now.whole);
     }
     return false;
@@ -72,6 +74,8 @@ FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc)
     if (!race_started)
         return;
     const bool interrupts = interrupts_are_on();
+    if (!interrupts && address >= (uintptr_t)&mycpu()->ncli && address <= (uintptr_t)&mycpu()->held)
+        return; // the workings of spinlocks, which would take much of our time
     const size_t head = MIN(size, 4 - address % 4), tail = size - head;
     const bool done = tail <= 4 && repeats(address, head, writing, pc, interrupts) &&
                       (!tail || repeats(address + head, tail, writing, pc, interrupts));

@@ -12,7 +12,7 @@
 #include "lib/string.h"
 #include "x86/power.h"
 
-enum { STALE = UINT16_MAX, INNER = 15, EXACT_BYTES = 512 };
+enum { INNER = 15, EXACT_BYTES = 512 };
 
 struct thread threads[THREADS];
 struct checker_cpu per_cpu[NCPU];

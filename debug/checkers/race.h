@@ -93,11 +93,11 @@ uint16_t lock_set_add(uint16_t rest, const struct lock_record *lock);
 
 // ---- race.c
 
-enum { THREADS = NPROC + NCPU };
+enum { THREADS = NPROC + NCPU, STALE = UINT16_MAX };
 
 extern struct thread {
     uint32_t epoch;
-    uint16_t locks; // the set that it holds, unless that has just changed
+    uint16_t locks; // the set that it holds, or STALE if that has just changed
     bool asked_cpu; // in this critical section it has read its CPU's id
     uint32_t knows[THREADS];
 } threads[THREADS];
