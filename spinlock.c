@@ -58,7 +58,7 @@ STEPPABLE void release(struct spinlock *lock)
     chaos_point();
 }
 
-void pushcli(void)
+INLINE_HERE void pushcli(void)
 {
     const bool were_on = interrupts_are_on();
 
@@ -69,7 +69,7 @@ void pushcli(void)
         cpu->intena = were_on;
 }
 
-void popcli(void)
+INLINE_HERE void popcli(void)
 {
     struct cpu *cpu = mycpu();
 
@@ -81,12 +81,10 @@ void popcli(void)
         interrupts_on();
 }
 
+// With interrupts on we hold none, and could be moved to another CPU halfway through looking.
 bool holding(const struct spinlock *lock)
 {
-    pushcli();
-    const bool ours = lock->cpu == mycpu();
-    popcli();
-    return ours;
+    return !interrupts_are_on() && PEEK(lock->cpu) == mycpu();
 }
 
 void initlock(struct spinlock *lock, const char *name)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "debug/lockcheck.h"
+#include "x86/cpu.h"
 
 struct spinlock {
     bool locked;
@@ -25,3 +26,14 @@ bool holding(const struct spinlock *lock);
 // Turn interrupts off, and back to how they were. They nest.
 void pushcli(void);
 void popcli(void);
+
+// Panics unless the caller is a process, and holds `lock` (which may be NULL) and no other
+// spinlock. `function` is for the message.
+INLINE void lockcheck_may_sleep(const char *function, const struct spinlock *lock)
+{
+    if (!lock && interrupts_are_on()) // then nothing is held, and mycpu() is not to be trusted
+        return;
+    const struct cpu *cpu = mycpu();
+    if (unlikely(!cpu->proc || cpu->ncli != (lock ? 1 : 0) || (lock && lock->cpu != cpu)))
+        lockcheck_explain_bad_sleep(function, lock);
+}

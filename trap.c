@@ -65,7 +65,7 @@ static void exception(struct trapframe *tf)
         fault_in_kernel(tf, tf->eip);
 }
 
-void leave_kernel(void)
+INLINE_HERE void leave_kernel(void)
 {
     struct proc *self = myproc();
 
@@ -75,7 +75,8 @@ void leave_kernel(void)
         interrupts_on();          // we may have come from an interrupt, and exit can take a while
         exit(signal_exit_status(self));
     }
-    lockcheck_leaving_kernel();
+    if (unlikely(self->held || read_this_cpu(offsetof(struct cpu, held))))
+        lockcheck_leaving_kernel();
 }
 
 void trap(struct trapframe *tf)

@@ -107,7 +107,7 @@ void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, u
     __atomic_store_n(&graph.busy, false, __ATOMIC_RELEASE);
 }
 
-static _Noreturn void explain_bad_sleep(const char *function, const struct spinlock *lock)
+void lockcheck_explain_bad_sleep(const char *function, const struct spinlock *lock)
 {
     if (!myproc())
         panic("%s() called outside a process; only a process can sleep", function);
@@ -119,15 +119,6 @@ static _Noreturn void explain_bad_sleep(const char *function, const struct spinl
                   "  acquired in %s; release it first, or pass it to sleep()",
                   function, held->name, place_of(held->where).text);
     panic("%s() called between pushcli() and popcli()", function);
-}
-
-void lockcheck_may_sleep(const char *function, const struct spinlock *lock)
-{
-    if (!lock && interrupts_are_on()) // then nothing is held, and mycpu() is not to be trusted
-        return;
-    const struct cpu *cpu = mycpu();
-    if (unlikely(!cpu->proc || cpu->ncli != (lock ? 1 : 0) || (lock && lock->cpu != cpu)))
-        explain_bad_sleep(function, lock);
 }
 
 void lockcheck_leaving_kernel(void)

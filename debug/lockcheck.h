@@ -47,9 +47,8 @@ static inline void lockcheck_order(struct lock_record *held, struct lock_record 
         lockcheck_new_order(held, wanted, where);
 }
 
-// Panics unless the caller is a process, and holds `lock` (which may be NULL) and no other
-// spinlock. `function` is for the message.
-void lockcheck_may_sleep(const char *function, const struct spinlock *lock);
+_Noreturn void lockcheck_explain_bad_sleep(const char *function, const struct spinlock *lock);
+
 // Panics if the current process still holds a lock of the kernel's.
 void lockcheck_leaving_kernel(void);
 _Noreturn void lockcheck_report_deadlock(const struct sleeplock *wanted);

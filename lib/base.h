@@ -19,6 +19,10 @@
 
 // Keeps a function out of its callers, so that it has a frame of its own to step through.
 #define STEPPABLE __attribute__((noinline))
+// The opposite, for small steps of every switch or system call: under QEMU, a call and its return
+// cost as much as a hundred other instructions.
+#define INLINE_HERE inline __attribute__((always_inline)) // other files may still call it
+#define INLINE static INLINE_HERE
 
 // Hides a function's own accesses from the checkers (debug/checkers.h).
 #define UNCHECKED __attribute__((no_sanitize("kernel-address", "thread")))

@@ -1,8 +1,6 @@
 // Access to user memory, beyond the plain copies in user.h.
 #include "mm/user.h"
 
-#include "mm/vm.h"
-
 int zero_user(uaddr_t to, size_t size)
 {
     static const char zeros[256];
@@ -23,10 +21,4 @@ int string_from_user(char *to, uaddr_t from, size_t size)
     if (left == 0)
         return limit < size ? -EFAULT : -ENAMETOOLONG;
     return left < 0 ? left : (int)limit - left;
-}
-
-bool user_buffer_fits(uaddr_t start, size_t size)
-{
-    return below_kernel(start, size) &&
-           (start >= USER_STACK_LIMIT || start + size <= myspace()->brk);
 }

@@ -6,6 +6,7 @@
 
 #include "abi/errors.h"
 #include "mm/layout.h"
+#include "mm/vm.h"
 
 // In x86/usercopy.S.
 int user_access_copy(void *to, const void *from, size_t size);
@@ -34,4 +35,8 @@ int string_from_user(char *to, uaddr_t from, size_t size);
 
 // Whether a buffer lies below the break or within the stack's limit. Calls check this first, so
 // that a buffer which runs off the end fails before any of it is used.
-bool user_buffer_fits(uaddr_t start, size_t size);
+INLINE bool user_buffer_fits(uaddr_t start, size_t size)
+{
+    return below_kernel(start, size) &&
+           (start >= USER_STACK_LIMIT || start + size <= myspace()->brk);
+}
