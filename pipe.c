@@ -21,7 +21,7 @@ struct pipe {
     uint8_t *pages[PIPE_PAGES]; // a ring
 };
 
-static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n);
+INLINE int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n);
 static void wake_reader(struct pipe *pipe);
 static void wake_writers(struct pipe *pipe);
 
@@ -106,7 +106,7 @@ static void wake_writers(struct pipe *pipe)
 }
 
 // Moves up to n bytes between the user and the ring, and advances *position past them.
-static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
+INLINE int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
 {
     uint32_t done = 0;
 

@@ -139,10 +139,12 @@ STEPPABLE void block(const void *chan, const struct wait_terms *terms)
     if (!(terms->interruptible && self->alerted)) {
         channel_join(&waiter, chan, terms->name);
         waiter.uninterruptible = !terms->interruptible;
-        timeout_start(&timeout, terms->deadline);
+        if (terms->deadline.set)
+            timeout_start(&timeout, terms->deadline);
         set_state(self, SLEEPING);
         sched();
-        timer_cancel(&timeout.timer);
+        if (terms->deadline.set)
+            timer_cancel(&timeout.timer);
         channel_leave(&waiter);
     }
     if (terms->interruptible)
@@ -150,7 +152,7 @@ STEPPABLE void block(const void *chan, const struct wait_terms *terms)
 }
 
 // Needs ptable.lock.
-static STEPPABLE void wakeup1(const void *chan, int flags)
+INLINE void wakeup1(const void *chan, int flags)
 {
     for (const struct waiter *chosen = channel_choose(chan, flags); chosen; chosen = chosen->next) {
         set_state(chosen->proc, RUNNABLE);

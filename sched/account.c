@@ -13,7 +13,7 @@ uint64_t time_in_state(const struct proc *p)
     return now > p->sched.since ? now - p->sched.since : 0; // two CPUs' clocks may differ a little
 }
 
-uint32_t account_time(struct proc *p)
+INLINE_HERE uint32_t account_time(struct proc *p)
 {
     const uint64_t elapsed = time_in_state(p);
     const uint32_t us = MIN(elapsed, LONGEST_CHARGE_US);

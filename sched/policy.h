@@ -40,11 +40,22 @@ static inline struct proc *lender_of(struct proc *p)
 }
 
 #define RANK_DYING INT64_MIN
+// Far more than exiting takes. The limit is for kernel code that never looks at `killed`.
+enum { DYING_GRACE_US = 500000 };
 
-// What the rest of the kernel goes by: the policy's rank, but the dying come first.
-int64_t own_rank(const struct proc *p);
-// The same, or the best of those who wait for p's locks. Both need ptable.lock.
-int64_t rank_of(struct proc *p);
+// The policy's rank, but a killed process comes first: it must run in order to exit, and its
+// parent may be waiting for that.
+INLINE int64_t own_rank(const struct proc *p)
+{
+    return p->killed && p->sched.dying_us < DYING_GRACE_US ? RANK_DYING : policy->rank(p);
+}
+
+// Urgency: p's own rank, or the best of those who wait for its locks. It decides who runs, whom a
+// wake-one chooses, and who gets a lock or a semaphore. Needs ptable.lock.
+INLINE int64_t rank_of(struct proc *p)
+{
+    return own_rank(lender_of(p));
+}
 
 // kernel.ld gathers these pointers into one array.
 #define POLICY(...)                                                                        \

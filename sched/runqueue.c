@@ -33,7 +33,7 @@ void cpu_kick(struct cpu *cpu)
 }
 
 // Puts p behind its equals or, with `front`, behind only those that have just been forked.
-static void enqueue(struct proc *p, struct cpu *cpu, bool front)
+INLINE void enqueue(struct proc *p, struct cpu *cpu, bool front)
 {
     struct list *place = cpu->runqueue.prev;
 
@@ -83,7 +83,7 @@ static void place(struct proc *p)
 }
 
 // Only a process that goes to the back of a queue gets a new slice.
-static void start_turn(struct proc *p)
+INLINE void start_turn(struct proc *p)
 {
     p->sched.slice_us = SLICE_US;
     p->sched.borrowed = false;
@@ -104,7 +104,7 @@ void runqueue_add_first(struct proc *p)
     enqueue(p, mycpu(), false);
 }
 
-static bool preempts_waker(struct proc *p)
+INLINE bool preempts_waker(struct proc *p)
 {
     struct proc *waker = myproc();
 
@@ -195,7 +195,7 @@ static bool goes_before(const struct proc *remote, const struct proc *best)
            remote->sched.since < best->sched.since;
 }
 
-static struct proc *best_for(struct cpu *cpu)
+INLINE struct proc *best_for(struct cpu *cpu)
 {
     struct proc *best = list_first(&cpu->runqueue, struct proc, link);
 

@@ -28,10 +28,8 @@ void fpu_claim(struct fpu_state *state)
     mycpu()->fpu = state;
 }
 
-void fpu_put_away(void)
+void fpu_save(void)
 {
-    if (!read_this_cpu(offsetof(struct cpu, fpu)))
-        return;
     const bool were_on = interrupts_are_on();
 
     interrupts_off();

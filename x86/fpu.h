@@ -1,7 +1,7 @@
 // The x87 and SSE registers, which belong to processes; the kernel never uses them.
 #pragma once
 
-#include "lib/base.h"
+#include "x86/cpu.h"
 
 struct fpu_state {
     _Alignas(16) uint8_t registers[512]; // as fxsave writes them
@@ -12,8 +12,14 @@ struct fpu_state {
 void fpu_init(void);
 // Gives the current process its registers. Called from the trap that its first use causes.
 void fpu_claim(struct fpu_state *state);
+void fpu_save(void);
+
 // Saves the current process's registers to its fpu_state, if they are in the CPU.
-void fpu_put_away(void);
+INLINE void fpu_put_away(void)
+{
+    if (read_this_cpu(offsetof(struct cpu, fpu)))
+        fpu_save();
+}
 
 static inline void fpu_copy(struct fpu_state *to, const struct fpu_state *from)
 {
