@@ -70,7 +70,7 @@ static struct buffer *search(uint32_t block)
 }
 
 // The block's buffer, filled or not; or NULL.
-static struct buffer *get_listed(uint32_t block)
+INLINE struct buffer *get_listed(uint32_t block)
 {
     acquire(lock_of(block));
     struct buffer *buffer = search(block);

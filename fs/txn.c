@@ -20,18 +20,13 @@ const uint32_t zero_block[BLOCK_SIZE / sizeof(uint32_t)];
 static void fail(int err)
 {
     if (!txn_error())
-        txn_current()->error = err;
+        myproc()->txn->error = err;
 }
 
 static void stop_writing(const char *cause)
 {
     if (!__atomic_exchange_n(&volume.read_only, true, __ATOMIC_RELAXED))
         volume_report(cause);
-}
-
-int txn_error(void)
-{
-    return txn_current()->error;
 }
 
 void txn_corrupt(const char *what, uint32_t number)
@@ -47,7 +42,7 @@ void txn_corrupt(const char *what, uint32_t number)
 
 bool txn_may_change(void)
 {
-    struct txn *txn = txn_current();
+    struct txn *txn = myproc()->txn;
 
     if (txn->mode == CHANGING)
         return true;
@@ -66,7 +61,7 @@ static bool knows_of(const struct txn *txn, uint32_t version)
 
 bool txn_knows_of(uint32_t version)
 {
-    return knows_of(txn_current(), version);
+    return knows_of(myproc()->txn, version);
 }
 
 static struct buffer **slot_of(struct changes *changes, uint32_t block)
@@ -85,9 +80,9 @@ static void let_go(struct txn *txn)
 }
 
 // The block as the transaction is to see it, or NULL.
-static const uint8_t *look_up(uint32_t block, struct buffer *(*get)(uint32_t block))
+INLINE const uint8_t *look_up(uint32_t block, struct buffer *(*get)(uint32_t block))
 {
-    struct txn *txn = txn_current();
+    struct txn *txn = myproc()->txn;
     struct buffer **changed;
 
     if (txn->error)
@@ -176,7 +171,7 @@ static int join_waiting(void)
 
 int txn_finish(int result)
 {
-    struct txn *txn = txn_current();
+    struct txn *txn = myproc()->txn;
 
     let_go(txn);
     if (txn->error)

@@ -10,6 +10,7 @@
 
 #include "abi/errors.h"
 #include "lib/base.h"
+#include "proc.h"
 
 enum txn_mode { READING, CHANGING };
 
@@ -25,9 +26,6 @@ struct txn {
     int attempts;
 };
 
-// Supplied by the kernel or the host tool: the caller's transaction.
-struct txn *txn_current(void);
-
 // The contents of a block. The pointer lasts until the next of these calls.
 const void *block_read(uint32_t block);
 // Likewise, but NULL if that would take the disk.
@@ -40,7 +38,11 @@ void *block_replace(uint32_t block);
 extern const uint32_t zero_block[];
 
 // The sticky error, or 0.
-int txn_error(void);
+INLINE int txn_error(void)
+{
+    return myproc()->txn->error;
+}
+
 // For an impossible value found on the disk: fails the transaction, and stops all writing.
 void txn_corrupt(const char *what, uint32_t number);
 // Whether the transaction is CHANGING. If not, it fails, so as to start again as one that is.

@@ -19,11 +19,6 @@ enum { ATTEMPTS_MAX = 8 }; // then a reader takes the lock, so that writers cann
 
 static struct sleeplock changes = SLEEPLOCK(changes, "file system");
 
-struct txn *txn_current(void)
-{
-    return myproc()->txn;
-}
-
 void volume_begin(struct txn *txn)
 {
     if (txn->must_change || txn->attempts == ATTEMPTS_MAX)

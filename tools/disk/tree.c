@@ -15,11 +15,7 @@
 char tree_trouble[128];
 
 static struct txn txn; // always open: each txn_end begins the next
-
-struct txn *txn_current(void)
-{
-    return &txn;
-}
+struct proc the_tool = {.txn = &txn};
 
 void volume_report(const char *cause)
 {
