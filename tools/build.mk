@@ -53,7 +53,7 @@ target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. -MMD -MP $(warnings) $(
     -fno-asynchronous-unwind-tables -fno-omit-frame-pointer -fno-optimize-sibling-calls \
     -fno-delete-null-pointer-checks -U_FORTIFY_SOURCE -fdebug-prefix-map=$(call quote,$(CURDIR))=. \
     -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned
-kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 $(OPT)
+kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 -ffunction-sections $(OPT)
 boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boot_tuning)
 # Old programs rely on common variables, and on what newer compilers make errors of.
 user_flags := -Iuser/include $(target_flags) -fcommon -ffunction-sections -fdata-sections \
