@@ -32,7 +32,8 @@ void cpu_kick(struct cpu *cpu)
     }
 }
 
-// Puts p behind its equals or, with `front`, behind only those that have just been forked.
+// Puts p behind those of its equals that have waited longer or, with `front`, behind only those
+// that have just been forked.
 INLINE void enqueue(struct proc *p, struct cpu *cpu, bool front)
 {
     struct list *place = cpu->runqueue.prev;
@@ -42,7 +43,8 @@ INLINE void enqueue(struct proc *p, struct cpu *cpu, bool front)
     for (; place != &cpu->runqueue; place = place->prev) {
         const struct schedinfo *other = &container_of(place, struct proc, link)->sched;
         if (other->rank < p->sched.rank ||
-            (other->rank == p->sched.rank && (!front || other->borrowed)))
+            (other->rank == p->sched.rank &&
+             (front ? other->borrowed : other->since <= p->sched.since)))
             break;
     }
     list_insert_after(place, &p->link);
