@@ -79,7 +79,7 @@ static void place(struct proc *p)
     }
     enqueue(p, best, false);
     if (best->proc)
-        best->proc->sched.preempt = true;
+        best->proc->sched.preempt = best->proc->sched.keeps_turn = true;
     best->idle = false;
     cpu_kick(best);
 }
@@ -128,9 +128,8 @@ void runqueue_wake(struct proc *p, bool sync)
 
 void runqueue_put_back(struct proc *p)
 {
-    const bool same_turn = p->sched.forked;
+    const bool same_turn = p->sched.keeps_turn && p->sched.slice_us > 0;
 
-    p->sched.forked = false;
     if (!same_turn)
         start_turn(p);
     if (may_run_on(p, mycpu()))
@@ -150,7 +149,7 @@ void runqueue_split(struct proc *parent, struct proc *child)
     child->sched.billed_us = 0;
     child->sched.borrowed = true;
     child->sched.preempt = false;
-    parent->sched.forked = true;
+    parent->sched.keeps_turn = true;
     if (may_run_on(child, mycpu()) && !chaos_coin())
         enqueue(child, mycpu(), true);
     else
@@ -220,7 +219,7 @@ struct proc *runqueue_take(struct cpu *cpu)
         list_remove(&p->link);
         p->usage.migrations += p->sched.last_ran && p->sched.last_ran != cpu;
         p->sched.cpu = p->sched.last_ran = cpu;
-        p->sched.preempt = false;
+        p->sched.preempt = p->sched.keeps_turn = false;
     }
     return p;
 }
@@ -238,7 +237,7 @@ void runqueue_reconsider(struct proc *p)
         list_remove(&p->link);
         place(p);
     } else if (p->state == RUNNING && (!may_run_on(p, p->sched.cpu) || is_outranked(p))) {
-        p->sched.preempt = true;
+        p->sched.preempt = p->sched.keeps_turn = true;
         cpu_kick(p->sched.cpu);
     }
 }
@@ -250,8 +249,11 @@ void runqueue_tick(void)
     if (p) {
         account_time(p);
         // A turn can end only at a tick, so round to the nearest.
-        if (p->sched.slice_us < TICK_US / 2 || is_outranked(p))
+        const bool spent = p->sched.slice_us < TICK_US / 2;
+        if (spent || is_outranked(p)) {
             p->sched.preempt = true;
+            p->sched.keeps_turn = !spent;
+        }
     }
     if (policy->tick)
         policy->tick(mycpu());

@@ -14,7 +14,7 @@ struct schedinfo {
     uint64_t since;       // when its state last changed, or it was last charged
     int32_t slice_us;     // left of its turn
     bool borrowed;        // that turn is still the one that it got from its parent
-    bool forked;          // it has just split its turn, so its next yield does not end that turn
+    bool keeps_turn;      // its next yield is for a child or for one more urgent, and ends no turn
     bool woken;           // it is queued because it woke, not because its turn ended
     uint32_t slept_us;    // and then, for how long it had slept
     uint32_t dying_us;    // CPU time used since it was killed
