@@ -65,19 +65,29 @@ bool line_give_way(struct list *line)
     return any;
 }
 
+// Those behind a lock lend their rank to whoever has it, so anyone may be served. A semaphore's
+// unit would be stuck with one that cannot run.
+static bool may_be_served(struct proc *p, struct proc *most_urgent)
+{
+    return p->claim.lock || !(outranks(most_urgent, p) || runqueue_shuts_out(p));
+}
+
 static struct proc *next_in_line(struct list *line)
 {
-    struct proc *best = myproc();
+    struct proc *best = myproc(), *overdue = NULL;
 
     list_for_each (p, line, struct proc, claim.link)
-        if (outranks(p, best))
+        if (outranks(p, best) && may_be_served(p, p))
             best = p;
-    // A lock may go even to the less urgent, since those behind it lend it their rank. A semaphore
-    // has no holder to lend to.
-    list_for_each (p, line, struct proc, claim.link)
-        if (p->claim.patience <= 0 && (p->claim.lock || !outranks(best, p)))
-            return p;
-    return best;
+    list_for_each (p, line, struct proc, claim.link) {
+        if (p->claim.patience > 0 || !may_be_served(p, best))
+            continue;
+        if (!overdue)
+            overdue = p;
+        else if (outranks(best, p)) // one of the less urgent at a time is enough
+            p->claim.patience = PATIENCE;
+    }
+    return overdue ? overdue : best;
 }
 
 struct proc *line_serve(struct list *line)

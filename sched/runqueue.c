@@ -231,6 +231,15 @@ static bool is_outranked(struct proc *running)
     return rival && rival->sched.rank < rank_of(running);
 }
 
+bool runqueue_shuts_out(struct proc *p)
+{
+    for_each_cpu (cpu)
+        if (may_run_on(p, cpu) &&
+            !(policy->preemptive && cpu->proc && rank_of(cpu->proc) < rank_of(p)))
+            return false;
+    return true;
+}
+
 void runqueue_reconsider(struct proc *p)
 {
     if (p->state == RUNNABLE) {

@@ -48,6 +48,8 @@ void runqueue_split(struct proc *parent, struct proc *child);
 void runqueue_settle(struct proc *child);
 // Of the current process. Needs no lock.
 bool runqueue_slice_is_spent(void);
+// Whether every CPU that p may use is running something that the policy puts before it.
+bool runqueue_shuts_out(struct proc *p);
 // After a change to what p's rank or affinity depends on.
 void runqueue_reconsider(struct proc *p);
 void runqueue_tick(void);
