@@ -26,8 +26,11 @@ INLINE_HERE uint32_t account_time(struct proc *p)
         p->sched.slice_us = MAX(p->sched.slice_us - (int32_t)us, -TICK_US);
         if (unlikely(p->killed))
             p->sched.dying_us += us;
-        if (policy->ran)
-            policy->ran(policy->lender_pays ? lender_of(p) : p, us);
+        struct proc *lender = policy->lent ? lender_of(p) : p;
+        if (lender != p)
+            policy->lent(lender, us);
+        else if (policy->ran)
+            policy->ran(p, us);
     }
     return us;
 }

@@ -9,6 +9,7 @@ enum {
     BOTTOM_LOAD = 30000,
     MAX_LOAD = 60000,
     SLEEP_PER_LOAD = 8, // so a process stays on top if it runs for under a ninth of the time
+    LOAN_US = 500000,   // how long a lock's holder may run at a waiter's level
     LEVELS = 3,
     STARVED_US = 500000,
     WINDOW_TICKS = 3,
@@ -20,18 +21,28 @@ static struct window {
     int ticks;
 } windows[NCPU];
 
-static uint32_t load_after(const struct proc *p, uint64_t slept_us)
+static uint64_t after_sleep(uint64_t used_us, uint64_t slept_us)
 {
-    return p->sched.load - MIN(p->sched.load, slept_us / SLEEP_PER_LOAD);
+    return used_us - MIN(used_us, slept_us / SLEEP_PER_LOAD);
 }
 
 // A sleeper has the level that it would wake to.
 static int64_t rank(const struct proc *p)
 {
     const bool asleep = p->state == SLEEPING;
-    const uint32_t load = load_after(p, asleep ? time_in_state(p) : 0);
+    const uint64_t slept_us = asleep ? time_in_state(p) : 0,
+                   load = after_sleep(p->sched.load, slept_us);
 
-    return p->sched.boosted && !asleep ? 0 : (load >= MIDDLE_LOAD) + (load >= BOTTOM_LOAD);
+    if (p->sched.boosted && !asleep)
+        return 0;
+    if (obstacle_of(p) && after_sleep(p->sched.lent_us, slept_us) > LOAN_US)
+        return LEVELS - 1; // it has no more to lend
+    return (load >= MIDDLE_LOAD) + (load >= BOTTOM_LOAD);
+}
+
+static void lent(struct proc *p, uint32_t us)
+{
+    p->sched.lent_us += us;
 }
 
 static void ran(struct proc *p, uint32_t us)
@@ -43,7 +54,8 @@ static void ran(struct proc *p, uint32_t us)
 
 static void queued(struct proc *p, uint32_t slept_us)
 {
-    p->sched.load = load_after(p, slept_us);
+    p->sched.load = after_sleep(p->sched.load, slept_us);
+    p->sched.lent_us = after_sleep(p->sched.lent_us, slept_us);
     p->sched.boosted = false;
 }
 
@@ -77,4 +89,4 @@ static void tick(struct cpu *cpu)
 
 // The two ends of a busy pipe drift across the levels' edges, and would keep preempting each other.
 POLICY(.name = "mlfq", .rank = rank, .preemptive = true, .spares_waker = true, .ran = ran,
-       .queued = queued, .tick = tick);
+       .lent = lent, .queued = queued, .tick = tick);

@@ -17,11 +17,11 @@ struct policy {
     // Whether one who wakes another through a pipe keeps the CPU all the same.
     bool spares_waker;
 
-    // Whether time that a lock's holder runs on a waiter's rank counts, for `ran`, as the waiter's.
-    bool lender_pays;
-
     // p has used the CPU for `us` more microseconds.
     void (*ran)(struct proc *p, uint32_t us);
+    // In place of `ran`, when a lock's holder has run on the rank of p, who waits for it. If ranks
+    // depend on CPU time, supply this too, or a sleeping accomplice is a source of free time.
+    void (*lent)(struct proc *p, uint32_t us);
     // p is about to join a queue, after sleeping for `slept_us` (0 if it was not asleep).
     void (*queued)(struct proc *p, uint32_t slept_us);
     // At each tick of each CPU.

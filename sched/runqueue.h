@@ -27,6 +27,7 @@ struct schedinfo {
     uint32_t load;
     int64_t pass;
     uint32_t remainder;
+    uint64_t lent_us;
     bool boosted;
 };
 

@@ -66,4 +66,4 @@ static void queued(struct proc *p, uint32_t slept_us)
     p->sched.pass = bounded_pass(p, present_for(p), slept_us > 0);
 }
 
-POLICY(.name = "stride", .rank = rank, .lender_pays = true, .ran = ran, .queued = queued);
+POLICY(.name = "stride", .rank = rank, .ran = ran, .lent = ran, .queued = queued);
