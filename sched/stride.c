@@ -66,4 +66,27 @@ static void queued(struct proc *p, uint32_t slept_us)
     p->sched.pass = bounded_pass(p, present_for(p), slept_us > 0);
 }
 
-POLICY(.name = "stride", .rank = rank, .ran = ran, .lent = ran, .queued = queued);
+// If this CPU's present is far behind that of a process which waits and could run here, those who
+// are pinned here would shut that one out. So they all move forward, keeping their distances.
+static void tick(struct cpu *cpu)
+{
+    int64_t gap = 0;
+
+    if (!cpu->proc)
+        return;
+    for_each_cpu (owner)
+        list_for_each (p, &owner->runqueue, struct proc, link)
+            if (may_run_on(p, cpu))
+                gap = MAX(gap, present_for(p) - present[cpu->id]);
+    if ((gap -= turns(cpu->proc, LEEWAY_TURNS)) <= 0)
+        return;
+    present[cpu->id] += gap;
+    for_each_proc (p) {
+        if (p->state != UNUSED && p->state != EMBRYO && present_for(p) == present[cpu->id]) {
+            p->sched.pass += gap;
+            runqueue_reconsider(p);
+        }
+    }
+}
+
+POLICY(.name = "stride", .rank = rank, .ran = ran, .lent = ran, .queued = queued, .tick = tick);
