@@ -5,6 +5,7 @@
 #include "x86/clock.h"
 
 enum { LONGEST_CHARGE_US = 1 << 30 }; // keeps the arithmetic within 32 bits
+enum { MOST_BILLED_US = 2 * TICK_US, GROWN_UP_US = 5 * TICK_US };
 
 uint64_t time_in_state(const struct proc *p)
 {
@@ -49,10 +50,25 @@ void set_state(struct proc *p, int state)
     p->state = state;
 }
 
+void account_bill_parent(struct proc *child, uint32_t extra_us)
+{
+    const uint64_t used = child->usage.cpu_us + child->sched.billed_us;
+
+    // One that has had several turns has paid for itself. And init did not ask for its children.
+    if (!policy->ran || used > GROWN_UP_US || !child->parent || child->parent->pid == INIT_PID)
+        return;
+    const uint32_t due = MIN(used, MOST_BILLED_US) + extra_us - child->sched.passed_on_us;
+    policy->ran(child->parent, due);
+    child->parent->sched.billed_us += due;
+    child->sched.passed_on_us += due;
+}
+
 void account_switch(struct proc *p)
 {
     const bool forced = p->state == RUNNABLE && p->sched.preempt;
 
+    if (p->state == SLEEPING && unlikely(p->usage.wakeups == 0)) // it may never exit
+        account_bill_parent(p, 0);
     if (forced)
         p->usage.forced++;
     else

@@ -146,7 +146,7 @@ void runqueue_split(struct proc *parent, struct proc *child)
     child->sched = parent->sched;
     child->sched.effective = child->sched.priority;
     child->sched.dying_us = 0;
-    child->sched.billed_us = 0;
+    child->sched.billed_us = child->sched.passed_on_us = 0;
     child->sched.borrowed = true;
     child->sched.preempt = false;
     parent->sched.keeps_turn = true;
@@ -161,16 +161,10 @@ void runqueue_settle(struct proc *child)
     struct schedinfo *parent = &child->parent->sched;
 
     account_time(child);
-    // Nobody will answer for its orphans, so leaving any costs a turn.
-    const uint32_t debt = MIN(child->usage.cpu_us + child->sched.billed_us, 2 * SLICE_US) +
-                          (list_empty(&child->children) ? 0 : SLICE_US);
-
     if (child->sched.borrowed)
         parent->slice_us = MIN(parent->slice_us + child->sched.slice_us, SLICE_US);
-    if (policy->ran && child->parent->pid != INIT_PID) { // init did not ask for its children
-        policy->ran(child->parent, debt);
-        parent->billed_us += debt;
-    }
+    // Nobody will answer for its orphans, so leaving any costs a turn.
+    account_bill_parent(child, list_empty(&child->children) ? 0 : SLICE_US);
 }
 
 bool runqueue_slice_is_spent(void)

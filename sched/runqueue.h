@@ -7,19 +7,20 @@ struct cpu;
 struct proc;
 
 struct schedinfo {
-    struct cpu *cpu;      // whose queue it is in, or where it runs or last ran
-    struct cpu *last_ran; // for counting migrations
-    uint32_t affinity;    // a bit for each CPU that it may use
-    int64_t rank;         // the policy's, from when it joined the queue
-    uint64_t since;       // when its state last changed, or it was last charged
-    int32_t slice_us;     // left of its turn
-    bool borrowed;        // that turn is still the one that it got from its parent
-    bool keeps_turn;      // its next yield is for a child or for one more urgent, and ends no turn
-    bool woken;           // it is queued because it woke, not because its turn ended
-    uint32_t slept_us;    // and then, for how long it had slept
-    uint32_t dying_us;    // CPU time used since it was killed
-    uint64_t billed_us;   // what it has been charged for its children
-    bool preempt;         // it should yield as soon as it can
+    struct cpu *cpu;       // whose queue it is in, or where it runs or last ran
+    struct cpu *last_ran;  // for counting migrations
+    uint32_t affinity;     // a bit for each CPU that it may use
+    int64_t rank;          // the policy's, from when it joined the queue
+    uint64_t since;        // when its state last changed, or it was last charged
+    int32_t slice_us;      // left of its turn
+    bool borrowed;         // that turn is still the one that it got from its parent
+    bool keeps_turn;       // its next yield is for a child or for one more urgent, and ends no turn
+    bool woken;            // it is queued because it woke, not because its turn ended
+    uint32_t slept_us;     // and then, for how long it had slept
+    uint32_t dying_us;     // CPU time used since it was killed
+    uint64_t billed_us;    // what it has been charged for its children
+    uint32_t passed_on_us; // and what its parent has been charged for it
+    bool preempt;          // it should yield as soon as it can
 
     // For the policies. A child inherits these.
     int priority, effective;
@@ -45,7 +46,7 @@ void runqueue_wake(struct proc *p, bool sync);
 void runqueue_put_back(struct proc *p);
 void runqueue_split(struct proc *parent, struct proc *child);
 
-// At exit. A child starts with its parent's rank, so the parent is charged for its first turns.
+// At exit. Gives back what is left of a turn that was the parent's.
 void runqueue_settle(struct proc *child);
 // Of the current process. Needs no lock.
 bool runqueue_slice_is_spent(void);
@@ -63,5 +64,7 @@ void set_state(struct proc *p, int state);
 uint64_t time_in_state(const struct proc *p);
 // Brings its times up to date, and returns how many microseconds that added.
 uint32_t account_time(struct proc *p);
+// A child starts with its parent's rank, so the parent is charged for its first turns.
+void account_bill_parent(struct proc *child, uint32_t extra_us);
 void account_switch(struct proc *p);
 const char *state_name(const struct proc *p);
