@@ -11,6 +11,7 @@
 #include "sched/policy.h"
 
 enum { BUCKET_BITS = 10 };
+enum { STAND_IN = 0x80 }; // among the wake_flags: channel_relay has made this wakeup
 
 static struct list buckets[1 << BUCKET_BITS]; // watchers first, then sleepers by age
 // Those that a WAKE_ONE has chosen, but that have not run since.
@@ -114,7 +115,10 @@ void channel_relay(void)
     list_for_each (chosen, &on_their_way, struct waiter, link) {
         if (holds_up_others(chosen)) {
             list_remove(&chosen->link); // from now on, the next one stands for it
-            channel_wake(chosen->chan, chosen->flags & ~WAKE_SYNC);
+            // If a stand-in is held up as well, there may be any number like it.
+            channel_wake(chosen->chan, chosen->flags & STAND_IN
+                                           ? WAKE_ALL
+                                           : (chosen->flags & ~WAKE_SYNC) | STAND_IN);
         }
     }
 }

@@ -30,7 +30,7 @@ void channel_leave(struct waiter *waiter);
 
 // For wakeup1, with ptable.lock: a chain of the waiters whose processes it is to make RUNNABLE.
 struct waiter *channel_choose(const void *chan, int flags);
-// Wakes one more sleeper for each chosen one that is late, or is no longer the most urgent.
+// Wakes a stand-in for each chosen sleeper that is late, or is no longer the most urgent.
 // Needs ptable.lock.
 void channel_relay(void);
 // Ends p's sleep, whatever its channel. Needs ptable.lock.
