@@ -9,25 +9,26 @@
 #include "proc.h"
 #include "sched/channel.h"
 
-static int check_request(struct sleeplock *lock, uintptr_t caller);
-static void check_release(const struct sleeplock *lock);
+static int get_in_line(struct sleeplock *lock, uintptr_t caller);
 static bool try_take(struct sleeplock *lock);
+static int stop_waiting(struct sleeplock *lock, uintptr_t caller, int err);
+static void check_release(const struct sleeplock *lock);
 
-static int take(struct sleeplock *lock, struct wait_terms terms)
+static int take(struct sleeplock *lock, struct wait_terms terms, uintptr_t caller)
 {
-    int err = 0;
-
-    line_join(&lock->line, lock);
-    // Try before looking at the error: if the lock is free, nobody else was woken for it.
-    while (!try_take(lock) && !err) {
-        update_inheritance(lock->holder);
+    lockcheck_may_sleep("acquiresleep", NULL);
+    acquire(&ptable.lock);
+    int err = get_in_line(lock, caller);
+    while (!err && !try_take(lock))
         err = line_sleep(&lock->line, terms);
-    }
-    if (holdingsleep(lock))
-        return 0;
-    line_leave();
-    update_inheritance(lock->holder); // takes back our loan
+    err = stop_waiting(lock, caller, err);
+    release(&ptable.lock);
     return err;
+}
+
+STEPPABLE void acquiresleep(struct sleeplock *lock)
+{
+    take(lock, (struct wait_terms){.name = lock->record.name}, CALLER());
 }
 
 STEPPABLE void releasesleep(struct sleeplock *lock)
@@ -55,28 +56,23 @@ static bool try_take(struct sleeplock *lock)
     return holdingsleep(lock);
 }
 
-static int acquire_for(uintptr_t caller, struct sleeplock *lock, struct wait_terms terms)
+static int stop_waiting(struct sleeplock *lock, uintptr_t caller, int err)
 {
-    IF_RACE_CHECKED(race_lock_at(lock, sizeof *lock));
-    lockcheck_may_sleep("acquiresleep", NULL);
-    acquire(&ptable.lock);
-    int err = check_request(lock, caller);
-    if (!err)
-        err = take(lock, terms);
-    if (!err)
+    if (err == -EDEADLK)
+        return err;
+    // Take a free lock even after an error: nobody else was woken for it.
+    if (!err || try_take(lock)) {
         lock->record.where = caller;
-    release(&ptable.lock);
+        return 0;
+    }
+    line_leave();
+    update_inheritance(lock->holder); // takes back our loan
     return err;
-}
-
-STEPPABLE void acquiresleep(struct sleeplock *lock)
-{
-    acquire_for(CALLER(), lock, (struct wait_terms){.name = lock->record.name});
 }
 
 int acquiresleep_on_terms(struct sleeplock *lock, struct wait_terms terms)
 {
-    return acquire_for(CALLER(), lock, terms);
+    return take(lock, terms, CALLER());
 }
 
 void yieldsleep(struct sleeplock *lock)
@@ -106,8 +102,9 @@ struct proc *obstacle_of(const struct proc *p)
 }
 
 // Refuses a wait that could never end. In the kernel's own locks, that is a bug.
-static int check_request(struct sleeplock *lock, uintptr_t caller)
+static int get_in_line(struct sleeplock *lock, uintptr_t caller)
 {
+    IF_RACE_CHECKED(race_lock_at(lock, sizeof *lock));
     const struct proc *p = lock->holder;
 
     if (!lock->for_user)
@@ -118,7 +115,10 @@ static int check_request(struct sleeplock *lock, uintptr_t caller)
         p = obstacle_of(p);
     if (p && !lock->for_user)
         lockcheck_report_deadlock(lock);
-    return p ? -EDEADLK : 0;
+    if (p)
+        return -EDEADLK;
+    line_join(&lock->line, lock);
+    return 0;
 }
 
 static void check_release(const struct sleeplock *lock)

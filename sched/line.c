@@ -27,8 +27,10 @@ int line_sleep(struct list *line, struct wait_terms terms)
     struct claim *claim = &myproc()->claim;
     const struct sleeplock *lock = claim->lock;
     const uint64_t since_us = clock_us();
-    const int err = msleep(line, &ptable.lock, terms);
 
+    if (lock)
+        update_inheritance(lock->holder);
+    const int err = msleep(line, &ptable.lock, terms);
     if (lock)
         lockstat_waited(&lock->record, true, since_us);
     claim->patience = MAX(claim->patience - PATIENCE / 2, 0); // in case it has woken in vain

@@ -15,7 +15,7 @@ struct claim {
 // These act for the current process.
 void line_join(struct list *line, struct sleeplock *lock);
 bool line_is_waiting(void);
-int line_sleep(struct list *line, struct wait_terms terms);
+int line_sleep(struct list *line, struct wait_terms terms); // lends to a lock's holder
 void line_leave(void);
 // Puts all who wait now, but for the less urgent, ahead of any newcomer. Returns whether any do.
 bool line_give_way(struct list *line);
