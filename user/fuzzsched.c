@@ -52,7 +52,8 @@ static void use_locks(void)
     bool held[LOCKS];
 
     for (int i = 0; i < LOCKS; i++)
-        held[i] = between(0, 1) && lock_acquire(locks[i], between(0, 3) ? FOREVER : 1) == 0;
+        held[i] =
+            between(0, 1) && lock_acquire(locks[i], between(0, 2) ? FOREVER : between(0, 1)) == 0;
     compute_for(between(0, SECTION_US));
     for (int i = 0; i < LOCKS; i++)
         if (held[i])

@@ -139,6 +139,21 @@ TEST(fork_and_yield_buy_no_time)
     BETWEEN(used, TICKS * TICK_US * 45 / 100, TICKS * TICK_US);
 }
 
+TEST(fork_and_sleep_buy_no_time)
+{
+    enum { TICKS = 60 };
+    const int done = OK(sem_create(0));
+    int used;
+
+    use_one_cpu();
+    const int spinner = CHILD(spin_forever());
+    CHILD(for (;; sem_down(done, FOREVER))
+              CHILD(compute_for(TICK_US * 9 / 10); sem_up(done); sleep_forever()));
+    OK(sleep(10));
+    measure(&spinner, 1, TICKS, &used);
+    BETWEEN(used, TICKS * TICK_US * 40 / 100, TICKS * TICK_US);
+}
+
 TEST(accounts_add_up)
 {
     use_one_cpu();

@@ -198,3 +198,26 @@ TEST(mlfq_runs_a_crowd)
     for (int i = 0; i < SPINNERS; i++)
         CHECK(used[i] > 0);
 }
+
+// The second CPU's passes have raced ahead, and the first's have stood still.
+TEST(stride_shares_after_a_race)
+{
+    int used[4];
+
+    need_policy("stride");
+    if (system_info().cpus != 2)
+        test_skip("needs exactly two CPUs");
+    const int racer = CHILD(setaffinity(0, 2); settickets(0, 1); spin_forever());
+    OK(sleep(20));
+    finish_off(racer);
+    const int pids[] = {
+        CHILD(use_one_cpu(); spin_forever()),
+        CHILD(setaffinity(0, 2); spin_forever()),
+        CHILD(spin_forever()),
+        CHILD(spin_forever())
+    };
+    OK(sleep(20));
+    measure(pids, 4, 60, used);
+    for (int i = 0; i < 4; i++)
+        BETWEEN(used[i], 26 * TICK_US, 34 * TICK_US);
+}

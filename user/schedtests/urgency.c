@@ -204,3 +204,78 @@ TEST(dying_take_nothing)
     struct pollfd left[] = {{sem, POLLIN, 0}, {ends[0], POLLIN, 0}};
     EQUAL(poll(left, 2, 0), 2 - taken);
 }
+
+TEST(lock_tries_delay_no_holder)
+{
+    const int lock = OK(lock_create()), go = OK(sem_create(0));
+
+    use_one_cpu();
+    await_sleep(CHILD(lock_acquire(lock, 0); sem_down(go, FOREVER); compute_for(3 * TICK_US)),
+                "semaphore");
+    for (int i = 0; i < 2; i++)
+        CHILD(while (lock_acquire(lock, 0) < 0) yield());
+    OK(sem_up(go));
+    OK(lock_acquire(lock, 30));
+}
+
+// However many have run out of patience, only one goes before us each time.
+TEST(priority_waits_for_one_holder)
+{
+    const int lock = OK(lock_create());
+
+    take_charge_of_one_cpu();
+    OK(lock_acquire(lock, 0));
+    for (int i = 0; i < 10; i++)
+        SETTLED(LOW, lock_acquire(lock, FOREVER); compute_for(TICK_US));
+    for (int i = 0; i < 100; i++) {
+        OK(lock_release(lock));
+        OK(lock_acquire(lock, 3));
+    }
+}
+
+TEST(priority_skips_one_that_cannot_run)
+{
+    const int sem = OK(sem_create(0));
+
+    need_two_cpus();
+    take_charge_of_one_cpu();
+    SETTLED(MEDIUM, setaffinity(0, 2); sem_down(sem, FOREVER));
+    SETTLED(HIGH, setaffinity(0, 2); spin_forever());
+    OK(setpriority(0, LOW));
+    for (int i = 0; i < 100; i++) {
+        OK(sem_up(sem));
+        OK(sem_down(sem, 0));
+    }
+}
+
+TEST(dying_cost_the_killer_no_turn)
+{
+    enum { CROWD = 12 };
+    int pids[CROWD];
+
+    use_one_cpu();
+    for (int i = 0; i < CROWD; i++)
+        pids[i] = CHILD(spin_forever());
+    compute_for(4 * TICK_US); // so that we are their equal under any policy
+    const int start = uptime();
+    for (int i = 0; i < CROWD; i++)
+        OK(kill(pids[i]));
+    BETWEEN(uptime() - start, 0, CROWD + 1); // our turn may end once
+}
+
+TEST(mlfq_loans_run_out)
+{
+    const int lock = OK(lock_create());
+    int used[2];
+
+    need_policy("mlfq");
+    use_one_cpu();
+    const int pids[] = {
+        SETTLED(MEDIUM, lock_acquire(lock, 0); spin_forever()),
+        CHILD(spin_forever())
+    };
+    await_sleep(CHILD(lock_acquire(lock, FOREVER)), "lock");
+    OK(sleep(70));
+    measure(pids, 2, 50, used);
+    BETWEEN(used[1], 18 * TICK_US, 26 * TICK_US);
+}
