@@ -182,6 +182,14 @@ static struct buffer *get_locked(uint32_t block)
     return buffer;
 }
 
+static bool is_listed(const struct buffer *buffer)
+{
+    acquire(lock_of(buffer->block));
+    const bool listed = buffer->listed;
+    release(lock_of(buffer->block));
+    return listed;
+}
+
 // Reads consecutive blocks into their buffers, which are locked, as far as the disk allows.
 static void fill(struct buffer *const run[], uint32_t count)
 {
@@ -194,8 +202,9 @@ static void fill(struct buffer *const run[], uint32_t count)
         int got = log_read(run[done]->block, &data[done], count - done, &version);
         if (got < 0)
             return;
-        while (got-- > 0)
-            mark_filled(run[done++], version);
+        // One that a commit has replaced meanwhile may hold anything, so no reader may accept it.
+        for (; got > 0; got--, done++)
+            mark_filled(run[done], is_listed(run[done]) ? version : UINT32_MAX);
     }
 }
 

@@ -19,8 +19,7 @@ static struct {
     // Readers look at the rest, so changing it takes the lock.
     struct spinlock lock;
     uint32_t commits;      // since log_open
-    uint32_t commits_home; // how many of those have left the log
-    uint32_t upheavals;    // starts and ends of checkpoints, which overwrite old copies
+    uint32_t commits_home; // the last of those whose blocks may have gone home
     uint32_t count;
     struct logged {
         uint32_t home, copy;
@@ -158,25 +157,20 @@ const char *log_open(const struct disk *disk)
     return found < 0 ? "the log cannot be read (input/output error)" : NULL;
 }
 
+// The place is not overwritten while the request waits its turn, unless the block is committed
+// again, which the cache notices. A checkpoint must first get the block from the cache, and so
+// waits for this read.
 int log_read(uint32_t first, void *const data[], uint32_t count, uint32_t *version)
 {
-    uint32_t run, upheavals;
-    int err;
+    uint32_t run = 1;
 
     acquire(&journal.lock);
-    do { // a checkpoint may overwrite the place while our request waits its turn
-        const uint32_t place = latest_copy(first);
-
-        for (run = 1; run < count && latest_copy(first + run) == place + run;)
-            run++;
-        *version = place == first ? journal.commits_home : journal.commits;
-        upheavals = journal.upheavals;
-        release(&journal.lock);
-        err = journal.disk->read(place, data, run);
-        acquire(&journal.lock);
-    } while (upheavals != journal.upheavals);
+    const uint32_t place = latest_copy(first);
+    while (run < count && latest_copy(first + run) == place + run)
+        run++;
+    *version = place == first ? journal.commits_home : journal.commits;
     release(&journal.lock);
-    return err ? err : (int)run;
+    return journal.disk->read(place, data, run) ? -EIO : (int)run;
 }
 
 int log_commit(struct buffer *const buffers[], uint32_t count)
@@ -218,6 +212,11 @@ static int copy_home(uint32_t at)
     }
     // Everything must be home before the head disowns the log...
     const int err = run ? journal.disk->write(first, data, run, at + run == journal.count) : -EIO;
+    acquire(&journal.lock); // before the cache may forget them
+    for (uint32_t i = 0; i < run && !err; i++)
+        journal.table[at + i].copy = first + i;
+    journal.commits_home = journal.commits;
+    release(&journal.lock);
     put_all(buffers, run);
     return err ? -EIO : (int)run;
 }
@@ -226,9 +225,6 @@ int log_checkpoint(void)
 {
     if (journal.count == 0)
         return 0;
-    acquire(&journal.lock);
-    journal.upheavals++;
-    release(&journal.lock);
     for (int at = 0, run; at < (int)journal.count; at += run)
         if ((run = copy_home(at)) < 0)
             return run;
@@ -242,8 +238,6 @@ int log_checkpoint(void)
     journal.next = LOG_START;
     acquire(&journal.lock);
     journal.count = 0;
-    journal.commits_home = journal.commits;
-    journal.upheavals++;
     release(&journal.lock);
     return 0;
 }

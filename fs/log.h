@@ -8,7 +8,8 @@
 const char *log_open(const struct disk *disk);
 
 // Reads the latest committed contents of as many as `count` consecutive blocks, with one command,
-// and returns how many. They were already so after *version commits since log_open.
+// and returns how many. They were already so after *version commits since log_open. The caller
+// must hold their buffers in the cache, and distrust any that a commit replaces meanwhile.
 int log_read(uint32_t first, void *const data[], uint32_t count, uint32_t *version);
 
 // Makes the buffers' contents durable: all of them or, after a power cut, perhaps none.
