@@ -228,9 +228,10 @@ struct buffer *cache_read(uint32_t block)
 void cache_read_ahead(uint32_t first, uint32_t count)
 {
     struct buffer *run[DISK_RUN_MAX];
+    const uint32_t allowed = READ_AHEAD_MIN + (cache.size - CACHE_MIN_BLOCKS) / 2;
     uint32_t locked = 0, empty = 0;
 
-    if (__atomic_add_fetch(&reading_ahead, count, __ATOMIC_RELAXED) <= READ_AHEAD_MAX) {
+    if (__atomic_add_fetch(&reading_ahead, count, __ATOMIC_RELAXED) <= allowed) {
         while (empty == locked && locked < count) {
             run[locked] = get_locked(first + locked);
             empty += !is_filled(run[locked++]);

@@ -11,10 +11,10 @@
 #include "sleeplock.h"
 
 enum {
-    READ_AHEAD_MAX = 4 * DISK_RUN_MAX, // blocks, for all processes together
+    READ_AHEAD_MIN = 4 * DISK_RUN_MAX, // blocks, for all processes together; more in a larger cache
     // All that can be in use at once: one for each process, those being read ahead, the changes of
     // one transaction and of those that wait for a commit, and a run on its way home.
-    CACHE_MIN_BLOCKS = NPROC + READ_AHEAD_MAX + 2 * COMMIT_MAX_BLOCKS + DISK_RUN_MAX,
+    CACHE_MIN_BLOCKS = NPROC + READ_AHEAD_MIN + 2 * COMMIT_MAX_BLOCKS + DISK_RUN_MAX,
 };
 
 struct buffer {
