@@ -21,6 +21,7 @@ enum { PATIENCE_SECONDS = 30, SECOND = 1000000 / TICK_US }; // ATA allows a driv
 
 struct request {
     struct list link;
+    struct proc *owner;
     uint8_t command;
     uint32_t first, count;
     void *const *buffers;
@@ -42,6 +43,11 @@ static _Alignas(DISK_RUN_MAX * 8) struct {
     uint32_t address;
     uint16_t bytes, flags;
 } regions[DISK_RUN_MAX];
+
+static struct request *current(void)
+{
+    return list_first(&ide.queue, struct request, link);
+}
 
 static void start(const struct request *request)
 {
@@ -85,7 +91,7 @@ static void finish(struct request *request, int result)
 void ide_interrupt(void)
 {
     acquire(&ide.lock);
-    struct request *request = list_first(&ide.queue, struct request, link);
+    struct request *request = current();
     const uint8_t dma = port_read8(ide.dma_port + DMA_STATUS);
 
     if (dma & DMA_INTERRUPT) { // otherwise it is spurious
@@ -101,7 +107,7 @@ void ide_interrupt(void)
         } else {
             complete(&ide.identified);
         }
-        if ((request = list_first(&ide.queue, struct request, link)))
+        if ((request = current()))
             start(request);
     }
     release(&ide.lock);
@@ -128,17 +134,20 @@ static int perform(struct request *requests, int count)
         return -EIO;
     }
     const bool was_idle = list_empty(&ide.queue);
-    for (int i = 0; i < count; i++)
+    for (int i = 0; i < count; i++) {
+        requests[i].owner = myproc();
         list_push_back(&ide.queue, &requests[i].link);
+    }
     if (was_idle) {
         if (ide.interrupted != mycpu()) // saves waking one CPU only to have it wake another
             ioapic_route(IRQ_IDE, ide.interrupted = mycpu());
         start(requests);
     }
-    // A second at a time, so that a pause of the host, however long, counts as only one.
     for (int seconds = 0; !last->done;) {
+        // A second at a time, so that a pause of the host, however long, counts as only one.
         const struct wait_terms terms = {.name = "disk", .deadline = deadline_after(SECOND)};
-        if (msleep(last, &ide.lock, terms) && !last->done && ++seconds == PATIENCE_SECONDS)
+        if (msleep(last, &ide.lock, terms) && !last->done && current()->owner == myproc() &&
+            ++seconds == PATIENCE_SECONDS)
             give_up();
     }
     release(&ide.lock);
