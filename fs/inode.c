@@ -11,9 +11,12 @@
 
 // Opening and closing a file are READING transactions, so either may be looking at an inode whose
 // last name is being removed. Whichever comes to this table second finds out about the other.
-static struct spinlock holds_lock = SPINLOCK("holds"); // guards these two
+static struct spinlock holds_lock = SPINLOCK("holds"); // guards these three
 static uint16_t holds[DISK_MAX_INODES];
-static uint32_t unlinked_by[2048]; // the version that shows it, at the latest; entries are shared
+static struct unlinking {
+    uint32_t number, version; // that shows it, at the latest
+} unlinkings[256];            // the latest, by inode number
+static uint32_t forgotten;    // the last version of any that has been overwritten
 
 static uint32_t block_holding(uint32_t number)
 {
@@ -73,7 +76,8 @@ uint32_t inodes_free(void)
 static int count_hold(uint32_t number, int change)
 {
     acquire(&holds_lock);
-    const bool sure = txn_knows_of(unlinked_by[number % COUNT_OF(unlinked_by)]);
+    const struct unlinking *last = &unlinkings[number % COUNT_OF(unlinkings)];
+    const bool sure = txn_knows_of(last->number == number ? last->version : forgotten);
     const int count = sure ? holds[number] += change : txn_error();
     release(&holds_lock);
     return count;
@@ -88,6 +92,14 @@ int inode_hold(uint32_t number)
 int inode_release(uint32_t number)
 {
     struct inode inode;
+
+    acquire(&holds_lock);
+    const bool others = holds[number] > 1;
+    holds[number] -= others;
+    release(&holds_lock);
+    if (others)
+        return 0;
+
     const int err = inode_load(number, &inode);
     const bool unlinked = !err && inode.disk.links == 0;
 
@@ -102,7 +114,10 @@ int inode_release(uint32_t number)
 static bool is_held(uint32_t number)
 {
     acquire(&holds_lock);
-    unlinked_by[number % COUNT_OF(unlinked_by)] = cache_version() + 2;
+    struct unlinking *last = &unlinkings[number % COUNT_OF(unlinkings)];
+    if (last->number != number)
+        forgotten = MAX(forgotten, last->version);
+    *last = (struct unlinking){number, cache_version() + 2};
     const bool held = holds[number] > 0;
     release(&holds_lock);
     return held;
