@@ -71,11 +71,12 @@ struct sysinfo {
 
 enum { LOCKINFO_MAX = 48 };
 
-// All the locks of one name, since boot. The counts wrap.
+// All the locks of one name, since boot.
 struct lockinfo {
     char name[NAME_BYTES];
-    uint32_t sleeping; // 1 for sleep locks, 0 for spinlocks
-    uint32_t waits, waited_us;
+    uint32_t sleeping;  // 1 for sleep locks, 0 for spinlocks
+    uint32_t waits;     // spins, or sleeps: one acquisition may take several
+    uint64_t waited_us; // by all waiters together
 };
 
 struct diskinfo {

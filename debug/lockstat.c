@@ -11,27 +11,30 @@
 // full, further names go uncounted.
 static struct row {
     const char *key;
-    bool named;
-    struct lockinfo info;
+    bool named, sleeping;
+    char name[NAME_BYTES];
+    uint32_t waits, us_low, us_high;
 } rows[LOCKINFO_MAX];
 
 void lockstat_waited(const struct lock_record *lock, bool sleeping, uint64_t since_us)
 {
     const char *name = lock->name ? lock->name : "unnamed";
+    const uint32_t us = clock_us() - since_us;
 
     for (struct row *row = rows; row < &rows[LOCKINFO_MAX]; row++) {
         const char *key = __atomic_load_n(&row->key, __ATOMIC_RELAXED);
 
         if (!key && __atomic_compare_exchange_n(&row->key, &key, name, false, __ATOMIC_RELAXED,
                                                 __ATOMIC_RELAXED)) {
-            text_copy(row->info.name, name, sizeof row->info.name);
-            row->info.sleeping = sleeping;
+            text_copy(row->name, name, sizeof row->name);
+            row->sleeping = sleeping;
             __atomic_store_n(&row->named, true, __ATOMIC_RELEASE);
         } else if (key != name) {
             continue;
         }
-        __atomic_fetch_add(&row->info.waits, 1, __ATOMIC_RELAXED);
-        __atomic_fetch_add(&row->info.waited_us, clock_us() - since_us, __ATOMIC_RELAXED);
+        __atomic_fetch_add(&row->waits, 1, __ATOMIC_RELAXED);
+        if (__atomic_add_fetch(&row->us_low, us, __ATOMIC_RELAXED) < us)
+            __atomic_fetch_add(&row->us_high, 1, __ATOMIC_RELAXED);
         return;
     }
 }
@@ -46,10 +49,11 @@ int sys_locklist(const int32_t *arg)
         const struct row *row = &rows[count];
         if (!__atomic_load_n(&row->named, __ATOMIC_ACQUIRE))
             break;
-        struct lockinfo info = {.sleeping = row->info.sleeping,
-                                .waits = PEEK(row->info.waits),
-                                .waited_us = PEEK(row->info.waited_us)};
-        text_copy(info.name, row->info.name, sizeof info.name);
+        struct lockinfo info = {.sleeping = row->sleeping,
+                                .waits = PEEK(row->waits),
+                                .waited_us =
+                                    (uint64_t)PEEK(row->us_high) << 32 | PEEK(row->us_low)};
+        text_copy(info.name, row->name, sizeof info.name);
         err = copy_to_user(to + count * sizeof info, &info, sizeof info);
     }
     return err ? err : count;

@@ -14,6 +14,8 @@ int main(int argc, char **argv)
     static struct lockinfo before[LOCKINFO_MAX], after[LOCKINFO_MAX];
     int status = 0;
 
+    if (argc > 1 && argv[1][0] == '-')
+        usage("[COMMAND [ARGUMENT...]]");
     if (argc > 1) {
         locklist(before, LOCKINFO_MAX);
         const int pid = fork();
@@ -32,7 +34,7 @@ int main(int argc, char **argv)
     outputf("%-16s %-5s %10s %12s\n", "LOCK", "KIND", "WAITS", "WAITED-US");
     for (const struct lockinfo *lock = after; lock < &after[count]; lock++)
         if (lock->waits)
-            outputf("%-16s %-5s %10u %12u\n", lock->name, lock->sleeping ? "sleep" : "spin",
-                    (unsigned)lock->waits, (unsigned)lock->waited_us);
+            outputf("%-16s %-5s %10u %12llu\n", lock->name, lock->sleeping ? "sleep" : "spin",
+                    (unsigned)lock->waits, (unsigned long long)lock->waited_us);
     return shell_status(status);
 }
