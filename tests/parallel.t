@@ -7,10 +7,12 @@ use Test::More;
 
 my $tests  = built('test-programs/paralleltests');
 my $passed = qr/\A(?:ok .*\n)+ALL TESTS PASSED/;
-my $disk   = new_disk('slow.img');
-tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 3 );
+my $disk   = new_disk( 'slow.img', qw(-l 64) );
+tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 9 );
 
 guest_ok 'paralleltests slow_*', $passed, 'who waits for a slow disk',
+    drive => "format=raw,file=$disk,throttling.iops-total=150";
+guest_ok 'paralleltests urgent_*', $passed, '... and who goes first', sched => 'priority',
     drive => "format=raw,file=$disk,throttling.iops-total=150";
 my $waits = guest_ok 'lockstat paralleltests slow_changes_share*; lockstat true', qr/^file system +sleep +[1-9]\d+ /m,
     'lockstat shows that writers wait', drive => "format=raw,file=$disk,throttling.iops-total=150";

@@ -1,5 +1,5 @@
 // What processes that use the file system at once may see, and wait for. The slow_ tests need a
-// disk that is slow, and that holds /cold0 to /cold3, which nothing has read since boot.
+// disk that is slow, and that holds /cold0 to /cold9, which nothing has read since boot.
 #include "test.h"
 
 enum { CROWD = 3, PIECE = 65536 };
@@ -122,6 +122,53 @@ TEST(slow_changes_share_a_commit)
     }
     reap_all(pids, WRITERS);
     BETWEEN(disk_commands() - before, 2 * WRITES, WRITERS * WRITES); // alone, each would take two
+}
+
+// By the time that the reader runs again, the writer has been round the log.
+TEST(slow_miss_is_read_once_among_checkpoints)
+{
+    OK(setaffinity(0, 1));
+    const int fd = OK(open("/cold4", O_RDONLY));
+    const int writer = CHILD(for (const int f = open("f", O_CREATE | O_WRONLY);;
+                                  lseek(f, 0, FROM_START)) write(f, data, sizeof data));
+
+    OK(setaffinity(0, 2));
+    for (int i = 0; i < 12; i++)
+        CHILD(spin_forever());
+    const int sleeps = info_of(0).usage.wakeups;
+    receive_byte(fd);
+    BETWEEN(info_of(0).usage.wakeups - sleeps, 1, 3); // its index block, and the run
+    finish_off(writer);
+}
+
+TEST(slow_readers_all_read_ahead)
+{
+    enum { READERS = 5, COMMANDS = 10 }; // for each
+    const int before = disk_commands();
+    int pids[READERS];
+
+    for (int i = 0; i < READERS; i++)
+        pids[i] = CHILD(char path[] = "/cold5"; path[5] += i; read_all(path));
+    reap_all(pids, READERS);
+    BETWEEN(disk_commands() - before, 0, READERS * COMMANDS + 2);
+}
+
+// Needs SCHED=priority, and the cold files.
+TEST(urgent_miss_passes_the_queue)
+{
+    enum { READERS = 9 };
+    int pids[READERS];
+
+    for (int i = 0; i < READERS; i++)
+        pids[i] = CHILD(char path[] = "/cold1"; path[5] += i; setpriority(0, 1); read_all(path));
+    const int fd = OK(open("/cold0", O_RDONLY));
+    await_sleep(pids[READERS - 1], "disk");
+    OK(lseek(fd, -1, FROM_END));
+
+    const int before = disk_commands();
+    receive_byte(fd);
+    BETWEEN(disk_commands() - before, 2, 11); // its index block and its data; in turn, it is 20
+    reap_all(pids, READERS);
 }
 
 // The file is emptied now and then, and its blocks go to another.
