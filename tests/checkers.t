@@ -38,6 +38,7 @@ my %memory = (
     bad_index        => qr/bad index: 1000 is outside an array of type 'int ?\[10\]'/,
     write_freed      => qr/use after free: write.*\n  allocated in .*write_freed.*\n  freed in .*write_freed/,
     read_replaced    => qr/use after free: read/,
+    overfill_page    => qr/overrun of a page: write/,
     read_user        => qr/read of user address 0x00001000/,
     move_from_user   => qr/read of user address/,
     overflow         => qr/signed overflow: 70000 \* 80000 does not fit in 'int'/,

@@ -37,6 +37,14 @@ static inline int8_t *shadow_of(uintptr_t address)
     return NULL;
 }
 
+// NULL outside RAM.
+static inline const struct page_story *story_of(uintptr_t address)
+{
+    const uint32_t physical = address - KERNEL_BASE;
+
+    return physical < checked_ram ? &stories[physical / PAGE_SIZE] : NULL;
+}
+
 static void print_calls(const char *what, const uintptr_t calls[CALLS_KEPT])
 {
     kprintf("  %s in %s", what, place_of(calls[0]).text);
@@ -48,6 +56,7 @@ static void print_calls(const char *what, const uintptr_t calls[CALLS_KEPT])
 static _Noreturn void report(uintptr_t address, bool writing, uintptr_t pc)
 {
     const char *access = writing ? "write to" : "read of";
+    const struct page_story *story = story_of(address);
 
     checked_ram = 0;
     panic_begin();
@@ -61,8 +70,11 @@ static _Noreturn void report(uintptr_t address, bool writing, uintptr_t pc)
     } else if (in_image(address)) {
         kprintf("overrun of a global: %s variable 0x%08x\n  check the index or the size\n", access,
                 address);
+    } else if (!story->freed[0]) {
+        kprintf("overrun of a page: %s 0x%08x\n", access, address);
+        print_calls("allocated", story->allocated);
+        kprintf("  this runs past the end of its %d bytes; check the size\n", PAGE_SIZE);
     } else {
-        const struct page_story *story = &stories[(address - KERNEL_BASE) / PAGE_SIZE];
         kprintf("use after free: %s 0x%08x\n", access, address);
         print_calls("allocated", story->allocated);
         print_calls("freed", story->freed);
@@ -75,7 +87,6 @@ static _Noreturn void report(uintptr_t address, bool writing, uintptr_t pc)
 static inline size_t check_piece(uintptr_t address, size_t size, bool writing, uintptr_t pc)
 {
     const int8_t *shadow = shadow_of(address);
-    const uint32_t physical = address - KERNEL_BASE;
 
     if (shadow) {
         const int offset = address % GRAIN, piece = MIN(size, (size_t)(GRAIN - offset));
@@ -83,9 +94,13 @@ static inline size_t check_piece(uintptr_t address, size_t size, bool writing, u
             report(address + MAX(*shadow - offset, 0), writing, pc);
         return piece;
     }
-    if (address < USER_TOP || (physical < checked_ram && stories[physical / PAGE_SIZE].freed[0]))
+    const struct page_story *story = story_of(address);
+    const size_t room = PAGE_SIZE - address % PAGE_SIZE;
+
+    // Pages are allocated singly, so no access has reason to run from one into the next.
+    if (address < USER_TOP || (story && (story->freed[0] || (size > room && story->allocated[0]))))
         report(address, writing, pc);
-    return MIN(size, PAGE_SIZE - address % PAGE_SIZE);
+    return MIN(size, room);
 }
 
 inline __attribute__((always_inline)) void check_range(uintptr_t address, size_t size, bool writing,

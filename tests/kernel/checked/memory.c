@@ -91,6 +91,13 @@ static int read_replaced(int zero)
     return old[zero]; // read_replaced
 }
 
+static int overfill_page(int zero)
+{
+    char *page = page_alloc(PAGE_NORMAL);
+
+    return copy_from_user(&page[PAGE_SIZE - 8], PROGRAM_TEXT, zero + 9); // overfill_page
+}
+
 static int read_user(int zero)
 {
     return *(int *)(PROGRAM_TEXT + zero) & 1; // read_user
@@ -135,10 +142,23 @@ static int exact_fit(int zero)
 }
 
 const struct test_case memory_cases[] = {
-    CASE(local_overrun),  CASE(local_underrun), CASE(global_overrun),
-    CASE(move_too_much),  CASE(clear_too_much), CASE(copy_long_string),
-    CASE(fetch_too_much), CASE(leak_too_much),  CASE(bad_index),
-    CASE(write_freed),    CASE(read_replaced),  CASE(read_user),
-    CASE(move_from_user), CASE(overflow),       CASE(wide_overflow),
-    CASE(bad_shift),      CASE(exact_fit),      {0},
+    CASE(local_overrun),
+    CASE(local_underrun),
+    CASE(global_overrun),
+    CASE(move_too_much),
+    CASE(clear_too_much),
+    CASE(copy_long_string),
+    CASE(fetch_too_much),
+    CASE(leak_too_much),
+    CASE(bad_index),
+    CASE(write_freed),
+    CASE(read_replaced),
+    CASE(read_user),
+    CASE(move_from_user),
+    CASE(overflow),
+    CASE(wide_overflow),
+    CASE(bad_shift),
+    CASE(overfill_page),
+    CASE(exact_fit),
+    {0},
 };
