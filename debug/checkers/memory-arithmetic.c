@@ -52,6 +52,7 @@ void __ubsan_handle_shift_out_of_bounds_abort(const struct operation *op, uintpt
 
 void __ubsan_handle_out_of_bounds_abort(const struct operation *op, uintptr_t index)
 {
-    REPORT("bad index: %lld is outside an array of type %s\n", value_of(op->right, index),
-           op->left->name);
+    REPORT("bad index: %lld is outside an array of type %s\n"
+           "  check that it is at least 0, and less than the length\n",
+           value_of(op->right, index), op->left->name);
 }
