@@ -57,6 +57,7 @@ my $unlocked = qr/pid \d+ [(]\w+[)] \w+ it in \S+, holding no lock\n/;
 my %races    = (
     no_lock               => qr/  earlier: $unlocked  now: +$unlocked.*variable \w+ +counter\n/s,
     two_locks             => qr/(?=.*holding "apple"\n).*holding "berry"\n/s,
+    private_lock          => qr/two different locks are called "mine"/,
     read_outside          => qr/writes it in \S+, holding "slow"\n/,
     among_other_locks     => qr/ counter\n/,
     between_sections      => qr/ counter\n/,

@@ -155,6 +155,9 @@ static void report(uintptr_t word, const struct access *earlier, const struct ac
     kprintf("data race on variable 0x%08x\n", word + __builtin_ctz(earlier->bytes & now->bytes));
     print_access("earlier:", earlier);
     print_access("now:    ", now);
+    const char *name = lock_sets[now->at.locks].name;
+    if (earlier->at.locks && now->at.locks && strcmp(lock_sets[earlier->at.locks].name, name) == 0)
+        kprintf("  two different locks are called \"%s\"\n", name);
     kprintf("  hold the same lock at both; or, if a stale value will do, read it with PEEK()\n");
     panic_end_from(now->pc);
 }

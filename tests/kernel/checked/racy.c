@@ -147,6 +147,17 @@ static int against_interrupt(int role)
     return 0;
 }
 
+// The lock is a local, so each process has its own.
+static int private_lock(int role)
+{
+    struct spinlock lock = SPINLOCK("mine");
+
+    acquire(&lock);
+    counter++; // private_lock
+    release(&lock);
+    return 0;
+}
+
 const struct test_case racy_cases[] = {
     CASE(no_lock),
     CASE(two_locks),
@@ -160,5 +171,6 @@ const struct test_case racy_cases[] = {
     CASE(half_atomic),
     CASE(walk_process_table),
     CASE(against_interrupt),
+    CASE(private_lock),
     {0},
 };
