@@ -76,7 +76,7 @@ check: programs $(if $(CHECK),,$(checked_kernels)) ## the same under each checke
 	@perl tools/explore.pl check
 
 # Nor does this: the addresses are those of the program that crashed.
-where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...'
+where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...', or its own
 	@perl tools/where.pl
 
 fsck: $(O)/fsck ## check DISK

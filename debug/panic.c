@@ -1,6 +1,7 @@
 // A panic stops every CPU first, so that the report shows one instant and nothing interrupts it.
 #include "debug/panic.h"
 
+#include "debug/checkers.h"
 #include "debug/symbols.h"
 #include "debug/trace.h"
 #include "dev/console.h"
@@ -44,6 +45,9 @@ void panic_end(uintptr_t eip, uintptr_t ebp)
     trace_report("panic");
     if (boot.command)
         power_off(OUTCOME_PANIC);
+    static const char *const settings[] = {
+        [NO_CHECKER] = "", [MEMORY_CHECKER] = "CHECK=memory ", [RACE_CHECKER] = "CHECK=race "};
+    kprintf("For its lines: make where %sAT='the backtrace above'\n", settings[CHECKER]);
     kprintf("Stopped. GDB can still look around; Ctrl-A x quits.\n");
     stop_this_cpu();
 }

@@ -34,6 +34,8 @@ like ask( $machine, q{cp crasher "a'; b"; "a'; b" read} ), qr/AT='a[?]{3}b [\w ]
 $machine->stop;
 like +( make_here( 'where', 'AT=wc zz' ) )[1],     qr/AT must be a program and its addresses/, 'a bad AT';
 like +( make_here( 'where', 'AT=nope 1000' ) )[1], qr/no program "nope"/,                      '... or program';
+like +( make_here( 'where', 'CHECK=race', 'AT=yield+0x1 < fork+0x1' ) )[1],
+    qr/yield\+0x1 +proc.c:\d+.*fork\+0x1 +proc.c:\d+/s, "it also takes a kernel's report";
 
 my $inlined = line( $MISTAKES, 'the inlined call' );
 like source_lines( ( guest( 'mistake bad_list', %option ) )[2] ),

@@ -11,7 +11,7 @@ use Exporter    qw(import);
 use List::Util  qw(first uniq pairgrep pairmap);
 
 our @EXPORT_OK = qw(cause_of source_lines kernel_lines program_lines program_backtrace repeat_command
-    qemu_version last_lines);
+    report_lines qemu_version last_lines);
 
 my $NAME_MAX     = 15;    # of a process
 my $PROGRAMS_MAX = 8;     # backtraces in one report: the latest
@@ -77,7 +77,13 @@ sub _variable_rows {
 sub kernel_lines {
     my ($machine) = @_;
     my ($report)  = $machine->output =~ /^((?:panic on cpu|stuck: |out of time; ).*)/ms or return q{};
-    my @rows      = map { $_->( $machine->kernel, $report ) } \&_variable_rows, \&_place_rows;
+    return report_lines( $machine->kernel, $report );
+}
+
+# The same, for any text.
+sub report_lines {
+    my ( $kernel, $report ) = @_;
+    my @rows = map { $_->( $kernel, $report ) } \&_variable_rows, \&_place_rows;
     return @rows ? "in the source:\n" . _table(@rows) : q{};
 }
 
