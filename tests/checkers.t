@@ -97,6 +97,8 @@ for my $checker (qw(memory race)) {
     guest_ok 'pipestress 3 3 20000 3', qr/OK/, "pipestress under $checker, SEED=$_", @kernel, seed => $_
         for 1 .. ( soaking() ? 20 : 1 );
 }
+guest_ok 'usertests lock_*', qr/ALL TESTS PASSED/, 'a sleep lock may be handed over',
+    kernel => 'kernel-race', seed => 1;
 unlike slurp( built('kernel.symbols.s') ), qr/"(?:checker_|race_|__[at]san|__ubsan)/,
     'the ordinary kernel has none of it';
 done_testing;

@@ -310,6 +310,7 @@ void checker_runnable(const struct proc *p)
         mark(&p->children, sizeof p->children, SCHEDULERS);
         mark(&p->sibling, sizeof p->sibling, SCHEDULERS);
         mark(&p->sched, sizeof p->sched, SCHEDULERS);
+        mark(&p->held, sizeof(void *), LOCK); // whoever hands it a sleep lock writes this
         threads[other].locks = STALE;
         next_section(&threads[other]);
     }
