@@ -203,7 +203,7 @@ static void fill(struct buffer *const run[], uint32_t count)
         if (got < 0)
             return;
         // One that a commit has replaced meanwhile may hold anything, so no reader may accept it.
-        for (; got > 0; got--, done++)
+        for (; got > 0 && done < count; got--, done++)
             mark_filled(run[done], is_listed(run[done]) ? version : UINT32_MAX);
     }
 }
