@@ -232,9 +232,10 @@ void cache_read_ahead(uint32_t first, uint32_t count)
     uint32_t locked = 0, empty = 0;
 
     if (__atomic_add_fetch(&reading_ahead, count, __ATOMIC_RELAXED) <= allowed) {
-        while (empty == locked && locked < count) {
-            run[locked] = get_locked(first + locked);
-            empty += !is_filled(run[locked++]);
+        for (; empty < count; empty++) {
+            run[locked++] = get_locked(first + empty);
+            if (is_filled(run[empty]))
+                break;
         }
     }
     if (empty > 0)

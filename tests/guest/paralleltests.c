@@ -4,7 +4,7 @@
 
 enum { CROWD = 3, PIECE = 65536 };
 
-static char data[PIECE];
+static uint8_t data[PIECE];
 
 static int disk_commands(void)
 {
@@ -255,7 +255,7 @@ TEST(large_files_pass_through)
             const int fd = OK(open((char[]){(char)('a' + i), '\0'}, O_CREATE | O_RDWR));
             for (int pass = 0; pass < 4; pass++, lseek(fd, 0, FROM_START)) {
                 for (int piece = 0; piece < 24; piece++) {
-                    const char mark = (char)(i + CROWD * piece + pass / 2);
+                    const uint8_t mark = i + CROWD * piece + pass / 2;
                     memset(data, pass % 2 ? ~mark : mark, sizeof data);
                     EQUAL(pass % 2 ? read(fd, data, sizeof data) : write(fd, data, sizeof data),
                           sizeof data);
