@@ -66,23 +66,45 @@ static inline uint16_t *references_to(const void *page)
     return &references[physical / PAGE_SIZE];
 }
 
+// Needs pages.lock.
+INLINE void *take_page(enum page_need need)
+{
+    if (pages.available <= (need == PAGE_URGENT ? 0 : RESERVE_PAGES))
+        return NULL;
+    void *page = pages.freed ? pages.freed : to_virtual(pages.untouched);
+
+    IF_CHECKED(checker_page_allocated(page));
+    pages.available--;
+    if (pages.freed)
+        pages.freed = pages.freed->next;
+    else
+        pages.untouched += PAGE_SIZE;
+    *references_to(page) = 1;
+    return page;
+}
+
 void *page_alloc(enum page_need need)
 {
-    void *page = NULL;
-
     acquire(&pages.lock);
-    if (pages.available > (need == PAGE_URGENT ? 0 : RESERVE_PAGES)) {
-        pages.available--;
-        page = pages.freed ? pages.freed : to_virtual(pages.untouched);
-        IF_CHECKED(checker_page_allocated(page));
-        if (pages.freed)
-            pages.freed = pages.freed->next;
-        else
-            pages.untouched += PAGE_SIZE;
-        *references_to(page) = 1;
-    }
+    void *page = take_page(need);
     release(&pages.lock);
     return page;
+}
+
+uint32_t pages_fill(uint32_t entries[], uint32_t count, enum page_need need)
+{
+    uint32_t done = 0;
+
+    acquire(&pages.lock);
+    for (const void *page; done < count; done++) {
+        if (entries[done])
+            continue;
+        if (!(page = take_page(need)))
+            break;
+        entries[done] = to_physical(page);
+    }
+    release(&pages.lock);
+    return done;
 }
 
 void *page_alloc_zeroed(enum page_need need)

@@ -39,29 +39,28 @@ static uaddr_t table_end(uaddr_t address, uaddr_t end)
     return MIN(end, (address / LARGE_PAGE_SIZE + 1) * LARGE_PAGE_SIZE);
 }
 
-static int map_page(struct addrspace *space, uaddr_t address, bool writable, enum page_need need)
+// Within one page table.
+static int map_pages(struct addrspace *space, uaddr_t start, uint32_t count, bool writable,
+                     enum page_need need)
 {
-    pte_t *entry = make_entry(space, address, need);
+    pte_t *entries = make_entry(space, start, need);
+    const uint32_t filled = entries ? pages_fill(entries, count, need) : 0;
 
-    if (!entry)
-        return -ENOMEM;
-    if (!*entry) {
-        const void *page = page_alloc_zeroed(need);
-        if (!page)
-            return -ENOMEM;
-        *entry = to_physical(page) | USER_MAPPING;
+    for (uint32_t i = 0; i < filled; i++) {
+        if (!(entries[i] & PAGE_PRESENT))
+            memset(page_of(entries[i]), 0, PAGE_SIZE);
+        entries[i] |= USER_MAPPING | (writable ? PAGE_WRITABLE : 0);
     }
-    if (writable)
-        *entry |= PAGE_WRITABLE;
-    return 0;
+    return filled < count ? -ENOMEM : 0;
 }
 
 int vm_map(struct addrspace *space, uaddr_t start, uaddr_t end, bool writable)
 {
     int err = 0;
 
-    for (uaddr_t address = page_floor(start); address < end && !err; address += PAGE_SIZE)
-        err = map_page(space, address, writable, PAGE_NORMAL);
+    for (start = page_floor(start); start < end && !err; start = table_end(start, end))
+        err = map_pages(space, start, DIVIDE_UP(table_end(start, end) - start, PAGE_SIZE), writable,
+                        PAGE_NORMAL);
     return err;
 }
 
@@ -186,7 +185,7 @@ int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
     }
     if (address >= USER_STACK_LIMIT && !(entry && *entry)) {
         space->stack_low = MIN(space->stack_low, page_floor(address));
-        return map_page(space, address, true, PAGE_URGENT);
+        return map_pages(space, address, 1, true, PAGE_URGENT);
     }
     return -EFAULT;
 }

@@ -8,7 +8,7 @@ soak_tests := $(addprefix tests/,checkers.t crash.t parallel.t fuzz.t explore.t 
 
 $(O)/testkernel: $(call objects,kernel,$(kernel_sources) $(wildcard tests/kernel/*.c)) kernel.ld \
     tools/symbols.pl $(files_stamp)
-	$(call link_kernel,--wrap=sys_mknod --wrap=page_alloc --wrap=page_alloc_zeroed)
+	$(call link_kernel,--wrap=sys_mknod --wrap=page_alloc --wrap=page_alloc_zeroed --wrap=pages_fill)
 
 # ---- Kernels with code for the checkers to judge
 

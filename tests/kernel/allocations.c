@@ -32,3 +32,15 @@ void *__wrap_page_alloc_zeroed(enum page_need need)
 {
     return must_fail() ? NULL : __real_page_alloc_zeroed(need);
 }
+
+uint32_t __real_pages_fill(uint32_t entries[], uint32_t count, enum page_need need);
+uint32_t __wrap_pages_fill(uint32_t entries[], uint32_t count, enum page_need need);
+
+uint32_t __wrap_pages_fill(uint32_t entries[], uint32_t count, enum page_need need)
+{
+    uint32_t allowed = 0;
+
+    while (allowed < count && (entries[allowed] || !must_fail()))
+        allowed++;
+    return __real_pages_fill(entries, allowed, need);
+}
