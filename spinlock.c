@@ -99,17 +99,18 @@ enum { LOOKS_BETWEEN_PAUSES = 64 };
 static STEPPABLE void spin(struct spinlock *lock)
 {
     struct watchdog watchdog = {0};
-    const uint64_t since_us = clock_us();
+    uint64_t since_us = clock_us();
 
     TRACE(TRACE_CONTENDED, 0, 0, lock->record.name);
     mycpu()->spinning_on = lock;
+    lockstat_waited(&lock->record, false, true, &since_us);
     for (uint32_t looks = 1; __atomic_load_n(&lock->locked, __ATOMIC_RELAXED) || !try_lock(lock);
          looks++) {
         if (looks % LOOKS_BETWEEN_PAUSES == 0) {
             cpu_relax();
             watchdog_check(&watchdog, lock);
+            lockstat_waited(&lock->record, false, false, &since_us); // not once others wait for us
         }
     }
     mycpu()->spinning_on = NULL;
-    lockstat_waited(&lock->record, false, since_us);
 }

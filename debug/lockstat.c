@@ -16,11 +16,13 @@ static struct row {
     uint32_t waits, us_low, us_high;
 } rows[LOCKINFO_MAX];
 
-void lockstat_waited(const struct lock_record *lock, bool sleeping, uint64_t since_us)
+void lockstat_waited(const struct lock_record *lock, bool sleeping, bool new_wait,
+                     uint64_t *since_us)
 {
     const char *name = lock->name ? lock->name : "unnamed";
-    const uint32_t us = clock_us() - since_us;
+    const uint32_t us = clock_us() - *since_us;
 
+    *since_us += us;
     for (struct row *row = rows; row < &rows[LOCKINFO_MAX]; row++) {
         const char *key = __atomic_load_n(&row->key, __ATOMIC_RELAXED);
 
@@ -32,7 +34,7 @@ void lockstat_waited(const struct lock_record *lock, bool sleeping, uint64_t sin
         } else if (key != name) {
             continue;
         }
-        __atomic_fetch_add(&row->waits, 1, __ATOMIC_RELAXED);
+        __atomic_fetch_add(&row->waits, new_wait, __ATOMIC_RELAXED);
         if (__atomic_add_fetch(&row->us_low, us, __ATOMIC_RELAXED) < us)
             __atomic_fetch_add(&row->us_high, 1, __ATOMIC_RELAXED);
         return;

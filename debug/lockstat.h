@@ -3,5 +3,7 @@
 
 #include "debug/lockcheck.h"
 
-// Counts a spin or a sleep that began at `since_us`. It takes no lock.
-void lockstat_waited(const struct lock_record *lock, bool sleeping, uint64_t since_us);
+// Adds the time from *since_us until now, and moves that on. With `new_wait`, also counts a wait.
+// It takes no lock.
+void lockstat_waited(const struct lock_record *lock, bool sleeping, bool new_wait,
+                     uint64_t *since_us);

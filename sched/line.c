@@ -26,13 +26,13 @@ int line_sleep(struct list *line, struct wait_terms terms)
 {
     struct claim *claim = &myproc()->claim;
     const struct sleeplock *lock = claim->lock;
-    const uint64_t since_us = clock_us();
+    uint64_t since_us = clock_us();
 
     if (lock)
         update_inheritance(lock->holder);
     const int err = msleep(line, &ptable.lock, terms);
     if (lock)
-        lockstat_waited(&lock->record, true, since_us);
+        lockstat_waited(&lock->record, true, true, &since_us);
     claim->patience = MAX(claim->patience - PATIENCE / 2, 0); // in case it has woken in vain
     return err;
 }
