@@ -59,7 +59,7 @@ like +( make('fsck') )[1], qr/: clean/, 'make fsck';
 sub rebuilt { my @arguments = @_; return ( make_in( $tree, '--no-silent', "BUILD=$out", '-n', 'V=1', 'programs', @arguments ) )[1] }
 unlike rebuilt(), qr/-c /, 'nothing is rebuilt without cause';
 edit( "$tree/pipe.h", 'struct pipe;', "struct pipe;\n" );
-is_deeply [ rebuilt() =~ /-c (\S+[.]c)/g ], ['pipe.c'], 'a header rebuilds what includes it';
+is_deeply [ rebuilt() =~ /-c (\S+[.]c)/g ], [qw(ipc/pipefile.c pipe.c)], 'a header rebuilds what includes it';
 like rebuilt('OPT=-O1'), qr/-O1 -c proc.c|-O1 +-O1 -c proc.c/, 'so does a variable';
 
 spew( scratch('fat.bin'), 'x' x 517 );
