@@ -9,7 +9,7 @@ my @all      = split q{ }, guest_ok( 'schedtests -l', qr/kills_pipe/, 'schedtest
 my @measured = grep { !/\Akills_/ } @all;
 my %passed;
 for my $sched (qw(rr priority mlfq stride)) {
-    for my $cpus ( 1, 2, 4 ) {
+    for my $cpus ( 1, 2, soaking() || $sched eq 'rr' ? 4 : () ) {
         my $output = guest_ok( "schedtests @measured", qr/ALL TESTS PASSED/, "$sched, $cpus CPUs",
             sched => $sched, cpus => $cpus, seed => 0 );
         $passed{$_}++ for $output =~ /^ok   (\w+)/mg;
