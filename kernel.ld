@@ -23,7 +23,7 @@ SECTIONS {
         *(.text.piperead .text.pipewrite .text.acquire .text.release)
         . = ALIGN(4096);
         *swtch.S.o(.text)
-        *(.text.sleep .text.block .text.sched .text.scheduler .text.channel_wake .text.holding)
+        *(.text.sleep .text.block_on .text.sched .text.scheduler .text.channel_wake .text.holding)
         *(.text.channel_join .text.channel_leave .text.channel_choose .text.set_state)
         *(.text.account_switch .text.runqueue_wake .text.runqueue_take .text.vm_load .text.rank)
 

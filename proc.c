@@ -121,14 +121,14 @@ STEPPABLE void sleep(const void *chan, struct spinlock *lock)
         acquire(&ptable.lock);
         release(lock);
     }
-    block(chan, &(struct wait_terms){.name = lock->record.name, .interruptible = true});
+    block_on(chan, &(struct wait_terms){.name = lock->record.name, .interruptible = true});
     if (lock != &ptable.lock) {
         release(&ptable.lock);
         acquire(lock);
     }
 }
 
-STEPPABLE void block(const void *chan, const struct wait_terms *terms)
+STEPPABLE void block_on(const void *chan, const struct wait_terms *terms)
 {
     struct proc *self = myproc();
     struct waiter waiter;

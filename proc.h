@@ -101,7 +101,7 @@ void forkret(void);
 void sleep(const void *chan, struct spinlock *lock);
 // What every kind of waiting comes down to. The caller holds ptable.lock alone. Returns at a wakeup
 // on `chan` or, if the terms allow, at their deadline or for a signal that is news to the caller.
-void block(const void *chan, const struct wait_terms *terms);
+void block_on(const void *chan, const struct wait_terms *terms);
 // Wakes all who sleep on `chan`. The caller may hold ptable.lock, or not.
 void wakeup(const void *chan);
 

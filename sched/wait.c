@@ -1,4 +1,4 @@
-// Deadlines, signals and conditions, each a thin layer over block().
+// Deadlines, signals and conditions, each a thin layer over block_on().
 #include "sched/wait.h"
 
 #include "abi/errors.h"
@@ -22,7 +22,7 @@ int msleep(const void *chan, struct spinlock *lock, struct wait_terms terms)
     if (!terms.name)
         terms.name = lock->record.name;
     if (!reason_to_stop(&terms))
-        block(chan, &terms);
+        block_on(chan, &terms);
     const int err = reason_to_stop(&terms);
     if (lock != &ptable.lock) {
         release(&ptable.lock);

@@ -1,4 +1,4 @@
-// Ways to wait that are built on block(), as sleep() is. Those that return int give 0, -EINTR or
+// Ways to wait that are built on block_on(), as sleep() is. Those that return int give 0, -EINTR or
 // -ETIMEDOUT. Look at the condition before the error: a waiter that was chosen must use its turn.
 #pragma once
 

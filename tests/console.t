@@ -37,7 +37,7 @@ is ask( $machine, 'echo $?; ps | grep -c console; ps | grep -c timer' ), "130\n0
     '... stops the pipeline, but not the shell or a background job';
 is $machine->type("junk\cC")->expect(qr/\$ \z/), "junk^C\n\$ ", '... and at the prompt, drops the line';
 like $machine->type("\cP")->expect(qr/sys_sleep.*\n/),
-    qr/pid 1 .init. sleeping on "child".*\n  sched\+\w+ < block\+.* < wait\+.*on "timer"/s, 'Ctrl-P';
+    qr/pid 1 .init. sleeping on "child".*\n  sched\+\w+ < block_on\+.* < wait\+.*on "timer"/s, 'Ctrl-P';
 ask( $machine, 'kill $!' );
 
 $machine->type("pollconsole\r")->expect(qr/at first 0\n/);

@@ -64,7 +64,7 @@ inline sched()
     resumed_on[me] != 0
 }
 
-inline block()
+inline block_on()
 {
 #ifdef WRONG_LOST_KILL
     alerted[me] = false;
@@ -85,7 +85,7 @@ inline sleep()
     acquire(ptable_lock);
     release(pipe_lock);
 #endif
-    block();
+    block_on();
     release(ptable_lock);
     acquire(pipe_lock)
 }
