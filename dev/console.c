@@ -24,8 +24,8 @@ void console_write(const char *text, size_t n)
         acquire(&lock);
     if (n > 0)
         in_line = text[n - 1] != '\n';
+    screen_write(text, n); // first, so that whatever the host has been sent is on the screen
     serial_write(text, n);
-    screen_write(text, n);
     if (locking)
         release(&lock);
 }
