@@ -40,7 +40,8 @@ static void tidy(char *line, size_t *length)
         *at = '\n';
 }
 
-// Appends a line to the text. Returns 1, 0 at the end of the input, or -1 if it must be ignored.
+// Appends a line to the text. Returns 1, 0 at the end of the input, or one of these.
+enum { INTERRUPTED = -1, TOO_LONG = -2 };
 static int read_line(void)
 {
     char *const line = &input.text[input.length], c = '\0';
@@ -55,7 +56,7 @@ static int read_line(void)
     if (n < 0 && errno != EINTR)
         exit_with(complain(input.name ? input.name : "read"));
     if (n < 0 || (n == 0 && length == 0))
-        return n;
+        return n < 0 ? INTERRUPTED : 0;
 
     input.line++;
     const bool too_long = length >= room;
@@ -64,7 +65,7 @@ static int read_line(void)
         tidy(line, &length);
     if (too_long) {
         report("line too long", "");
-        return -1;
+        return TOO_LONG;
     }
     strcpy(&line[length], "\n");
     input.length += length + 1;
@@ -97,9 +98,14 @@ static void run_script(void)
         run_parsed(parse(input.text));
 }
 
+static volatile bool prompting;
+
+// It prompts afresh itself: Ctrl-C may come just before the read, which then knows nothing of it.
 static void on_interrupt(int number)
 {
     shell.interrupted = true;
+    if (prompting)
+        write(2, "$ ", 2);
 }
 
 static void converse(void)
@@ -108,9 +114,12 @@ static void converse(void)
     for (int more = 1; more != 0;) {
         reap_jobs();
         foreground(true); // a new group, which what is left of earlier commands is not in
+        prompting = true;
         printf(2, "$ ");
         input.length = 0;
-        more = read_line();
+        while ((more = read_line()) == INTERRUPTED)
+            continue;
+        prompting = false;
         shell.interrupted = false;
         if (more > 0)
             run_parsed(parse(input.text));
