@@ -4,7 +4,9 @@
 #include <stdint.h>
 
 enum { SYSCALL_VECTOR = 0x40, TICK_US = 10000, PAGE_BYTES = 4096, CONSOLE_MAJOR = 1 };
-enum { CONSOLE_LINE_MAX = 1024 }; // bytes that can be edited as one line
+enum { CONSOLE_LINE_MAX = 1024 };                  // bytes that can be edited as one line
+enum { NULL_MINOR = 255 };                         // under CONSOLE_MAJOR, this one is /dev/null
+enum { CONSOLE_LINES, CONSOLE_KEYS, CONSOLE_RAW }; // console_mode
 enum { PIPE_ATOMIC = 512, PIPE_CAPACITY = 65536 };
 enum { FOREVER = -1 }; // as a timeout
 

@@ -21,6 +21,7 @@
     X(EINVAL, 22, "invalid argument")                  \
     X(ENFILE, 23, "too many open files in the system") \
     X(EMFILE, 24, "too many open files")               \
+    X(ENOTTY, 25, "not the console")                   \
     X(EFBIG, 27, "file too large")                     \
     X(ENOSPC, 28, "no space left on the disk")         \
     X(ESPIPE, 29, "cannot seek here")                  \

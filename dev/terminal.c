@@ -1,6 +1,6 @@
 // Typed input waits in a ring: first finished lines, which can be read, then the line that is
-// still being edited. When the ring is full we stop taking bytes from the devices, and go on after
-// the next read, so pasted text is held back rather than lost.
+// still being edited, then keys that came while editing was off. When the ring is full we stop
+// taking bytes from the devices until the next read, so pasted text is held back rather than lost.
 #include "dev/terminal.h"
 
 #include "debug/procdump.h"
@@ -19,6 +19,8 @@ enum { WRITE_PIECE = 512 };
 static struct {
     struct spinlock lock; // guards the rest, and the input side of the devices
     uint32_t read, finished, end;
+    uint32_t keys;     // how many bytes follow `end`
+    int mode, owner;   // the pid that chose the mode
     bool after_return; // the last byte was CR, so an LF now is the same line end
     bool throttled;
     char ring[RING_SIZE];
@@ -52,41 +54,32 @@ static void append(char c)
         finish_line();
     *at(input.end++) = c;
     if (c != END_OF_FILE)
-        console_write(&c, 1);
+        console_write(c == '\033' ? "^" : &c, 1); // an arrow key must not move the cursor
     if (c == '\n' || c == END_OF_FILE)
         finish_line();
 }
 
 static void receive(char c)
 {
-    const bool after_return = input.after_return;
-
-    input.after_return = c == '\r';
-    switch (c) {
-    case '\b':
-    case DELETE:
-        erase_character();
-        break;
-    case CTRL('U'):
-        while (input.end != input.finished)
-            erase_character();
-        break;
-    case CTRL('C'):
-        input.end = input.finished;
+    if (c == CTRL('C') && input.mode != CONSOLE_RAW) {
+        input.read = input.finished = input.end;
+        input.keys = 0;
         console_write("^C\n", 3);
         signal_foreground();
-        break;
-    case CTRL('P'):
+    } else if (c == CTRL('P')) {
         acquire(&ptable.lock);
         print_processes();
         release(&ptable.lock);
-        break;
-    case '\r':
-        append('\n');
-        break;
-    default:
-        if (c != '\0' && !(c == '\n' && after_return))
-            append(c);
+    } else if (input.mode != CONSOLE_LINES) {
+        *at(input.end + input.keys++) = c;
+        wakeup(&input);
+    } else if (c == '\b' || c == DELETE) {
+        erase_character();
+    } else if (c == CTRL('U')) {
+        while (input.end != input.finished)
+            erase_character();
+    } else if (c != '\0') {
+        append(c);
     }
 }
 
@@ -95,14 +88,45 @@ static void drain_devices(void)
 {
     int c;
 
-    while (!(input.throttled = input.end - input.read == RING_SIZE) &&
-           ((c = serial_get()) >= 0 || (c = keyboard_get()) >= 0))
-        receive((char)c);
+    while (!(input.throttled = input.end + input.keys - input.read == RING_SIZE) &&
+           ((c = serial_get()) >= 0 || (c = keyboard_get()) >= 0)) {
+        if (c != '\n' || !input.after_return)
+            receive(c == '\r' ? '\n' : (char)c);
+        input.after_return = c == '\r';
+    }
+}
+
+// Keys that nobody has read are typed again in the new mode. So the shell can take one line of a
+// paste, and its command gets the rest as lines.
+static void change_mode(int mode)
+{
+    const uint32_t first = input.end, count = input.keys;
+
+    input.mode = mode;
+    input.keys = 0;
+    for (uint32_t i = 0; i < count; i++)
+        receive(*at(first + i));
+    drain_devices();
+    wakeup(&input);
+}
+
+// A mode ends with its owner. That matters only when somebody types or reads, so we look then.
+static void lock_input(void)
+{
+    acquire(&input.lock);
+    if (input.mode == CONSOLE_LINES)
+        return;
+    acquire(&ptable.lock);
+    const struct proc *owner = proc_find(input.owner);
+    const bool ended = !owner || owner->state == ZOMBIE;
+    release(&ptable.lock);
+    if (ended)
+        change_mode(CONSOLE_LINES);
 }
 
 void terminal_interrupt(void)
 {
-    acquire(&input.lock);
+    lock_input();
     drain_devices();
     release(&input.lock);
 }
@@ -114,21 +138,31 @@ void terminal_init(void)
     terminal_interrupt(); // for what was typed before now
 }
 
-// Gives at most one line. Ctrl-D ends one without being part of it, so alone it reads as 0 bytes.
-static int take_line(uaddr_t to, uint32_t n)
+static bool has_input(void)
 {
+    return input.read != (input.mode == CONSOLE_LINES ? input.finished : input.end + input.keys);
+}
+
+// Ctrl-D ends a line without being part of it, so alone it reads as 0 bytes.
+static int take_input(uaddr_t to, uint32_t n)
+{
+    const bool by_line = input.mode == CONSOLE_LINES;
     uint32_t done = 0;
 
-    while (input.read != input.finished) {
+    while (has_input()) {
         const char c = *at(input.read);
-        if (c != END_OF_FILE) {
+        if (c != END_OF_FILE || !by_line) {
             const int err = done < n ? copy_to_user(to + done, &c, 1) : 0;
             if (err || done == n)
                 return done ? (int)done : err;
             done++;
         }
-        input.read++;
-        if (c == '\n' || c == END_OF_FILE)
+        if (input.read == input.end) {
+            input.end++;
+            input.keys--;
+        }
+        input.finished += input.read++ == input.finished;
+        if (by_line && (c == '\n' || c == END_OF_FILE))
             break;
     }
     return done;
@@ -138,11 +172,11 @@ int terminal_read(uaddr_t to, uint32_t n)
 {
     int result = 0;
 
-    acquire(&input.lock);
-    while (input.read == input.finished && !result)
+    lock_input();
+    while (!has_input() && !result)
         result = sleep_interruptible(&input, &input.lock, "console");
     if (!result) // after Ctrl-C, what is typed next is for somebody else
-        result = take_line(to, n);
+        result = take_input(to, n);
     if (input.throttled)
         drain_devices();
     release(&input.lock);
@@ -165,11 +199,23 @@ int terminal_write(uaddr_t from, uint32_t n)
     return done;
 }
 
-bool terminal_has_line(const void **chan)
+bool terminal_has_input(const void **chan)
 {
     *chan = &input;
-    acquire(&input.lock);
-    const bool has_line = input.read != input.finished;
+    lock_input();
+    const bool ready = has_input();
     release(&input.lock);
-    return has_line;
+    return ready;
+}
+
+int terminal_set_mode(int mode)
+{
+    if (!myproc()->signals.group) // a background job must not upset the shell's editor
+        return -EPERM;
+    acquire(&input.lock);
+    input.owner = myproc()->pid;
+    change_mode(mode);
+    const int echoed = input.end - input.read;
+    release(&input.lock);
+    return echoed;
 }

@@ -46,6 +46,9 @@ int procinfo(int pid, struct procinfo *info);
 int locklist(struct lockinfo *locks, int most);
 int proclist(struct procinfo *list, int count);
 int clock_read(uint64_t *us);
+int date_read(int64_t *seconds);
+int is_console(int fd);
+int console_mode(int fd, int mode);
 
 // The library.
 
@@ -77,7 +80,7 @@ PRINTF_LIKE(1) void outputf(const char *format, ...);
 void output_flush(void); // returning from main does this too
 
 // Calls `use` on each named file, or on standard input for "-" or no names. Returns 1 if any
-// could not be opened or `use` returned -1, which it reports; otherwise 0.
+// could not be opened, is also the output, or made `use` return -1, which it reports; otherwise 0.
 int for_each_input(char *const names[], int (*use)(int fd, const char *name));
 
 // The names in a directory but "." and "..", sorted, in one block to be freed. NULL on failure.
