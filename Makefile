@@ -19,10 +19,15 @@ override CMD := $(value CMD)
 MAKEOVERRIDES :=
 export CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
 export GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS BASE JOBS AT MAKE
+export BUDGET SANDBOX
 
 quote = '$(subst ','\'',$(1))'
 goals := $(or $(MAKECMDGOALS),all)
 wanted = $(filter $(1),$(goals))
+
+# In a handout, most tests would fail for labs that are not yet done, so `make test` has its own.
+handed_out := $(shell cat labs/handed-out.txt 2>/dev/null)
+all_tests := $(or $(TESTS),$(if $(handed_out),tests/handout.t,tests))
 
 # Packages come first, because the toolchain is chosen while this file is read.
 ifneq ($(filter-out help clean dist gradescope,$(goals)),)
@@ -30,7 +35,7 @@ needs := build \
     $(if $(call wanted,qemu% run trace explore check test bench soak grade demo),run) \
     $(if $(and $(filter-out 0,$(GUI)),$(call wanted,qemu qemu-gdb)),gui) \
     $(if $(call wanted,gdb test),debug) $(if $(call wanted,demo test),patch) \
-    $(if $(call wanted,test soak),test) $(if $(call wanted,lint format),lint)
+    $(if $(call wanted,test soak),$(if $(handed_out),,test)) $(if $(call wanted,lint format),lint)
 setup_settings := $(foreach name,SETUP QEMU GDB HOSTCC TOOLPREFIX LLVM,$(name)=$(call quote,$($(name))))
 ifneq ($(shell $(setup_settings) sh tools/setup.sh $(needs) >&2 && echo ok),ok)
 $(error some packages are missing; see above)
@@ -82,11 +87,12 @@ where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...', or
 fsck: $(O)/fsck ## check DISK
 	@$(O)/fsck "$${DISK:-$$BUILD/fs.img}"
 
-test: programs test-programs $(checked_kernels) ## run all tests, or the files named in TESTS
-	@prove -Itools/lib -Itests/lib -j$(or $(JOBS),2) $(or $(TESTS),tests)
+test_programs := $(if $(filter-out tests/handout.t,$(all_tests)),test-programs $(checked_kernels))
+test: programs $(test_programs) ## run all tests, or the files named in TESTS
+	@prove -Itools/lib -Itests/lib -j$(or $(JOBS),2) $(all_tests)
 
 soak: programs test-programs ## run the long versions of the stress tests
-	@SOAK=1 prove -Itools/lib -Itests/lib -v $(or $(TESTS),$(soak_tests))
+	@SOAK=1 prove -Itools/lib -Itests/lib -v $(or $(TESTS),$(sort $(soak_tests) tests/labs.t))
 
 lint: ## check format, warnings and static analysis
 	@sh tools/lint.sh check
@@ -98,6 +104,7 @@ bench: programs bench-programs ## time Baton against Linux
 	@perl tools/bench.pl
 
 grade: ## score this tree, a SUBMISSION or SUBMISSIONS; writes results.json and junit.xml
+	@[ -z "$$SUBMISSION$$SUBMISSIONS" ] || $(setup_settings) sh tools/setup.sh submissions || true
 	@perl tools/grade.pl
 
 gradescope: ## make autograder.zip in BUILD
@@ -106,7 +113,7 @@ gradescope: ## make autograder.zip in BUILD
 demo: ## show the classic bug BUG, or list them
 	@perl tools/demo.pl
 
-dist: ## make baton.tar.gz in BUILD; HANDOUT=1 leaves out the lab solutions
+dist: ## make baton.tar.gz in BUILD; with HANDOUT=1 LAB='a b', for students
 	@perl tools/dist.pl tarball
 
 clean: ## remove what the build made in BUILD, including the disk there

@@ -78,7 +78,7 @@ disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c dir.c names
     lib/format.c lib/text.c tools/disk/hostfile.c tools/disk/tree.c
 
 # A program is one file in user/, or else one folder there. LAB adds that lab's tests.
-program_sources := $(wildcard user/*.c $(if $(LAB),labs/$(LAB)/*.c))
+program_sources := $(wildcard user/*.c $(if $(LAB),labs/$(LAB)/*.c labs/$(LAB)/hidden/*.c))
 program_folders := $(filter-out user/lib/,$(sort $(dir $(wildcard user/*/*.c))))
 program_names := $(sort $(notdir $(basename $(program_sources)) $(program_folders:/=)))
 sources_of = $(or $(lastword $(filter %/$(1).c,$(program_sources))),$(sort $(wildcard user/$(1)/*.c)))
@@ -95,8 +95,12 @@ files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(
     $(filter $(program_folders:/=.c),$(program_sources)))
 root_list := $(call stamp,root.list,README $(program_names))
 
-programs: $(addprefix $(O)/root/,$(program_names) README) $(O)/kernel.stripped $(O)/bootsector \
-    $(O)/mkfs $(O)/fsck $(O)/fsget $(CHECK:%=$(O)/kernel-%.stripped)
+# What no test can do without. The grader goes on if any other program does not build.
+.PHONY: bootable
+bootable: $(O)/root/init $(O)/root/sh $(O)/kernel.stripped $(O)/bootsector $(O)/mkfs \
+    $(CHECK:%=$(O)/kernel-%.stripped)
+
+programs: bootable $(addprefix $(O)/root/,$(program_names) README) $(O)/fsck $(O)/fsget
 
 # ---- Objects
 

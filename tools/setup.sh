@@ -54,7 +54,19 @@ need_patch() {
     have patch || want patch patch patch gpatch
 }
 
+# For reading what students hand in, and confining it. The grader says what it has to do without.
+need_submissions() {
+    need_patch
+    have git || want git git git git
+    have bzip2 || want bzip2 bzip2 bzip2 bzip2
+    have xz || want xz-utils xz xz xz
+    have zstd || want zstd zstd zstd zstd
+    [ "$(uname)" != Linux ] || have bwrap || want bubblewrap bubblewrap bubblewrap ""
+}
+
 need_test() {
+    need_submissions
+    have zip || want zip zip zip zip
     have prove || want perl perl-Test-Harness perl perl
     have spin || want spin spin spin spin
     have unzip || want unzip unzip unzip unzip

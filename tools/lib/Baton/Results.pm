@@ -1,10 +1,11 @@
 package Baton::Results;
 
 # A grading's results, as files. Each result has a name, score, points, seconds, cause and output.
+# A grade has a status, its reason, and results.
 use strict;
 use warnings;
-use Baton::Text qw(json_string xml_text csv_cell);
-use Baton::Util qw(spew);
+use Baton::Text qw(json_string xml_text csv_cell csv_name);
+use Baton::Util qw(spew_whole);
 use Exporter    qw(import);
 use List::Util  qw(sum0);
 
@@ -31,30 +32,38 @@ sub _junit_test {
         xml_text( $result->{name} ), $result->{seconds}, $result->{cause} ? $failure : q{};
 }
 
+# Gradescope shows the output at the top above all the tests.
 sub write_results {
-    my ( $folder, @results ) = @_;
-    spew( "$folder/results.json", sprintf qq({"score": %s, "tests": [\n%s\n]}\n),
-        total( score => @results ), join ",\n", map { _json_test($_) } @results );
-    spew(
+    my ( $folder, $grade ) = @_;
+    my @results = @{ $grade->{results} };
+    my $output  = length $grade->{reason} ? '"output": ' . json_string("$grade->{status}: $grade->{reason}") . ', ' : q{};
+    spew_whole( "$folder/results.json", sprintf qq({"score": %s, %s"tests": [\n%s\n]}\n),
+        total( score => @results ), $output, join ",\n", map { _json_test($_) } @results );
+    spew_whole(
         "$folder/junit.xml",
         sprintf qq{<?xml version="1.0" encoding="UTF-8"?>\n}
-            . qq{<testsuite name="baton" tests="%d" failures="%d" time="%.2f">\n%s</testsuite>\n},
+            . qq{<testsuite name="baton" tests="%d" failures="%d" errors="0" time="%.2f">\n%s</testsuite>\n},
         scalar @results, scalar( grep { $_->{cause} } @results ), total( seconds => @results ),
         join q{}, map { _junit_test($_) } @results
     );
     return;
 }
 
-# A row for each submission, from { its name => its results }.
+sub _csv_row {
+    my ($entry) = @_;
+    my ( $status, $reason, $results ) = @{ $entry->{grade} }{qw(status reason results)};
+    return [
+        csv_name( $entry->{name} ),
+        ( map { total( $_, @{$results} ) } qw(score points) ), ( map { $_->{score} } @{$results} ),
+        $status, csv_cell( $reason =~ s/\s+/ /agr ), map { csv_name( $entry->{$_} // q{} ) } qw(student id late),
+    ];
+}
+
+# A row for each entry of a Baton::Roster, with its grade.
 sub write_csv {
-    my ( $path, $tests, $results_of ) = @_;
-    my @rows = [ qw(submission total max), map { $_->{name} } @{$tests} ];
-    for my $name ( sort keys %{$results_of} ) {
-        my @results = @{ $results_of->{$name} };
-        push @rows,
-            [ $name, ( map { total( $_, @results ) } qw(score points) ), map { $_->{score} } @results ];
-    }
-    return spew( $path, join q{}, map { join( q{,}, map { csv_cell($_) } @{$_} ) . "\r\n" } @rows );
+    my ( $path, $tests, @roster ) = @_;
+    my @heads = ( qw(submission total max), ( map { csv_cell( $_->{name} ) } @{$tests} ), qw(status reason student id late) );
+    return spew_whole( $path, join q{}, map { join( q{,}, @{$_} ) . "\r\n" } \@heads, map { _csv_row($_) } @roster );
 }
 
 1;

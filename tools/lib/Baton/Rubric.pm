@@ -3,13 +3,18 @@ package Baton::Rubric;
 # Reads a rubric; docs/instructors.md gives the format.
 use strict;
 use warnings;
-use Baton::Util      qw(slurp root seed_range wildcard);
-use Encode           qw(decode encode);
+use Baton::Text      qw(plain_text);
+use Baton::Util      qw(slurp setting root seed_range wildcard);
 use Exporter         qw(import);
 use File::Glob       qw(bsd_glob);
 use Text::ParseWords qw(parse_line);
 
-our @EXPORT_OK = qw(read_rubric);
+our @EXPORT_OK = qw(read_rubric rubric_paths);
+
+my $DOUBLE_QUOTED = qr/"(?:\\.|[^"\\])*"/s;
+my $SINGLE_QUOTED = qr/'(?:\\.|[^'\\])*'/s;
+my $CURLY_DOUBLE  = qr/\xe2\x80[\x9c-\x9e]/;
+my $CURLY_SINGLE  = qr/\xe2\x80[\x98\x99]/;
 
 sub _within {
     my ( $least, $most ) = @_;
@@ -57,7 +62,7 @@ sub _tests_in {
     my $top = root() =~ s/([][*?{}\\])/\\$1/gr;
     die "\"$program\" is not a program's name\n" if $program !~ /\A[\w-]+\z/;
     my @sources = grep { -f } map { bsd_glob("$top/$_.c") } "user/$program", "user/$program/*",
-        "labs/*/$program";
+        "labs/*/$program", "labs/*/hidden/$program";
     my @names = sort map { slurp($_) =~ /^TEST[(](\w+)[)]/mg } @sources;
     return @names;
 }
@@ -68,7 +73,7 @@ sub _each {
     defined $pattern or die "each needs points, a program and a pattern\n";
     my @names = grep { $_ =~ wildcard($pattern) } _tests_in($program)
         or die "no test in $program matches \"$pattern\"\n";
-    return map { +{ %common, name => $_, run => "$program $_", expect => "ok   $_\n" } } @names;
+    return map { +{ %common, name => $_, program => $program, run => "$program $_", expect => "ok   $_\n" } } @names;
 }
 
 sub _test {
@@ -80,19 +85,44 @@ sub _test {
 
 sub _lines {
     my ($path) = @_;
-    my $text = slurp($path);
-    $text = encode( 'UTF-8', decode( 'UTF-16', $text ) ) if $text =~ /\A(?:\xff\xfe|\xfe\xff)/;
-    die "$path: not plain text; save it as UTF-8\n"      if $text =~ /\0/;
-    return split /\r\n?|\n/, $text =~ s/\A\xef\xbb\xbf//r =~ s/\xc2\xa0/ /gr;
+    my $text = plain_text( slurp($path) );
+    die "$path: not plain text; save it as UTF-8\n" if $text =~ /\0/;
+    return split /[\r\n]/, $text =~ s/\xc2\xa0/ /gr;
+}
+
+# A word processor curls the quotes around a value. Those within straight quotes are meant.
+sub _straighten {
+    my ($line) = @_;
+    my $double = qr/$CURLY_DOUBLE(?<double>.*?)(?:$CURLY_DOUBLE|")(?!\S)/a;
+    my $single = qr/$CURLY_SINGLE(?<single>.*?)(?:$CURLY_SINGLE|')(?!\S)/a;
+    return $line =~ s{(?<kept>$DOUBLE_QUOTED|$SINGLE_QUOTED|\\.)|(?<=[= \t])(?:$double|$single)}{
+        my %part = %+;
+        $part{kept} // ( defined $part{single} ? "'$part{single}'" : qq{"$part{double}"} =~ s/$CURLY_SINGLE/'/gr );
+    }ger;
+}
+
+# In expect, \n is a new line, except within single quotes.
+sub _unquoted {
+    my ($word) = @_;
+    my $escapes = sub { $_[0] =~ s/(\\.)/$1 eq '\n' ? "\n" : $1/gesr };
+    $word =~ s{($SINGLE_QUOTED)|($DOUBLE_QUOTED|\\.)}{$1 // $escapes->("$2")}ge if $word =~ /\Aexpect=/;
+    return ( parse_line( '[ \t]+', 0, $word ) )[0] // q{};
+}
+
+sub _words {
+    my ($line) = @_;
+    my @words = parse_line( '[ \t]+', 1, _straighten($line) =~ s/\A\s+|\s+\z//agr )
+        or die 'unmatched quote', $line =~ /$CURLY_DOUBLE|$CURLY_SINGLE/ ? ', perhaps a curly one' : q{}, "\n";
+    my ($comment) = grep { $words[$_] eq q{#} } 0 .. $#words;
+    splice @words, $comment if $comment;
+    die "unmatched curly quote\n" if grep { /\A\w+=(?:$CURLY_DOUBLE|$CURLY_SINGLE)/ } @words;
+    return map { _unquoted($_) } @words;
 }
 
 sub _read_line {
     my ( $line, $defaults ) = @_;
     return if $line =~ /\A\s*(?:#|\z)/a;
-    my @words = parse_line( '[ \t]+', 0, $line =~ s/\A\s+|\s+\z//agr ) or die "unmatched quote\n";
-    my ($comment) = grep { $words[$_] eq q{#} } 0 .. $#words;
-    splice @words, $comment if $comment;
-    my $verb = shift @words;
+    my ( $verb, @words ) = _words($line);
     return _each( $defaults, @words ) if $verb eq 'each';
     return _test( $defaults, @words ) if $verb eq 'test';
     $verb eq 'set' or die "a line starts with set, each or test, not \"$verb\"\n";
@@ -100,25 +130,35 @@ sub _read_line {
     return;
 }
 
-# Returns the tests, or dies with every mistake and its line.
+# The files that RUBRIC and LAB choose.
+sub rubric_paths {
+    my $lab = setting('LAB');
+    die "there is no lab \"$lab\"; see labs/README.md\n" if defined $lab && !-f "labs/$lab/rubric.txt";
+    return setting('RUBRIC') // ( defined $lab ? grep { -f } map { "labs/$lab/$_" } qw(rubric.txt hidden/rubric.txt) : 'tests/rubric.txt' );
+}
+
+# Returns the tests of some files, read as one, or dies with every mistake and its line.
 sub read_rubric {
-    my ($path) = @_;
+    my @paths    = @_;
     my %defaults = ( cpus => 2, mem => 256, timeout => 60, seeds => 'none' );
-    my ( $number, @tests, @mistakes, %line_of );
-    for my $line ( _lines($path) ) {
-        $number++;
-        eval {
-            for my $test ( _read_line( $line, \%defaults ) ) {
-                die "\"$test->{name}\" is on line $line_of{ $test->{name} } already\n"
-                    if $line_of{ $test->{name} };
-                $line_of{ $test->{name} } = $number;
-                push @tests, $test;
-            }
-            1;
-        } or push @mistakes, "$path:$number: $@";
+    my ( @tests, @mistakes, %line_of );
+    for my $path (@paths) {
+        my $number = 0;
+        for my $line ( _lines($path) ) {
+            $number++;
+            eval {
+                for my $test ( _read_line( $line, \%defaults ) ) {
+                    die "\"$test->{name}\" is on line $line_of{ $test->{name} } already\n"
+                        if $line_of{ $test->{name} };
+                    $line_of{ $test->{name} } = @paths > 1 ? "$number of $path" : $number;
+                    push @tests, $test;
+                }
+                1;
+            } or push @mistakes, "$path:$number: $@";
+        }
     }
     die join( q{}, @mistakes ) =~ s/\n\z//r, "\n" if @mistakes;
-    return @tests ? @tests : die "$path: there are no tests in it\n";
+    return @tests ? @tests : die "@paths: there are no tests in it\n";
 }
 
 1;

@@ -6,12 +6,26 @@ use warnings;
 use Encode   qw(decode);
 use Exporter qw(import);
 
-our @EXPORT_OK = qw(readable json_string xml_text csv_cell);
+our @EXPORT_OK = qw(readable say_safely plain_text json_string xml_text csv_cell csv_name);
 
 # Characters, with U+FFFD for what is not UTF-8 and for control codes other than tab and newline.
 sub readable {
     my ($bytes) = @_;
     return decode( 'UTF-8', $bytes ) =~ s/[\x00-\x08\x0b-\x1f\x7f-\x9f]/\x{fffd}/gr;
+}
+
+sub say_safely {
+    my ($bytes) = @_;
+    return STDOUT->printflush( Encode::encode( 'UTF-8', readable($bytes) ) );
+}
+
+# A text file as UTF-8 with plain line ends, however Windows saved it.
+sub plain_text {
+    my ($bytes) = @_;
+    if ( $bytes =~ /\A(?:\xff\xfe|\xfe\xff)/ ) {
+        $bytes = eval { Encode::encode( 'UTF-8', decode( 'UTF-16', $bytes ) ) } // $bytes;
+    }
+    return $bytes =~ s/\A\xef\xbb\xbf//r =~ s/\r+\n/\n/gr;
 }
 
 # All ASCII, and without "<", so that it is safe inside an HTML script element too.
@@ -33,6 +47,13 @@ sub csv_cell {
     my ($bytes) = @_;
     my $text = Encode::encode( 'UTF-8', readable($bytes) ) =~ s/\A(?=\s*[=+\@-]|\s)/'/r;
     return $text =~ /[",;\n]/ ? q{"} . $text =~ s/"/""/gr . q{"} : $text;
+}
+
+# It would also turn names such as 007, 1e5 and 3-4 into other numbers, or dates.
+sub csv_name {
+    my ($bytes) = @_;
+    my $is_altered = $bytes =~ m{\A\d[\d.,:/%eE+-]*\z} && $bytes !~ /\A(?:0|[1-9]\d{0,10})\z/;
+    return csv_cell( $is_altered ? "'$bytes" : $bytes );
 }
 
 1;

@@ -9,39 +9,39 @@ use Exporter       qw(import);
 use File::Basename qw(dirname);
 use File::Path     qw(make_path);
 
-our @EXPORT_OK = qw(read_tree read_tarball write_tree);
+our @EXPORT_OK = qw(is_litter tree_paths read_tree subtree write_tree);
 
-my $JUNK = qr/\A(?:[.]git|build|__pycache__|[.]DS_Store|[.]_.*)\z|(?:~|[.](?:img|swp|orig|rej))\z/s;
+my $LITTER = join q{|}, qr/[.]git|build|__pycache__|__MACOSX|[.]DS_Store|Thumbs[.]db/,
+    qr{[.]_[^/]*|[^/]*(?:~|[.](?:img|swp|orig|rej))};
 
-sub read_tree {
-    my ( $folder, $prefix ) = @_;
-    my %files;
-    $prefix //= q{};
-    opendir my $listing, $folder or die "$folder: $!\n";
-    for my $name ( grep { !/\A[.][.]?\z/ && !/$JUNK/ } readdir $listing ) {
-        my $path = "$folder/$name";
-        next if -l $path || -d "$path/stamps" || -f "$path/.baton-output";    # a build folder
-        %files = ( %files, %{ read_tree( $path, "$prefix$name/" ) } ) if -d $path;
-        $files{"$prefix$name"} = { bytes => slurp($path), executable => ( stat $path )[2] & oct 100 }
-            if -f $path;
-    }
-    return \%files;
+# Whether a path is, or is within, something that editors, builds and file managers leave about.
+sub is_litter {
+    my ($path) = @_;
+    return scalar $path =~ m{(?:\A|/)(?:$LITTER)(?:/|\z)};
 }
 
-sub read_tarball {
-    my ($path) = @_;
-    require Archive::Tar;
-    local $Archive::Tar::WARN = 0;    ## no critic (ProhibitPackageVars)
-    my $tar = Archive::Tar->new;
-    $tar->read($path) or die "$path: not a folder or a tarball\n";
-    my %files;
-    for my $entry ( grep { $_->is_file } $tar->get_files ) {
-        my @parts = grep { length && $_ ne q{.} } split m{/}, $entry->full_path;
-        next if grep { $_ eq q{..} || /$JUNK/ } @parts;
-        $files{ join q{/}, @parts } =
-            { bytes => $entry->get_content // q{}, executable => $entry->mode & oct 100 };
+sub tree_paths {
+    my ($folder) = @_;
+    my @paths;
+    opendir my $listing, $folder or die "$folder: $!\n";
+    for my $name ( sort grep { !/\A[.][.]?\z/ && !is_litter($_) } readdir $listing ) {
+        my $path = "$folder/$name";
+        next if -l $path || -d "$path/stamps" || -f "$path/.baton-output";    # a build folder
+        push @paths, -d $path ? map { "$name/$_" } tree_paths($path) : -f $path ? $name : ();
     }
-    return \%files;
+    return @paths;
+}
+
+sub read_tree {
+    my ($folder) = @_;
+    return { map { $_ => { bytes => slurp("$folder/$_"), executable => ( stat "$folder/$_" )[2] & oct 100 } }
+            tree_paths($folder) };
+}
+
+# The files whose paths start with a prefix, without it.
+sub subtree {
+    my ( $files, $prefix ) = @_;
+    return { map { substr( $_, length $prefix ) => $files->{$_} } grep { index( $_, $prefix ) == 0 } keys %{$files} };
 }
 
 # Makes a folder hold those files. Any that is right already is left, so make need not redo it.

@@ -12,7 +12,7 @@ use File::Temp;
 use POSIX       qw(WNOHANG);
 use Time::HiRes qw(sleep time);
 
-our @EXPORT_OK = qw(slurp spew setting number_setting root build_dir scratch_dir find_program
+our @EXPORT_OK = qw(slurp spew spew_whole setting number_setting root build_dir scratch_dir find_program
     output_dir run_program shell_quote median seed_range wildcard);
 
 # A signal must unwind, so that destructors stop QEMU and remove scratch files.
@@ -38,6 +38,13 @@ sub spew {
     open my $out, '>:raw', $path or die "$path: $!\n";
     print {$out} $bytes or die "$path: $!\n";
     close $out          or die "$path: $!\n";
+    return $path;
+}
+
+# The same, for a file that must never be seen half written.
+sub spew_whole {
+    my ( $path, $bytes ) = @_;
+    rename spew( "$path.part", $bytes ), $path or die "$path: $!\n";
     return $path;
 }
 
@@ -128,7 +135,7 @@ sub run_program {
         print {*STDERR} "$argv->[0]: $!\n";
         POSIX::_exit(127);
     }
-    local $running{$pid} = $$;
+    $running{$pid} = $$;    # not local, which exit would undo before END
     my ( $deadline, $signal ) = ( time + ( $option{timeout} // 600 ), 'TERM' );
     until ( waitpid $pid, WNOHANG ) {
         sleep 0.002;
@@ -136,6 +143,7 @@ sub run_program {
         kill $signal => -$pid;
         ( $deadline, $signal ) = ( time + 5, 'KILL' );
     }
+    delete $running{$pid};
     my $status = $? & 127 ? 128 + ( $? & 127 ) : $? >> 8;
     my $output = slurp("$scratch/out");
     return $signal eq 'KILL' ? ( 124, "$output\n(stopped: out of time)\n" ) : ( $status, $output );

@@ -1,0 +1,88 @@
+package Baton::Roster;
+
+# Who handed in what: the submissions in a folder, or in a course system's bulk download.
+use strict;
+use warnings;
+use Baton::Archive qw(is_archive entries_of decompressed size_limit too_large);
+use Baton::Tree    qw(is_litter);
+use Baton::Util    qw(slurp spew);
+use Exporter       qw(import);
+use File::Basename qw(dirname);
+use File::Path     qw(make_path);
+use List::Util     qw(sum0 uniq);
+
+our @EXPORT_OK = qw(read_roster);
+
+# The student, id and lateness that Moodle or Canvas puts in a name.
+sub _student {
+    my ($name) = @_;
+    return ( student => $1, id => $2 ) if $name =~ /\A(.+)_(\d+)_assignsubmission_/s;
+    return ( student => $1, id => $3, late => $2 ? 'yes' : 'no' ) if $name =~ /\A([^_]+)_(late_)?(\d+)_\d+_./si;
+    return;
+}
+
+sub _write_entries {
+    my ( $folder, @entries ) = @_;
+    die "$_->{fault}\n" for grep { $_->{fault} } @entries;
+    too_large() if sum0( map { $_->{size} } @entries ) > size_limit();
+    my %file = map { $_->{path} => $_ } grep { $_->{read} } @entries;
+    $file{ $_->{path} } //= $file{ $_->{target} } for grep { defined $_->{target} } @entries;
+    for my $path ( grep { $file{$_} } keys %file ) {
+        make_path( dirname("$folder/$path") );
+        spew( "$folder/$path", $file{$path}{read}->() );
+    }
+    return 1;
+}
+
+# Unpacks a download, and returns { name => its path, or its fault }. A fault costs only that one.
+sub _unpack_bulk {
+    my ( $path, $scratch ) = @_;
+    my $bytes = slurp($path);
+    $bytes = decompressed($bytes) // $bytes;
+    is_archive($bytes) or die "it is neither a folder, nor a zip or tar of submissions\n";
+    my @entries = grep { !defined $_->{path} || length $_->{path} && !is_litter( $_->{path} ) } entries_of($bytes);
+
+    # Somebody may have packed the folder that holds the class.
+    my @paths = map { $_->{path} // () } @entries;
+    my @tops  = uniq map { s{/.*}{}sr } @paths;
+    my $wrap  = @tops == 1 && !_student( $tops[0] ) && grep( { m{/} } @paths ) ? "$tops[0]/" : q{};
+    die "it is one student's tree; use SUBMISSION\n" if grep { $_ eq "${wrap}proc.c" } @paths;
+
+    my ( %entries_of, %found );
+    for my $entry ( grep { ( $_->{path} // q{} ) . q{/} ne $wrap } @entries ) {
+        my ($name) = ( $entry->{path} // $entry->{name} ) =~ m{\A(?:\Q$wrap\E|[./]*)([^/\0]*)};
+        push @{ $entries_of{ length $name ? $name : 'unnamed' } }, $entry;
+    }
+    for my $name ( keys %entries_of ) {
+        $found{$name} = eval { _write_entries( $scratch, @{ $entries_of{$name} } ) }
+            ? { path => "$scratch/$wrap$name" } : { fault => $@ =~ s/\s+\z//r };
+    }
+    return \%found;
+}
+
+sub _list_folder {
+    my ($folder) = @_;
+    opendir my $listing, $folder or die "$!\n";
+    my @names = grep { !/\A[.]/ && !/\A(?:__MACOSX|Thumbs[.]db|desktop[.]ini)\z/ } readdir $listing;
+    return { map { $_ => { path => "$folder/$_" } } grep { !-f "$folder/$_/.baton-output" } @names };
+}
+
+# Returns { name, paths, fault, student, id, late } for each submission. One student's several files
+# are one submission, named after the first. Scratch is a folder for unpacking a download in.
+sub read_roster {
+    my ( $path, $scratch ) = @_;
+    my $found = eval { -d $path ? _list_folder($path) : _unpack_bulk( $path, $scratch ) }
+        // die "$path: ", $@ =~ s/\A\Q$path\E: |\n\z//gr, "\n";
+    my ( @roster, %of_student );
+    for my $name ( sort keys %{$found} ) {
+        my %student = _student($name);
+        my $entry   = $of_student{ %student ? "$student{student}/$student{id}" : $name } //= { name => $name, %student, paths => [] };
+        push @roster, $entry if $entry->{name} eq $name;
+        push @{ $entry->{paths} }, $found->{$name}{path} // ();
+        $entry->{fault} //= $found->{$name}{fault};
+        $entry->{late} = 'yes' if ( $student{late} // q{} ) eq 'yes';
+    }
+    return @roster ? @roster : die "$path: there are no submissions in it\n";
+}
+
+1;
