@@ -1,29 +1,76 @@
 #!/usr/bin/env perl
-# Each lab earns nothing as shipped, and everything with its solution.
+# Each lab in labs/ earns under half as handed out, and everything with its solution. `make soak`
+# also grades each with only the labs that it needs, and its wrong solutions. LAB picks some.
 use strict;
 use warnings;
+use Baton::Labs qw(lab_names chosen_labs term_with lab_rules with_solution wrong_names with_wrong);
 use Baton::Test;
+use Baton::Tree qw(read_tree write_tree);
+use Baton::Util qw(root);
+use List::Util  qw(reduce uniq);
 use Test::More;
 
-my @labs = map { m{labs/(.*)/solution} } glob 'labs/*/solution.patch';
-plan skip_all => 'this is a handout, which has no solutions' if !@labs;
+my $ours = read_tree( root() );
+plan skip_all => 'this is a handout, which has no solutions' if $ours->{'labs/handed-out.txt'};
 
-my $tree = copy_of_tree('tree');
-like +( make_in( $tree, 'grade', "LAB=$_" ) )[1], qr/\A(?!.*build failed).*^Total: 0\/[1-9]/ms, "$_ fails as shipped" for @labs;
+my @labs = chosen_labs( $ours, delete $ENV{LAB} || join q{ }, lab_names($ours) );
+my $tree = scratch('tree');    # one for all, so that make has little to do each time
+my $handouts;
 
-# They are meant to be done one after another in the same tree.
-for my $lab (@labs) {
-    is +( run_program( [ qw(patch -p1 -i), "labs/$lab/solution.patch" ], dir => $tree ) )[0], 0, "$lab applies";
+# What `make dist` hands out, and the rest of labs/, for the hidden tests and the solutions.
+sub handout {
+    my ($names) = @_;
+    my $folder = scratch( 'handout-' . ++$handouts );
+    make_in( copy_of_tree('source'), qw(dist HANDOUT=1), "LAB=$names", "BUILD=$folder" );
+    run_program( [qw(tar -xzf baton.tar.gz)], dir => $folder );
+    return { %{ read_tree("$folder/baton") }, %{$ours}{ grep { m{\Alabs/} } keys %{$ours} } };
 }
-spew( "$tree/user/kids.c", slurp('labs/syscall/README.md') =~ /^```c\n(#include.*?)^```/ms );
-like +( make_in( $tree, qw(run CMD=kids) ) )[1], qr/^1$/m, "the first handout's example works";
-like +( make_in( $tree, 'grade', "LAB=$_" ) )[1], qr/^Total: (\d+)\/\1$/m, "$_ earns full marks" for @labs;
-my ($repeat) = ( make_in( $tree, qw(explore LAB=barrier), 'CMD=barriertest && false' ) )[1] =~ /^    (make run .*)/m;
-like +( run_program( [ 'sh', '-c', $repeat ], dir => $tree, env => { BUILD => undef } ) )[1], qr/ALL TESTS PASSED/,
-    "explore's repeat command has the lab's programs";
 
-make_in( $tree, qw(dist HANDOUT=1) );
-my ( undef, $listing ) = run_program( [ 'tar', '-tzf', "$tree/build/baton.tar.gz" ] );
-like $listing,   qr{labs/lottery/README}, 'a handout has the labs';
-unlike $listing, qr{solution|/build/},    '... but no solutions';
+sub solved {
+    my ( $files, @names ) = @_;
+    return reduce { with_solution( $ours, $b, $a ) } $files, @names;
+}
+
+# A lab, after all that it needs.
+sub with_needs {
+    my ($lab) = @_;
+    return uniq( ( map { with_needs($_) } lab_rules( $ours, $lab, 'needs' ) ), $lab );
+}
+
+sub scores {
+    my ( $files, $lab, $is_right, $name ) = @_;
+    my ( undef, $output ) = make_in( write_tree( $tree, $files ), 'grade', "LAB=$lab" );
+    my ( $score, $most ) = $output =~ /^Total: (.+)\/(.+)$/m;
+    return ok( $most && $output !~ /build failed|not build|not boot$/m && $is_right->( $score / $most ), "$lab $name" ) || diag $output;
+}
+
+my ( %labs_of, %solved_tree );
+push @{ $labs_of{ join q{ }, sort( term_with( $ours, $_ ) ) } }, $_ for @labs;
+for my $term ( sort keys %labs_of ) {
+    my ( $handout, @these ) = ( handout($term), @{ $labs_of{$term} } );
+    my ( undef, $output ) = make_in( write_tree( $tree, $handout ), qw(test TESTS=) );
+    like $output, qr/^Result: PASS/m, "make test passes in the handout of $term";
+    scores( $handout, $_, sub { $_[0] < 0.5 }, 'earns under half as handed out' ) for @these;
+
+    # They are meant to be done one after another in the same tree.
+    my $all = solved( $handout, uniq map { with_needs($_) } @these );
+    scores( $solved_tree{$_} = $all, $_, sub { $_[0] == 1 }, 'earns full marks' ) for @these;
+    for my $lab ( soaking() ? @these : () ) {
+        my $solved = solved( $handout, with_needs($lab) );
+        scores( $solved, $lab, sub { $_[0] == 1 }, 'needs no other labs than it says' );
+        scores( with_wrong( $solved, $lab, $_ ), $lab, sub { $_[0] < 1 }, "loses points for $_" ) for wrong_names( $ours, $lab );
+    }
+}
+
+if ( $solved_tree{syscall} ) {
+    write_tree( $tree, $solved_tree{syscall} );
+    spew( "$tree/user/kids.c", slurp('labs/syscall/README.md') =~ /^```c\n(#include.*?)^```/ms );
+    like +( make_in( $tree, qw(run CMD=kids) ) )[1], qr/^1$/m, "the first handout's example works";
+}
+if ( $solved_tree{barrier} ) {
+    write_tree( $tree, $solved_tree{barrier} );
+    my ($repeat) = ( make_in( $tree, qw(explore LAB=barrier), 'CMD=barriertest && false' ) )[1] =~ /^    (make run .*)/m;
+    like +( run_program( [ 'sh', '-c', $repeat ], dir => $tree, env => { BUILD => undef } ) )[1], qr/ALL TESTS PASSED/,
+        "explore's repeat command has the lab's programs";
+}
 done_testing;

@@ -3,4 +3,6 @@
 set -eu
 
 command -v make >/dev/null || { apt-get update && apt-get install -y make; }
-sh "${AUTOGRADER_ROOT:-/autograder}/source/baton/tools/setup.sh" build run
+setup=${AUTOGRADER_ROOT:-/autograder}/source/baton/tools/setup.sh
+sh "$setup" build run
+sh "$setup" submissions || true # the grader says what it has to do without

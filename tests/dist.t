@@ -1,0 +1,81 @@
+#!/usr/bin/env perl
+# What is packed, from a tree with a made-up lab and all that an instructor leaves lying about.
+use strict;
+use warnings;
+use Baton::Test;
+use Baton::Tree qw(read_tree write_tree);
+use Baton::Util qw(root);
+use Test::More;
+
+my $ours = read_tree( root() );
+plan skip_all => 'this is a handout' if $ours->{'labs/handed-out.txt'};
+
+my $answer = "int the_first_secret(void);\nint the_second_secret(void);\n";
+my %lab    = (
+    'ipc/toy.c'                     => $answer,
+    'docs/toy.md'                   => "Before.\n```c\n$answer```\nAfter.\n",
+    'docs/spoiler.md'               => 'how it is done',
+    'demos/toy.patch'               => "--- a/ipc/toy.c\n+++ b/ipc/toy.c\n@@ -0,0 +1 @@\n+x\n",
+    'labs/toy/README.md'            => 'Mend it.',
+    'labs/toy/rubric.txt'           => "each 1 toytest *\n",
+    'labs/toy/handout.txt'          => "withhold docs/spoiler.md\n",
+    'labs/toy/toytest.c'            => qq{#include "toy.h"\nTEST(open)\n},
+    'labs/toy/toy.h'                => q{},
+    'labs/toy/starter/ipc/toy.c'    => "// to do\n",
+    'labs/toy/solution/ipc/extra.c' => 'x',
+    'labs/toy/wrong/w/ipc/toy.c'    => 'x',
+    'labs/toy/hidden/sly.c'         => "TEST(sly)\n",
+    'labs/toy/hidden/rubric.txt'    => "each 1 sly *\n",
+    'labs/solo/rubric.txt'          => q{},
+    'labs/solo/handout.txt'         => "alone\n",
+    'labs/solo/starter/ipc/toy.c'   => 'x',
+);
+my @strays = qw(answers.txt class/ann/proc.c tests/class/bo.zip labs/toy/mine.c ipc/extra.c);
+my %files  = ( %lab, map { $_ => 'x' } @strays );
+my $tree   = write_tree( scratch('tree'), { %{$ours}{ grep { $_ ne 'MANIFEST' } keys %{$ours} }, map { $_ => { bytes => $files{$_} } } keys %files } );
+
+# Returns the files that were packed, and what make said.
+sub dist {
+    my ( $from, $to, @variables ) = @_;
+    my ( undef, $said ) = make_in( $from, 'dist', @variables );
+    mkdir scratch($to);
+    run_program( [ 'tar', '-xzf', "$from/build/baton.tar.gz", '--strip-components=1' ], dir => scratch($to) );
+    return ( read_tree( scratch($to) ), $said );
+}
+
+my ($own) = dist( $tree, 'own' );
+is_deeply [ grep { !$own->{$_} } sort keys %{$ours}, keys %lab ], [], 'make dist packs all of Baton; add new kinds to tools/packing.txt';
+ok !grep( { m{class/} } keys %{$own} ), '... but no submissions';
+
+run_program( [qw(patch -p1 -i labs/syscall/solution.patch)], dir => $tree );
+my ( $handout, $said ) = dist( $tree, 'handout', qw(HANDOUT=1 LAB=all) );
+is $handout->{'ipc/toy.c'}{bytes}, "// to do\n", 'a handout has the starters';
+is_deeply [ sort grep { $handout->{$_} } keys %files ],
+    [ sort qw(docs/toy.md ipc/toy.c labs/solo/handout.txt labs/solo/rubric.txt), map { "labs/toy/$_" } qw(README.md handout.txt rubric.txt toy.h toytest.c) ],
+    '... and no solution, hidden test, telling demo or stray';
+like $handout->{'docs/toy.md'}{bytes}, qr/\ABefore.\n.*left out.*\nAfter.\n\z/, '... no page quotes an answer';
+unlike $handout->{'abi/syscalls.h'}{bytes}, qr/childcount/, '... a solution that was tried is taken out again';
+like $said, qr/left out.* answers.txt class\/ labs\/toy\/mine.c tests\/class\//, '... and what is left out is named';
+
+spew( scratch('own/user/later.c'), 'x' );
+my ($second) = dist( scratch('own'), 'second', 'HANDOUT=1' );
+ok !$second->{'user/later.c'}, 'a file that nobody has vouched for is not handed out';
+is $second->{'ipc/toy.c'}{bytes}, $answer, 'without LAB there are no starters';
+like +( make_in( $tree, qw(dist HANDOUT=1), $_->[0] ) )[1], $_->[1], "$_->[0] is refused"
+    for [ 'LAB=toy solo', qr/both replace ipc\/toy.c/ ], [ 'LAB=tyo', qr/no lab "tyo"/ ];
+
+spew( scratch('handout/my notes.odt'), 'x' );
+ok +( dist( scratch('handout'), 'handin' ) )[0]{'my notes.odt'}, 'a student hands in everything';
+
+make_in( $tree, qw(gradescope LAB=toy) );
+run_program( [ qw(unzip -q), "$tree/build/autograder.zip", '-d', scratch('zip') ] );
+my $zip = read_tree( scratch('zip') );
+ok $zip->{'baton/labs/toy/hidden/sly.c'} && $zip->{'rubric.txt'}{bytes} =~ /toytest.*sly/s, 'Gradescope gets the hidden tests';
+is_deeply [ grep { m{/(?:solution|wrong)\b} || $zip->{$_}{bytes} =~ /^\Q$answer\E/m } keys %{$zip} ], [], '... and no answers';
+
+# A patch against the handout that leaves the starter alone must not be given our answer.
+spew( scratch('lazy.patch'), "--- /dev/null\n+++ b/ipc/lazy.c\n@@ -0,0 +1 @@\n+x\n" );
+my $show = 'my $f = Baton::Submission->new("toy", [])->tree_from(shift)->{files}; print $f->{"ipc/toy.c"}{bytes}, sort grep { /^labs/ } keys %$f';
+is +( run_program( [ qw(perl -Itools/lib -MBaton::Submission -e), $show, scratch('lazy.patch') ], dir => $tree ) )[1],
+    "// to do\nlabs/toy/hidden/sly.clabs/toy/mine.clabs/toy/toy.hlabs/toy/toytest.c", 'a patch is graded on the starter, with the hidden tests';
+done_testing;
