@@ -5,6 +5,7 @@ use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/lib";
+use Baton::ClassBench qw(time_a_class);
 use Baton::Linux qw(prepare_linux);
 use Baton::Machine;
 use Baton::Util qw(slurp setting number_setting build_dir scratch_dir run_program median);
@@ -188,6 +189,7 @@ sub print_the_rest {
         [ 'usertests: CHECK=memory / ordinary', $slowdown->('memory'), 4 ],
         [ 'usertests: CHECK=race / ordinary',   $slowdown->('race'),   10 ],
         [ 'seeds explored in the time of one make run', figure('seeds'), 3, 1 ],
+        [ 'minutes to grade a class of 100', figure('class') / 60, 10 ],
         [ 'MiB in use after boot, the buffer cache aside', figure('two held-bytes') / 2**20, 4 ],
         [ 'KiB for a small process', figure('two process-bytes') / 1024 + $KERNEL_STACK_KIB, 64 ],
         );
@@ -209,6 +211,8 @@ for my $run ( 1 .. $runs ) {
     time_the_build();
     time_explore();
 }
+print "a class of 100\n";
+$samples{class} = [ time_a_class(100) ];
 print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
 print slurp("$build/linux/version") if $linux;
 print_rows();
