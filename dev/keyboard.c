@@ -14,7 +14,7 @@ static const struct {
     uint8_t first;
     const char *plain, *shifted;
 } rows[] = {
-    {0x02, "1234567890-=\b\t", "!@#$%^&*()_+\b\t"},
+    {0x01, "\0331234567890-=\b\t", "\033!@#$%^&*()_+\b\t"},
     {0x10, "qwertyuiop[]\n", "QWERTYUIOP{}\n"},
     {0x1e, "asdfghjkl;'`", "ASDFGHJKL:\"~"},
     {0x2b, "\\zxcvbnm,./", "|ZXCVBNM<>?"},
@@ -23,7 +23,14 @@ static const struct {
     {0x47, "789-456+1230.", "789-456+1230."},
 };
 
+// These extended keys type what a terminal's would: Home, the arrows, End and Delete.
+static const char *const sequences[] = {
+    [0x47] = "\033[H", [0x48] = "\033[A", [0x4b] = "\033[D",  [0x4d] = "\033[C",
+    [0x4f] = "\033[F", [0x50] = "\033[B", [0x53] = "\033[3~",
+};
+
 static bool is_down[RELEASED], caps_locked, extended;
+static const char *sequence = ""; // what is left of one
 
 static int character_of(uint8_t key)
 {
@@ -46,9 +53,11 @@ static int character_of(uint8_t key)
 static int decode(uint8_t code)
 {
     const uint8_t key = code & ~RELEASED;
-    // Most extended keys, such as the arrows, reuse the codes of others but type nothing.
+    // Most extended keys reuse the codes of others, but do not type their characters.
     const bool ignored = extended && key != CONTROL && key != KEYPAD_ENTER && key != KEYPAD_SLASH;
 
+    if (extended && code < COUNT_OF(sequences) && sequences[code])
+        sequence = sequences[code];
     if ((extended = code == EXTENDED) || ignored)
         return -1;
     caps_locked ^= code == CAPS_LOCK && !is_down[CAPS_LOCK];
@@ -60,11 +69,11 @@ int keyboard_get(void)
 {
     uint8_t status;
 
-    while ((status = port_read8(STATUS_PORT)) != NO_CONTROLLER && status & HAS_BYTE) {
+    while (!*sequence && (status = port_read8(STATUS_PORT)) != NO_CONTROLLER && status & HAS_BYTE) {
         const uint8_t code = port_read8(DATA_PORT);
         const int c = status & FROM_MOUSE ? -1 : decode(code);
         if (c >= 0)
             return c;
     }
-    return -1;
+    return *sequence ? *sequence++ : -1;
 }
