@@ -7,17 +7,84 @@
 #include "x86/instructions.h"
 
 enum { COLUMNS = 80, ROWS = 25, CELLS = COLUMNS * ROWS, TAB_STOP = 8 };
-enum { VIDEO_MEMORY = 0xb8000, GREY_ON_BLACK = 0x0700 };
+enum { VIDEO_MEMORY = 0xb8000, GREY_ON_BLACK = 0x07, BRIGHT = 0x08 };
 enum { CRT_PORT = 0x3d4, CURSOR_HIGH = 14, CURSOR_LOW = 15 };
-enum { NOT_ASCII = 0xfe }; // a small square
+enum { NOT_ASCII = 0xfe, ESCAPE = 0x1b }; // the first is a small square
 
-static uint8_t wanted[CELLS], shown[CELLS];
-static int cursor;
-static int dirty_from = -1; // negative until the screen has been cleared
+static uint16_t wanted[CELLS], shown[CELLS]; // colours, and below them a character
+static int cursor, dirty_from = -1;          // negative until the screen has been cleared
+static uint8_t colours = GREY_ON_BLACK;      // background, and below it foreground
+static bool reversed;
+
+// An ANSI sequence is ESC, '[', numbers with ';' between them, and a letter.
+static struct sequence {
+    bool begun, bracketed;
+    uint8_t last, numbers[8];
+} sequence;
+
+static void draw(int from, int to, uint8_t c)
+{
+    const uint8_t seen = reversed ? colours << 4 | colours >> 4 : colours;
+
+    dirty_from = MIN(dirty_from, from);
+    while (from < to)
+        wanted[from++] = (seen & 0x7f) << 8 | c; // the top bit would blink
+}
+
+static void set_style(int code)
+{
+    static const uint8_t vga_colour[] = {0, 4, 2, 6, 1, 5, 3, 7, 7, 7};
+
+    reversed = code == 7 || (reversed && code != 0 && code != 27);
+    if (code == 0)
+        colours = GREY_ON_BLACK;
+    else if (code == 1 || code == 22)
+        colours = code == 1 ? colours | BRIGHT : colours & ~BRIGHT;
+    else if (code / 10 == 3 || code / 10 == 9)
+        colours = (colours & 0xf8) | vga_colour[code % 10] | (code >= 90 ? BRIGHT : 0);
+    else if (code / 10 == 4)
+        colours = (colours & 0x0f) | (code == 49 ? 0 : vga_colour[code % 10] << 4);
+}
+
+static void obey(char letter, const uint8_t *numbers)
+{
+    const int count = MAX(numbers[0], 1), row = cursor / COLUMNS, column = cursor % COLUMNS;
+    const int first = letter == 'J' ? 0 : row * COLUMNS, size = letter == 'J' ? CELLS : COLUMNS;
+
+    if (letter == 'A' || letter == 'B')
+        cursor += COLUMNS * (letter == 'A' ? -MIN(count, row) : MIN(count, ROWS - 1 - row));
+    else if (letter == 'C' || letter == 'D')
+        cursor += letter == 'D' ? -MIN(count, column) : MIN(count, COLUMNS - 1 - column);
+    else if (letter == 'H' || letter == 'f')
+        cursor = (MIN(count, ROWS) - 1) * COLUMNS + MIN(MAX(numbers[1], 1), COLUMNS) - 1;
+    else if (letter == 'J' || letter == 'K') // from the cursor, up to it, or all
+        draw(numbers[0] ? first : cursor, numbers[0] == 1 ? cursor + 1 : first + size, ' ');
+    // After 38 or 48 comes a colour that we lack.
+    for (int i = 0; letter == 'm' && i <= sequence.last && numbers[i] != 38 && numbers[i] != 48;
+         i++)
+        set_style(numbers[i]);
+}
+
+static void continue_sequence(uint8_t c)
+{
+    uint8_t *const number = &sequence.numbers[sequence.last];
+
+    if (sequence.bracketed && c >= '@')
+        obey((char)c, sequence.numbers);
+    else if (c >= '0' && c <= '9')
+        *number = MIN(*number * 10 + c - '0', 255);
+    sequence.last += c == ';' && sequence.last + 1u < COUNT_OF(sequence.numbers);
+    sequence.begun = sequence.bracketed ? c < '@' : c < '0' || c == '[';
+    sequence.bracketed |= c == '[';
+}
 
 static void put(uint8_t c)
 {
-    if (c == '\n')
+    if (c == ESCAPE)
+        sequence = (struct sequence){.begun = true};
+    else if (sequence.begun && c >= ' ')
+        continue_sequence(c);
+    else if (c == '\n')
         cursor += COLUMNS - cursor % COLUMNS;
     else if (c == '\r')
         cursor -= cursor % COLUMNS;
@@ -25,16 +92,15 @@ static void put(uint8_t c)
         cursor += TAB_STOP - cursor % TAB_STOP;
     else if (c == '\b')
         cursor -= cursor > 0;
-    else if (c >= 0xc0) // starts a UTF-8 character, whose other bytes take no room
-        wanted[cursor++] = NOT_ASCII;
-    else if (c >= ' ' && c < 0x7f)
-        wanted[cursor++] = c;
-    dirty_from = MIN(dirty_from, cursor);
+    else if (c >= 0xc0 || (c >= ' ' && c < 0x7f)) { // only UTF-8's first bytes take room
+        draw(cursor, cursor + 1, c < 0x7f ? c : NOT_ASCII);
+        cursor++;
+    }
 
     if (cursor == CELLS) {
         cursor -= COLUMNS;
-        memmove(wanted, &wanted[COLUMNS], cursor);
-        memset(&wanted[cursor], ' ', COLUMNS);
+        memmove(wanted, &wanted[COLUMNS], cursor * sizeof *wanted);
+        draw(cursor, CELLS, ' ');
         dirty_from = 0;
     }
 }
@@ -43,16 +109,14 @@ void screen_write(const char *text, size_t n)
 {
     volatile uint16_t *const video = to_virtual(VIDEO_MEMORY);
 
-    if (dirty_from < 0) {
-        memset(wanted, ' ', CELLS);
-        dirty_from = 0;
-    }
+    if (dirty_from < 0)
+        draw(0, CELLS, ' ');
     for (size_t i = 0; i < n; i++)
         put(text[i]);
-    for (int cell = dirty_from; cell < CELLS; cell++)
+    for (int cell = MAX(dirty_from, 0); cell < CELLS; cell++)
         if (shown[cell] != wanted[cell])
-            video[cell] = GREY_ON_BLACK | (shown[cell] = wanted[cell]);
-    dirty_from = cursor;
+            video[cell] = shown[cell] = wanted[cell];
+    dirty_from = CELLS;
 
     // The low byte selects a register, and the high byte goes into it.
     port_write16(CRT_PORT, CURSOR_HIGH | (cursor & 0xff00));

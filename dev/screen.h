@@ -1,4 +1,5 @@
-// The VGA text screen. Callers provide the locking.
+// The VGA text screen, which obeys the ANSI sequences in docs/shell.md. Callers provide the
+// locking.
 #pragma once
 
 #include "lib/base.h"
