@@ -1,70 +1,81 @@
 // Formatting. Each conversion becomes a prefix (a sign or "0x") and a body, and is then padded.
 #include "lib/format.h"
 
+#include "lib/field.h"
 #include "lib/string.h"
 
 enum { NUMBER_MAX = 1 << 20 }; // for a width or a precision
 
-struct field {
-    bool left, zeros, wide;
-    size_t width, precision;
-};
-
-static void put(struct sink *sink, const char *text, size_t length)
+void field_put(struct field *field, char c, int count)
 {
-    for (size_t i = 0; i < length; i++) {
-        if (sink->used == sink->size) {
-            if (!sink->flush)
-                return;
+    struct sink *sink = field->sink;
+
+    for (; count > 0; count--, field->printed++) {
+        if (sink->used == sink->size && sink->flush)
             sink->flush(sink);
-        }
-        sink->buffer[sink->used++] = text[i];
+        if (sink->used < sink->size)
+            sink->buffer[sink->used++] = c;
     }
 }
 
-static void repeat(struct sink *sink, char c, size_t count)
+void field_write(struct field *field, const char *text, int length)
 {
-    while (count--)
-        put(sink, &c, 1);
+    for (int i = 0; i < length; i++)
+        field_put(field, text[i], 1);
 }
 
-static void put_field(struct sink *sink, const struct field *field, const char *prefix,
-                      const char *body, size_t length)
+void field_begin(struct field *field, const char *prefix, int length)
 {
-    const size_t filled = strlen(prefix) + length;
-    const size_t padding = field->width > filled ? field->width - filled : 0;
+    const int prefix_length = (int)strlen(prefix), padding = field->width - prefix_length - length;
 
-    repeat(sink, ' ', !field->left && !field->zeros ? padding : 0);
-    put(sink, prefix, strlen(prefix));
-    repeat(sink, '0', !field->left && field->zeros ? padding : 0);
-    put(sink, body, length);
-    repeat(sink, ' ', field->left ? padding : 0);
+    field->end = field->printed + field->width;
+    field_put(field, ' ', !field->left && !field->zeros ? padding : 0);
+    field_write(field, prefix, prefix_length);
+    field_put(field, '0', !field->left && field->zeros ? padding : 0);
 }
 
-static void put_number(struct sink *sink, const struct field *field, const char *prefix,
-                       uint64_t value, char conversion)
+static void put_number(struct field *field, const char *prefix, uint64_t value, char conversion)
 {
     const char *symbols = conversion == 'X' ? "0123456789ABCDEF" : "0123456789abcdef";
     const unsigned base = conversion == 'o' ? 8 : conversion == 'u' ? 10 : 16;
     char digits[22];
-    size_t start = sizeof digits;
+    int count = 0;
 
-    do {
-        digits[--start] = symbols[value % base];
-        value /= base;
-    } while (value);
-    put_field(sink, field, prefix, &digits[start], sizeof digits - start);
+    for (; value; value /= base)
+        digits[sizeof digits - ++count] = symbols[value % base];
+    const int least = field->precision < 0 ? 1 : field->precision;
+    const int length = MAX(least, count + (field->alternate && base == 8));
+    field->zeros &= field->precision < 0;
+    field_begin(field, prefix, length);
+    field_put(field, '0', length - count);
+    field_write(field, &digits[sizeof digits - count], count);
 }
 
-static void put_string(struct sink *sink, const struct field *field, const char *text)
+static void put_integer(struct field *field, char conversion, va_list *args)
 {
-    size_t length = 0;
+    const int spare = 64 - 8 * field->bytes; // shifting these bits out cuts the value to its type
+    const uint64_t bits = field->bytes == 8 ? va_arg(*args, uint64_t) : va_arg(*args, unsigned);
+    const int64_t value = (int64_t)(bits << spare) >> spare;
+    const bool marked = field->alternate && value && strchr("xX", conversion);
+
+    if (strchr("di", conversion))
+        put_number(field, value < 0 ? "-" : field->plus,
+                   value < 0 ? -(uint64_t)value : bits << spare >> spare, 'u');
+    else
+        put_number(field, (char[]){marked ? '0' : '\0', conversion, '\0'}, bits << spare >> spare,
+                   conversion);
+}
+
+static void put_string(struct field *field, const char *text)
+{
+    int length = 0;
 
     if (!text)
         text = "(null)";
-    while (length < field->precision && text[length])
+    while (length != field->precision && text[length])
         length++;
-    put_field(sink, field, "", text, length);
+    field_begin(field, "", length);
+    field_write(field, text, length);
 }
 
 static int read_number(const char **format, va_list *args)
@@ -82,74 +93,76 @@ static int read_number(const char **format, va_list *args)
 }
 
 // Reads what stands between the '%' and the conversion.
-static struct field read_field(const char **format, va_list *args)
+static void read_field(struct field *field, const char **format, va_list *args)
 {
-    struct field field = {.precision = SIZE_MAX};
-
-    for (; **format == '-' || **format == '0'; ++*format)
-        *(**format == '-' ? &field.left : &field.zeros) = true;
+    for (; **format && strchr("-0#+ ", **format); ++*format) {
+        field->left |= **format == '-';
+        field->zeros |= **format == '0';
+        field->alternate |= **format == '#';
+        if (**format == '+' || (**format == ' ' && !*field->plus))
+            field->plus[0] = **format;
+    }
     const int width = read_number(format, args);
-    field.left |= width < 0;
-    field.width = width < 0 ? -width : width;
+    field->left |= width < 0;
+    field->width = width < 0 ? -width : width;
     if (**format == '.') {
         ++*format;
-        field.precision = read_number(format, args);
+        field->precision = read_number(format, args);
     }
-    for (int longs = 1; **format == 'l'; ++*format, longs++)
-        field.wide = longs > 1 || sizeof(long) == sizeof(uint64_t);
-    return field;
+    for (; **format && strchr("hljztL", **format); field->length = *(*format)++) {
+        if (**format == 'h')
+            field->bytes = field->length == 'h' ? sizeof(char) : sizeof(short);
+        else // size_t and ptrdiff_t are as long as a long
+            field->bytes = strchr("jL", **format) || field->length ? sizeof(int64_t) : sizeof(long);
+    }
+}
+
+// The user library replaces this.
+__attribute__((weak)) bool field_convert_more(struct field *field, char conversion, va_list *args)
+{
+    return false;
 }
 
 // Returns false if there is no such conversion.
-static bool convert(struct sink *sink, const struct field *field, char conversion, va_list *args)
+static bool convert(struct field *field, char conversion, va_list *args)
 {
-    switch (conversion) {
-    case 'd':
-    case 'i': {
-        const int64_t value = field->wide ? va_arg(*args, int64_t) : va_arg(*args, int);
-        const uint64_t magnitude = value < 0 ? -(uint64_t)value : (uint64_t)value;
-        put_number(sink, field, value < 0 ? "-" : "", magnitude, 'u');
+    if (strchr("diuxXo", conversion)) {
+        put_integer(field, conversion, args);
+    } else if (conversion == 'p') {
+        put_number(field, "0x", (uintptr_t)va_arg(*args, void *), 'x');
+    } else if (field_convert_more(field, conversion, args)) {
         return true;
+    } else if (conversion == 'c') {
+        field_begin(field, "", 1);
+        field_put(field, (char)va_arg(*args, int), 1);
+    } else if (conversion == 's') {
+        put_string(field, va_arg(*args, const char *));
+    } else {
+        field_put(field, '%', conversion == '%');
+        return conversion == '%';
     }
-    case 'u':
-    case 'x':
-    case 'X':
-    case 'o':
-        put_number(sink, field, "", field->wide ? va_arg(*args, uint64_t) : va_arg(*args, unsigned),
-                   conversion);
-        return true;
-    case 'p':
-        put_number(sink, field, "0x", (uintptr_t)va_arg(*args, void *), 'x');
-        return true;
-    case 'c':
-        put_field(sink, field, "", &(char){(char)va_arg(*args, int)}, 1);
-        return true;
-    case 's':
-        put_string(sink, field, va_arg(*args, const char *));
-        return true;
-    case '%':
-        put(sink, "%", 1);
-        return true;
-    default:
-        return false;
-    }
+    return true;
 }
 
 void vformat(struct sink *sink, const char *format, va_list args)
 {
+    struct field field = {.sink = sink};
     va_list rest; // a copy, because only a local va_list can portably be passed by address
 
     va_copy(rest, args);
     while (*format) {
         const char *start = format++;
         if (*start == '%') {
-            const struct field field = read_field(&format, &rest);
-            if (convert(sink, &field, *format, &rest)) {
+            field = (struct field){
+                .sink = sink, .printed = field.printed, .precision = -1, .bytes = sizeof(int)};
+            read_field(&field, &format, &rest);
+            if (*format && convert(&field, *format, &rest)) {
+                field_put(&field, ' ', field.end - field.printed);
                 format++;
                 continue;
             }
         }
-        put(sink, start, format - start);
+        field_write(&field, start, format - start);
     }
     va_end(rest);
 }

@@ -1,7 +1,7 @@
 // The one formatter behind every printf, in the kernel and in user programs.
 //
-// Conversions: %d %i %u %x %X %o %c %s %p %%. Before one may come the flags '-' and '0', a width,
-// for %s a precision (either may be '*'), and "l" or "ll". Anything else is printed as it stands.
+// It knows C's conversions, flags and lengths, and prints anything else as it stands. Only user
+// programs have floats, wide characters and %n.
 #pragma once
 
 #include "lib/base.h"

@@ -5,6 +5,10 @@
 #include "lib/text.h"
 #include "tools/disk/hostfile.h"
 
+// The rest of the formatter, which the host tools do without.
+#include "user/lib/conversions.c" // NOLINT(*suspicious-include)
+#include "user/lib/floats.c"      // NOLINT(*suspicious-include)
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -75,24 +79,70 @@ static void try_strings(void)
     REQUIRE(text_to_int(a, &value) == valid && (!valid || value == expected));
 }
 
+// Makes "%", flags, perhaps a width, perhaps a precision, the conversion, and then a "%d" to show
+// that the right number of arguments was taken.
+static void some_format(char *format, const char *flags, const char *length, char conversion)
+{
+    *format++ = '%';
+    some_text(format, 4, flags);
+    format += strlen(format);
+    if (below(2))
+        format += sprintf(format, "%u", 1 + below(25));
+    if (below(2) && conversion != 'c')
+        format += sprintf(format, ".%.0u", below(below(8) ? 8 : 400));
+    sprintf(format, "%s%c|%%d%%%%", length, conversion);
+}
+
+#define COMPARE(format, value)                                          \
+    do {                                                                \
+        char ours[800], theirs[sizeof ours];                            \
+        const size_t size = below(8) ? sizeof ours : 1 + below(30);     \
+        format_into(ours, size, format, value, 42);                     \
+        snprintf(theirs, size, format, value, 42);                      \
+        if (strcmp(ours, theirs) != 0)                                  \
+            fatal("%s gives \"%s\", not \"%s\"", format, ours, theirs); \
+    } while (0)
+
 static void try_format(void)
 {
-    static const char *const flags[] = {"", "-", "0"};
-    char format[64], ours[80], theirs[sizeof ours];
-    const size_t size = 1 + below(sizeof ours);
-    const unsigned long long number = some_number();
-    const char *flag = flags[below(3)];
-    const unsigned width = 1 + below(25);
+    static const char *const narrow[] = {"", "h", "hh"}, *const wide[] = {"l", "z", "t", "ll", "j"};
+    const uint64_t number = below(8) ? some_number() : 0;
+    char format[64], ours[80];
 
-    snprintf(format, sizeof format, "%%%s%ull%c|%%%c|%%%u.%us|%%c%%%%", flag, width,
-             "diuxXo"[number % 6], "dux"[number % 3], width % 9 + 1, width % 7);
-    format_into(ours, size, format, number, (int)number, "text", 'c');
-    snprintf(theirs, size, format, number, (int)number, "text", 'c');
-    REQUIRE(strcmp(ours, theirs) == 0);
+    some_format(format, "-0+ #", narrow[below(3)], "diuxXo"[below(6)]);
+    COMPARE(format, (int)number);
+    some_format(format, "-0+ #", wide[sizeof(long) == 8 ? below(5) : 3], "diuxXo"[below(6)]);
+    COMPARE(format, number);
+    some_format(format, "-", "", 's');
+    COMPARE(format, "text");
+    some_format(format, "-", "", 'c');
+    COMPARE(format, 'c');
 
-    some_text(format, 16, "%%%-0.9lq"); // nonsense, with nothing that takes an argument
-    const size_t length = format_into(ours, size, format, 0);
+    some_text(format, 16, "%%%-+#0.9lhq"); // nonsense, with nothing that takes an argument
+    const size_t length = format_into(ours, 1 + below(sizeof ours), format, 0);
     REQUIRE(length == strlen(ours));
+}
+
+static void try_floats(void)
+{
+    const union {
+        uint64_t bits;
+        double value;
+    } any = {some_number()};
+    // Short fractions end in a 5, or in nines, where rounding is delicate.
+    const double values[] = {any.value,
+                             below(2000) / 16.0,
+                             -(double)below(100000) / 1000,
+                             1000 - 1.0 / (1 + below(99999)),
+                             any.value * 0,
+                             1 / (any.value * 0)};
+    const double value = values[below(COUNT_OF(values))];
+    const char conversion = "fFeEgGaA"[below(8)];
+    char format[64];
+
+    // The GNU library drops the zeros of a %#g that rounds up to a power of ten.
+    some_format(format, strchr("gG", conversion) ? "-0+ " : "-0+ #", "", conversion);
+    COMPARE(format, value);
 }
 
 static void try_division(void)
@@ -117,6 +167,7 @@ int main(int argc, char **argv)
         try_memory();
         try_strings();
         try_format();
+        try_floats();
         try_division();
     }
     printf("%ld rounds agree\n", round);
