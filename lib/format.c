@@ -6,7 +6,8 @@
 
 enum { NUMBER_MAX = 1 << 20 }; // for a width or a precision
 
-void field_put(struct field *field, char c, int count)
+// Kept whole, because every program would carry each copy.
+__attribute__((noinline)) void field_put(struct field *field, char c, int count)
 {
     struct sink *sink = field->sink;
 
@@ -53,17 +54,19 @@ static void put_number(struct field *field, const char *prefix, uint64_t value, 
 
 static void put_integer(struct field *field, char conversion, va_list *args)
 {
-    const int spare = 64 - 8 * field->bytes; // shifting these bits out cuts the value to its type
-    const uint64_t bits = field->bytes == 8 ? va_arg(*args, uint64_t) : va_arg(*args, unsigned);
-    const int64_t value = (int64_t)(bits << spare) >> spare;
-    const bool marked = field->alternate && value && strchr("xX", conversion);
+    const uint64_t mask = ~0ull >> (64 - 8 * field->bytes);
+    uint64_t bits = mask & (field->bytes == 8 ? va_arg(*args, uint64_t) : va_arg(*args, unsigned));
+    const char *prefix = "";
 
-    if (strchr("di", conversion))
-        put_number(field, value < 0 ? "-" : field->plus,
-                   value < 0 ? -(uint64_t)value : bits << spare >> spare, 'u');
-    else
-        put_number(field, (char[]){marked ? '0' : '\0', conversion, '\0'}, bits << spare >> spare,
-                   conversion);
+    if (conversion == 'd' || conversion == 'i') {
+        const bool negative = bits > mask / 2;
+        prefix = negative ? "-" : field->plus;
+        bits = negative ? -bits & mask : bits;
+        conversion = 'u';
+    } else if (field->alternate && bits && strchr("xX", conversion)) {
+        prefix = conversion == 'x' ? "0x" : "0X";
+    }
+    put_number(field, prefix, bits, conversion);
 }
 
 static void put_string(struct field *field, const char *text)

@@ -1,14 +1,14 @@
 // head [-n LINES | -LINES | -c BYTES] [FILE...]: prints the start of each file.
-#include "baton.h"
+#include "user/lib/utility.h"
 
-static int limit = 10;
-static bool by_bytes, several_files;
+static struct amount wanted;
+static bool several_files;
 
 static int show(int fd, const char *name)
 {
     static char buffer[PAGE_BYTES];
     static const char *gap = "";
-    int n = 0, left = limit;
+    int n = 0, left = wanted.count;
 
     if (several_files)
         outputf("%s==> %s <==\n", gap, name);
@@ -16,7 +16,7 @@ static int show(int fd, const char *name)
     while (left > 0 && (n = read(fd, buffer, sizeof buffer)) > 0) {
         int used = 0;
         while (used < n && left > 0)
-            left -= buffer[used++] == '\n' || by_bytes;
+            left -= buffer[used++] == '\n' || wanted.bytes;
         output(buffer, used);
         output_flush();
     }
@@ -25,15 +25,7 @@ static int show(int fd, const char *name)
 
 int main(int argc, char **argv)
 {
-    argv += argc > 0;
-    if (*argv && argv[0][0] == '-' && argv[0][1]) {
-        const char *number = *argv++ + 1;
-
-        by_bytes = *number == 'c';
-        if (strchr("nc", *number) && !*++number && !(number = *argv++))
-            usage("[-n LINES | -c BYTES] [FILE...]");
-        limit = number_argument(number, 0, INT32_MAX);
-    }
+    wanted = take_amount(&argv);
     several_files = argv[0] && argv[1];
     return for_each_input(argv, show);
 }

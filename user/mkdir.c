@@ -1,5 +1,5 @@
 // mkdir [-p] DIRECTORY...: -p makes missing parents too, and accepts one that exists.
-#include "baton.h"
+#include "user/lib/utility.h"
 
 static int make(const char *path)
 {
@@ -26,7 +26,9 @@ int main(int argc, char **argv)
     take_flags(&argv, "p", "[-p] DIRECTORY...");
     if (!*argv)
         usage("[-p] DIRECTORY...");
-    for (; *argv; argv++)
+    for (; *argv; argv++) {
+        warn_if_cut(*argv);
         status |= has_flag('p') ? make_with_parents(*argv) : make(*argv);
+    }
     return status;
 }

@@ -1,5 +1,5 @@
 // Reading a command line.
-#include "baton.h"
+#include "user/lib/utility.h"
 
 static bool flags[128];
 
@@ -40,23 +40,65 @@ bool has_flag(char letter)
     return flags[(int)letter];
 }
 
+struct amount take_amount(char ***argv)
+{
+    struct amount amount = {.count = 10};
+    char **at = *argv + (**argv != NULL);
+
+    if (*at && at[0][0] == '-' && at[0][1]) {
+        const char *number = *at++ + 1;
+
+        amount.bytes = *number == 'c';
+        if (strchr("nc", *number) && !*++number && !(number = *at++))
+            usage("[-n LINES | -c BYTES] [FILE...]");
+        amount.plus = *number == '+';
+        amount.count = number_argument(number, 0, INT32_MAX);
+    }
+    *argv = at;
+    return amount;
+}
+
+// A filter that read its own output could go on until the disk was full.
+static bool is_also_output(int fd)
+{
+    struct stat in, out;
+
+    return fstat(fd, &in) == 0 && fstat(1, &out) == 0 && in.type == T_FILE && in.size > 0 &&
+           out.type == T_FILE && in.ino == out.ino;
+}
+
+static int refuse(const char *name, const char *reason)
+{
+    printf(2, "%s: %s: %s\n", program_name, name, reason);
+    return 1;
+}
+
+static int use_input(int fd, const char *name, int (*use)(int fd, const char *name))
+{
+    const char *subject = name ? name : "standard input";
+
+    if (is_also_output(fd))
+        return refuse(subject, "the input is also the output");
+    return use(fd, name) < 0 && complain(subject);
+}
+
 int for_each_input(char *const names[], int (*use)(int fd, const char *name))
 {
     int status = 0;
 
     if (!*names)
-        return use(0, NULL) < 0 ? complain("standard input") : 0;
+        return use_input(0, NULL, use);
     for (; *names; names++) {
         const bool standard = strcmp(*names, "-") == 0;
         const int fd = standard ? 0 : open(*names, O_RDONLY);
 
         output_flush(); // keeps any complaint in its place
-        if (fd >= 0 && !standard && is_directory(*names)) {
-            printf(2, "%s: %s: %s\n", program_name, *names, error_text(EISDIR));
-            status = 1;
-        } else if (fd < 0 || use(fd, *names) < 0) {
+        if (fd < 0)
             status = complain(*names);
-        }
+        else if (!standard && is_directory(*names))
+            status = refuse(*names, error_text(EISDIR));
+        else
+            status |= use_input(fd, *names, use);
         if (fd >= 0 && !standard)
             close(fd);
     }

@@ -1,5 +1,5 @@
 // Directories and paths.
-#include "baton.h"
+#include "user/lib/utility.h"
 
 bool is_directory(const char *path)
 {
@@ -14,6 +14,18 @@ struct path path_join(const char *dir, const char *name)
     struct path path;
 
     format_into(path.text, sizeof path.text, "%s%s%s", dir, has_slash ? "" : "/", name);
+    return path;
+}
+
+const char *warn_if_cut(const char *path)
+{
+    for (const char *name = path, *end = path; *end; name = end += *end == '/') {
+        while (*end && *end != '/')
+            end++;
+        if (end - name > DIRSIZ)
+            printf(2, "%s: warning: %.*s is cut to %d bytes: %.*s\n", program_name,
+                   (int)(end - name), name, DIRSIZ, DIRSIZ, name);
+    }
     return path;
 }
 

@@ -1,0 +1,30 @@
+// What Baton's shell and utilities share, beyond baton.h.
+#pragma once
+
+#include "baton.h"
+
+// For a path that is about to be made, written or removed: warns of each name in it that the file
+// system will cut short, and so may mistake for another. Returns the path.
+const char *warn_if_cut(const char *path);
+
+// A buffer that grows. It starts zeroed.
+struct bytes {
+    char *data;
+    size_t size, capacity;
+};
+// Adds what one read gives, and returns as read does. It leaves room for at least one more byte,
+// and exits if the memory runs out.
+int read_more(int fd, struct bytes *bytes);
+
+// How much of a file is wanted.
+struct amount {
+    int count;
+    bool bytes; // or else lines
+    bool plus;  // the number began with '+'
+};
+// Takes the program's name off *argv, and then "-n LINES", "-LINES" or "-c BYTES" if it is there.
+struct amount take_amount(char ***argv);
+
+// All of the kill command, for the program and the shell alike. It tries `other`, if that is not
+// NULL, on each target that is not a pid; that returns false if it does not know the target either.
+int kill_command(char *const argv[], bool (*other)(const char *target, int signal));
