@@ -8,10 +8,11 @@ use Test::More;
 
 my $socket  = scratch('monitor');
 my $machine = boot_shell(
-    extra     => [ built('test-programs/pollconsole') ],
+    extra     => [ map { built("test-programs/$_") } qw(pollconsole showkeys) ],
     qemu_args => [ '-monitor', "unix:$socket,server=on,wait=off" ]
 );
 
+like ask( $machine, "cat\rjunk\cUab\xe2\x82\xac\x7f\bc\r\cD" ), qr/^ac\n\z/m, 'the console edits lines for a program';
 is ask( $machine, "echo ab\x7fc\bd" ),                 "ad\n",   'backspace and delete';
 is ask( $machine, "echo a\xe2\x82\xac\x7f" ),          "a\n",    'backspace takes a whole character';
 is ask( $machine, "nonsense\cU\x7f\x7fecho ok" ),      "ok\n",   'Ctrl-U';
@@ -39,6 +40,16 @@ is $machine->type("junk\cC")->expect(qr/\$ \z/), "junk^C\n\$ ", '... and at the 
 like $machine->type("\cP")->expect(qr/sys_sleep.*\n/),
     qr/pid 1 .init. sleeping on "child".*\n  sched\+\w+ < block_on\+.* < wait\+.*on "timer"/s, 'Ctrl-P';
 ask( $machine, 'kill $!' );
+is press( 'echo go; sleep 100', "echo ahead\r\cC" ), "echo ahead\n^C\n\$ ", 'Ctrl-C with a line typed ahead';
+is ask( $machine, 'echo next' ), "next\n", '... drops that line';
+is ask( $machine, 'cat > swallowed & wait; wc -c swallowed' ), "0 swallowed\n", 'a background job reads nothing';
+
+is press( 'showkeys 2', "a\x7f\cC\cD\r\nq" ), "<61><7f><03><04><0a>\$ ", 'raw mode';
+is press( 'showkeys 1', "\cC" ), "^C\n\$ ", 'key mode keeps Ctrl-C';
+like press( 'showkeys 2; cat', "qab\x7fc\r\cD" ), qr/^ac\n\$ \z/m, 'a mode ends with its program';
+is ask( $machine, 'showkeys 3; showkeys 2 > /dev/null; showkeys 2 & wait' ),
+    join( q{}, map { "showkeys: console_mode: $_\n" } 'invalid argument', 'not the console', 'operation not permitted' ),
+    '... and may be refused';
 
 $machine->type("pollconsole\r")->expect(qr/at first 0\n/);
 is ask( $machine, 'typed' ), "then 1: typed\n", 'poll on the console';
@@ -52,11 +63,56 @@ sub tell_qemu {
     return scalar <$monitor>;
 }
 tell_qemu();
-for my $key (qw(e c h o spc shift-h x backspace i left caps_lock a caps_lock shift-1 ret)) {
-    tell_qemu("sendkey $key 1");
+sub send_keys {
+    my @keys = @_;
+    tell_qemu("sendkey $_ 1") for @keys;
+    return $machine->expect(qr/\n\$ \z/);
 }
-like $machine->expect(qr/\$ \z/), qr/^HiA!$/m, 'the PS/2 keyboard';
-tell_qemu( 'pmemsave 0xb8000 4000 "' . scratch('screen') . q{"} );
-my @rows = map { s/ +\z//r } unpack '(a80)*', join q{}, unpack '(a x)*', slurp( scratch('screen') );
-is_deeply [ @rows[ 22 .. 24 ] ], [ '$ echo HiA!', 'HiA!', q{$} ], 'the VGA screen, which has scrolled';
+
+# The rows of characters, or with 'x a', of colours.
+sub screen {
+    my ($half) = @_;
+    tell_qemu( 'pmemsave 0xb8000 4000 "' . scratch('screen') . q{"} );
+    return map { s/ +\z//r } unpack '(a80)*', join q{}, unpack '(' . ( $half // 'a x' ) . ')*',
+        slurp( scratch('screen') );
+}
+like send_keys(qw(e c h o spc shift-h x backspace i caps_lock a caps_lock shift-1 ret)), qr/^HiA!$/m,
+    'the PS/2 keyboard';
+like send_keys(qw(up up down home delete e end left left f5 delete right x ret)), qr/^Hi!x$/m, '... edits';
+is_deeply [ ( screen() )[ 20 .. 24 ] ], [ '$ echo HiA!', 'HiA!', '$ echo Hi!x', 'Hi!x', q{$} ],
+    'the VGA screen, which has scrolled';
+ask( $machine, 'cho ' . 'y' x 90 . " junk\cW\cAe" );
+is join( q{}, ( screen() )[ 20, 21 ] ), '$ echo ' . 'y' x 90, '... shows edits to a line that wraps';
+
+my $picture = "junk\e[2J\e[Habcdef\e[3D\e[K\e[3;5Hx\e[A\e[2Cy\e[2B\e[99Dzzz\e[2D\e[1K\e[?25l\e(B\e[999;999H"
+    . "\e[5H\e[1;31mr\e[0;44;32mg\e[m\e[7mv\e[27;38;5;1mp\n";
+$machine->type("cat > picture\r$picture\cD")->expect(qr/\n\$ \z/);
+ask( $machine, 'cat picture' );
+is_deeply [ ( screen() )[ 0 .. 6 ] ], [ 'abc', '       y', '    x', '  z', 'rgvp', q{$}, q{} ], 'ANSI sequences';
+is unpack( 'H8', ( screen('x a') )[4] ), '0c127007', '... and colours';
+ask( $machine, 'clear' );
+is join( q{}, screen() ), q{$}, 'clear';
+
+$machine = Baton::Machine->new( command => 'echo go; sleep 100' )->start;
+$machine->expect(qr/^go\n/m);
+is $machine->type("\cC")->finish(30), 'failure', 'Ctrl-C stops a CMD';
+
+# Waits until Ctrl-P lists a process in that state.
+sub await_process {
+    my ($pattern) = @_;
+    my $from = length $machine->output;
+    for ( 1 .. 600 ) {
+        return if $machine->type("\cP")->expect( qr/^pid \d+ $pattern.*\n/m, 0.1 );
+    }
+    die "no process matches $pattern:\n", substr( $machine->output, $from, 2000 ), "\n";
+}
+$machine = boot_shell( cpus => 1, sched => 'priority', extra => [ built('test-programs/spinner') ] );
+$machine->type("spinner 16 &\r")->expect(qr/spinning\n/);
+$machine->type("nice ls\r");
+await_process(qr/[(]nice[)] runnable/);
+like $machine->type("\cC")->expect(qr/\^C\n\$ /) . ask( $machine, 'echo $?' ), qr/\^C\n\$ 130\n\z/,
+    'Ctrl-C stops a command that is starved';
+$machine->type("spinner 30 &\r")->expect(qr/spinning\n/);
+like $machine->type("jobs; kill %1 %2; wait; echo al''ive\r")->expect(qr/alive\n/),
+    qr/\[1\] \d+ spinner 16\n\[2\] \d+ spinner 30\nalive/, 'jobs and kill work whatever spins';
 done_testing;

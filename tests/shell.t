@@ -3,7 +3,9 @@
 use strict;
 use warnings;
 use Baton::Test;
+use IO::Uncompress::Gunzip qw(gunzip);
 use Test::More;
+use Time::Local qw(timegm);
 
 my $script = "# a comment\necho one &&\n  echo 'two'\n( echo th\\\nree )\n\necho four";
 my %files  = (
@@ -16,10 +18,12 @@ my %files  = (
     'be.sh'    => $script =~ s/(.)/\0$1/gsr,
     'bad.sh'   => "echo first\necho )\necho never\n",
     'open.sh'  => "echo 'never\n",
+    'numbers'  => join( q{}, map { "$_\n" } 1 .. 20_000 ),
+    'mixed'    => "9\na\n-5 b\n010\n\nB\n-3\n9",
     'junk'     => "\177ELFjunk",
 );
 my $machine = boot_shell( extra => [ map { spew( scratch($_), $files{$_} ) } keys %files ] );
-like $machine->output, qr/^init: starting sh\n\$ \z/m, 'the classic greeting';
+like $machine->output, qr/^Type help .*\ninit: starting sh\n\$ \z/m, 'a hint, and the classic greeting';
 
 my @dialogue = (
     'echo a   b'                          => "a b\n",
@@ -51,6 +55,35 @@ my @dialogue = (
     'mkdir f; echo $?'                    => "mkdir: f: file exists\n1\n",
     'cat .'                               => "cat: .: is a directory\n",
     'echo x > ls; ls ls'                  => "ls\n",
+    "touch e \xc3\xa9 ee .e u/x; echo ? e? '?' \\? ?e*; rm e* \xc3\xa9 .e" =>
+        "touch: u/x: no such file or directory\ne f g h \xc3\xa9 ee ? ? ee\n",
+    'touch f . ; wc -c f'                 => "3 f\n",
+    'grep a f g > g; grep a f g >> g; cat g' => "grep: g: the input is also the output\n" x 2 . "f:a\n" x 2,
+    'head g >> g; tail g >> g; sort < g >> g; wc g >> g; wc -l g' => qr/\A(?:.*also the output\n){4}2 g\n\z/,
+    'mkdir -p p/q/r; cp f p/q; cp -r p s; cp -r p/ s; cat s/q/f s/p/q/f; ls s/q' => "a\nba\nbf\nr\n",
+    'cp p x; cp -r p p/q/r; cp -r . x/; cp -r p f; cp -r /dev p; ls p/q/r' =>
+        qr/\A.*is a directory\n(?:.*into itself\n){2}.*file exists\n.*device is not copied\n\z/,
+    'rmdir f p no p/q/r; ls p/q; rm -r p s' => qr/\A.*not a directory\n.*not empty\n.*no such.*\nf\n\z/,
+    'echo a > a_long_name_number_one'     => "sh: warning: a_long_name_number_one is cut to 14 bytes: a_long_name_nu\n",
+    'touch fourteen_bytes; rm fourteen_bytes a_long_name_nu' => q{},
+    ( map { ( "$_ 2>&1 | grep -c 'cut to 14 bytes: fifteen_bytes_\$'; rm -r fifteen_bytes_" => "1\n" ) }
+        map { "$_ ./fifteen_bytes_x" } 'touch', 'mkdir', 'cp f', 'ln f', 'cp f c; mv c' ),
+    'tail -n 1 f; tail -c 2 f; tail -0 f; tail -n +2 f; tail -9 f' => "b\nbba\nb",
+    'tail -2 /numbers; cat /numbers | tail -n 9000 | head -1; tail -c +108889 /numbers' =>
+        "19999\n20000\n11001\n20000\n",
+    'sort /mixed'                         => "\n-3\n-5 b\n010\n9\n9\nB\na\n",
+    'sort -nr /mixed | head -3; sort -n /mixed | head -2' => "010\n9\n9\n-5 b\n-3\n",
+    'sort -fu f /mixed | tail -n +5'      => "9\na\nB\n",
+    'sort -r /numbers | sort -n | tail -n +19999; sort /dev/null' => "19999\n20000\n",
+    'echo x > /dev/null; cat /dev/null; sh < /dev/null; wc < /dev/null' => "0 0 0\n",
+    'uptime'                              => qr/\Aup 0:\d\d:\d\d, 3 processes, 2 CPUs\n\z/,
+    'date +%q; date now'                  => qr/no such conversion\nusage/,
+    'help'                                => qr/jobs.*Ctrl-A x/s,
+    'sleep 98 | sleep 99 & true && (sleep 97; echo no) & jobs | cat' =>
+        qr/\A\[1\] \d+ sleep 98 [|] sleep 99\n\[2\] \d+ true && [(]sleep 97; echo no[)]\n\z/,
+    'sleep 0.05 && exit 7 & wait %3; echo $?; kill %1' => "7\n",
+    'kill -KILL %2; wait; jobs; kill %2'  => "kill: %2: not a number of a process or a job\n",
+    '/kill -HUP 1; /kill'                 => qr/no such signal.*\nusage/,
     'cd no; echo $?; cd'                  => "sh: cd: no: no such file or directory\n1\n",
     'nonesuch; echo $?'                   => "sh: nonesuch: command not found\n127\n",
     'junk; echo $?'                       => "sh: junk: not a valid executable\n126\n",
@@ -78,5 +111,20 @@ my @dialogue = (
 while ( my ( $line, $expected ) = splice @dialogue, 0, 2 ) {
     ( ref $expected ? \&like : \&is )->( ask( $machine, $line ), $expected, $line );
 }
+my ( $before, $seconds, $after ) = ( time, ask( $machine, 'date +%s' ), time );
+ok $seconds >= $before - 2 && $seconds <= $after + 2, 'the date is the host\'s' or diag $seconds;
 is $machine->type("poweroff\r")->finish(30), 'success', 'poweroff';
+
+guest_ok 'date', "Wed Jan  1 00:00:00 UTC 2020\n", '... but fixed in a seeded run', seed => 1;
+for my $day (qw(2024-02-29 2100-03-01)) {
+    my ( $year, $month, $date ) = split /-/, $day;
+    my $noon = timegm( 0, 0, 12, $date, $month - 1, $year );
+    guest_ok 'date "+%F %H %s"', qr/\A$day 12 ${\ substr $noon, 0, -2}\d\d\n\z/, "the clock on $day",
+        qemu_args => [ '-rtc', "base=${day}T12:00:00,clock=vm" ];
+}
+
+my $old = scratch('format-1.img');
+gunzip( 'tests/format-1.img.gz' => $old ) or die "cannot unpack the fixture\n";
+Baton::Disks::make_file_system( $old, built(q{.}) );
+guest_ok 'echo x > /dev/null; ls -l /dev', qr/\Ac .* 0 null\n\z/, 'an old disk gets /dev/null', disk => $old;
 done_testing;

@@ -52,6 +52,8 @@ static void check_nodes(const struct node *node, const char *text, size_t length
                     node->text + node->length <= text + length);
         else
             REQUIRE(node->parts);
+        if (node->kind == NODE_CHAIN)
+            REQUIRE(node->text >= text && node->text + node->length <= text + length);
         REQUIRE(node->fd >= 0 && node->fd <= 2);
         check_nodes(node->parts, text, length);
     }

@@ -1,8 +1,8 @@
-// From a word as typed to arguments. A * that is not in quotes is replaced by WILD first, so that
-// matching need know nothing about quoting.
+// From a word as typed to arguments. A * or ? that is not in quotes is replaced by WILD or
+// WILD_ONE first, so that matching need know nothing about quoting.
 #include "user/sh/sh.h"
 
-enum { WILD = '\377' }; // never occurs in UTF-8
+enum { WILD = '\377', WILD_ONE = '\376' }; // these never occur in UTF-8
 
 static void add(struct words *words, const char *text)
 {
@@ -17,23 +17,40 @@ static void add(struct words *words, const char *text)
     words->used += size;
 }
 
+static const char *after_character(const char *text)
+{
+    while (is_continuation(*++text))
+        continue;
+    return text;
+}
+
+static const char *first_wild(const char *pattern)
+{
+    while (*pattern && *pattern != WILD && *pattern != WILD_ONE)
+        pattern++;
+    return *pattern ? pattern : NULL;
+}
+
 // Whether a name matches the pattern up to its next '/'.
 static bool matches(const char *pattern, const char *name)
 {
     const char *retry_pattern = NULL, *retry_name = NULL;
 
-    if (*name == '.' && *pattern == WILD)
+    if (*name == '.' && *pattern != '.')
         return false;
     while (*name) {
         if (*pattern == WILD) {
             retry_pattern = ++pattern;
             retry_name = name;
+        } else if (*pattern == WILD_ONE) {
+            pattern++;
+            name = after_character(name);
         } else if (*pattern == *name) {
             pattern++;
             name++;
         } else if (retry_pattern) { // let the last * take one more character
             pattern = retry_pattern;
-            name = ++retry_name;
+            name = retry_name = after_character(retry_name);
         } else {
             return false;
         }
@@ -46,7 +63,7 @@ static bool matches(const char *pattern, const char *name)
 // Adds the paths that consist of `prefix` and something that matches `pattern`.
 static void add_matches(struct words *words, const char *prefix, const char *pattern)
 {
-    const char *wild = strchr(pattern, WILD), *part = wild;
+    const char *wild = first_wild(pattern), *part = wild;
     struct path path;
     struct stat st;
 
@@ -68,11 +85,11 @@ static void add_matches(struct words *words, const char *prefix, const char *pat
     free(listing);
 }
 
-// Returns whether there was a * outside quotes; each becomes `star`.
-static bool unquote(const struct node *word, char *to, size_t size, char star)
+// Returns whether there was a * or ? outside quotes. For a pattern, those are replaced.
+static bool unquote(const struct node *word, char *to, size_t size, bool pattern)
 {
     const char *const end = word->text + word->length;
-    bool starred = false;
+    bool wild = false;
     size_t used = 0;
     char quote = 0;
 
@@ -87,13 +104,15 @@ static bool unquote(const struct node *word, char *to, size_t size, char star)
         } else if (*at == '$' && quote != '\'' && strchr("?!", next)) {
             used += format_into(&to[used], size - used, "%d",
                                 *++at == '?' ? shell.status : shell.last_job);
+        } else if (!quote && strchr("*?", *at)) {
+            wild = true;
+            to[used++] = (char)(!pattern ? *at : *at == '*' ? WILD : WILD_ONE);
         } else {
-            starred |= *at == '*' && !quote;
-            to[used++] = *at == '*' && !quote ? star : *at;
+            to[used++] = *at;
         }
     }
     to[used] = '\0';
-    return starred;
+    return wild;
 }
 
 void expand(const struct node *word, struct words *words)
@@ -101,9 +120,9 @@ void expand(const struct node *word, struct words *words)
     char text[MAXARGBYTES + 1]; // so that a word that is cut short overflows
     const int before = words->count;
 
-    if (unquote(word, text, sizeof text, WILD)) {
+    if (unquote(word, text, sizeof text, true)) {
         add_matches(words, "", text);
-        unquote(word, text, sizeof text, '*');
+        unquote(word, text, sizeof text, false);
     }
     if (words->count == before) // a pattern that matches nothing stands for itself
         add(words, text);

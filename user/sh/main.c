@@ -40,9 +40,8 @@ static void tidy(char *line, size_t *length)
         *at = '\n';
 }
 
-// Appends a line to the text. Returns 1, 0 at the end of the input, or one of these.
-enum { INTERRUPTED = -1, TOO_LONG = -2 };
-static int read_line(void)
+// Appends a line to the text.
+static enum reading read_line(void)
 {
     char *const line = &input.text[input.length], c = '\0';
     const size_t room = LINE_MAX_BYTES - input.length;
@@ -56,20 +55,18 @@ static int read_line(void)
     if (n < 0 && errno != EINTR)
         exit_with(complain(input.name ? input.name : "read"));
     if (n < 0 || (n == 0 && length == 0))
-        return n < 0 ? INTERRUPTED : 0;
+        return n < 0 ? INTERRUPTED : INPUT_ENDED;
 
     input.line++;
     const bool too_long = length >= room;
     line[length = MIN(length, room)] = '\0';
     if (input.name)
         tidy(line, &length);
-    if (too_long) {
-        report("line too long", "");
+    if (too_long)
         return TOO_LONG;
-    }
     strcpy(&line[length], "\n");
     input.length += length + 1;
-    return 1;
+    return GOT_LINE;
 }
 
 static bool run_parsed(struct syntax syntax)
@@ -84,9 +81,9 @@ static bool run_parsed(struct syntax syntax)
 // A command may go on over several lines. A syntax error ends the script.
 static void run_script(void)
 {
-    int more;
+    enum reading got;
 
-    while ((more = read_line()) > 0) {
+    while ((got = read_line()) == GOT_LINE) {
         const struct syntax syntax = parse(input.text);
         if (syntax.incomplete)
             continue;
@@ -94,43 +91,56 @@ static void run_script(void)
             return;
         input.length = 0;
     }
-    if (more == 0 && input.length > 0)
+    if (got == TOO_LONG)
+        report("line too long", "");
+    if (got == INPUT_ENDED && input.length > 0)
         run_parsed(parse(input.text));
 }
 
-static volatile bool prompting;
-
-// It prompts afresh itself: Ctrl-C may come just before the read, which then knows nothing of it.
 static void on_interrupt(int number)
 {
     shell.interrupted = true;
-    if (prompting)
-        write(2, "$ ", 2);
+}
+
+// The editor draws on descriptor 2. If that leads elsewhere, the console's own editing must do.
+static enum reading prompt_for_line(void)
+{
+    if (is_console(2))
+        return edit_line(input.text);
+    printf(2, PROMPT);
+    input.length = 0;
+    const enum reading got = read_line();
+    shell.interrupted = false;
+    return got;
+}
+
+// So that we still answer, and can kill it, when a job of high priority never sleeps.
+static void raise_priority(void)
+{
+    struct procinfo self;
+
+    procinfo(0, &self);
+    shell.priority = self.priority;
+    shell.raised = setpriority(0, PRIORITY_MAX) == 0;
 }
 
 static void converse(void)
 {
     signal(SIGINT, on_interrupt);
-    for (int more = 1; more != 0;) {
+    raise_priority();
+    for (enum reading got = GOT_LINE; got != INPUT_ENDED;) {
         reap_jobs();
         foreground(true); // a new group, which what is left of earlier commands is not in
-        prompting = true;
-        printf(2, "$ ");
-        input.length = 0;
-        while ((more = read_line()) == INTERRUPTED)
-            continue;
-        prompting = false;
-        shell.interrupted = false;
-        if (more > 0)
+        if ((got = prompt_for_line()) == GOT_LINE)
             run_parsed(parse(input.text));
+        else if (got == TOO_LONG)
+            report("line too long", "");
     }
     printf(2, "\n");
 }
 
 int main(int argc, char **argv)
 {
-    struct stat st;
-
     if (argc > 1 && argv[1][0] == '-') {
         if (argc != 3 || strcmp(argv[1], "-c") != 0)
             usage("[SCRIPT | -c LINE]");
@@ -142,7 +152,7 @@ int main(int argc, char **argv)
         input.fd = dup2(fd, SCRIPT_FD);
         close(fd);
         run_script();
-    } else if (fstat(0, &st) == 0 && st.type == T_DEV) {
+    } else if (is_console(0)) {
         converse();
     } else {
         input.name = "standard input";

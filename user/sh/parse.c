@@ -179,6 +179,7 @@ static void parse_chain(struct node *chain)
     struct node **tail = &chain->parts;
     enum token op = TOKEN_SEMICOLON;
 
+    chain->text = parser.start;
     do {
         struct node *pipeline = append(&tail, NODE_PIPELINE);
         pipeline->op = op;
@@ -186,6 +187,7 @@ static void parse_chain(struct node *chain)
         op = parser.token;
     } while (accept(TOKEN_AND) || accept(TOKEN_OR));
     chain->op = op;
+    chain->length = parser.start - chain->text;
 }
 
 static struct node *parse_list(void)

@@ -1,43 +1,28 @@
-// Carrying out a parsed line. Every command gets a process of its own, except a lone cd, exit or
-// wait, which must act on the shell itself.
+// Carrying out a parsed line. Every command gets a process of its own, except a built-in one that
+// stands alone.
+#include "user/lib/utility.h"
 #include "user/sh/sh.h"
 
-// The statuses of the latest children to end, for whoever asks for one after it was collected.
-static struct {
-    int pid, status;
-} ended[NPROC];
-static unsigned ended_count;
-
-static int collect(int flags)
+static void move_fd(int from, int to)
 {
-    int status;
-    const int pid = waitpid(-1, &status, flags);
-
-    if (pid > 0) {
-        ended[ended_count % NPROC].pid = pid;
-        ended[ended_count++ % NPROC].status = shell_status(status);
+    if (from != to) {
+        dup2(from, to);
+        close(from);
     }
-    return pid;
 }
 
-void reap_jobs(void)
+// A background job must not take what is typed for the shell, so it gets an input that has ended.
+static void leave_console(void)
 {
-    while (collect(WNOHANG) > 0)
-        continue;
-}
+    int ends[2];
 
-// Waits for one child or, if pid is 0, for all. Returns its status.
-static int await(int pid, bool interruptible)
-{
-    for (;;) {
-        for (unsigned i = 0; i < MIN(ended_count, (unsigned)NPROC); i++)
-            if (ended[i].pid == pid)
-                return ended[i].status;
-        if (interruptible && shell.interrupted)
-            return 128 + SIGINT;
-        if (collect(0) < 0 && errno != EINTR)
-            return pid ? 127 : 0;
-    }
+    foreground(false);
+    if (!is_console(0))
+        return;
+    if (pipe(ends) < 0)
+        exit_with(complain("pipe"));
+    close(ends[1]);
+    move_fd(ends[0], 0);
 }
 
 static int spawn(bool background)
@@ -49,21 +34,16 @@ static int spawn(bool background)
     if (pid != 0)
         return pid;
     if (background)
-        foreground(false);
+        leave_console();
     signal(SIGINT, SIG_DFL);
     if (shell.interrupted && !background) // it came while we still had the shell's handler
         sigsend(getpid(), SIGINT);
     close(SCRIPT_FD);
-    ended_count = 0;
+    forget_statuses();
+    if (shell.raised) // last: from here on, we may get no CPU for a long time
+        setpriority(0, shell.priority);
+    shell.raised = false;
     return 0;
-}
-
-static void move_fd(int from, int to)
-{
-    if (from != to) {
-        dup2(from, to);
-        close(from);
-    }
 }
 
 static int redirect(const struct node *node)
@@ -81,6 +61,8 @@ static int redirect(const struct node *node)
         return dup2(text_to_int(name.text, &fd) ? fd : -1, node->fd) < 0 && complain(name.text);
 
     const int flags = O_WRONLY | O_CREATE | (node->op == TOKEN_APPEND ? O_APPEND : O_TRUNC);
+    if (node->op != TOKEN_READ)
+        warn_if_cut(name.text);
     if ((fd = open(name.text, node->op == TOKEN_READ ? O_RDONLY : flags)) < 0)
         return complain(name.text);
     move_fd(fd, node->fd);
@@ -95,57 +77,12 @@ static int redirect_all(const struct node *command)
     return 0;
 }
 
-static int not_a_number(char *const argv[], const char *text)
-{
-    printf(2, "sh: %s: %s: not a number\n", argv[0], text);
-    return 2;
-}
-
-static int builtin_cd(char *const argv[])
-{
-    const char *path = argv[1] ? argv[1] : "/";
-
-    if (argv[1] && argv[2])
-        printf(2, "sh: cd: too many arguments\n");
-    else if (chdir(path) < 0)
-        printf(2, "sh: cd: %s: %s\n", path, error_text(errno));
-    else
-        return 0;
-    return 1;
-}
-
-static int builtin_exit(char *const argv[])
-{
-    int status = shell.status;
-
-    exit_with(argv[1] && !text_to_int(argv[1], &status) ? not_a_number(argv, argv[1]) : status);
-}
-
-static int builtin_wait(char *const argv[])
-{
-    int status = argv[1] ? 0 : await(0, true), pid;
-    struct procinfo info;
-
-    for (char *const *word = &argv[1]; *word; word++) {
-        if (!text_to_int(*word, &pid) || pid <= 0)
-            return not_a_number(argv, *word);
-        const bool ours = procinfo(pid, &info) < 0 || info.parent == getpid();
-        status = ours ? await(pid, true) : 127;
-    }
-    return status;
-}
-
-typedef int builtin_fn(char *const argv[]);
-
 static builtin_fn *find_builtin(const struct words *words)
 {
-    if (words->count == 0 || words->overflowed)
-        return NULL;
-    if (strcmp(words->argv[0], "cd") == 0)
-        return builtin_cd;
-    if (strcmp(words->argv[0], "exit") == 0)
-        return builtin_exit;
-    return strcmp(words->argv[0], "wait") == 0 ? builtin_wait : NULL;
+    for (size_t i = 0; i < builtin_count && words->count > 0 && !words->overflowed; i++)
+        if (strcmp(words->argv[0], builtins[i].name) == 0)
+            return builtins[i].run;
+    return NULL;
 }
 
 // The result lasts until the next call.
@@ -245,7 +182,7 @@ static void run_chain(const struct node *chain)
 // A plain pipeline needs no shell to look after it, so $! is then its last program.
 static void start_job(const struct node *chain)
 {
-    int pids[NPROC + 1];
+    int pids[NPROC + 1] = {0};
     const int pid = chain->parts->next ? spawn(true) : start_pipeline(chain->parts, true, pids);
 
     if (pid == 0) {
@@ -254,6 +191,9 @@ static void start_job(const struct node *chain)
     }
     if (pid > 0)
         shell.last_job = pid;
+    if (pid > 0 && chain->parts->next)
+        pids[0] = pid;
+    job_add(chain, pids);
     shell.status = pid < 0;
 }
 
