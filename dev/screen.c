@@ -120,5 +120,5 @@ void screen_write(const char *text, size_t n)
 
     // The low byte selects a register, and the high byte goes into it.
     port_write16(CRT_PORT, CURSOR_HIGH | (cursor & 0xff00));
-    port_write16(CRT_PORT, CURSOR_LOW | cursor << 8);
+    port_write16(CRT_PORT, CURSOR_LOW | (cursor & 0xff) << 8);
 }

@@ -112,7 +112,8 @@ while ( my ( $line, $expected ) = splice @dialogue, 0, 2 ) {
     ( ref $expected ? \&like : \&is )->( ask( $machine, $line ), $expected, $line );
 }
 my ( $before, $seconds, $after ) = ( time, ask( $machine, 'date +%s' ), time );
-ok $seconds >= $before - 2 && $seconds <= $after + 2, 'the date is the host\'s' or diag $seconds;
+cmp_ok $seconds, '>=', $before - 2, 'the date is not behind the host';
+cmp_ok $seconds, '<=', $after + 2,  '... nor ahead';
 is $machine->type("poweroff\r")->finish(30), 'success', 'poweroff';
 
 guest_ok 'date', "Wed Jan  1 00:00:00 UTC 2020\n", '... but fixed in a seeded run', seed => 1;

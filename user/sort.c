@@ -63,8 +63,9 @@ static int compare_keys(const char *a, const char *b)
     const struct number x = number_at(a), y = number_at(b);
     if (x.sign != y.sign)
         return x.sign - y.sign;
-    return x.sign *
-           (x.length != y.length ? x.length - y.length : memcmp(x.digits, y.digits, x.length));
+    const int order =
+        x.length != y.length ? x.length - y.length : memcmp(x.digits, y.digits, x.length);
+    return x.sign * order;
 }
 
 static int compare_lines(const void *first, const void *second)
