@@ -81,7 +81,7 @@ my @dialogue = (
     'help'                                => qr/jobs.*Ctrl-A x/s,
     'sleep 98 | sleep 99 & true && (sleep 97; echo no) & jobs | cat' =>
         qr/\A\[1\] \d+ sleep 98 [|] sleep 99\n\[2\] \d+ true && [(]sleep 97; echo no[)]\n\z/,
-    'sleep 0.05 && exit 7 & wait %3; echo $?; kill %1' => "7\n",
+    'true && exit 7 & wait $!; wait %3; echo $?; kill %1' => "7\n",
     'kill -KILL %2; wait; jobs; kill %2'  => "kill: %2: not a number of a process or a job\n",
     '/kill -HUP 1; /kill'                 => qr/no such signal.*\nusage/,
     'cd no; echo $?; cd'                  => "sh: cd: no: no such file or directory\n1\n",

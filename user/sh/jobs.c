@@ -5,12 +5,13 @@
 
 struct job {
     struct list link;
-    int number, count;
+    int number, last_pid, count;
     char text[64];
     int pids[]; // those that have yet to end
 };
 
-static struct list jobs = LIST_INIT(jobs); // the oldest first
+// The oldest first. One that has ended stays until the next starts, so that `wait` can name it.
+static struct list jobs = LIST_INIT(jobs);
 
 // The statuses of the latest children to end, for whoever asks for one after it was collected.
 static struct {
@@ -25,10 +26,6 @@ static void remove_from_job(int pid)
             if (job->pids[i] != pid)
                 continue;
             memmove(&job->pids[i], &job->pids[i + 1], (--job->count - i) * sizeof pid);
-            if (job->count == 0) {
-                list_remove(&job->link);
-                free(job);
-            }
             return;
         }
     }
@@ -71,10 +68,24 @@ void forget_statuses(void)
     ended_count = 0;
 }
 
+static void forget_ended_jobs(void)
+{
+    for (struct list *link = jobs.next; link != &jobs;) {
+        struct job *job = container_of(link, struct job, link);
+
+        link = link->next;
+        if (job->count == 0) {
+            list_remove(&job->link);
+            free(job);
+        }
+    }
+}
+
 void job_add(const struct node *chain, const int *pids)
 {
     int count = 0, number = 1;
 
+    forget_ended_jobs();
     while (pids[count])
         count++;
     struct job *new = count ? malloc(sizeof *new + count * sizeof *pids) : NULL;
@@ -82,7 +93,7 @@ void job_add(const struct node *chain, const int *pids)
         return;
     list_for_each (job, &jobs, struct job, link)
         number = job->number + 1;
-    *new = (struct job){.number = number, .count = count};
+    *new = (struct job){.number = number, .last_pid = pids[count - 1], .count = count};
     memcpy(new->pids, pids, count * sizeof *pids);
 
     size_t length =
@@ -95,7 +106,8 @@ void job_add(const struct node *chain, const int *pids)
 void jobs_print(void)
 {
     list_for_each (job, &jobs, struct job, link)
-        printf(1, "[%d] %d %s\n", job->number, job->pids[job->count - 1], job->text);
+        if (job->count > 0)
+            printf(1, "[%d] %d %s\n", job->number, job->pids[job->count - 1], job->text);
 }
 
 static const struct job *job_named(const char *name)
@@ -114,7 +126,7 @@ int job_pid(const char *name)
 {
     const struct job *job = job_named(name);
 
-    return job ? job->pids[job->count - 1] : 0;
+    return job ? job->last_pid : 0;
 }
 
 // A parent goes first, so that it does not start something else when its child ends.
@@ -135,5 +147,5 @@ bool job_signal(const char *name, int signal)
     for (int i = 0; job && i < job->count; i++)
         signal_family(job->pids[i], signal, all, count);
     free(all);
-    return job;
+    return job && job->count > 0;
 }
