@@ -12,7 +12,8 @@ my $machine = boot_shell(
     qemu_args => [ '-monitor', "unix:$socket,server=on,wait=off" ]
 );
 
-like ask( $machine, "cat\rjunk\cUab\xe2\x82\xac\x7f\bc\r\cD" ), qr/^ac\n\z/m, 'the console edits lines for a program';
+like $machine->type("cat\rjunk\cUab\xe2\x82\xac\x7f\bc\r\cD")->expect(qr/\$ \z/), qr/^ac\n\$ \z/m,
+    'the console edits lines for a program';
 is ask( $machine, "echo ab\x7fc\bd" ),                 "ad\n",   'backspace and delete';
 is ask( $machine, "echo a\xe2\x82\xac\x7f" ),          "a\n",    'backspace takes a whole character';
 is ask( $machine, "nonsense\cU\x7f\x7fecho ok" ),      "ok\n",   'Ctrl-U';
@@ -65,7 +66,11 @@ sub tell_qemu {
 tell_qemu();
 sub send_keys {
     my @keys = @_;
-    tell_qemu("sendkey $_ 1") for @keys;
+    for my $key (@keys) {    # the controller has room for only a few, so wait until it is empty
+        tell_qemu("sendkey $key 1");
+        Time::HiRes::sleep(0.005);
+        1 while tell_qemu('i/b 0x64') =~ /= 0x.[13579bdf]/;
+    }
     return $machine->expect(qr/\n\$ \z/);
 }
 
