@@ -58,8 +58,9 @@ unlike $handout->{'abi/syscalls.h'}{bytes}, qr/childcount/, '... a solution that
 like $said, qr/left out.* answers.txt class\/ labs\/toy\/mine.c tests\/class\//, '... and what is left out is named';
 
 spew( scratch('own/user/later.c'), 'x' );
-my ($second) = dist( scratch('own'), 'second', 'HANDOUT=1' );
+( my $second, $said ) = dist( scratch('own'), 'second', 'HANDOUT=1' );
 ok !$second->{'user/later.c'}, 'a file that nobody has vouched for is not handed out';
+like $said, qr{MANIFEST: user/later.c$}m, '... and is the only one named for that';
 is $second->{'ipc/toy.c'}{bytes}, $answer, 'without LAB there are no starters';
 like +( make_in( $tree, qw(dist HANDOUT=1), $_->[0] ) )[1], $_->[1], "$_->[0] is refused"
     for [ 'LAB=toy solo', qr/both replace ipc\/toy.c/ ], [ 'LAB=tyo', qr/no lab "tyo"/ ];

@@ -36,7 +36,7 @@ sub mention_left_out {
 # The list that a tarball carries, by which a handout made from it can tell what was added since.
 sub with_manifest {
     my ( $files, $vouched ) = @_;
-    my @paths = sort grep { !$vouched || $vouched->{$_} } uniq 'MANIFEST', keys %{$files};
+    my @paths = uniq sort 'MANIFEST', grep { !$vouched || $vouched->{$_} } keys %{$files};
     return { %{$files}, MANIFEST => { bytes => join q{}, map { "$_\n" } @paths } };
 }
 

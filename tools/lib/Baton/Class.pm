@@ -12,7 +12,7 @@ use Baton::Roster  qw(read_roster);
 use Baton::Sandbox qw(sandbox_trouble tool_settings);
 use Baton::Text    qw(say_safely);
 use Baton::Tree    qw(tree_paths);
-use Baton::Util    qw(slurp spew_whole setting output_dir scratch_dir);
+use Baton::Util    qw(slurp spew_whole setting output_dir scratch_dir fork_child reap_child);
 use Baton::Workspace;
 use Digest::SHA;
 use Exporter   qw(import);
@@ -27,15 +27,7 @@ our @EXPORT_OK = qw(grade_submission grade_class);
 my $PAGE = 'class.html';
 my $JSON = JSON::PP->new->latin1->canonical;
 
-my ( $parent, %running ) = $$;    # the entry of the roster that each worker has, by pid
-
-END {
-    local $? = 0;                 # keeps the program's exit status from waitpid
-    if ( $$ == $parent ) {
-        kill TERM => keys %running;
-        waitpid $_, 0 for keys %running;
-    }
-}
+my %running;    # the entry of the roster that each worker has, by pid
 
 # Takes a Baton::Grader, a Baton::Submission and the paths. Options: jobs; prebuilt, a workspace.
 sub grade_submission {
@@ -78,7 +70,7 @@ sub _grader_for {
 
 sub _start_worker {
     my ( $class, $entry, %option ) = @_;
-    my $pid = fork // die "fork: $!\n";
+    my $pid = fork_child();
     return $running{$pid} = $entry if $pid;
 
     srand;    # for the names of scratch folders
@@ -119,7 +111,7 @@ sub _grade_all {
     my $start = time;
     for my $done ( 1 .. $count ) {
         _start_worker( $class, shift @waiting, %option ) while @waiting && keys %running < $class->{jobs};
-        my $entry = delete $running{ wait() };
+        my $entry = delete $running{ reap_child(-1) };
         $entry->{grade} = _kept_grade($entry)
             // _grader_for( $class, $entry )->refuse( unreadable => 'the grader itself failed on it' );
 

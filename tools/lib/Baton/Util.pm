@@ -13,11 +13,11 @@ use POSIX       qw(WNOHANG);
 use Time::HiRes qw(sleep time);
 
 our @EXPORT_OK = qw(slurp spew spew_whole setting number_setting root build_dir scratch_dir find_program
-    output_dir run_program shell_quote median seed_range wildcard);
+    output_dir fork_child reap_child run_program shell_quote median seed_range wildcard);
 
 # A signal must unwind, so that destructors stop QEMU and remove scratch files.
 for my $name (qw(INT TERM HUP PIPE)) {
-    $SIG{$name} = sub { exit 130 };    ## no critic (RequireLocalizedPunctuationVars)
+    $SIG{$name} = sub { _stop_children(); exit 130 };    ## no critic (RequireLocalizedPunctuationVars)
 }
 
 my $ROOT = abs_path( dirname(__FILE__) . '/../../..' );
@@ -111,8 +111,34 @@ sub median {
     return ( $sorted[ $#sorted / 2 ] + $sorted[ @sorted / 2 ] ) / 2;
 }
 
-my %running;    # process groups, by the pid of the process that started them
-END { kill TERM => -$_ for grep { $running{$_} == $$ } keys %running }
+my %children;    # by pid; each leads a process group
+END { _stop_children() }
+
+# Waits a little for them, since they may be using scratch folders that are about to go.
+sub _stop_children {
+    local $? = 0;    # keeps the program's exit status from waitpid
+    kill TERM => map { -$_ } keys %children;
+    my $deadline = time + 5;
+    for my $pid ( keys %children ) {
+        sleep 0.01 while !reap_child( $pid, WNOHANG ) && time < $deadline;
+    }
+    return;
+}
+
+# As fork and waitpid, for a child that is to be stopped, with all that it started, if we end first.
+sub fork_child {
+    my $pid = fork // die "fork: $!\n";
+    setpgrp $pid, $pid;    # both do, since either may run first
+    %children = $pid ? ( %children, $pid => 1 ) : ();
+    return $pid;
+}
+
+sub reap_child {
+    my ( $wanted, $flags ) = @_;
+    my $pid = waitpid $wanted, $flags // 0;
+    delete $children{$pid};
+    return $pid;
+}
 
 # Runs a program with no shell, in a process group of its own. Options: dir, env, input, timeout.
 # Returns its exit status (128 + the signal, if it was killed) and all that it printed.
@@ -122,9 +148,8 @@ sub run_program {
     spew( "$scratch/in",  $option{input} // q{} );
     spew( "$scratch/out", q{} );
 
-    my $pid = fork // die "fork: $!\n";
+    my $pid = fork_child();
     if ( !$pid ) {
-        setpgrp;
         delete @ENV{qw(MAKEFLAGS MFLAGS MAKELEVEL)};
         my %env = ( %ENV, %{ $option{env} // {} } );
         local %ENV = map { defined $env{$_} ? ( $_ => $env{$_} ) : () } keys %env;
@@ -135,15 +160,13 @@ sub run_program {
         print {*STDERR} "$argv->[0]: $!\n";
         POSIX::_exit(127);
     }
-    $running{$pid} = $$;    # not local, which exit would undo before END
     my ( $deadline, $signal ) = ( time + ( $option{timeout} // 600 ), 'TERM' );
-    until ( waitpid $pid, WNOHANG ) {
+    until ( reap_child( $pid, WNOHANG ) ) {
         sleep 0.002;
         next if time < $deadline;
         kill $signal => -$pid;
         ( $deadline, $signal ) = ( time + 5, 'KILL' );
     }
-    delete $running{$pid};
     my $status = $? & 127 ? 128 + ( $? & 127 ) : $? >> 8;
     my $output = slurp("$scratch/out");
     return $signal eq 'KILL' ? ( 124, "$output\n(stopped: out of time)\n" ) : ( $status, $output );
