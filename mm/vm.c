@@ -6,44 +6,15 @@
 #include "lib/string.h"
 #include "mm/cow.h"
 #include "mm/page.h"
+#include "mm/pagetable.h"
 #include "mm/user.h"
 #include "syscall.h"
-
-enum { USER_TABLES = USER_TOP / LARGE_PAGE_SIZE };
-
-// The entry for an address, or NULL if it has no page table.
-static pte_t *find_entry(const struct addrspace *space, uaddr_t address)
-{
-    const pte_t table = space->pgdir[address / LARGE_PAGE_SIZE];
-
-    return table ? (pte_t *)page_of(table) + address / PAGE_SIZE % PTES_PER_PAGE : NULL;
-}
-
-// Likewise, but adds the page table. NULL if there is no memory for it.
-static pte_t *make_entry(struct addrspace *space, uaddr_t address, enum page_need need)
-{
-    pte_t *slot = &space->pgdir[address / LARGE_PAGE_SIZE];
-
-    if (!*slot) {
-        const void *table = page_alloc_zeroed(need);
-        if (!table)
-            return NULL;
-        *slot = to_physical(table) | USER_MAPPING | PAGE_WRITABLE;
-    }
-    return find_entry(space, address);
-}
-
-// How far from `address` towards `end` one page table reaches.
-static uaddr_t table_end(uaddr_t address, uaddr_t end)
-{
-    return MIN(end, (address / LARGE_PAGE_SIZE + 1) * LARGE_PAGE_SIZE);
-}
 
 // Within one page table.
 static int map_pages(struct addrspace *space, uaddr_t start, uint32_t count, bool writable,
                      enum page_need need)
 {
-    pte_t *entries = make_entry(space, start, need);
+    pte_t *entries = make_entry(space->pgdir, start, need);
     const uint32_t filled = entries ? pages_fill(entries, count, need) : 0;
 
     for (uint32_t i = 0; i < filled; i++) {
@@ -71,7 +42,7 @@ static void unmap(struct addrspace *space, uaddr_t start, uaddr_t end, bool tabl
     while (start < end) {
         const uaddr_t stop = table_end(start, end);
         const uint32_t count = DIVIDE_UP(stop - start, PAGE_SIZE);
-        pte_t *entries = find_entry(space, start);
+        pte_t *entries = find_entry(space->pgdir, start);
 
         if (entries) {
             pages_drop(entries, count);
@@ -138,10 +109,10 @@ static void flush_tlb(void)
 static int share(struct addrspace *copy, struct addrspace *original, uaddr_t start, uaddr_t end)
 {
     for (; start < end; start = table_end(start, end)) {
-        pte_t *from = find_entry(original, start);
+        pte_t *from = find_entry(original->pgdir, start);
         if (!from)
             continue;
-        pte_t *to = make_entry(copy, start, PAGE_NORMAL);
+        pte_t *to = make_entry(copy->pgdir, start, PAGE_NORMAL);
         if (!to)
             return -ENOMEM;
         const int err = cow_share(to, from, DIVIDE_UP(table_end(start, end) - start, PAGE_SIZE));
@@ -169,7 +140,7 @@ int vm_fork(struct addrspace *copy, struct addrspace *original)
 
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address)
 {
-    return (char *)page_of(*find_entry(space, address)) + address % PAGE_SIZE;
+    return (char *)page_of(*find_entry(space->pgdir, address)) + address % PAGE_SIZE;
 }
 
 int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
@@ -177,7 +148,7 @@ int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
     if (address >= USER_TOP)
         return -EFAULT;
 
-    pte_t *entry = find_entry(space, address);
+    pte_t *entry = find_entry(space->pgdir, address);
     if (entry && *entry && writing) {
         const int err = cow_unshare(entry);
         forget_translation(address);
