@@ -31,6 +31,8 @@ struct file {
 
 // A copy of `model` with one reference, or NULL if the table is full.
 struct file *file_alloc(struct file model);
+// Adds a reference.
+struct file *file_share(struct file *file);
 // Drops a reference. It may sleep.
 void file_put(struct file *file);
 uint32_t files_in_use(void);
