@@ -60,7 +60,7 @@ STEPPABLE void scheduler(void)
         p->on_cpu = cpu;
         cpu->proc = p;
         cpu->descriptors.tss.kernel_esp = p->stack_top;
-        vm_load(&p->space);
+        vm_load(p->space);
         COUNT(switches);
         TRACE(TRACE_RUN, 0, 0, p->name);
 
@@ -226,7 +226,7 @@ static struct proc *proc_alloc(void)
 // Needs ptable.lock, which also shows that no CPU is still on its stack or page directory.
 static void proc_free(struct proc *p)
 {
-    vm_destroy(&p->space);
+    vm_destroy(p->space);
     list_remove(&p->sibling);
     set_state(p, UNUSED);
     list_push_front(&ptable.free, &p->link);
@@ -242,7 +242,7 @@ void proc_init(void (*start)(void))
 
     start_init = start;
     initproc = proc_alloc();
-    if (!initproc || vm_create(&initproc->space))
+    if (!initproc || !(initproc->space = vm_create()))
         boot_failure("too little memory; raise MEM");
     text_copy(initproc->name, "init", sizeof initproc->name);
     acquire(&ptable.lock);
@@ -260,12 +260,11 @@ STEPPABLE int fork(void)
     struct proc *child = proc_alloc();
     if (!child)
         return -EAGAIN;
-    const int err = vm_fork(&child->space, &self->space);
-    if (err) {
+    if (!(child->space = vm_fork(self->space))) {
         acquire(&ptable.lock);
         proc_free(child);
         release(&ptable.lock);
-        return err;
+        return -ENOMEM;
     }
     *child->tf = *self->tf;
     child->tf->eax = 0; // what fork returns there
@@ -305,7 +304,7 @@ STEPPABLE void exit(int status)
     if (self == initproc)
         power_off(status == 0 ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
     files_close_all();
-    vm_clear(&self->space);
+    vm_clear(self->space);
     lockcheck_leaving_kernel();
 
     acquire(&ptable.lock);

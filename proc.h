@@ -50,7 +50,7 @@ struct proc {
     // Used only by the process itself.
     uintptr_t stack_top;
     struct trapframe *tf; // its user registers
-    struct addrspace space;
+    struct addrspace *space;
     struct file *files[NOFILE];
     struct file *cwd;
     struct txn *txn; // while it is in the file system

@@ -42,7 +42,7 @@ static void page_fault(struct trapframe *tf)
 
     if (!from_user(tf) && !in_user_copy)
         fault_in_kernel(tf, address);
-    const int err = vm_fault(&myproc()->space, address, tf->error & FAULT_WAS_WRITE);
+    const int err = vm_fault(myspace(), address, tf->error & FAULT_WAS_WRITE);
     if (err == -ENOMEM && from_user(tf) && myproc()->pid == INIT_PID) {
         myproc()->sched.preempt = true; // init must not die: let others run, and fault again
     } else if (err && from_user(tf)) {

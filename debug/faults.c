@@ -47,7 +47,7 @@ static const char *user_page_fault_name(const struct trapframe *tf, uint32_t add
     if (address < PAGE_SIZE)
         return "null pointer";
     const bool near_stack_pointer = address - (tf->esp - PAGE_SIZE) < USER_TOP - USER_STACK_LIMIT;
-    if (address >= USER_HEAP_LIMIT || (near_stack_pointer && tf->esp >= myproc()->space.brk))
+    if (address >= USER_HEAP_LIMIT || (near_stack_pointer && tf->esp >= PEEK(myspace()->brk)))
         return "stack overflow";
     return "unmapped address";
 }

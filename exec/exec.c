@@ -2,6 +2,7 @@
 // can fail.
 #include "exec/exec.h"
 
+#include "abi/mman.h"
 #include "debug/trace.h"
 #include "exec/elf.h"
 #include "fs/inode.h"
@@ -16,12 +17,28 @@
 
 #define NO_RETURN_ADDRESS 0xffffffffu
 
+// Two segments may meet within a page, which is then writable if either is.
+static int map_segment(struct addrspace *space, const struct elf_segment *segment)
+{
+    const uaddr_t first = page_floor(segment->address), mapped = space->heap_end;
+    const int protection = PROT_READ | (segment->flags & SEGMENT_WRITABLE ? PROT_WRITE : PROT_EXEC);
+    const int err = first < mapped && protection & PROT_WRITE
+                        ? vm_protect(space, first, mapped, protection)
+                        : 0;
+
+    space->heap_end = page_ceiling(segment->address + segment->memory_size);
+    return err ? err
+               : vm_map(space, (struct vm_region){.start = MAX(first, mapped),
+                                                  .end = space->heap_end,
+                                                  .protection = protection,
+                                                  .use = REGION_PROGRAM});
+}
+
 static int load_segment(struct addrspace *space, struct inode *file,
                         const struct elf_segment *segment)
 {
     const uaddr_t start = segment->address;
-    int result =
-        vm_map(space, start, start + segment->memory_size, segment->flags & SEGMENT_WRITABLE);
+    int result = map_segment(space, segment);
 
     for (uint32_t done = 0, n; done < segment->file_size && result >= 0; done += n) {
         n = MIN(segment->file_size - done, PAGE_SIZE - (start + done) % PAGE_SIZE);
@@ -50,6 +67,7 @@ static int load_program(struct addrspace *space, const char *path, uaddr_t *entr
 
     *entry = program.entry;
     space->heap_start = space->brk = page_ceiling(program.end);
+    space->heap_end = 0;
     for (int i = 0; i < program.count && !err; i++)
         err = load_segment(space, &file, &program.segments[i]);
     return err;
@@ -71,8 +89,10 @@ static int build_stack(struct addrspace *space, const struct arguments *args, ua
     const uint32_t call[] = {NO_RETURN_ADDRESS, args->count, argv};
 
     *esp = argv - 16 - sizeof *call; // the i386 ABI aligns a function's arguments to 16
-    space->stack_low = page_floor(*esp);
-    const int err = vm_map(space, *esp, USER_TOP, true);
+    const int err = vm_map(space, (struct vm_region){.start = page_floor(*esp),
+                                                     .end = USER_TOP,
+                                                     .protection = PROT_READ | PROT_WRITE,
+                                                     .use = REGION_STACK});
     if (err)
         return err;
 
@@ -86,27 +106,24 @@ static int build_stack(struct addrspace *space, const struct arguments *args, ua
 int exec(const char *path, const struct arguments *args)
 {
     struct proc *self = myproc();
-    struct addrspace space;
+    struct addrspace *space = vm_create(), *old = self->space;
     uaddr_t entry = 0, esp = 0;
-    int err = vm_create(&space);
+    int err = space ? TRANSACTION(READING, load_program(space, path, &entry)) : -ENOMEM;
 
     if (!err)
-        err = TRANSACTION(READING, load_program(&space, path, &entry));
-    if (!err)
-        err = build_stack(&space, args, &esp);
+        err = build_stack(space, args, &esp);
     if (err) {
-        vm_destroy(&space);
+        vm_destroy(space);
         return err;
     }
 
-    struct addrspace old = self->space;
     acquire(&ptable.lock); // the scheduler reads the address space, and others read the name
     self->space = space;
-    vm_load(&self->space);
+    vm_load(space);
     text_copy(self->name, path_base(path), sizeof self->name);
     signal_forget_handlers(self);
     release(&ptable.lock);
-    vm_destroy(&old);
+    vm_destroy(old);
 
     fpu_put_away();
     self->fpu.used = false;

@@ -1,4 +1,5 @@
-// How fork gives a child its parent's pages. Neither function sleeps; the caller sees to the TLB.
+// How fork gives a child its parent's pages. The caller holds the address space's lock, and sees
+// to the TLB. Neither function sleeps.
 #pragma once
 
 #include "x86/paging.h"
@@ -6,6 +7,6 @@
 // Fills `count` empty entries with what those at `from` map, some of which may be 0. Returns 0
 // or -ENOMEM.
 int cow_share(pte_t to[], pte_t from[], uint32_t count);
-// For a write to a page that is mapped read-only. Returns 0 once it is writable, -EFAULT if it is
-// not meant to be, or -ENOMEM.
+// For a write that the region allows, but the entry does not. Gives the entry a page that nobody
+// else has, with the same contents, present and writable. Returns 0 or -ENOMEM.
 int cow_unshare(pte_t *entry);

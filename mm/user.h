@@ -34,9 +34,10 @@ int zero_user(uaddr_t to, size_t size);
 int string_from_user(char *to, uaddr_t from, size_t size);
 
 // Whether a buffer lies below the break or within the stack's limit. Calls check this first, so
-// that a buffer which runs off the end fails before any of it is used.
+// that a buffer which runs off the end fails before any of it is used. The copies stay safe
+// if the break then moves.
 INLINE bool user_buffer_fits(uaddr_t start, size_t size)
 {
     return below_kernel(start, size) &&
-           (start >= USER_STACK_LIMIT || start + size <= myspace()->brk);
+           (start >= USER_STACK_LIMIT || start + size <= PEEK(myspace()->brk));
 }

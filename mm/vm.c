@@ -1,140 +1,62 @@
-// User address spaces: their page tables, their faults, and the heap.
+// An address space's life, and giving pages to its regions or taking them away.
 #include "mm/vm.h"
 
-#include "abi/errors.h"
-#include "debug/counters.h"
 #include "lib/string.h"
 #include "mm/cow.h"
-#include "mm/page.h"
 #include "mm/pagetable.h"
-#include "mm/user.h"
-#include "syscall.h"
+#include "mm/region.h"
 
-// Within one page table.
-static int map_pages(struct addrspace *space, uaddr_t start, uint32_t count, bool writable,
-                     enum page_need need)
+_Static_assert(sizeof(struct addrspace) <= PAGE_SIZE, "NREGION is too large");
+
+enum { POPULATE_BYTES = 256 * PAGE_SIZE };
+
+struct addrspace *vm_create(void)
 {
-    pte_t *entries = make_entry(space->pgdir, start, need);
-    const uint32_t filled = entries ? pages_fill(entries, count, need) : 0;
+    struct addrspace *space = page_alloc(PAGE_NORMAL);
 
+    if (!space)
+        return NULL;
+    memset(space, 0, offsetof(struct addrspace, regions));
+    initlock(&space->lock, "address space");
+    if (!(space->pgdir = page_alloc(PAGE_NORMAL))) {
+        page_free(space);
+        return NULL;
+    }
+    memset(space->pgdir, 0, USER_TABLES * sizeof(pte_t));
+    memcpy(&space->pgdir[USER_TABLES], &kernel_pgdir[USER_TABLES],
+           (PTES_PER_PAGE - USER_TABLES) * sizeof(pte_t));
+    return space;
+}
+
+int vm_populate(struct addrspace *space, struct vm_region *region)
+{
+    struct vm_region part = *region;
+
+    part.end = table_end(part.start, MIN(part.end, part.start + POPULATE_BYTES));
+    const int err = region_add(space, part);
+    if (err)
+        return err;
+    region->start = part.end;
+
+    const uint32_t count = (part.end - part.start) / PAGE_SIZE;
+    pte_t *entries = make_entry(space->pgdir, part.start, PAGE_NORMAL);
+    const uint32_t filled = entries ? pages_fill(entries, count, PAGE_NORMAL) : 0;
     for (uint32_t i = 0; i < filled; i++) {
-        if (!(entries[i] & PAGE_PRESENT))
-            memset(page_of(entries[i]), 0, PAGE_SIZE);
-        entries[i] |= USER_MAPPING | (writable ? PAGE_WRITABLE : 0);
+        memset(page_of(entries[i]), 0, PAGE_SIZE);
+        entries[i] |= region_rights(&part);
     }
     return filled < count ? -ENOMEM : 0;
 }
 
-int vm_map(struct addrspace *space, uaddr_t start, uaddr_t end, bool writable)
+int vm_map(struct addrspace *space, struct vm_region region)
 {
     int err = 0;
 
-    for (start = page_floor(start); start < end && !err; start = table_end(start, end))
-        err = map_pages(space, start, DIVIDE_UP(table_end(start, end) - start, PAGE_SIZE), writable,
-                        PAGE_NORMAL);
-    return err;
-}
-
-// Frees the pages from `start` to `end`. With `tables`, or where the range covers a table's
-// start, that table goes too: callers unmap everything from `start` up to the next table.
-static void unmap(struct addrspace *space, uaddr_t start, uaddr_t end, bool tables)
-{
-    while (start < end) {
-        const uaddr_t stop = table_end(start, end);
-        const uint32_t count = DIVIDE_UP(stop - start, PAGE_SIZE);
-        pte_t *entries = find_entry(space->pgdir, start);
-
-        if (entries) {
-            pages_drop(entries, count);
-            memset(entries, 0, count * sizeof *entries);
-        }
-        if (entries && (tables || start % LARGE_PAGE_SIZE == 0)) {
-            pte_t *slot = &space->pgdir[start / LARGE_PAGE_SIZE];
-            void *table = page_of(*slot);
-            *slot = 0;
-            page_free(table);
-        }
-        start = stop;
+    while (region.start < region.end && !err) {
+        acquire(&space->lock);
+        err = vm_populate(space, &region);
+        release(&space->lock);
     }
-}
-
-int vm_create(struct addrspace *space)
-{
-    *space = (struct addrspace){.pgdir = page_alloc(PAGE_NORMAL), .stack_low = USER_TOP};
-    if (!space->pgdir)
-        return -ENOMEM;
-    memset(space->pgdir, 0, USER_TABLES * sizeof(pte_t));
-    memcpy(&space->pgdir[USER_TABLES], &kernel_pgdir[USER_TABLES],
-           (PTES_PER_PAGE - USER_TABLES) * sizeof(pte_t));
-    return 0;
-}
-
-void vm_clear(struct addrspace *space)
-{
-    unmap(space, 0, space->brk, true);
-    unmap(space, space->stack_low, USER_TOP, true);
-    // Not the whole struct at once: if we are preempted halfway, the scheduler loads `pgdir`.
-    space->heap_start = space->brk = 0;
-    space->stack_low = USER_TOP;
-}
-
-void vm_destroy(struct addrspace *space)
-{
-    if (space->pgdir) {
-        vm_clear(space);
-        page_free(space->pgdir);
-        space->pgdir = NULL;
-    }
-}
-
-void vm_load(struct addrspace *space)
-{
-    const pte_t *pgdir = space ? space->pgdir : kernel_pgdir;
-
-    mycpu()->space = space;
-    if (mycpu()->pgdir != pgdir) {
-        mycpu()->pgdir = pgdir;
-        write_cr3(to_physical(pgdir));
-        COUNT(cr3_loads);
-    }
-}
-
-// For after taking pages or rights away from the loaded address space.
-static void flush_tlb(void)
-{
-    write_cr3(read_cr3());
-    COUNT(cr3_loads);
-}
-
-static int share(struct addrspace *copy, struct addrspace *original, uaddr_t start, uaddr_t end)
-{
-    for (; start < end; start = table_end(start, end)) {
-        pte_t *from = find_entry(original->pgdir, start);
-        if (!from)
-            continue;
-        pte_t *to = make_entry(copy->pgdir, start, PAGE_NORMAL);
-        if (!to)
-            return -ENOMEM;
-        const int err = cow_share(to, from, DIVIDE_UP(table_end(start, end) - start, PAGE_SIZE));
-        if (err)
-            return err;
-    }
-    return 0;
-}
-
-int vm_fork(struct addrspace *copy, struct addrspace *original)
-{
-    int err = vm_create(copy);
-
-    if (err)
-        return err;
-    copy->heap_start = original->heap_start;
-    copy->brk = original->brk;
-    copy->stack_low = original->stack_low;
-    err = share(copy, original, 0, original->brk);
-    if (!err)
-        err = share(copy, original, original->stack_low, USER_TOP);
-    flush_tlb();
     return err;
 }
 
@@ -143,57 +65,158 @@ void *vm_kernel_address(const struct addrspace *space, uaddr_t address)
     return (char *)page_of(*find_entry(space->pgdir, address)) + address % PAGE_SIZE;
 }
 
-int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
+// Clears some bits in the entries for [start, end). When it returns, no TLB remembers them.
+static void withdraw(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t rights)
 {
-    if (address >= USER_TOP)
-        return -EFAULT;
+    pte_t had = 0;
 
-    pte_t *entry = find_entry(space->pgdir, address);
-    if (entry && *entry && writing) {
-        const int err = cow_unshare(entry);
-        forget_translation(address);
-        return err;
+    for (uaddr_t at = start; at < end; at = table_end(at, end)) {
+        pte_t *entries = find_entry(space->pgdir, at);
+        const uint32_t count = entries ? (table_end(at, end) - at) / PAGE_SIZE : 0;
+
+        for (uint32_t i = 0; i < count; i++) {
+            had |= entries[i];
+            entries[i] &= ~rights;
+        }
     }
-    if (address >= USER_STACK_LIMIT && !(entry && *entry)) {
-        space->stack_low = MIN(space->stack_low, page_floor(address));
-        return map_pages(space, address, 1, true, PAGE_URGENT);
-    }
-    return -EFAULT;
+    if (had & rights)
+        tlb_forget(space, start, end);
 }
 
-static int grow_heap(struct addrspace *space, uint32_t bytes)
+// For addresses within one page table that are no longer in a region. Nothing is freed until it is
+// out of the processor's reach.
+static void free_pages(struct addrspace *space, uaddr_t start, uaddr_t end)
 {
-    const uaddr_t old = space->brk, new_pages = page_ceiling(old);
+    const uaddr_t base = start & -LARGE_PAGE_SIZE;
+    const uint32_t count = (end - start) / PAGE_SIZE;
+    pte_t *entries = find_entry(space->pgdir, start), *slot = &space->pgdir[base / LARGE_PAGE_SIZE];
 
-    if (bytes > USER_HEAP_LIMIT - old || bytes / PAGE_SIZE > pages_available())
-        return -ENOMEM;
-    // The rest of the last page is mapped already, and may have been written to.
-    int err = zero_user(old, MIN(bytes, new_pages - old));
-    if (!err && (err = vm_map(space, new_pages, old + bytes, true))) {
-        unmap(space, new_pages, old + bytes, false);
-        flush_tlb();
+    if (entries && region_in(space, base, base + LARGE_PAGE_SIZE)) {
+        withdraw(space, start, end, PAGE_PRESENT);
+        pages_drop(entries, count);
+        memset(entries, 0, count * sizeof *entries);
+    } else if (entries) {
+        void *table = page_of(*slot);
+        *slot = 0;
+        tlb_forget(space, start, end);
+        pages_drop(entries, count);
+        page_free(table);
     }
-    if (!err)
-        space->brk += bytes;
-    return err;
 }
 
-static int shrink_heap(struct addrspace *space, uint32_t bytes)
+int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end)
 {
-    if (bytes > space->brk - space->heap_start)
-        return -EINVAL;
-    unmap(space, page_ceiling(space->brk - bytes), space->brk, false);
-    space->brk -= bytes;
-    flush_tlb();
+    for (struct vm_region *region; (region = region_in(space, start, end));) {
+        const uaddr_t from = MAX(start, region->start), to = MIN(end, region->end);
+        const int err = region_cut(space, region, from, to);
+
+        if (err)
+            return err;
+        for (uaddr_t at = from; at < to; at = table_end(at, to))
+            free_pages(space, at, table_end(at, to));
+        start = to;
+    }
     return 0;
 }
 
-int sys_sbrk(const int32_t *arg)
+// Rights are only ever taken from the entries. Were one made writable here, a child could write
+// to a page that it still shares with its parent.
+int vm_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protection)
 {
-    const int change = arg[0];
-    struct addrspace *space = myspace();
-    const uaddr_t old = space->brk;
-    const int err = change >= 0 ? grow_heap(space, change) : shrink_heap(space, -(uint32_t)change);
+    acquire(&space->lock);
+    const int err =
+        regions_cover(space, start, end) ? regions_protect(space, start, end, protection) : -ENOMEM;
+    if (!err && !(protection & PROT_WRITE))
+        withdraw(space, start, end, PAGE_WRITABLE | (protection ? 0 : PAGE_PRESENT));
+    release(&space->lock);
+    return err;
+}
 
-    return err ? err : (int)old;
+static void drop_pages(const struct addrspace *space, const struct vm_region *region)
+{
+    for (uaddr_t at = region->start; at < region->end; at = table_end(at, region->end)) {
+        const pte_t *entries = find_entry(space->pgdir, at);
+        if (entries)
+            pages_drop(entries, (table_end(at, region->end) - at) / PAGE_SIZE);
+    }
+}
+
+static void drop_tables(struct addrspace *space, const struct vm_region *region)
+{
+    for (uaddr_t at = region->start; at < region->end; at = table_end(at, region->end)) {
+        const pte_t table = space->pgdir[at / LARGE_PAGE_SIZE];
+        space->pgdir[at / LARGE_PAGE_SIZE] = 0;
+        if (table)
+            page_free(page_of(table));
+    }
+}
+
+// Nobody will use these addresses again, so the TLB does not matter.
+void vm_clear(struct addrspace *space)
+{
+    acquire(&space->lock); // for those who only look
+    const struct vm_region *const end = &space->regions[space->count];
+    space->brk = space->count = 0;
+    release(&space->lock);
+
+    for (const struct vm_region *region = space->regions; region < end; region++)
+        drop_pages(space, region);
+    for (const struct vm_region *region = space->regions; region < end; region++)
+        drop_tables(space, region);
+}
+
+void vm_destroy(struct addrspace *space)
+{
+    if (space) {
+        vm_clear(space);
+        page_free(space->pgdir);
+        page_free(space);
+    }
+}
+
+static int share(struct addrspace *copy, struct addrspace *original, const struct vm_region *region)
+{
+    int err = 0;
+
+    copy->regions[copy->count++] = *region;
+    for (uaddr_t at = region->start; at < region->end && !err; at = table_end(at, region->end)) {
+        pte_t *from = find_entry(original->pgdir, at);
+        if (!from)
+            continue;
+        pte_t *to = make_entry(copy->pgdir, at, PAGE_NORMAL);
+        err = to ? cow_share(to, from, (table_end(at, region->end) - at) / PAGE_SIZE) : -ENOMEM;
+    }
+    return err;
+}
+
+struct addrspace *vm_fork(struct addrspace *original)
+{
+    struct addrspace *copy = vm_create();
+    int err = 0;
+
+    if (!copy)
+        return NULL;
+    acquire(&original->lock);
+    copy->heap_start = original->heap_start;
+    copy->brk = original->brk;
+    copy->heap_end = original->heap_end;
+    for (int i = 0; i < original->count && !err; i++)
+        err = share(copy, original, &original->regions[i]);
+    tlb_forget(original, 0, USER_TOP);
+    release(&original->lock);
+
+    if (err)
+        vm_destroy(copy);
+    return err ? NULL : copy;
+}
+
+uint32_t vm_size(struct addrspace *space)
+{
+    acquire(&space->lock);
+    uint32_t size = space->brk;
+    for_each_region (region, space)
+        if (region->start >= space->brk)
+            size += region->end - region->start;
+    release(&space->lock);
+    return size;
 }

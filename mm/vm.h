@@ -1,30 +1,49 @@
-// User address spaces. Only its own process changes one, and a CPU has it loaded only while it
-// runs that process, so there is no lock and no other CPU's TLB to tell.
+// User address spaces. The regions say what each address is for, and what may be done with it. A
+// page table entry never allows more than its region, but often less: a fault then puts it right.
 #pragma once
 
+#include "abi/limits.h"
 #include "mm/layout.h"
-#include "x86/cpu.h"
+#include "spinlock.h"
 
-// Pages are mapped only in [0, brk) and [stack_low, USER_TOP).
-struct addrspace {
-    pte_t *pgdir;
-    uaddr_t heap_start, brk;
-    uaddr_t stack_low;
+// Whole pages that are treated alike.
+struct vm_region {
+    uaddr_t start, end;
+    uint32_t protection : 3; // PROT_READ and so on
+    uint32_t use : 2;        // an enum region_use
 };
 
-// Those that return int give 0 or a negative error. After an error, vm_destroy still works.
-int vm_create(struct addrspace *space);
+// It takes one page.
+struct addrspace {
+    pte_t *pgdir;
+    uaddr_t heap_start;
+
+    struct spinlock lock; // guards the rest, and the page tables
+    uaddr_t brk;
+    uaddr_t heap_end; // of the heap's pages; further than the break needs while sbrk is at work
+    int count;
+    struct vm_region regions[NREGION + 1]; // in order; the spare is for one about to be merged
+};
+
+// Those that return int give 0 or a negative error.
+
+// An empty one, or NULL.
+struct addrspace *vm_create(void);
 // Frees everything but the page directory, and so may be used on the loaded address space.
 void vm_clear(struct addrspace *space);
+// It takes NULL too.
 void vm_destroy(struct addrspace *space);
+// A copy-on-write duplicate, or NULL.
+struct addrspace *vm_fork(struct addrspace *original);
 
-// Makes `copy` a copy-on-write duplicate of the loaded address space, `original`.
-int vm_fork(struct addrspace *copy, struct addrspace *original);
-
-// Gives zeroed pages to what is unmapped in [start, end). Set brk or stack_low to cover it first.
-int vm_map(struct addrspace *space, uaddr_t start, uaddr_t end, bool writable);
-// The kernel's own address for a mapped user byte, for filling a space that is not loaded.
+// Adds a region, and gives it zeroed pages at once. For filling a space that is not yet in use.
+int vm_map(struct addrspace *space, struct vm_region region);
+// The kernel's own address for a mapped user byte, likewise.
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address);
+// Every page of [start, end) must be in a region.
+int vm_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protection);
+// The addresses below the break, and those in use above it.
+uint32_t vm_size(struct addrspace *space);
 
 // Makes this CPU use an address space or, for NULL, only the kernel's. Interrupts must be off.
 void vm_load(struct addrspace *space);

@@ -24,7 +24,7 @@ static struct procinfo describe(struct proc *p)
         .effective = p->sched.effective,
         .tickets = p->sched.tickets,
         .affinity = p->sched.affinity,
-        .memory_bytes = PEEK(p->space.brk) + (USER_TOP - PEEK(p->space.stack_low)), // only for show
+        .memory_bytes = vm_size(p->space),
         .usage = p->usage,
     };
 

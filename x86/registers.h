@@ -21,7 +21,6 @@
 #define PAGE_UNCACHED 0x018
 #define PAGE_TOUCHED 0x060 // accessed and dirty; set up front, to save the processor doing it
 #define PAGE_LARGE 0x080
-#define PAGE_COPY_ON_WRITE 0x200 // a bit that the processor leaves to software
 
 #define FAULT_WAS_WRITE 0x2 // in a page fault's error code
 

@@ -1,0 +1,53 @@
+// Changing an address space, for the files of mm/. All of these need its lock.
+#pragma once
+
+#include "abi/errors.h"
+#include "abi/mman.h"
+#include "mm/vm.h"
+
+#define for_each_region(name, space)                                                          \
+    for (struct vm_region *name = (space)->regions; name < &(space)->regions[(space)->count]; \
+         name++)
+
+// ---- region.c: the list of regions
+
+// The first that has any part in [start, end), or NULL.
+struct vm_region *region_in(struct addrspace *space, uaddr_t start, uaddr_t end);
+// Whether every address of [start, end) is in some region.
+bool regions_cover(struct addrspace *space, uaddr_t start, uaddr_t end);
+// -ENOMEM if the list is full, or the place is taken.
+int region_add(struct addrspace *space, struct vm_region region);
+// Takes [start, end) out of a region, in which it lies. -ENOMEM if it leaves two, and one is too
+// many.
+int region_cut(struct addrspace *space, struct vm_region *region, uaddr_t start, uaddr_t end);
+// Gives [start, end), which regions must cover, a protection. -ENOMEM if the list is too full.
+int regions_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protection);
+
+static inline struct vm_region *region_at(struct addrspace *space, uaddr_t address)
+{
+    return region_in(space, address, address + 1);
+}
+
+// The bits for the entry of a page that nobody else has.
+static inline pte_t region_rights(const struct vm_region *region)
+{
+    return USER_MAPPING | (region->protection & PROT_WRITE ? PAGE_WRITABLE : 0);
+}
+
+// ---- vm.c: their pages
+
+// Adds the first part of `region`, with zeroed pages, and moves its start past that part. It does
+// only so much at a time, because interrupts are off.
+int vm_populate(struct addrspace *space, struct vm_region *region);
+// Removes whatever is in [start, end).
+int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end);
+
+// ---- fault.c
+
+// What vm_fault does with the lock.
+int vm_resolve(struct addrspace *space, uaddr_t address, bool writing);
+
+// ---- tlb.c
+
+// After taking pages or rights away from [start, end), makes the processor forget them.
+void tlb_forget(const struct addrspace *space, uaddr_t start, uaddr_t end);
