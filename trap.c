@@ -86,6 +86,7 @@ void trap(struct trapframe *tf)
     } else if (tf->vector == VECTOR_NMI) { // can arrive anywhere, so must take no lock
         if (machine_is_stopping())
             stop_this_cpu();
+        tlb_answer();
         watchdog_answer(tf);
         return;
     } else if (tf->vector >= VECTOR_IRQ0) {

@@ -58,7 +58,7 @@ struct procinfo {
 struct counters {
     uint32_t switches;
     uint32_t cr3_loads;
-    uint32_t kicks;            // interrupts sent to make another CPU schedule
+    uint32_t kicks;            // interrupts sent to make another CPU schedule, or clear its TLB
     uint32_t records_examined; // by all wakeups
     uint32_t disk_commands;
 };

@@ -49,5 +49,5 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing);
 
 // ---- tlb.c
 
-// After taking pages or rights away from [start, end), makes the processor forget them.
+// After taking pages or rights away from [start, end), makes every CPU forget them.
 void tlb_forget(const struct addrspace *space, uaddr_t start, uaddr_t end);

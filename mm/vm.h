@@ -21,6 +21,7 @@ struct addrspace {
     struct spinlock lock; // guards the rest, and the page tables
     uaddr_t brk;
     uaddr_t heap_end; // of the heap's pages; further than the break needs while sbrk is at work
+    bool threaded;    // it may be loaded on several CPUs
     int count;
     struct vm_region regions[NREGION + 1]; // in order; the spare is for one about to be merged
 };
@@ -47,6 +48,11 @@ uint32_t vm_size(struct addrspace *space);
 
 // Makes this CPU use an address space or, for NULL, only the kernel's. Interrupts must be off.
 void vm_load(struct addrspace *space);
+
+// Before a second thread uses it.
+void vm_expect_threads(struct addrspace *space);
+// For the non-maskable interrupt: clears this CPU's TLB, if another CPU has asked for that.
+void tlb_answer(void);
 
 // The current process's.
 INSTRUCTION struct addrspace *myspace(void)

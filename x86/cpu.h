@@ -25,6 +25,8 @@ struct cpu {
     uint32_t tick;                // in which its timer last interrupted it
     bool started, stopped;
 
+    bool tlb_stale; // set by any CPU, atomically; see mm/tlb.c
+
     // Guarded by ptable.lock.
     struct list runqueue;
     bool idle; // halted, and not yet given work

@@ -42,10 +42,11 @@ bool race_enter(void)
 void race_leave(void)
 {
     const int id = mycpu()->id;
+    const bool were_on = per_cpu[id].interrupts_were_on; // an NMI may soon enter, and change it
 
     __atomic_store_n(&locked, false, __ATOMIC_RELEASE);
-    per_cpu[id].in_checker = false;
-    if (per_cpu[id].interrupts_were_on)
+    __atomic_store_n(&per_cpu[id].in_checker, false, __ATOMIC_RELEASE);
+    if (were_on)
         interrupts_on();
 }
 
