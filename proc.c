@@ -59,7 +59,7 @@ STEPPABLE void scheduler(void)
         set_state(p, RUNNING);
         p->on_cpu = cpu;
         cpu->proc = p;
-        cpu->descriptors.tss.kernel_esp = p->stack_top;
+        descriptors_for_thread(&cpu->descriptors, p->stack_top, p->local_base);
         vm_load(p->space);
         COUNT(switches);
         TRACE(TRACE_RUN, 0, 0, p->name);
@@ -268,6 +268,7 @@ STEPPABLE int fork(void)
     }
     *child->tf = *self->tf;
     child->tf->eax = 0; // what fork returns there
+    child->local_base = self->local_base;
     fpu_put_away();
     fpu_copy(&child->fpu, &self->fpu);
     files_inherit(child);

@@ -50,6 +50,7 @@ struct proc {
     // Used only by the process itself.
     uintptr_t stack_top;
     struct trapframe *tf; // its user registers
+    uaddr_t local_base;   // where its %gs starts
     struct addrspace *space;
     struct file *files[NOFILE];
     struct file *cwd;

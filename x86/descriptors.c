@@ -1,5 +1,5 @@
-// Descriptor tables. Paging does the protecting, so segments are flat, except for THIS_CPU: it
-// has the same selector everywhere but a different base in each CPU's table.
+// Descriptor tables. Paging does the protecting, so segments are flat, except for THIS_CPU and
+// THREAD_LOCAL: each has the same selector everywhere, but a different base in each CPU's table.
 #include "x86/descriptors.h"
 
 #include "abi/calls.h"
@@ -62,6 +62,7 @@ static void build_tables(struct cpu *cpu)
     own->gdt[KERNEL_DS / 8] = FLAT_DATA_DESCRIPTOR;
     own->gdt[USER_CS / 8] = FLAT_CODE_DESCRIPTOR | user;
     own->gdt[USER_DS / 8] = FLAT_DATA_DESCRIPTOR | user;
+    own->gdt[THREAD_LOCAL / 8] = FLAT_DATA_DESCRIPTOR | user;
     own->gdt[THIS_CPU / 8] = small_segment(cpu, sizeof *cpu, ACCESS_DATA);
     own->gdt[MAIN_TSS / 8] = small_segment(&own->tss, sizeof own->tss, ACCESS_TSS);
     own->gdt[DOUBLE_FAULT_TSS / 8] =

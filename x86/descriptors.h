@@ -28,3 +28,15 @@ struct descriptors {
 void idt_init(const char *stubs);
 // Builds and loads the tables of the calling CPU. After this, mycpu() works and traps are caught.
 void descriptors_init(struct cpu *cpu);
+
+// Sets what differs between threads. The new base counts from the next return to user mode, which
+// loads %gs. Interrupts must be off.
+INLINE void descriptors_for_thread(struct descriptors *own, uintptr_t stack_top, uint32_t base)
+{
+    uint8_t *descriptor = (uint8_t *)&own->gdt[THREAD_LOCAL / 8];
+
+    own->tss.kernel_esp = stack_top;
+    *(uint16_t *)&descriptor[2] = base; // the processor wants it in three pieces
+    descriptor[4] = base >> 16;
+    descriptor[7] = base >> 24;
+}

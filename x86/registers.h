@@ -32,7 +32,8 @@
 #define THIS_CPU 0x28 // starts at this CPU's struct cpu
 #define MAIN_TSS 0x30
 #define DOUBLE_FAULT_TSS 0x38
-#define SEGMENT_COUNT 8
+#define THREAD_LOCAL 0x43 // a program's %gs; starts at the running thread's own base
+#define SEGMENT_COUNT 9
 
 // Base 0, limit 4 GiB, 32-bit, ring 0.
 #define FLAT_CODE_DESCRIPTOR 0x00cf9b000000ffff

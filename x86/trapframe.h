@@ -47,7 +47,7 @@ static inline struct trapframe trapframe_for_user(uint32_t entry, uint32_t esp)
         .ds = USER_DS,
         .es = USER_DS,
         .fs = USER_DS,
-        .gs = USER_DS,
+        .gs = THREAD_LOCAL,
     };
 }
 
