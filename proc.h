@@ -52,9 +52,11 @@ struct proc {
     struct trapframe *tf; // its user registers
     uaddr_t local_base;   // where its %gs starts
     struct addrspace *space;
-    struct file *files[NOFILE];
-    struct file *cwd;
-    struct txn *txn; // while it is in the file system
+    struct fdtable *fdtable;
+    bool threaded;                     // other threads may share those two
+    bool borrowing;                    // there is something in the next
+    struct file *borrowed[NOFILE + 1]; // see fs/fdtable.c
+    struct txn *txn;                   // while it is in the file system
     int last_error;
     struct fpu_state fpu;
 };

@@ -3,6 +3,7 @@
 #include "syscall.h"
 
 #include "debug/trace.h"
+#include "fs/file.h"
 #include "mm/user.h"
 #include "proc.h"
 
@@ -48,6 +49,8 @@ STEPPABLE void syscall(void)
     struct proc *self = myproc();
     const int result = dispatch(self->tf);
 
+    if (unlikely(self->borrowing))
+        files_give_back();
     if (result < 0)
         self->last_error = -result;
     self->tf->eax = result < 0 ? -1 : result;

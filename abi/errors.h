@@ -14,6 +14,7 @@
     X(EAGAIN, 11, "too many processes")                \
     X(ENOMEM, 12, "out of memory")                     \
     X(EFAULT, 14, "bad address")                       \
+    X(EBUSY, 16, "in use by another thread")           \
     X(EEXIST, 17, "file exists")                       \
     X(ENODEV, 19, "no such device")                    \
     X(ENOTDIR, 20, "not a directory")                  \

@@ -19,7 +19,8 @@ static int copy_in(void *to, const void *from, size_t size)
     return copy_from_user(to, (uaddr_t)from, size);
 }
 
-// Returns whether it had to. With one reference the file is ours alone, and stays so for the call.
+// Returns whether it had to. With one reference the file is ours alone, and stays so for the call:
+// in a process with threads, file_get has added a second.
 static bool lock_offset(struct file *file)
 {
     const bool shared = __atomic_load_n(&file->references, __ATOMIC_ACQUIRE) > 1;

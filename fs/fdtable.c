@@ -1,5 +1,7 @@
-// Each process's descriptors. A process has one thread, so they need no lock, and a file cannot be
-// closed under a call that is using it.
+// A process's descriptors, which its threads share. Two rules keep one thread from pulling a file
+// from under another's call, and cost a process with one thread nothing:
+//   - a call borrows a reference to each file that it looks up, until it returns;
+//   - a file that a call creates is hidden from other threads until then, as it may be unfinished.
 #include "fs/device.h"
 #include "fs/diskfile.h"
 #include "fs/file.h"
@@ -9,41 +11,160 @@
 #include "proc.h"
 #include "syscall.h"
 
-struct file *file_get(int fd)
+enum { CWD = NOFILE }; // the current directory is kept like one more descriptor
+
+struct fdtable {
+    struct spinlock lock; // guards the files, and their `creator`
+    struct file *files[NOFILE + 1];
+    struct fdtable *next_free;
+};
+
+static struct {
+    struct spinlock lock; // guards the rest
+    struct fdtable *freed;
+    uint32_t ever_used;
+} pool = {.lock = SPINLOCK("descriptor tables")};
+
+static struct fdtable all_tables[NPROC];
+
+// An empty one. There are as many as processes, so it cannot fail.
+static struct fdtable *table_alloc(void)
 {
-    return fd >= 0 && fd < NOFILE ? myproc()->files[fd] : NULL;
+    acquire(&pool.lock);
+    struct fdtable *table = pool.freed ? pool.freed : &all_tables[pool.ever_used++];
+    pool.freed = table->next_free;
+    release(&pool.lock);
+    table->lock.record = (struct lock_record){.name = "descriptors", .one_of_many = true};
+    return table;
 }
 
-static int lowest_free(void)
+static void table_free(struct fdtable *table)
 {
-    struct file *const *files = myproc()->files;
+    acquire(&pool.lock);
+    table->next_free = pool.freed;
+    pool.freed = table;
+    release(&pool.lock);
+}
 
+// The file in a slot, unless it is hidden from us. Needs the table's lock.
+static struct file *visible(const struct proc *self, int slot)
+{
+    struct file *file = self->fdtable->files[slot];
+
+    return file && (!file->creator || file->creator == self) ? file : NULL;
+}
+
+static void borrow(struct proc *self, int slot, struct file *file)
+{
+    self->borrowed[slot] = file_share(file);
+    self->borrowing = true;
+}
+
+static struct file *look_up_among_threads(struct proc *self, int slot)
+{
+    acquire(&self->fdtable->lock);
+    if (!self->borrowed[slot] && visible(self, slot))
+        borrow(self, slot, visible(self, slot));
+    release(&self->fdtable->lock);
+    return self->borrowed[slot];
+}
+
+INLINE struct file *look_up(int slot)
+{
+    struct proc *self = myproc();
+
+    return unlikely(self->threaded) ? look_up_among_threads(self, slot)
+                                    : self->fdtable->files[slot];
+}
+
+struct file *file_get(int fd)
+{
+    return fd >= 0 && fd < NOFILE ? look_up(fd) : NULL;
+}
+
+struct file *file_cwd(void)
+{
+    return look_up(CWD);
+}
+
+void files_give_back(void)
+{
+    struct proc *self = myproc();
+
+    for (int slot = 0; slot <= CWD; slot++) {
+        struct file *file = self->borrowed[slot];
+        if (!file)
+            continue;
+        self->borrowed[slot] = NULL;
+        if (file->creator) { // then it is we, so looking needs no lock
+            acquire(&self->fdtable->lock);
+            file->creator = NULL;
+            release(&self->fdtable->lock);
+        }
+        file_put(file);
+    }
+    self->borrowing = false;
+}
+
+// Needs the table's lock. To this call, a borrowed descriptor still means the borrowed file.
+static int lowest_free(const struct proc *self)
+{
     for (int fd = 0; fd < NOFILE; fd++)
-        if (!files[fd])
+        if (!self->fdtable->files[fd] && !self->borrowed[fd])
             return fd;
     return -EMFILE;
 }
 
 int file_create(struct file model)
 {
-    const int fd = lowest_free();
+    struct proc *self = myproc();
+    struct file *file = NULL;
 
-    if (fd < 0)
-        return fd;
-    return (myproc()->files[fd] = file_alloc(model)) ? fd : -ENFILE;
+    model.creator = self->threaded ? self : NULL;
+    acquire(&self->fdtable->lock);
+    const int fd = lowest_free(self);
+    if (fd >= 0)
+        file = self->fdtable->files[fd] = file_alloc(model);
+    if (file && self->threaded)
+        borrow(self, fd, file);
+    release(&self->fdtable->lock);
+    return fd < 0 || file ? fd : -ENFILE;
+}
+
+static void let_go(struct file *file)
+{
+    if (file->kind->close)
+        file->kind->close(file);
+    file_put(file);
+}
+
+// Puts a file, or NULL, in a slot, and closes what was there. Returns whether there was anything,
+// or -EBUSY if that is hidden.
+static int replace(int slot, struct file *file)
+{
+    struct proc *self = myproc();
+
+    acquire(&self->fdtable->lock);
+    struct file *old = self->fdtable->files[slot];
+    const bool hidden = old != visible(self, slot);
+    if (!hidden)
+        self->fdtable->files[slot] = file ? file_share(file) : NULL;
+    release(&self->fdtable->lock);
+
+    if (old && !hidden)
+        let_go(old);
+    return hidden ? -EBUSY : old != NULL;
 }
 
 int file_close(int fd)
 {
-    struct file *file = file_get(fd);
+    return fd >= 0 && fd < NOFILE && replace(fd, NULL) > 0 ? 0 : -EBADF;
+}
 
-    if (!file)
-        return -EBADF;
-    myproc()->files[fd] = NULL;
-    if (file->kind->close)
-        file->kind->close(file);
-    file_put(file);
-    return 0;
+void file_set_cwd(struct file *dir)
+{
+    replace(CWD, dir);
+    file_put(dir);
 }
 
 int file_create_object(const struct file_kind *kind, void **object)
@@ -72,30 +193,39 @@ void files_inherit(struct proc *child)
 {
     const struct proc *self = myproc();
 
-    for (int fd = 0; fd < NOFILE; fd++)
-        if (self->files[fd])
-            child->files[fd] = file_share(self->files[fd]);
-    child->cwd = file_share(self->cwd);
+    child->fdtable = table_alloc();
+    acquire(&self->fdtable->lock);
+    for (int slot = 0; slot <= CWD; slot++)
+        if (visible(self, slot))
+            child->fdtable->files[slot] = file_share(visible(self, slot));
+    release(&self->fdtable->lock);
 }
 
+// Any other threads have ended.
 void files_close_all(void)
 {
     struct proc *self = myproc();
 
-    for (int fd = 0; fd < NOFILE; fd++)
-        if (self->files[fd])
-            file_close(fd);
-    file_put(self->cwd);
-    self->cwd = NULL;
+    if (self->borrowing)
+        files_give_back();
+    for (int slot = 0; slot <= CWD; slot++) {
+        struct file *file = self->fdtable->files[slot];
+        if (file) {
+            self->fdtable->files[slot] = NULL;
+            let_go(file);
+        }
+    }
+    table_free(self->fdtable);
 }
 
 // The console does not depend on a file that the user could remove, or a disk that may be full.
 void files_for_init(void)
 {
+    myproc()->fdtable = table_alloc();
     for (int fd = 0; fd < 3; fd++)
         file_create((struct file){.kind = &terminal_kind, .readable = true, .writable = true});
     TRANSACTION(CHANGING, inode_hold(ROOT_INODE));
-    myproc()->cwd = file_alloc((struct file){.kind = &diskfile_kind, .inode = ROOT_INODE});
+    file_set_cwd(file_alloc((struct file){.kind = &diskfile_kind, .inode = ROOT_INODE}));
 }
 
 int sys_close(const int32_t *arg)
@@ -108,11 +238,16 @@ int sys_close(const int32_t *arg)
 int sys_dup(const int32_t *arg)
 {
     const int old = arg[0];
+    struct proc *self = myproc();
     struct file *file = file_get(old);
-    const int fd = file ? lowest_free() : -EBADF;
 
+    if (!file)
+        return -EBADF;
+    acquire(&self->fdtable->lock);
+    const int fd = lowest_free(self);
     if (fd >= 0)
-        myproc()->files[fd] = file_share(file);
+        self->fdtable->files[fd] = file_share(file);
+    release(&self->fdtable->lock);
     return fd;
 }
 
@@ -124,9 +259,6 @@ int sys_dup2(const int32_t *arg)
 
     if (!file || fd < 0 || fd >= NOFILE)
         return -EBADF;
-    if (fd != old) {
-        file_close(fd);
-        myproc()->files[fd] = file_share(file);
-    }
-    return fd;
+    const int err = fd == old ? 0 : replace(fd, file);
+    return err < 0 ? err : fd;
 }

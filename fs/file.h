@@ -25,7 +25,8 @@ struct file {
     uint32_t inode;  // held while the file is open; 0 if it is not on the disk
     uint32_t offset; // guarded by `position`, if the file is shared
     struct sleeplock position;
-    void *object; // a pipe, semaphore or lock
+    void *object;         // a pipe, semaphore or lock
+    struct proc *creator; // hides it from other threads; see fs/fdtable.c
     struct file *next_free;
 };
 
@@ -39,7 +40,7 @@ uint32_t files_in_use(void);
 
 // The rest are about the current process's descriptors.
 
-// NULL for a bad descriptor.
+// NULL for a bad descriptor. The file lasts until the call returns, whatever other threads do.
 struct file *file_get(int fd);
 // Allocates a file, and returns the lowest free descriptor for it, or an error.
 int file_create(struct file model);
@@ -51,6 +52,13 @@ void file_free_object(struct file *file);
 // NULL unless the descriptor is of that kind.
 void *file_object(int fd, const struct file_kind *kind);
 
+// The current directory, which lasts as file_get's result does.
+struct file *file_cwd(void);
+// Takes over the caller's reference.
+void file_set_cwd(struct file *dir);
+
+// At the end of a system call that has set `borrowing`. It may sleep.
+void files_give_back(void);
 void files_inherit(struct proc *child);
 void files_close_all(void);
 // Gives the first process the console and the root directory.

@@ -94,12 +94,13 @@ int sys_chdir(const int32_t *arg)
 
     if (err)
         return err;
-    struct file *dir = file_alloc((struct file){.kind = &diskfile_kind}), *old = myproc()->cwd;
+    struct file *dir = file_alloc((struct file){.kind = &diskfile_kind});
     if (!dir)
         return -ENFILE;
-    if (!(err = TRANSACTION(READING, hold_directory(dir, path))))
-        myproc()->cwd = dir;
-    file_put(err ? dir : old);
+    if ((err = TRANSACTION(READING, hold_directory(dir, path))))
+        file_put(dir);
+    else
+        file_set_cwd(dir);
     return err;
 }
 

@@ -78,7 +78,7 @@ void volume_report(const char *cause)
 
 uint32_t current_directory(void)
 {
-    return myproc()->cwd->inode;
+    return file_cwd()->inode;
 }
 
 static int describe(struct diskinfo *info)
