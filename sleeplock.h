@@ -13,6 +13,7 @@ struct sleeplock {
     struct proc *holder;
     struct list line; // who waits for it
     bool for_user;    // held in user mode, where a deadlock is no fault of the kernel's
+    void (*abandon)(struct sleeplock *lock); // and releases it then, for a holder that ends
     struct lock_record record;
 };
 

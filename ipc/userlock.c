@@ -1,26 +1,41 @@
-// A sleep lock that user programs can hold. It is an open file, and closing that lets go of it,
-// so a holder that dies, or could no longer name the lock, never keeps it.
+// A sleep lock that user programs can hold. It is an open file, and closing that lets go of it, as
+// does the holder's end. The holder keeps a reference, in case another thread closes the file.
 #include "fs/file.h"
 #include "proc.h"
 #include "syscall.h"
 
-static void let_go(struct file *file)
+struct user_lock {
+    struct sleeplock lock;
+    struct file *file;
+};
+
+static void let_go(struct sleeplock *lock)
 {
-    if (holdingsleep(file->object))
-        releasesleep(file->object);
+    releasesleep(lock);
+    file_put(container_of(lock, struct user_lock, lock)->file);
 }
 
-static const struct file_kind lock_kind = {.close = let_go, .free = file_free_object};
+static void let_go_if_held(struct file *file)
+{
+    struct user_lock *user = file->object;
+
+    if (holdingsleep(&user->lock))
+        let_go(&user->lock);
+}
+
+static const struct file_kind lock_kind = {.close = let_go_if_held, .free = file_free_object};
 
 int sys_lock_create(const int32_t *arg)
 {
-    struct sleeplock *lock;
-    const int fd = file_create_object(&lock_kind, (void **)&lock);
+    struct user_lock *user;
+    const int fd = file_create_object(&lock_kind, (void **)&user);
 
     if (fd >= 0) {
-        initsleeplock(lock, "user lock");
-        lock->for_user = true;
-        lock->record.class = LOCK_UNCHECKED;
+        initsleeplock(&user->lock, "user lock");
+        user->lock.for_user = true;
+        user->lock.abandon = let_go;
+        user->lock.record.class = LOCK_UNCHECKED;
+        user->file = file_get(fd);
     }
     return fd;
 }
@@ -29,24 +44,26 @@ int sys_lock_acquire(const int32_t *arg)
 {
     const int fd = arg[0];
     const int timeout = arg[1];
-    struct sleeplock *lock = file_object(fd, &lock_kind);
+    const struct wait_terms terms = {"lock", true, deadline_after(timeout)};
+    struct user_lock *user = file_object(fd, &lock_kind);
 
-    if (!lock)
+    if (!user)
         return -EBADF;
-    if (timeout < FOREVER)
-        return -EINVAL;
-    return acquiresleep_on_terms(lock, (struct wait_terms){"lock", true, deadline_after(timeout)});
+    const int err = timeout < FOREVER ? -EINVAL : acquiresleep_on_terms(&user->lock, terms);
+    if (!err)
+        file_share(user->file);
+    return err;
 }
 
 int sys_lock_release(const int32_t *arg)
 {
     const int fd = arg[0];
-    struct sleeplock *lock = file_object(fd, &lock_kind);
+    struct user_lock *user = file_object(fd, &lock_kind);
 
-    if (!lock)
+    if (!user)
         return -EBADF;
-    if (!holdingsleep(lock))
+    if (!holdingsleep(&user->lock))
         return -EPERM;
-    releasesleep(lock);
+    let_go(&user->lock);
     return 0;
 }
