@@ -18,6 +18,7 @@
 #include "lib/text.h"
 #include "mm/stacks.h"
 #include "sched/channel.h"
+#include "sched/thread.h"
 #include "x86/power.h"
 
 struct ptable ptable;
@@ -197,8 +198,7 @@ static int next_pid(void)
     return last;
 }
 
-// Returns an EMBRYO whose stack looks as if it had trapped, and then called swtch; or NULL.
-static struct proc *proc_alloc(void)
+struct proc *proc_alloc(void)
 {
     acquire(&ptable.lock);
     struct proc *p = list_first(&ptable.free, struct proc, link);
@@ -213,6 +213,8 @@ static struct proc *proc_alloc(void)
     if (!p)
         return NULL;
 
+    p->main = p;
+    list_init(&p->threads);
     list_init(&p->children);
     list_init(&p->zombies);
     list_init(&p->sibling);
@@ -223,10 +225,10 @@ static struct proc *proc_alloc(void)
     return p;
 }
 
-// Needs ptable.lock, which also shows that no CPU is still on its stack or page directory.
-static void proc_free(struct proc *p)
+void proc_free(struct proc *p)
 {
-    vm_destroy(p->space);
+    if (p->main == p)
+        vm_destroy(p->space);
     list_remove(&p->sibling);
     set_state(p, UNUSED);
     list_push_front(&ptable.free, &p->link);
@@ -276,8 +278,8 @@ STEPPABLE int fork(void)
     acquire(&ptable.lock);
     const int pid = child->pid;
     memcpy(child->name, self->name, sizeof child->name);
-    child->parent = self;
-    list_push_back(&self->children, &child->sibling);
+    child->parent = self->main;
+    list_push_back(&self->main->children, &child->sibling);
     signal_inherit(child);
     TRACE(TRACE_FORK, pid, 0, child->name);
     set_state(child, RUNNABLE);
@@ -304,6 +306,8 @@ STEPPABLE void exit(int status)
 
     if (self == initproc)
         power_off(status == 0 ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
+    if (self->threaded)
+        status = threads_end(status); // only the main thread comes back
     files_close_all();
     vm_clear(self->space);
     lockcheck_leaving_kernel();
@@ -336,10 +340,11 @@ static struct proc *find_child(struct list *children, int pid)
 
 STEPPABLE int wait(int pid, int *status, bool patient)
 {
-    struct proc *self = myproc(), *zombie;
+    struct proc *zombie;
     int result = 0;
 
     acquire(&ptable.lock);
+    struct proc *self = myproc()->main;
     while (!(zombie = find_child(&self->zombies, pid)) && !result) {
         if (!find_child(&self->children, pid))
             result = -ECHILD;

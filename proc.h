@@ -34,6 +34,8 @@ struct proc {
     struct list children, zombies; // living, and dead
     struct list sibling;           // in one of the parent's two lists
     int status;                    // for wait
+    struct proc *main;             // its process's first thread, often itself; see sched/thread.c
+    struct list threads;           // a main thread's others, linked through `sibling`
 
     const void *chan;      // what it sleeps on
     const char *waits_on;  // and the name of that
@@ -89,6 +91,10 @@ enum { INIT_PID = 1, ANY_CHILD = -1 };
 
 // Sets up the table, with the first process in it. That runs `start` before it enters user mode.
 void proc_init(void (*start)(void));
+// Returns an EMBRYO whose stack looks as if it had trapped, and then called swtch; or NULL.
+struct proc *proc_alloc(void);
+// Needs ptable.lock, which also shows that no CPU is still on its stack or page directory.
+void proc_free(struct proc *p);
 // The process with a pid, or NULL. Needs ptable.lock.
 struct proc *proc_find(int pid);
 

@@ -50,7 +50,8 @@ struct procinfo {
     uint32_t tickets, affinity;
     uint32_t memory_bytes;
     struct usage usage;
-    char name[NAME_BYTES], state[NAME_BYTES];
+    char name[NAME_BYTES], state[NAME_BYTES - 4];
+    int32_t process;           // the pid of its process's main thread
     char waits_on[NAME_BYTES]; // empty unless it sleeps
 };
 

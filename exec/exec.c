@@ -13,6 +13,7 @@
 #include "mm/page.h"
 #include "mm/user.h"
 #include "proc.h"
+#include "sched/thread.h"
 #include "syscall.h"
 
 #define NO_RETURN_ADDRESS 0xffffffffu
@@ -112,6 +113,8 @@ int exec(const char *path, const struct arguments *args)
 
     if (!err)
         err = build_stack(space, args, &esp);
+    if (!err && self->threaded)
+        err = threads_end_for_exec();
     if (err) {
         vm_destroy(space);
         return err;
@@ -120,6 +123,8 @@ int exec(const char *path, const struct arguments *args)
     acquire(&ptable.lock); // the scheduler reads the address space, and others read the name
     self->space = space;
     vm_load(space);
+    self->local_base = 0;
+    descriptors_for_thread(&mycpu()->descriptors, self->stack_top, 0);
     text_copy(self->name, path_base(path), sizeof self->name);
     signal_forget_handlers(self);
     release(&ptable.lock);

@@ -1,6 +1,7 @@
 // System calls on processes. Where one takes a pid to change, 0 means the caller.
 #include "mm/user.h"
 #include "proc.h"
+#include "sched/thread.h"
 #include "syscall.h"
 #include "x86/power.h"
 
@@ -54,7 +55,7 @@ int sys_kill(const int32_t *arg)
 
 int sys_getpid(const int32_t *arg)
 {
-    return myproc()->pid;
+    return process_id();
 }
 
 int sys_yield(const int32_t *arg)

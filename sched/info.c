@@ -18,7 +18,8 @@ static struct procinfo describe(struct proc *p)
         account_time(p);
     struct procinfo info = {
         .pid = p->pid,
-        .parent = p->parent ? p->parent->pid : 0,
+        .process = p->main->pid,
+        .parent = p->main->parent ? p->main->parent->pid : 0,
         .cpu = p->sched.cpu->id,
         .priority = p->sched.priority,
         .effective = p->sched.effective,

@@ -149,8 +149,10 @@ void runqueue_split(struct proc *parent, struct proc *child)
     child->sched.billed_us = child->sched.passed_on_us = 0;
     child->sched.borrowed = true;
     child->sched.preempt = false;
-    parent->sched.keeps_turn = true;
-    if (may_run_on(child, mycpu()) && !chaos_coin())
+    // A forking parent now yields. One that makes a thread goes on, though often only to join it;
+    // but a second thread is surely meant for another CPU.
+    const bool forking = parent->sched.keeps_turn = child->main == child;
+    if ((forking || list_empty(&mycpu()->runqueue)) && may_run_on(child, mycpu()) && !chaos_coin())
         enqueue(child, mycpu(), true);
     else
         place(child);

@@ -8,6 +8,7 @@
 #include "mm/user.h"
 #include "proc.h"
 #include "sched/channel.h"
+#include "sched/thread.h"
 #include "syscall.h"
 
 enum { CATCHABLE = 1 << SIGINT | 1 << SIGUSR1 | 1 << SIGALRM | 1 << SIGTERM };
@@ -19,18 +20,8 @@ static bool is_catchable(int signal)
     return signal > 0 && signal < NSIG && CATCHABLE >> signal & 1;
 }
 
-void signal_post(struct proc *p, int signal)
+static void alert(struct proc *p)
 {
-    const uaddr_t action = p->signals.actions[signal];
-
-    if (p->killed || action == (uaddr_t)ACTION_IGNORE)
-        return;
-    if (action == ACTION_DEFAULT) {
-        p->signals.fatal = signal; // first: the victim reads it as soon as it sees `killed`
-        p->killed = true;
-    } else {
-        p->signals.pending |= 1 << signal;
-    }
     p->signals.attention = true;
     if (!interrupted(p))
         return;
@@ -44,53 +35,111 @@ void signal_post(struct proc *p, int signal)
         update_inheritance(p); // the dying are urgent
 }
 
+void signal_doom(struct proc *p, int exit_status, const struct proc *spared)
+{
+    for_each_thread (thread, p) {
+        if (thread == spared || thread->signals.doomed)
+            continue;
+        thread->signals.exit_status = exit_status; // first: it is read as soon as `killed` is seen
+        thread->signals.doomed = true;
+        thread->killed = true;
+        alert(thread);
+    }
+}
+
+static struct proc *recipient(struct proc *p)
+{
+    for_each_thread (thread, p)
+        if (p->signals.retired && !thread->signals.retired)
+            return thread;
+    return p;
+}
+
+void signal_post(struct proc *p, int signal)
+{
+    const uaddr_t action = p->main->signals.actions[signal];
+
+    if (action == ACTION_DEFAULT) {
+        signal_doom(p, STATUS_SIGNALLED + signal, NULL);
+    } else if (action != (uaddr_t)ACTION_IGNORE && !(p = recipient(p))->signals.retired) {
+        p->signals.pending |= 1 << signal;
+        alert(p);
+    }
+}
+
+// Posts its pending signals afresh, after a change to where they should go.
+static void repost(struct proc *p, uint32_t which)
+{
+    which &= p->signals.pending;
+    p->signals.pending &= ~which;
+    for (int signal = 1; signal < NSIG; signal++)
+        if (which >> signal & 1)
+            signal_post(p, signal);
+}
+
+void signal_retire(struct proc *p)
+{
+    p->signals.retired = true;
+    repost(p, CATCHABLE);
+}
+
+static void copy_settings(struct signals *to, const struct signals *from)
+{
+    memcpy(to->actions, from->actions, sizeof to->actions);
+    to->restorer = from->restorer;
+    to->group = from->group;
+}
+
+void signal_take_over(struct proc *p, struct proc *old)
+{
+    struct timer *alarm = &old->signals.alarm;
+
+    copy_settings(&p->signals, &old->signals);
+    if (alarm->deadline.set)
+        timer_start(&p->signals.alarm, alarm->deadline, alarm->fire);
+    timer_cancel(alarm);
+}
+
 void signal_inherit(struct proc *child)
 {
     const struct signals *own = &myproc()->signals;
     struct signals *copy = &child->signals;
 
-    memcpy(copy->actions, own->actions, sizeof copy->actions);
-    copy->restorer = own->restorer;
-    copy->group = own->group;
+    copy_settings(copy, &myproc()->main->signals);
     if ((copy->in_handler = own->in_handler)) {
         copy->saved = own->saved;
         fpu_copy(&copy->saved_fpu, &own->saved_fpu);
     }
     // A Ctrl-C that came during the fork was meant for the child too.
-    if (own->fatal == SIGINT)
+    if (own->exit_status == STATUS_SIGNALLED + SIGINT)
         signal_post(child, SIGINT);
 }
 
 // For exec. Ignored signals stay ignored, and one that was pending now has its default effect.
 void signal_forget_handlers(struct proc *p)
 {
-    const uint32_t pending = p->signals.pending;
-
-    p->signals.pending = 0;
     p->signals.in_handler = false;
-    for (int signal = 1; signal < NSIG; signal++) {
+    for (int signal = 1; signal < NSIG; signal++)
         if (p->signals.actions[signal] != (uaddr_t)ACTION_IGNORE)
             p->signals.actions[signal] = ACTION_DEFAULT;
-        if (pending >> signal & 1)
-            signal_post(p, signal);
-    }
+    repost(p, CATCHABLE);
 }
 
 void signal_foreground(void)
 {
     acquire(&ptable.lock);
     for_each_proc (p)
-        if (p->state != UNUSED && p->pid != INIT_PID && foreground_group &&
-            p->signals.group == foreground_group)
+        if (p->state != UNUSED && p->state != EMBRYO && p == p->main && p->pid != INIT_PID &&
+            foreground_group && p->signals.group == foreground_group)
             signal_post(p, SIGINT);
     release(&ptable.lock);
 }
 
 // Makes it look as if the restorer had called handler(signal).
-static void enter_handler(struct proc *self, int signal)
+static void enter_handler(struct proc *self, int signal, uaddr_t handler, uaddr_t restorer)
 {
     struct signals *signals = &self->signals;
-    const uint32_t call[] = {signals->restorer, signal};
+    const uint32_t call[] = {restorer, signal};
     const uaddr_t esp = ((self->tf->esp - 16) & -16) - sizeof *call;
     const int err = copy_to_user(esp, call, sizeof call);
 
@@ -100,7 +149,7 @@ static void enter_handler(struct proc *self, int signal)
     fpu_put_away();
     fpu_copy(&signals->saved_fpu, &self->fpu);
     self->fpu.used = false;
-    *self->tf = trapframe_for_user(signals->actions[signal], esp);
+    *self->tf = trapframe_for_user(handler, esp);
 }
 
 void signal_deliver(void)
@@ -125,15 +174,17 @@ void signal_deliver(void)
         signals->pending &= ~(1u << signal);
         signals->in_handler = true;
     }
+    const uaddr_t handler = self->main->signals.actions[signal],
+                  restorer = self->main->signals.restorer;
     release(&ptable.lock);
 
     if (signal && !self->killed)
-        enter_handler(self, signal);
+        enter_handler(self, signal, handler, restorer);
 }
 
 int signal_exit_status(const struct proc *p)
 {
-    return STATUS_SIGNALLED + (p->signals.fatal ? p->signals.fatal : SIGKILL);
+    return p->signals.doomed ? p->signals.exit_status : STATUS_SIGNALLED + SIGKILL;
 }
 
 int sys_sigsend(const int32_t *arg)
@@ -154,12 +205,10 @@ int sys_sigaction(const int32_t *arg)
     if (!is_catchable(signal))
         return -EINVAL;
     acquire(&ptable.lock);
-    self->signals.actions[signal] = action;
-    self->signals.restorer = restorer;
-    if (self->signals.pending >> signal & 1) { // it now comes under the new action
-        self->signals.pending &= ~(1u << signal);
-        signal_post(self, signal);
-    }
+    self->main->signals.actions[signal] = action;
+    self->main->signals.restorer = restorer;
+    for_each_thread (thread, self)
+        repost(thread, 1 << signal); // it now comes under the new action
     release(&ptable.lock);
     return 0;
 }
@@ -185,11 +234,11 @@ static void ring(struct timer *alarm)
 int sys_alarm(const int32_t *arg)
 {
     const int delay = arg[0];
-    struct timer *alarm = &myproc()->signals.alarm;
 
     if (delay < 0)
         return -EINVAL;
     acquire(&ptable.lock);
+    struct timer *alarm = &myproc()->main->signals.alarm;
     const int left =
         alarm->deadline.set ? MAX((int32_t)(alarm->deadline.tick - ticks_now()), 1) : 0;
     timer_cancel(alarm);
@@ -206,7 +255,7 @@ int sys_foreground(const int32_t *arg)
     acquire(&ptable.lock);
     if (joining)
         foreground_group = foreground_group % INT32_MAX + 1;
-    myproc()->signals.group = joining ? foreground_group : 0;
+    myproc()->main->signals.group = joining ? foreground_group : 0;
     release(&ptable.lock);
     return 0;
 }

@@ -9,26 +9,37 @@
 
 struct proc;
 
-// Guarded by ptable.lock, though the process itself may peek.
+// Guarded by ptable.lock, though the thread itself may peek.
 struct signals {
     uint32_t pending; // a bit for each caught signal whose handler has yet to run
-    int fatal;        // which signal set `killed`
     bool attention;   // signal_deliver has something to do
-    int group;        // Ctrl-C goes to one group; 0 is none
-    struct timer alarm;
+    bool retired;     // it has ended as a thread, and takes no more
+    bool doomed;      // `killed` was set for all the process's threads,
+    int exit_status;  // and with this
 
-    // Changed only by the process itself.
+    // For the whole process: only its main thread's count.
+    int group; // Ctrl-C goes to one group; 0 is none
+    struct timer alarm;
     uaddr_t actions[NSIG];
     uaddr_t restorer; // where a handler returns to; it calls sigreturn
+
+    // Changed only by the thread itself.
     bool in_handler, returning;
     struct trapframe saved; // what the handler interrupted
     struct fpu_state saved_fpu;
 };
 
-// These three need ptable.lock.
+// These need ptable.lock.
+// A handler runs in p or, if that has ended, in another of its process's threads.
 void signal_post(struct proc *p, int signal);
+// Kills every thread of p's process but `spared`, which may be NULL.
+void signal_doom(struct proc *p, int exit_status, const struct proc *spared);
 void signal_inherit(struct proc *child);
 void signal_forget_handlers(struct proc *p);
+// For a thread that ends: hands on what is pending.
+void signal_retire(struct proc *p);
+// For a thread that becomes the main one.
+void signal_take_over(struct proc *p, struct proc *old);
 
 // For Ctrl-C.
 void signal_foreground(void);

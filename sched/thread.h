@@ -1,0 +1,24 @@
+// Threads: what exit and exec need of them.
+#pragma once
+
+#include "proc.h"
+
+// Visits a process's threads, the main one first. Needs ptable.lock.
+#define for_each_thread(name, process) \
+    for (struct proc *name = (process)->main; name; name = thread_after(name))
+
+static inline struct proc *thread_after(const struct proc *p)
+{
+    const struct list *next = p == p->main ? p->threads.next : p->sibling.next;
+
+    return next == &p->main->threads ? NULL : container_of(next, struct proc, sibling);
+}
+
+// Ends the process's other threads, and returns the status that it is to exit with. It returns
+// only in the main thread: any other leaves the work to that one.
+int threads_end(int status);
+// Leaves the caller as the only thread, with the process's pid. -EINTR if it was killed first.
+int threads_end_for_exec(void);
+
+// The main thread's pid.
+int process_id(void);
