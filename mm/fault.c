@@ -47,3 +47,12 @@ int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
     release(&space->lock);
     return err;
 }
+
+int vm_identify(struct addrspace *space, uaddr_t address, struct vm_place *place)
+{
+    acquire(&space->lock);
+    const struct vm_region *region = region_for(space, address);
+    *place = (struct vm_place){space, address};
+    release(&space->lock);
+    return region ? 0 : -EFAULT;
+}

@@ -43,6 +43,13 @@ int vm_map(struct addrspace *space, struct vm_region region);
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address);
 // Every page of [start, end) must be in a region.
 int vm_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protection);
+// A byte of user memory, by a name that is the same in all who share it. Its physical address
+// would not do, since copy-on-write changes that.
+struct vm_place {
+    const void *owner;
+    uint32_t offset;
+};
+int vm_identify(struct addrspace *space, uaddr_t address, struct vm_place *place);
 // The addresses below the break, and those in use above it.
 uint32_t vm_size(struct addrspace *space);
 
