@@ -210,10 +210,13 @@ bool terminal_has_input(const void **chan)
 
 int terminal_set_mode(int mode)
 {
-    if (!myproc()->signals.group) // a background job must not upset the shell's editor
+    acquire(&ptable.lock);
+    const int pid = myproc()->main->pid, group = myproc()->main->signals.group;
+    release(&ptable.lock);
+    if (!group) // a background job must not upset the shell's editor
         return -EPERM;
     acquire(&input.lock);
-    input.owner = myproc()->pid;
+    input.owner = pid;
     change_mode(mode);
     const int echoed = input.end - input.read;
     release(&input.lock);

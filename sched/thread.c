@@ -110,7 +110,6 @@ static void reap_all(struct proc *self)
         block_on(&thread->status, &(struct wait_terms){.name = "threads"});
     list_for_each (thread, &self->threads, struct proc, sibling)
         reap(thread);
-    self->threaded = false;
 }
 
 int threads_end(int status)
@@ -173,6 +172,7 @@ int threads_end_for_exec(void)
             become_main(self);
         signal_doom(self, 0, self);
         reap_all(self);
+        self->threaded = self->held; // a user lock whose descriptor has gone needs threads_end
     }
     release(&ptable.lock);
     return too_late ? -EINTR : 0;
@@ -213,7 +213,9 @@ static int join(int pid, int *value)
     while ((thread = find_thread(pid)) && thread->state != ZOMBIE && !err)
         err = thread == myproc() ? -EDEADLK
                                  : sleep_interruptible(&thread->status, &ptable.lock, "join");
-    const bool ended = thread && thread->state == ZOMBIE;
+    if (myproc()->killed) // the main thread is about to free them all
+        err = -EINTR;
+    const bool ended = thread && thread->state == ZOMBIE && !myproc()->killed;
     if (ended)
         *value = reap(thread);
     release(&ptable.lock);
