@@ -124,6 +124,29 @@ int sys_lseek(const int32_t *arg)
     return result;
 }
 
+static int resize(const struct file *file, uint32_t size)
+{
+    struct inode inode;
+    const int err = inode_load(file->inode, &inode);
+
+    if (!err && size != inode.disk.size)
+        inode_resize(&inode, size);
+    return err;
+}
+
+int sys_ftruncate(const int32_t *arg)
+{
+    const int fd = arg[0];
+    const int size = arg[1];
+    const struct file *file = file_get(fd);
+
+    if (!file || !file->writable)
+        return -EBADF;
+    if (file->kind != &diskfile_kind || size < 0)
+        return -EINVAL;
+    return (uint32_t)size > FILE_MAX_BYTES ? -EFBIG : TRANSACTION(CHANGING, resize(file, size));
+}
+
 int sys_fstat(const int32_t *arg)
 {
     const int fd = arg[0];

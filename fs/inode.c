@@ -130,7 +130,7 @@ void inode_settle(struct inode *inode)
         return;
     }
     inode->disk.type = inode->disk.major = inode->disk.minor = 0;
-    inode_truncate(inode);
+    inode_resize(inode, 0);
     volume.inode_hint = MIN(volume.inode_hint, inode->number);
 }
 
@@ -179,20 +179,47 @@ static void free_if_any(uint32_t block)
         block_free(block);
 }
 
-void inode_truncate(struct inode *inode)
+// Frees what an index block points to, from pointer `first` on.
+static void free_listed(uint32_t table, uint32_t first)
+{
+    const uint32_t *pointers = block_read(table);
+
+    for (uint32_t i = first; i < POINTERS_PER_INDEX; i++) {
+        if (pointers[i]) {
+            free_if_any(pointers[i]);
+            pointers = block_read(table); // that has read other blocks
+        }
+    }
+}
+
+// What lies past the end in the last block must be zeros, since the file may grow over it.
+void inode_resize(struct inode *inode, uint32_t size)
 {
     struct disk_inode *disk = &inode->disk;
+    const uint32_t kept = DIVIDE_UP(size, BLOCK_SIZE), tail = size % BLOCK_SIZE;
+    const uint32_t last = size < disk->size && tail ? inode_block(inode, kept - 1) : 0;
 
-    for (int i = 0; i < INDEX_BLOCKS; i++) {
-        for (int j = 0; checked(disk->index[i]) && j < POINTERS_PER_INDEX; j++)
-            free_if_any(((const uint32_t *)block_read(disk->index[i]))[j]);
-        free_if_any(disk->index[i]);
+    if (last)
+        memset((char *)block_edit(last) + tail, 0, BLOCK_SIZE - tail);
+    for (uint32_t i = 0, base = DIRECT_BLOCKS; i < INDEX_BLOCKS; i++, base += POINTERS_PER_INDEX) {
+        const uint32_t first = kept > base ? kept - base : 0;
+
+        if (!checked(disk->index[i]) || first >= POINTERS_PER_INDEX)
+            continue;
+        free_listed(disk->index[i], first);
+        if (first > 0) {
+            uint32_t *pointers = block_edit(disk->index[i]);
+            memset(&pointers[first], 0, (POINTERS_PER_INDEX - first) * sizeof *pointers);
+        } else {
+            block_free(disk->index[i]);
+            disk->index[i] = 0;
+        }
     }
-    for (int i = 0; i < DIRECT_BLOCKS; i++)
+    for (uint32_t i = kept; i < DIRECT_BLOCKS; i++) {
         free_if_any(disk->direct[i]);
-    memset(disk->index, 0, sizeof disk->index);
-    memset(disk->direct, 0, sizeof disk->direct);
-    disk->size = 0;
+        disk->direct[i] = 0;
+    }
+    disk->size = size;
     inode_store(inode);
 }
 

@@ -36,8 +36,8 @@ enum { INODE_WRITE_MAX = 16 * BLOCK_SIZE }; // leaves room in the commit for the
 int inode_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy);
 // Writes less than `n` only when the disk or the file is full. It stores the inode.
 int inode_write(struct inode *inode, uint32_t offset, const void *from, uint32_t n, copy_fn *copy);
-// Empties it, and stores it.
-void inode_truncate(struct inode *inode);
+// Cuts it short, or adds a hole, and stores it.
+void inode_resize(struct inode *inode, uint32_t size);
 
 // The disk block behind a block of the file, or 0 for a hole.
 uint32_t inode_block(const struct inode *inode, uint32_t index);

@@ -48,7 +48,7 @@ static void use(int operations)
         else if (choice == 4 && result == 0)
             result = inode_read(&inode, offset, data, n, copy_plain);
         else if (choice == 5 && is_file)
-            inode_truncate(&inode);
+            inode_resize(&inode, n % 2 ? 0 : offset % FILE_MAX_BYTES);
         else if (is_file)
             result = inode_write(&inode, offset, data, n, copy_plain);
         txn_end(result);
