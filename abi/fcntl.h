@@ -7,3 +7,4 @@
 #define O_CREATE 0x200 // does not truncate
 #define O_TRUNC 0x400
 #define O_APPEND 0x800
+#define O_EXCL 0x2000 // with O_CREATE: the name must be new

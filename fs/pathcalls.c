@@ -11,7 +11,7 @@
 
 enum {
     ACCESS_MODES = O_WRONLY | O_RDWR,
-    KNOWN_FLAGS = ACCESS_MODES | O_CREATE | O_TRUNC | O_APPEND
+    KNOWN_FLAGS = ACCESS_MODES | O_CREATE | O_TRUNC | O_APPEND | O_EXCL
 };
 
 static int fetch(char path[MAXPATH], uaddr_t user_path)
@@ -29,6 +29,8 @@ static int find_or_create(const char *path, int flags, struct inode *inode)
         return txn_may_change() ? name_create(current_directory(), path, T_FILE, inode) : TXN_AGAIN;
     if (err)
         return err;
+    if (flags & O_CREATE && flags & O_EXCL)
+        return -EEXIST;
     if (inode->disk.type == T_DIR && flags != O_RDONLY)
         return -EISDIR;
     if (inode->disk.type == T_DEV)
