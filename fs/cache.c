@@ -7,6 +7,7 @@
 
 #include "fs/log.h"
 #include "lib/hash.h"
+#include "mm/page.h"
 #include "spinlock.h"
 
 enum { BUCKET_BITS = 11, BUCKET_LOCKS = 128, CACHE_LINE = 64 };
@@ -118,21 +119,41 @@ static void list_in_place_of_old(struct buffer *buffer)
     release(lock_of(buffer->block));
 }
 
-// Needs cache.lock. It ends, because there are at least CACHE_MIN_BLOCKS buffers.
-static struct buffer *take_spare(void)
+// Needs cache.lock. Makes a buffer spare, if nobody has wanted it since the hand last passed.
+static void consider(struct buffer *buffer)
 {
-    while (list_empty(&cache.spares)) {
-        struct buffer *buffer = &cache.buffers[cache.hand++ % cache.size];
-        if (!buffer->listed)
-            continue;
+    if (page_is_shared(buffer->data))
+        return;
+    if (buffer->on_loan) {
+        buffer->on_loan = false;
+        list_push_front(&cache.spares, &buffer->link);
+    } else if (buffer->listed) {
         acquire(lock_of(buffer->block));
         if (!buffer->used_lately && __atomic_load_n(&buffer->references, __ATOMIC_RELAXED) == 1)
             unlist(buffer);
         buffer->used_lately = false;
         release(lock_of(buffer->block));
     }
-    struct buffer *spare = list_first(&cache.spares, struct buffer, link);
-    list_remove(&spare->link);
+}
+
+bool cache_may_lend(const void *data)
+{
+    const size_t index = ((const uint8_t *)data - cache.buffers[0].data) / BLOCK_SIZE;
+
+    return index >= CACHE_MIN_BLOCKS && index < cache.size;
+}
+
+// Needs cache.lock. It ends, because CACHE_MIN_BLOCKS buffers are never lent.
+static struct buffer *take_spare(void)
+{
+    struct buffer *spare;
+
+    do {
+        while (list_empty(&cache.spares))
+            consider(&cache.buffers[cache.hand++ % cache.size]);
+        spare = list_first(&cache.spares, struct buffer, link);
+        list_remove(&spare->link);
+    } while ((spare->on_loan = page_is_shared(spare->data)));
     __atomic_store_n(&spare->references, 1, __ATOMIC_RELAXED);
     __atomic_store_n(&spare->filled, false, __ATOMIC_RELAXED);
     return spare;

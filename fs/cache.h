@@ -25,6 +25,7 @@ struct buffer {
     uint32_t references;      // one for each user, and one for being listed; changed atomically
     bool filled;              // set once, atomically, when `data` and `version` are there
     bool listed, used_lately; // guarded by its bucket's lock
+    bool on_loan;             // spare, but its page is still mapped; guarded by cache.lock
     struct list link;         // in its bucket, or among the spares
     struct sleeplock filling; // held while it is read from the disk
 };
@@ -41,6 +42,10 @@ struct buffer *cache_find(uint32_t block);
 // A buffer of any contents that nobody else can find.
 struct buffer *cache_spare(void);
 void cache_put(struct buffer *buffer);
+
+// Whether the data of a buffer may be shared, with page_share, for as long as anyone likes. The
+// cache then keeps off it, and so there are some buffers that it never lends.
+bool cache_may_lend(const void *data);
 
 // Brings in consecutive blocks with few commands. Failures are left for cache_read.
 void cache_read_ahead(uint32_t first, uint32_t count);

@@ -2,9 +2,11 @@
 // own, so that it fits in a commit and other processes get their turn.
 #include "fs/diskfile.h"
 
+#include "fs/cache.h"
 #include "fs/inode.h"
 #include "fs/volume.h"
 #include "lib/string.h"
+#include "mm/page.h"
 #include "mm/user.h"
 #include "proc.h"
 #include "syscall.h"
@@ -85,6 +87,18 @@ static int diskfile_write(struct file *file, uaddr_t from, uint32_t n)
 }
 
 const struct file_kind diskfile_kind = {.read = diskfile_read, .write = diskfile_write};
+
+void *diskfile_page(const struct inode *inode, uint32_t index)
+{
+    const uint8_t *data = inode_data(inode, index);
+
+    if (txn_error())
+        return NULL;
+    if (cache_may_lend(data))
+        return page_share((void *)data);
+    void *copy = page_alloc(PAGE_NORMAL);
+    return copy ? memcpy(copy, data, PAGE_SIZE) : NULL;
+}
 
 void diskfile_release(uint32_t number)
 {

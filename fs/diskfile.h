@@ -5,5 +5,11 @@
 
 extern const struct file_kind diskfile_kind;
 
+struct inode;
+
+// Within a transaction: a page with a block of the file as it is now, for mapping read-only. It is
+// the cache's own if possible, and else a copy. NULL if that fails.
+void *diskfile_page(const struct inode *inode, uint32_t index);
+
 // Lets go of an inode that a file held. It sleeps.
 void diskfile_release(uint32_t number);

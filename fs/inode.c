@@ -230,7 +230,7 @@ int copy_plain(void *to, const void *from, size_t size)
 }
 
 // A miss brings in the following blocks too, as far as they are neighbours on the disk.
-static const uint8_t *read_with_neighbours(const struct inode *inode, uint32_t index)
+const uint8_t *inode_data(const struct inode *inode, uint32_t index)
 {
     const uint32_t block = inode_block(inode, index);
     const void *data = block ? block_if_cached(block) : zero_block;
@@ -250,7 +250,7 @@ int inode_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_
 {
     n = offset < inode->disk.size ? MIN(n, inode->disk.size - offset) : 0;
     for (uint32_t done = 0, piece; done < n; done += piece, offset += piece) {
-        const uint8_t *data = read_with_neighbours(inode, offset / BLOCK_SIZE);
+        const uint8_t *data = inode_data(inode, offset / BLOCK_SIZE);
 
         piece = MIN(n - done, BLOCK_SIZE - offset % BLOCK_SIZE);
         const int err =

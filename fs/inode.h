@@ -41,3 +41,5 @@ void inode_resize(struct inode *inode, uint32_t size);
 
 // The disk block behind a block of the file, or 0 for a hole.
 uint32_t inode_block(const struct inode *inode, uint32_t index);
+// Its contents, which last as block_read's do.
+const uint8_t *inode_data(const struct inode *inode, uint32_t index);

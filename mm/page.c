@@ -36,6 +36,8 @@ void *boot_alloc(size_t bytes)
     if (pages.untouched + count * PAGE_SIZE > boot.ram_end)
         boot_failure("too little memory; raise MEM");
     void *memory = to_virtual(pages.untouched);
+    for (uint32_t i = 0; references && i < count; i++)
+        references[pages.untouched / PAGE_SIZE + i] = 1;
     pages.untouched += count * PAGE_SIZE;
     pages.available -= count;
     release(&pages.lock);
@@ -121,6 +123,12 @@ void pages_share(const uint32_t entries[], uint32_t count)
         if (entries[i])
             ++*references_to(to_virtual(page_floor(entries[i])));
     release(&pages.lock);
+}
+
+void *page_share(void *page)
+{
+    pages_share(&(uint32_t){to_physical(page)}, 1);
+    return page;
 }
 
 bool page_is_shared(const void *page)

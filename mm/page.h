@@ -10,13 +10,15 @@ enum page_need {
 
 void page_init(void);
 
-// Takes contiguous memory for good, at boot. It is not zeroed.
+// Takes contiguous memory for good, at boot. It is not zeroed, and its pages may be shared.
 void *boot_alloc(size_t bytes);
 
 // Returns a page with one reference and any contents, or NULL.
 void *page_alloc(enum page_need need);
 void *page_alloc_zeroed(enum page_need need);
 
+// Adds a reference, and returns the page.
+void *page_share(void *page);
 bool page_is_shared(const void *page);
 // Drops a reference; the last one frees the page.
 void page_free(void *page);
