@@ -5,6 +5,7 @@
 #include "abi/mman.h"
 #include "debug/trace.h"
 #include "exec/elf.h"
+#include "fs/diskfile.h"
 #include "fs/inode.h"
 #include "fs/names.h"
 #include "fs/volume.h"
@@ -49,6 +50,33 @@ static int load_segment(struct addrspace *space, struct inode *file,
     return MIN(result, 0);
 }
 
+// Whether the segment is read-only, and has whole pages of the file to itself.
+static bool can_share(const struct elf_segment *segment, const struct program *program)
+{
+    const bool last = segment == &program->segments[program->count - 1];
+
+    return !(segment->flags & SEGMENT_WRITABLE) && segment->file_size == segment->memory_size &&
+           (segment->address | segment->offset) % PAGE_SIZE == 0 &&
+           (last || segment[1].address >= page_ceiling(segment->address + segment->file_size));
+}
+
+// Maps the cache's own pages. They never change, so the file may be replaced while the program
+// runs. All are mapped now, which is quicker than a fault for each.
+static int share_segment(struct addrspace *space, const struct inode *file,
+                         const struct elf_segment *segment)
+{
+    struct vm_region one = {.protection = PROT_READ | PROT_EXEC, .use = REGION_PROGRAM};
+    int err = 0;
+
+    for (uint32_t done = 0; done < segment->file_size && !err; done += PAGE_SIZE) {
+        void *page = diskfile_page(file, (segment->offset + done) / PAGE_SIZE);
+        one.start = segment->address + done;
+        one.end = space->heap_end = one.start + PAGE_SIZE;
+        err = page ? vm_map_page(space, one, page) : -ENOMEM;
+    }
+    return err;
+}
+
 // Runs within a transaction, which may start again.
 static int load_program(struct addrspace *space, const char *path, uaddr_t *entry)
 {
@@ -69,8 +97,10 @@ static int load_program(struct addrspace *space, const char *path, uaddr_t *entr
     *entry = program.entry;
     space->heap_start = space->brk = page_ceiling(program.end);
     space->heap_end = 0;
-    for (int i = 0; i < program.count && !err; i++)
-        err = load_segment(space, &file, &program.segments[i]);
+    for (const struct elf_segment *s = program.segments;
+         s < &program.segments[program.count] && !err; s++)
+        err =
+            can_share(s, &program) ? share_segment(space, &file, s) : load_segment(space, &file, s);
     return err;
 }
 

@@ -60,6 +60,19 @@ int vm_map(struct addrspace *space, struct vm_region region)
     return err;
 }
 
+int vm_map_page(struct addrspace *space, struct vm_region region, void *page)
+{
+    acquire(&space->lock);
+    pte_t *entry =
+        region_add(space, region) ? NULL : make_entry(space->pgdir, region.start, PAGE_NORMAL);
+    if (entry)
+        *entry = to_physical(page) | USER_MAPPING;
+    release(&space->lock);
+    if (!entry)
+        page_free(page);
+    return entry ? 0 : -ENOMEM;
+}
+
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address)
 {
     return (char *)page_of(*find_entry(space->pgdir, address)) + address % PAGE_SIZE;

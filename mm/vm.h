@@ -39,6 +39,8 @@ struct addrspace *vm_fork(struct addrspace *original);
 
 // Adds a region, and gives it zeroed pages at once. For filling a space that is not yet in use.
 int vm_map(struct addrspace *space, struct vm_region region);
+// Likewise a read-only region of one page, which is given. It takes over the reference.
+int vm_map_page(struct addrspace *space, struct vm_region region, void *page);
 // The kernel's own address for a mapped user byte, likewise.
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address);
 // Every page of [start, end) must be in a region.
