@@ -42,7 +42,12 @@ static void page_fault(struct trapframe *tf)
 
     if (!from_user(tf) && !in_user_copy)
         fault_in_kernel(tf, address);
-    const int err = vm_fault(myspace(), address, tf->error & FAULT_WAS_WRITE);
+    int err = vm_fault(myspace(), address, tf->error & FAULT_WAS_WRITE);
+    // We may sleep for a page, unless the copy holds a spinlock or is in the file system already.
+    if (err == -ENOPAGE && tf->eflags & EFLAGS_INTERRUPTS && !myproc()->txn) {
+        interrupts_on();
+        err = vm_bring_in(myspace(), address);
+    }
     if (err == -ENOMEM && from_user(tf) && myproc()->pid == INIT_PID) {
         myproc()->sched.preempt = true; // init must not die: let others run, and fault again
     } else if (err && from_user(tf)) {

@@ -13,6 +13,7 @@
     X(ECHILD, 10, "no child processes")                \
     X(EAGAIN, 11, "too many processes")                \
     X(ENOMEM, 12, "out of memory")                     \
+    X(EACCES, 13, "not opened for that")               \
     X(EFAULT, 14, "bad address")                       \
     X(EBUSY, 16, "in use by another thread")           \
     X(EEXIST, 17, "file exists")                       \
@@ -34,7 +35,8 @@
     X(ENOSYS, 38, "no such system call")               \
     X(ENOTEMPTY, 39, "directory not empty")            \
     X(EOVERFLOW, 75, "value too large")                \
-    X(ETIMEDOUT, 110, "timed out")
+    X(ETIMEDOUT, 110, "timed out")                     \
+    X(ENOPAGE, 200, "a page is not in memory")
 
 #define ERROR_CONSTANT(name, number, text) name = (number),
 enum { ERROR_LIST(ERROR_CONSTANT) };

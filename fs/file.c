@@ -64,11 +64,44 @@ uint32_t files_in_use(void)
     return PEEK(table.in_use); // only for show
 }
 
-static int check_buffer(uaddr_t start, int32_t n)
+// A file copies under a lock of its own, and so cannot wait for a mapped page. We bring in a
+// window of the buffer first. Memory may be so short that it goes out again.
+static int transfer_mapped(struct file *file, uaddr_t user, uint32_t n, bool writing)
 {
-    if (n < 0)
-        return -EINVAL;
-    return n == 0 || user_buffer_fits(start, n) ? 0 : -EFAULT;
+    enum { WINDOW = 16 * PAGE_SIZE, TRIES = 4 };
+    uint32_t done = 0;
+    int result = 0;
+
+    if (!user_buffer_fits(user, n))
+        return -EFAULT;
+    for (int tries = 0; done < n && tries < TRIES; tries++) {
+        const uint32_t size = MIN(n - done, WINDOW);
+
+        if (!(result = user_bring_in(NULL, user + done, size)))
+            result = (writing ? file->kind->write : file->kind->read)(file, user + done, size);
+        if (result == -ENOPAGE)
+            continue;
+        done += MAX(result, 0);
+        tries = 0;
+        // Only a disk file can be read again with no risk of waiting for more.
+        if (result <= 0 || myproc()->killed || (!writing && file->kind != &diskfile_kind))
+            break;
+    }
+    return done ? (int)done : result == -ENOPAGE ? -ENOMEM : result;
+}
+
+INLINE int transfer(int fd, uaddr_t user, int n, bool writing)
+{
+    struct file *file = file_get(fd);
+    int result = -ENOPAGE;
+
+    if (!file || !(writing ? file->writable : file->readable))
+        return -EBADF;
+    if (n <= 0)
+        return n < 0 ? -EINVAL : 0;
+    if (user_buffer_is_plain(user, n))
+        result = (writing ? file->kind->write : file->kind->read)(file, user, n);
+    return unlikely(result == -ENOPAGE) ? transfer_mapped(file, user, n, writing) : result;
 }
 
 int sys_read(const int32_t *arg)
@@ -76,10 +109,8 @@ int sys_read(const int32_t *arg)
     const int fd = arg[0];
     const uaddr_t to = arg[1];
     const int n = arg[2];
-    struct file *file = file_get(fd);
-    const int err = file && file->readable ? check_buffer(to, n) : -EBADF;
 
-    return err || n == 0 ? err : file->kind->read(file, to, n);
+    return transfer(fd, to, n, false);
 }
 
 int sys_write(const int32_t *arg)
@@ -87,8 +118,6 @@ int sys_write(const int32_t *arg)
     const int fd = arg[0];
     const uaddr_t from = arg[1];
     const int n = arg[2];
-    struct file *file = file_get(fd);
-    const int err = file && file->writable ? check_buffer(from, n) : -EBADF;
 
-    return err || n == 0 ? err : file->kind->write(file, from, n);
+    return transfer(fd, from, n, true);
 }

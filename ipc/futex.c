@@ -46,7 +46,9 @@ static STEPPABLE int futex_wait(uaddr_t address, int expected, struct wait_terms
     if (err)
         return err;
     acquire(&futexes.lock);
-    err = copy_from_user(&value, address, sizeof value);
+    while ((err = copy_from_user(&value, address, sizeof value)) == -ENOPAGE &&
+           !(err = user_bring_in(&futexes.lock, address, sizeof value)))
+        continue;
     if (!err && value == expected) {
         list_push_back(bucket_of(self.word), &self.link);
         while (!self.woken && !err)

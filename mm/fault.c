@@ -25,12 +25,16 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing)
     pte_t *entry = make_entry(space->pgdir, address, PAGE_URGENT);
     if (!entry)
         return -ENOMEM;
+    if (!*entry && region->backing)
+        return -ENOPAGE;
 
     if (!*entry) { // the first touch
         const void *page = page_alloc_zeroed(PAGE_URGENT);
         if (!page)
             return -ENOMEM;
         *entry = to_physical(page) | region_rights(region);
+    } else if (writing && region->shared) {
+        *entry |= PAGE_WRITABLE;
     } else if (writing && !(*entry & PAGE_WRITABLE)) {
         *entry &= ~PAGE_PRESENT; // nobody may read the old page once anybody can write the new
         tlb_forget(space, page_floor(address), page_floor(address) + PAGE_SIZE);
@@ -52,7 +56,10 @@ int vm_identify(struct addrspace *space, uaddr_t address, struct vm_place *place
 {
     acquire(&space->lock);
     const struct vm_region *region = region_for(space, address);
-    *place = (struct vm_place){space, address};
+    if (region && region->shared)
+        *place = (struct vm_place){region->backing, region_offset(region, address)};
+    else
+        *place = (struct vm_place){space, address};
     release(&space->lock);
     return region ? 0 : -EFAULT;
 }

@@ -30,17 +30,24 @@ static void insert(struct addrspace *space, struct vm_region *place, struct vm_r
     memmove(place + 1, place, bytes_from(space, place));
     space->count++;
     *place = region;
+    backing_share(region.backing);
 }
 
+// Its reference is never the backing's last: a neighbour has another, or else the caller has.
 static void erase(struct addrspace *space, struct vm_region *region)
 {
+    if (region->backing)
+        backing_drop(region->backing);
     memmove(region, region + 1, bytes_from(space, region + 1));
     space->count--;
 }
 
 static bool continues(const struct vm_region *low, const struct vm_region *high)
 {
-    return low->end == high->start && low->protection == high->protection && low->use == high->use;
+    return low->end == high->start && low->protection == high->protection &&
+           low->use == high->use && low->backing == high->backing && low->shared == high->shared &&
+           low->read_only == high->read_only &&
+           (!low->backing || region_offset(low, low->end) == region_offset(high, high->start));
 }
 
 static void merge_neighbours(struct addrspace *space)
@@ -56,6 +63,7 @@ static void merge_neighbours(struct addrspace *space)
 
 static void move_start(struct vm_region *region, uaddr_t start)
 {
+    region->first_page = region_offset(region, start) / PAGE_SIZE;
     region->start = start;
 }
 
@@ -101,6 +109,9 @@ int regions_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int pro
 {
     struct vm_region *first = region_at(space, start), *last = region_at(space, end - 1);
 
+    for (const struct vm_region *region = first; region <= last; region++)
+        if (region->read_only && protection & PROT_WRITE)
+            return -EACCES;
     if (space->count + (first->start < start) + (end < last->end) > NREGION)
         return -ENOMEM;
     if (end < last->end)

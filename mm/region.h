@@ -3,6 +3,7 @@
 
 #include "abi/errors.h"
 #include "abi/mman.h"
+#include "mm/backing.h"
 #include "mm/vm.h"
 
 #define for_each_region(name, space)                                                          \
@@ -15,10 +16,10 @@
 struct vm_region *region_in(struct addrspace *space, uaddr_t start, uaddr_t end);
 // Whether every address of [start, end) is in some region.
 bool regions_cover(struct addrspace *space, uaddr_t start, uaddr_t end);
-// -ENOMEM if the list is full, or the place is taken.
+// Takes its own reference to the backing. -ENOMEM if the list is full, or the place is taken.
 int region_add(struct addrspace *space, struct vm_region region);
-// Takes [start, end) out of a region, in which it lies. -ENOMEM if it leaves two, and one is too
-// many.
+// Takes [start, end) out of a region, in which it lies. The caller must have a reference of its own
+// to the backing. -ENOMEM if that would leave two regions, and the list is full.
 int region_cut(struct addrspace *space, struct vm_region *region, uaddr_t start, uaddr_t end);
 // Gives [start, end), which regions must cover, a protection. -ENOMEM if the list is too full.
 int regions_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protection);
@@ -26,6 +27,18 @@ int regions_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int pro
 static inline struct vm_region *region_at(struct addrspace *space, uaddr_t address)
 {
     return region_in(space, address, address + 1);
+}
+
+static inline uint32_t region_offset(const struct vm_region *region, uaddr_t address)
+{
+    return region->first_page * PAGE_SIZE + (address - region->start);
+}
+
+// A copy that stays good when the lock is let go, until vm_sync_and_put.
+static inline struct vm_region region_copy(const struct vm_region *region)
+{
+    backing_share(region->backing);
+    return *region;
 }
 
 // The bits for the entry of a page that nobody else has.
@@ -39,7 +52,13 @@ static inline pte_t region_rights(const struct vm_region *region)
 // Adds the first part of `region`, with zeroed pages, and moves its start past that part. It does
 // only so much at a time, because interrupts are off.
 int vm_populate(struct addrspace *space, struct vm_region *region);
-// Removes whatever is in [start, end).
+// Clears some bits in the entries for [start, end). When it returns, no TLB remembers them.
+void vm_withdraw(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t rights);
+// Writes back the part [start, end) of a region, of which `copy` has a reference of its own to the
+// backing, and drops that. It lets go of the lock meanwhile.
+int vm_sync_and_put(struct addrspace *space, const struct vm_region *copy, uaddr_t start,
+                    uaddr_t end);
+// Removes whatever is in [start, end), even if writing it back fails. It may let go of the lock.
 int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end);
 
 // ---- fault.c

@@ -22,3 +22,16 @@ int string_from_user(char *to, uaddr_t from, size_t size)
         return limit < size ? -EFAULT : -ENAMETOOLONG;
     return left < 0 ? left : (int)limit - left;
 }
+
+int user_bring_in(struct spinlock *lock, uaddr_t start, size_t size)
+{
+    int err = below_kernel(start, size) ? 0 : -EFAULT;
+
+    if (lock)
+        release(lock);
+    for (uaddr_t page = page_floor(start); page < start + size && !err; page += PAGE_SIZE)
+        err = vm_bring_in(myspace(), page);
+    if (lock)
+        acquire(lock);
+    return err;
+}

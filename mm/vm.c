@@ -78,8 +78,7 @@ void *vm_kernel_address(const struct addrspace *space, uaddr_t address)
     return (char *)page_of(*find_entry(space->pgdir, address)) + address % PAGE_SIZE;
 }
 
-// Clears some bits in the entries for [start, end). When it returns, no TLB remembers them.
-static void withdraw(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t rights)
+void vm_withdraw(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t rights)
 {
     pte_t had = 0;
 
@@ -105,7 +104,7 @@ static void free_pages(struct addrspace *space, uaddr_t start, uaddr_t end)
     pte_t *entries = find_entry(space->pgdir, start), *slot = &space->pgdir[base / LARGE_PAGE_SIZE];
 
     if (entries && region_in(space, base, base + LARGE_PAGE_SIZE)) {
-        withdraw(space, start, end, PAGE_PRESENT);
+        vm_withdraw(space, start, end, PAGE_PRESENT);
         pages_drop(entries, count);
         memset(entries, 0, count * sizeof *entries);
     } else if (entries) {
@@ -117,32 +116,38 @@ static void free_pages(struct addrspace *space, uaddr_t start, uaddr_t end)
     }
 }
 
-int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end)
+int vm_sync_and_put(struct addrspace *space, const struct vm_region *copy, uaddr_t start,
+                    uaddr_t end)
 {
-    for (struct vm_region *region; (region = region_in(space, start, end));) {
-        const uaddr_t from = MAX(start, region->start), to = MIN(end, region->end);
-        const int err = region_cut(space, region, from, to);
+    struct backing *backing = copy->backing;
 
-        if (err)
-            return err;
-        for (uaddr_t at = from; at < to; at = table_end(at, to))
-            free_pages(space, at, table_end(at, to));
-        start = to;
-    }
-    return 0;
+    if (!backing)
+        return 0;
+    release(&space->lock);
+    const int err =
+        copy->shared ? backing->kind->sync(backing, region_offset(copy, start), end - start) : 0;
+    backing->kind->put(backing);
+    acquire(&space->lock);
+    return err;
 }
 
-// Rights are only ever taken from the entries. Were one made writable here, a child could write
-// to a page that it still shares with its parent.
-int vm_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protection)
+int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end)
 {
-    acquire(&space->lock);
-    const int err =
-        regions_cover(space, start, end) ? regions_protect(space, start, end, protection) : -ENOMEM;
-    if (!err && !(protection & PROT_WRITE))
-        withdraw(space, start, end, PAGE_WRITABLE | (protection ? 0 : PAGE_PRESENT));
-    release(&space->lock);
-    return err;
+    int result = 0;
+
+    for (struct vm_region *region; (region = region_in(space, start, end));) {
+        const struct vm_region old = region_copy(region);
+        const uaddr_t from = MAX(start, old.start), to = MIN(end, old.end);
+        const int refusal = region_cut(space, region, from, to);
+
+        for (uaddr_t at = from; at < to && !refusal; at = table_end(at, to))
+            free_pages(space, at, table_end(at, to));
+        const int err = vm_sync_and_put(space, &old, from, to);
+        if (refusal || err)
+            result = refusal ? refusal : err;
+        start = to;
+    }
+    return result;
 }
 
 static void drop_pages(const struct addrspace *space, const struct vm_region *region)
@@ -167,15 +172,22 @@ static void drop_tables(struct addrspace *space, const struct vm_region *region)
 // Nobody will use these addresses again, so the TLB does not matter.
 void vm_clear(struct addrspace *space)
 {
-    acquire(&space->lock); // for those who only look
     const struct vm_region *const end = &space->regions[space->count];
+
+    acquire(&space->lock); // for those who only look
     space->brk = space->count = 0;
     release(&space->lock);
 
     for (const struct vm_region *region = space->regions; region < end; region++)
         drop_pages(space, region);
-    for (const struct vm_region *region = space->regions; region < end; region++)
+    for (const struct vm_region *region = space->regions; region < end; region++) {
         drop_tables(space, region);
+        if (region->backing) {
+            acquire(&space->lock);
+            vm_sync_and_put(space, region, region->start, region->end);
+            release(&space->lock);
+        }
+    }
 }
 
 void vm_destroy(struct addrspace *space)
@@ -191,7 +203,9 @@ static int share(struct addrspace *copy, struct addrspace *original, const struc
 {
     int err = 0;
 
-    copy->regions[copy->count++] = *region;
+    copy->regions[copy->count++] = region_copy(region);
+    if (region->shared) // the child will fetch the same pages for itself
+        return 0;
     for (uaddr_t at = region->start; at < region->end && !err; at = table_end(at, region->end)) {
         pte_t *from = find_entry(original->pgdir, at);
         if (!from)

@@ -9,8 +9,12 @@
 // Whole pages that are treated alike.
 struct vm_region {
     uaddr_t start, end;
-    uint32_t protection : 3; // PROT_READ and so on
-    uint32_t use : 2;        // an enum region_use
+    struct backing *backing;  // NULL for private zeros
+    uint32_t first_page : 20; // where in the backing it starts
+    uint32_t shared : 1;      // MAP_SHARED
+    uint32_t read_only : 1;   // it may never be given PROT_WRITE
+    uint32_t protection : 3;  // PROT_READ and so on
+    uint32_t use : 2;         // an enum region_use
 };
 
 // It takes one page.
@@ -31,6 +35,7 @@ struct addrspace {
 // An empty one, or NULL.
 struct addrspace *vm_create(void);
 // Frees everything but the page directory, and so may be used on the loaded address space.
+// With mappings of files, it may sleep.
 void vm_clear(struct addrspace *space);
 // It takes NULL too.
 void vm_destroy(struct addrspace *space);
@@ -43,6 +48,11 @@ int vm_map(struct addrspace *space, struct vm_region region);
 int vm_map_page(struct addrspace *space, struct vm_region region, void *page);
 // The kernel's own address for a mapped user byte, likewise.
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address);
+// Adds a region of `size` bytes, and takes over its reference to the backing. It replaces whatever
+// is at region.start or, if that is 0, goes where there is room. Returns its start, or an error.
+int vm_add_mapping(struct addrspace *space, struct vm_region region, uint32_t size);
+// Whether every address of [start, end) is in some region.
+bool vm_covers(struct addrspace *space, uaddr_t start, uaddr_t end);
 // Every page of [start, end) must be in a region.
 int vm_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protection);
 // A byte of user memory, by a name that is the same in all who share it. Its physical address
@@ -69,5 +79,8 @@ INSTRUCTION struct addrspace *myspace(void)
     return read_this_cpu(offsetof(struct cpu, space));
 }
 
-// Resolves a page fault in the loaded address space: 0, -EFAULT or -ENOMEM. Never sleeps.
+// Resolves a page fault, and never sleeps: 0, -EFAULT, -ENOMEM, or -ENOPAGE if the page must first
+// be brought in.
 int vm_fault(struct addrspace *space, uaddr_t address, bool writing);
+// Fetches the page, if it is missing and has a backing. It may sleep.
+int vm_bring_in(struct addrspace *space, uaddr_t address);

@@ -62,7 +62,10 @@ int sys_proclist(const int32_t *arg)
     for_each_proc (p) {
         if (p->state != UNUSED && p->state != EMBRYO && count < most && !err) {
             const struct procinfo info = describe(p);
-            err = copy_to_user(to + count++ * sizeof info, &info, sizeof info);
+            const uaddr_t place = to + count++ * sizeof info;
+            while ((err = copy_to_user(place, &info, sizeof info)) == -ENOPAGE &&
+                   !(err = user_bring_in(&ptable.lock, place, sizeof info)))
+                continue;
         }
     }
     release(&ptable.lock);

@@ -1,0 +1,89 @@
+// The part of a page fault that may sleep: getting pages from a region's backing.
+#include "mm/region.h"
+
+enum { PAGES_AT_ONCE = 16 }; // the next ones are likely to be wanted too, and a fault is slow
+
+// Takes the references of those that it uses. The lock was let go while they were fetched, so the
+// region may have changed, and another thread may have been first.
+static int install(struct addrspace *space, const struct vm_region *was, uaddr_t address,
+                   pte_t pages[], int count)
+{
+    const struct vm_region *now = region_at(space, address);
+
+    if (!now || now->backing != was->backing || now->shared != was->shared ||
+        region_offset(now, address) != region_offset(was, address))
+        return 0;
+    pte_t *entries = make_entry(space->pgdir, address, PAGE_URGENT);
+    if (!entries)
+        return -ENOMEM;
+
+    pte_t rights = (now->shared ? region_rights(now) : USER_MAPPING) | PAGE_FETCHED;
+    if (!now->protection)
+        rights &= ~PAGE_PRESENT;
+    for (int i = 0; i < count && address + i * PAGE_SIZE < now->end; i++) {
+        if (!entries[i]) {
+            entries[i] = pages[i] | rights;
+            pages[i] = 0;
+        }
+    }
+    return 0;
+}
+
+static int fetch_if_missing(struct addrspace *space, uaddr_t address)
+{
+    const struct vm_region *region = region_at(space, address);
+    const pte_t *entry = region && region->backing ? find_entry(space->pgdir, address) : NULL;
+    pte_t pages[PAGES_AT_ONCE] = {0};
+
+    if (!region || !region->backing || (entry && *entry))
+        return 0;
+    const struct vm_region was = region_copy(region);
+    const uint32_t wanted =
+        MIN((table_end(address, was.end) - address) / PAGE_SIZE, COUNT_OF(pages));
+
+    release(&space->lock);
+    const int count = was.backing->kind->fetch(was.backing, region_offset(&was, address), pages,
+                                               wanted, was.shared);
+    acquire(&space->lock);
+    const int err = count < 0 ? count : install(space, &was, address, pages, count);
+    release(&space->lock);
+    pages_drop(pages, COUNT_OF(pages));
+    was.backing->kind->put(was.backing);
+    acquire(&space->lock);
+    return err;
+}
+
+// Gives up every page that can be fetched again. So a file may be larger than RAM.
+static void shed_pages(struct addrspace *space)
+{
+    const struct vm_region *region;
+
+    for (uaddr_t at = 0; (region = region_in(space, at, USER_TOP));) {
+        const struct vm_region copy = region_copy(region);
+
+        at = copy.end;
+        if (!copy.backing)
+            continue;
+        vm_withdraw(space, copy.start, copy.end, PAGE_PRESENT);
+        for (uaddr_t address = copy.start; address < copy.end; address += PAGE_SIZE) {
+            pte_t *entry = find_entry(space->pgdir, address);
+            if (entry && *entry & PAGE_FETCHED) {
+                page_free(page_of(*entry));
+                *entry = 0;
+            }
+        }
+        vm_sync_and_put(space, &copy, copy.start, copy.end);
+    }
+}
+
+int vm_bring_in(struct addrspace *space, uaddr_t address)
+{
+    acquire(&space->lock);
+    int err = fetch_if_missing(space, page_floor(address));
+    if (err == -ENOMEM) {
+        shed_pages(space);
+        err = fetch_if_missing(space, page_floor(address));
+    }
+    release(&space->lock);
+    return err;
+}

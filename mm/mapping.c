@@ -1,0 +1,116 @@
+// What a program does to its regions: mmap, munmap, mprotect and msync.
+#include "mm/region.h"
+#include "syscall.h"
+
+// Left unmapped on both sides of a mapping that we place. It is the guard of a thread's stack.
+enum { GAP = 16 * PAGE_SIZE };
+
+// The highest place for `size` bytes between the heap and the stack, or 0.
+static uaddr_t find_room(const struct addrspace *space, uint32_t size)
+{
+    uaddr_t top = USER_HEAP_LIMIT;
+
+    for (int i = space->count - 1; i >= -1 && top > space->heap_end; i--) {
+        const uaddr_t bottom = MAX(i >= 0 ? space->regions[i].end : 0, space->heap_end);
+        if (bottom < top && top - bottom >= size + 2 * GAP)
+            return top - GAP - size;
+        top = i >= 0 ? MIN(top, space->regions[i].start) : 0;
+    }
+    return 0;
+}
+
+int vm_add_mapping(struct addrspace *space, struct vm_region region, uint32_t size)
+{
+    int err = 0;
+
+    acquire(&space->lock);
+    if (!region.start)
+        region.start = find_room(space, size);
+    region.end = region.start + size;
+    // Making room may cut a region in two, and must not be for nothing.
+    if (!region.start || space->count + !!region_in(space, region.start, region.end) >= NREGION)
+        err = -ENOMEM;
+    while (!err && region_in(space, region.start, region.end))
+        err = vm_unmap(space, region.start, region.end);
+    if (!err)
+        err = region_add(space, region);
+    release(&space->lock);
+
+    if (region.backing)
+        region.backing->kind->put(region.backing);
+    return err ? err : (int)region.start;
+}
+
+bool vm_covers(struct addrspace *space, uaddr_t start, uaddr_t end)
+{
+    acquire(&space->lock);
+    const bool covered = regions_cover(space, start, end);
+    release(&space->lock);
+    return covered;
+}
+
+// Rights are only ever taken from the entries. Were one made writable here, a child could write
+// to a page that it still shares with its parent.
+int vm_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protection)
+{
+    acquire(&space->lock);
+    const int err =
+        regions_cover(space, start, end) ? regions_protect(space, start, end, protection) : -ENOMEM;
+    if (!err && !(protection & PROT_WRITE))
+        vm_withdraw(space, start, end, PAGE_WRITABLE | (protection ? 0 : PAGE_PRESENT));
+    release(&space->lock);
+    return err;
+}
+
+// Where a range of whole pages ends, or 0 if it is no such range.
+static uaddr_t end_of(uaddr_t start, uint32_t size)
+{
+    const bool valid =
+        start % PAGE_SIZE == 0 && size > 0 && start < USER_TOP && size <= USER_TOP - start;
+
+    return valid ? page_ceiling(start + size) : 0;
+}
+
+int sys_munmap(const int32_t *arg)
+{
+    const uaddr_t start = arg[0], end = end_of(start, arg[1]);
+    struct addrspace *space = myspace();
+
+    if (!end)
+        return -EINVAL;
+    acquire(&space->lock);
+    const int err = vm_unmap(space, start, end);
+    release(&space->lock);
+    return err;
+}
+
+int sys_mprotect(const int32_t *arg)
+{
+    const uaddr_t start = arg[0], end = end_of(start, arg[1]);
+    const int protection = arg[2];
+
+    if (!end || protection & ~(PROT_READ | PROT_WRITE | PROT_EXEC))
+        return -EINVAL;
+    return vm_protect(myspace(), start, end, protection);
+}
+
+int sys_msync(const int32_t *arg)
+{
+    const uaddr_t start = arg[0], end = end_of(start, arg[1]);
+    const int flags = arg[2];
+    struct addrspace *space = myspace();
+
+    if (!end || flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC))
+        return -EINVAL;
+    acquire(&space->lock);
+    int result = regions_cover(space, start, end) ? 0 : -ENOMEM;
+    const struct vm_region *region;
+    for (uaddr_t at = start; (region = region_in(space, at, end));) {
+        const struct vm_region copy = region_copy(region);
+        const int err = vm_sync_and_put(space, &copy, MAX(at, copy.start), MIN(end, copy.end));
+        result = err ? err : result;
+        at = copy.end;
+    }
+    release(&space->lock);
+    return result;
+}
