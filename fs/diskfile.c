@@ -3,6 +3,7 @@
 #include "fs/diskfile.h"
 
 #include "fs/cache.h"
+#include "fs/filemap.h"
 #include "fs/inode.h"
 #include "fs/volume.h"
 #include "lib/string.h"
@@ -37,7 +38,7 @@ static int read_at(const struct file *file, uint32_t offset, uaddr_t to, uint32_
     struct inode inode;
     const int err = inode_load(file->inode, &inode);
 
-    return err ? err : inode_read(&inode, offset, (void *)to, n, copy_out);
+    return err ? err : filemap_read(&inode, offset, (void *)to, n, copy_out);
 }
 
 static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uint32_t n)
@@ -45,9 +46,15 @@ static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uin
     struct inode inode;
     const int err = inode_load(file->inode, &inode);
 
+    if (err)
+        return err;
     if (file->append)
         *offset = inode.disk.size;
-    return err ? err : inode_write(&inode, *offset, (const void *)from, n, copy_in);
+    const uint32_t start = MIN(*offset, inode.disk.size); // with any hole that this makes
+    const int written = inode_write(&inode, *offset, (const void *)from, n, copy_in);
+    if (written > 0)
+        filemap_changed(&inode, start, *offset + written);
+    return written;
 }
 
 static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writing)
@@ -138,13 +145,21 @@ int sys_lseek(const int32_t *arg)
     return result;
 }
 
+void diskfile_resize(struct inode *inode, uint32_t size)
+{
+    const uint32_t old = inode->disk.size;
+
+    inode_resize(inode, size);
+    filemap_changed(inode, MIN(old, size), MAX(old, size));
+}
+
 static int resize(const struct file *file, uint32_t size)
 {
     struct inode inode;
     const int err = inode_load(file->inode, &inode);
 
     if (!err && size != inode.disk.size)
-        inode_resize(&inode, size);
+        diskfile_resize(&inode, size);
     return err;
 }
 

@@ -10,6 +10,8 @@ struct inode;
 // Within a transaction: a page with a block of the file as it is now, for mapping read-only. It is
 // the cache's own if possible, and else a copy. NULL if that fails.
 void *diskfile_page(const struct inode *inode, uint32_t index);
+// Within a transaction: inode_resize, for a file that may be mapped.
+void diskfile_resize(struct inode *inode, uint32_t size);
 
 // Lets go of an inode that a file held. It sleeps.
 void diskfile_release(uint32_t number);

@@ -38,7 +38,7 @@ static int find_or_create(const char *path, int flags, struct inode *inode)
     if (flags & ACCESS_MODES && volume_is_read_only())
         return -EROFS;
     if (flags & O_TRUNC && flags & ACCESS_MODES && inode->disk.size > 0 && txn_may_change())
-        inode_resize(inode, 0);
+        diskfile_resize(inode, 0);
     return txn_error();
 }
 

@@ -23,7 +23,7 @@ struct backing_kind {
 struct backing {
     const struct backing_kind *kind;
     uint32_t references;      // one for each region, and each fault at work; changed atomically
-    uint32_t inode;           // only for show
+    uint32_t inode;           // 0 if it is no file
     pte_t pages[USER_TABLES]; // a page directory of what shared mappings use, by offset
 };
 

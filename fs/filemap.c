@@ -1,0 +1,251 @@
+// Mapped files. A private mapping borrows the cache's own pages, copy-on-write.
+//
+// A shared one needs pages that can change, which the cache's never do. So a file has its own copy
+// of each page that is mapped that way, and while there is one, that is the truth: read() takes
+// from it, and write() adds to it. A page is dirty if it differs from the file. These pages are
+// touched only within CHANGING transactions, so the file system's lock guards them.
+#include "fs/filemap.h"
+
+#include "dev/console.h"
+#include "fs/diskfile.h"
+#include "fs/volume.h"
+#include "lib/string.h"
+#include "lib/text.h"
+
+_Static_assert(BLOCK_SIZE == PAGE_SIZE, "a page of a file is one block");
+
+// One for each file that is mapped.
+struct filemap {
+    struct backing backing;
+    struct file *file; // keeps the inode, even if it is unlinked
+    struct list link;  // guarded by mapped.lock, as is the next
+    bool shared;       // it has had a shared mapping
+    int failure;       // of any write-back; set atomically
+};
+
+static struct {
+    struct spinlock lock; // guards the rest, and makes the last `put` one step
+    struct list files;
+    uint32_t shared; // how many of them are
+} mapped = {.lock = SPINLOCK("mapped files"), .files = LIST_INIT(mapped.files)};
+
+// Needs mapped.lock.
+static struct filemap *find(uint32_t inode)
+{
+    list_for_each (map, &mapped.files, struct filemap, link)
+        if (map->backing.inode == inode)
+            return map;
+    return NULL;
+}
+
+// NULL unless the file has shared pages. Only a CHANGING transaction may use the result.
+static struct filemap *shared_map_of(const struct inode *inode)
+{
+    if (!PEEK(mapped.shared)) // then a first mapping comes after this call
+        return NULL;
+    acquire(&mapped.lock);
+    struct filemap *map = find(inode->number);
+    if (map && !map->shared)
+        map = NULL;
+    release(&mapped.lock);
+    return map;
+}
+
+static uint8_t *shared_page(const struct filemap *map, uint32_t offset)
+{
+    const pte_t *entry = find_entry(map->backing.pages, offset);
+
+    return entry && *entry ? page_of(*entry) : NULL;
+}
+
+int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
+{
+    const struct filemap *map = shared_map_of(inode);
+
+    if (!map)
+        return inode_read(inode, offset, to, n, copy);
+    if (!txn_may_change())
+        return TXN_AGAIN;
+    n = offset < inode->disk.size ? MIN(n, inode->disk.size - offset) : 0;
+    for (uint32_t done = 0, piece; done < n; done += piece, offset += piece) {
+        const uint8_t *page = shared_page(map, offset);
+
+        piece = MIN(n - done, PAGE_SIZE - offset % PAGE_SIZE);
+        const int result = page ? copy((char *)to + done, &page[offset % PAGE_SIZE], piece)
+                                : inode_read(inode, offset, (char *)to + done, piece, copy);
+        if (result < 0)
+            return result;
+    }
+    return n;
+}
+
+void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
+{
+    const struct filemap *map = shared_map_of(inode);
+
+    for (uint32_t piece; map && start < end && !txn_error(); start += piece) {
+        uint8_t *page = shared_page(map, start);
+
+        piece = MIN(end - start, PAGE_SIZE - start % PAGE_SIZE);
+        const int got =
+            page ? inode_read(inode, start, &page[start % PAGE_SIZE], piece, copy_plain) : -1;
+        if (got >= 0)
+            memset(&page[start % PAGE_SIZE + got], 0, piece - got);
+    }
+}
+
+// A new page with the file's contents as they are now, or NULL.
+static void *copy_of(struct inode *inode, uint32_t offset)
+{
+    void *page = page_alloc_zeroed(PAGE_NORMAL);
+
+    if (page && filemap_read(inode, offset, page, PAGE_SIZE, copy_plain) < 0) {
+        page_free(page);
+        return NULL;
+    }
+    return page;
+}
+
+// With a reference for the caller; or NULL.
+static void *page_for(struct filemap *map, struct inode *inode, uint32_t offset, bool shared)
+{
+    if (!shared)
+        return shared_map_of(inode) ? copy_of(inode, offset)
+                                    : diskfile_page(inode, offset / PAGE_SIZE);
+
+    pte_t *entry = make_entry(map->backing.pages, offset, PAGE_NORMAL);
+    const void *copy = entry && !*entry ? copy_of(inode, offset) : NULL;
+    if (copy)
+        *entry = to_physical(copy);
+    return entry && *entry ? page_share(page_of(*entry)) : NULL;
+}
+
+static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint32_t count,
+                      bool shared)
+{
+    struct inode inode;
+    const int err = inode_load(map->backing.inode, &inode);
+    uint32_t done = 0;
+
+    pages_drop(pages, count); // the transaction may have started again
+    memset(pages, 0, count * sizeof *pages);
+    if (err || offset >= inode.disk.size)
+        return err ? err : -EFAULT;
+    for (const void *page; done < count && offset < inode.disk.size; done++, offset += PAGE_SIZE) {
+        if (!(page = page_for(map, &inode, offset, shared)))
+            break;
+        pages[done] = to_physical(page);
+    }
+    return done ? (int)done : -ENOMEM;
+}
+
+static int fetch(struct backing *backing, uint32_t offset, pte_t pages[], uint32_t count,
+                 bool shared)
+{
+    struct filemap *map = container_of(backing, struct filemap, backing);
+
+    return TRANSACTION(shared ? CHANGING : READING, find_pages(map, offset, pages, count, shared));
+}
+
+// Returns 0, or an error that does not undo the transaction.
+static int write_if_dirty(struct inode *inode, uint32_t offset, const uint8_t *page)
+{
+    const uint32_t n = offset < inode->disk.size ? MIN(inode->disk.size - offset, PAGE_SIZE) : 0;
+
+    if (n == 0 || memcmp(page, inode_data(inode, offset / PAGE_SIZE), n) == 0)
+        return 0;
+    const int result = inode_write(inode, offset, page, n, copy_plain);
+    return MIN(result, 0);
+}
+
+// For as many pages as one transaction can write. Those that nobody had mapped are then freed.
+static int write_back(struct filemap *map, uint32_t start, uint32_t end, int *failure)
+{
+    struct inode inode;
+    uint32_t idle = 0; // a bit for each page
+
+    inode_load(map->backing.inode, &inode);
+    for (uint32_t at = start; at < end && !txn_error(); at += PAGE_SIZE) {
+        const uint8_t *page = shared_page(map, at);
+        const bool is_idle = page && !page_is_shared(page); // first: it can then no longer change
+        const int err = page ? write_if_dirty(&inode, at, page) : 0;
+
+        if (err)
+            *failure = err;
+        idle |= (is_idle && !err) << (at - start) / PAGE_SIZE;
+    }
+    for (uint32_t at = start; idle && !txn_error(); at += PAGE_SIZE, idle >>= 1) {
+        if (idle & 1) {
+            page_free(shared_page(map, at));
+            *find_entry(map->backing.pages, at) = 0;
+        }
+    }
+    return 0;
+}
+
+static int sync(struct backing *backing, uint32_t offset, uint32_t size)
+{
+    struct filemap *map = container_of(backing, struct filemap, backing);
+    const uint32_t end = MIN(offset + size, (uint32_t)FILE_MAX_BYTES);
+    int failure = 0;
+
+    for (; offset < end; offset += INODE_WRITE_MAX) {
+        const int err = TRANSACTION(
+            CHANGING, write_back(map, offset, MIN(offset + INODE_WRITE_MAX, end), &failure));
+        failure = err ? err : failure;
+    }
+    if (failure)
+        __atomic_store_n(&map->failure, failure, __ATOMIC_RELAXED);
+    return failure;
+}
+
+static void put(struct backing *backing)
+{
+    struct filemap *map = container_of(backing, struct filemap, backing);
+
+    acquire(&mapped.lock);
+    const bool last = backing_drop(backing);
+    if (last) {
+        list_remove(&map->link);
+        mapped.shared -= map->shared;
+    }
+    release(&mapped.lock);
+    if (!last)
+        return;
+
+    // A process that exits can be given no error, so the last word is ours.
+    const int err = map->failure ? sync(backing, 0, FILE_MAX_BYTES) : 0;
+    if (err) {
+        console_end_line();
+        kprintf("disk: changes to a mapped file are lost (inode %u): %s\n", backing->inode,
+                error_text(-err));
+    }
+    if (map->shared)
+        TRANSACTION(CHANGING, 0); // waits for any that found it on the list
+    file_put(map->file);
+    backing_free(backing);
+}
+
+int filemap_open(struct file *file, bool shared, struct backing **backing)
+{
+    static const struct backing_kind kind = {fetch, sync, put};
+    struct inode inode;
+    const int err = TRANSACTION(READING, inode_load(file->inode, &inode));
+
+    if (err || inode.disk.type != T_FILE)
+        return err ? err : -ENODEV;
+    acquire(&mapped.lock);
+    struct filemap *map = find(file->inode);
+    if ((*backing = map ? backing_share(&map->backing) : backing_create(&kind)) && !map) {
+        map = container_of(*backing, struct filemap, backing);
+        map->backing.inode = file->inode;
+        map->file = file_share(file);
+        list_push_back(&mapped.files, &map->link);
+    }
+    if (map && shared && !map->shared) {
+        map->shared = true;
+        mapped.shared++;
+    }
+    release(&mapped.lock);
+    return map ? 0 : -ENOMEM;
+}
