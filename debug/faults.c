@@ -3,15 +3,16 @@
 #include "debug/faults.h"
 
 #include "abi/errors.h"
+#include "abi/mman.h"
 #include "debug/panic.h"
 #include "debug/trace.h"
 #include "dev/console.h"
 #include "lib/format.h"
+#include "lib/text.h"
 #include "mm/stacks.h"
 #include "mm/user.h"
 #include "proc.h"
 
-enum { FAULT_WAS_PRESENT = 1 };
 enum { USER_FRAMES_MAX = 16 };
 
 static const char *exception_name(uint32_t vector)
@@ -36,20 +37,38 @@ static const char *exception_name(uint32_t vector)
     return vector < COUNT_OF(names) && names[vector] ? names[vector] : "unknown exception";
 }
 
+static const char *refusal_name(const struct regioninfo *region, bool writing)
+{
+    if (region->protection == PROT_NONE)
+        return "page with PROT_NONE";
+    if (writing && !(region->protection & PROT_WRITE))
+        return "write to code or read-only data";
+    return "past the end of a mapped file";
+}
+
+// A large frame may have taken the stack pointer far beyond the guard.
+static bool is_overflow(const struct trapframe *tf, uint32_t address)
+{
+    const bool esp_mapped = vm_covers(myspace(), tf->esp, tf->esp + 1);
+    const uint32_t reach = PAGE_SIZE + (esp_mapped ? 0 : USER_TOP - USER_STACK_LIMIT);
+
+    return address >= USER_HEAP_LIMIT ||
+           (address - (tf->esp - PAGE_SIZE) < reach && tf->esp >= PEEK(myspace()->brk));
+}
+
 static const char *user_page_fault_name(const struct trapframe *tf, uint32_t address)
 {
+    struct regioninfo region;
+
     if (address >= USER_TOP && address == tf->eip && address == UINT32_MAX)
         return "return from main in a classic program; call exit()";
     if (address >= USER_TOP)
         return "kernel address";
-    if (tf->error & FAULT_WAS_PRESENT)
-        return "write to code or read-only data";
+    if (vm_describe(myspace(), address, &region) && region.start <= address)
+        return refusal_name(&region, tf->error & FAULT_WAS_WRITE);
     if (address < PAGE_SIZE)
         return "null pointer";
-    const bool near_stack_pointer = address - (tf->esp - PAGE_SIZE) < USER_TOP - USER_STACK_LIMIT;
-    if (address >= USER_HEAP_LIMIT || (near_stack_pointer && tf->esp >= PEEK(myspace()->brk)))
-        return "stack overflow";
-    return "unmapped address";
+    return is_overflow(tf, address) ? "stack overflow" : "unmapped address";
 }
 
 static bool is_plain(char c)
@@ -100,7 +119,7 @@ void fault_in_user(const struct trapframe *tf, uint32_t address, int err)
 {
     if (tf->vector != VECTOR_PAGE_FAULT)
         fault_kill(exception_name(tf->vector), address);
-    fault_kill(err == -ENOMEM ? "out of memory" : user_page_fault_name(tf, address), address);
+    fault_kill(err == -EFAULT ? user_page_fault_name(tf, address) : error_text(-err), address);
 }
 
 static void print_stack_overflow(void)

@@ -236,14 +236,3 @@ struct addrspace *vm_fork(struct addrspace *original)
         vm_destroy(copy);
     return err ? NULL : copy;
 }
-
-uint32_t vm_size(struct addrspace *space)
-{
-    acquire(&space->lock);
-    uint32_t size = space->brk;
-    for_each_region (region, space)
-        if (region->start >= space->brk)
-            size += region->end - region->start;
-    release(&space->lock);
-    return size;
-}

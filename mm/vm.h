@@ -6,6 +6,8 @@
 #include "mm/layout.h"
 #include "spinlock.h"
 
+struct regioninfo;
+
 // Whole pages that are treated alike.
 struct vm_region {
     uaddr_t start, end;
@@ -64,6 +66,8 @@ struct vm_place {
 int vm_identify(struct addrspace *space, uaddr_t address, struct vm_place *place);
 // The addresses below the break, and those in use above it.
 uint32_t vm_size(struct addrspace *space);
+// The first region that ends above `address`. Returns whether there is one.
+bool vm_describe(struct addrspace *space, uaddr_t address, struct regioninfo *info);
 
 // Makes this CPU use an address space or, for NULL, only the kernel's. Interrupts must be off.
 void vm_load(struct addrspace *space);

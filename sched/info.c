@@ -1,4 +1,5 @@
-// The system calls behind ps, top and free.
+// The system calls behind ps, top, pmap and free.
+#include "abi/mman.h"
 #include "debug/counters.h"
 #include "fs/cache.h"
 #include "fs/file.h"
@@ -70,6 +71,22 @@ int sys_proclist(const int32_t *arg)
     }
     release(&ptable.lock);
     return err ? err : count;
+}
+
+int sys_regioninfo(const int32_t *arg)
+{
+    const int pid = arg[0];
+    const uaddr_t address = arg[1], to = arg[2];
+    struct regioninfo info;
+
+    acquire(&ptable.lock); // which keeps the address space from being freed
+    const struct proc *p = pid ? proc_find(pid) : myproc();
+    const bool found = p && vm_describe(p->space, address, &info);
+    release(&ptable.lock);
+    if (!found)
+        return p ? 0 : -ESRCH;
+    const int err = copy_to_user(to, &info, sizeof info);
+    return err ? err : 1;
 }
 
 int sys_sysinfo(const int32_t *arg)
