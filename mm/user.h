@@ -52,5 +52,6 @@ INLINE bool user_buffer_is_plain(uaddr_t start, size_t size)
 INLINE bool user_buffer_fits(uaddr_t start, size_t size)
 {
     return user_buffer_is_plain(start, size) ||
-           (below_kernel(start, size) && vm_covers(myspace(), start, start + size));
+           (below_kernel(start, size) && start >= page_ceiling(PEEK(myspace()->brk)) &&
+            vm_covers(myspace(), start, start + size));
 }
