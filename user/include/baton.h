@@ -6,6 +6,7 @@
 #include "abi/errors.h"
 #include "abi/fcntl.h"
 #include "abi/limits.h"
+#include "abi/mman.h"
 #include "abi/stat.h"
 #include "lib/format.h"
 #include "lib/string.h"
@@ -49,6 +50,19 @@ int clock_read(uint64_t *us);
 int date_read(int64_t *seconds);
 int is_console(int fd);
 int console_mode(int fd, int mode);
+int thread_spawn(void (*entry)(void), void *stack_pointer, void *local_base);
+_Noreturn void thread_end(void *value);
+int thread_wait(int thread, void **value);
+int thread_id(void);
+int thread_base(void *local_base);
+int futex_wait(int *word, int expected, int timeout);
+int futex_wake(int *word, int most);
+int ftruncate(int fd, int size);
+void *mmap(void *address, size_t size, int protection, int flags, int fd, int offset);
+int munmap(void *address, size_t size);
+int mprotect(void *address, size_t size, int protection);
+int msync(void *address, size_t size, int flags);
+int regioninfo(int pid, const void *address, struct regioninfo *info);
 
 // The library.
 
@@ -57,6 +71,28 @@ extern const char *program_name;
 int signal(int number, handler_fn *handler);
 uint64_t now_us(void);
 void vprintf(int fd, const char *format, va_list args);
+
+// Runs run(argument) in a new thread, on a stack of its own. Returns its id, or -1.
+int thread_create(void *(*run)(void *argument), void *argument);
+// Returning from `run` does the same.
+_Noreturn void thread_exit(void *value);
+// Waits for a thread to end, and frees its stack. `value` may be NULL. Returns 0 or -1.
+int thread_join(int thread, void **value);
+
+// Both start zeroed. In shared memory they work between processes.
+struct mutex {
+    int state;
+};
+struct condition {
+    int signals, waiters;
+};
+void mutex_lock(struct mutex *mutex);
+bool mutex_trylock(struct mutex *mutex);
+void mutex_unlock(struct mutex *mutex);
+// Unlocks, sleeps, and locks again. It may return without a signal, so call it in a loop.
+void condition_wait(struct condition *condition, struct mutex *mutex);
+void condition_signal(struct condition *condition);
+void condition_broadcast(struct condition *condition);
 
 // Prints "program: subject: the reason for the last failure", and returns 1.
 int complain(const char *subject);

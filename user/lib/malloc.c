@@ -10,6 +10,7 @@ struct chunk {
     uint32_t size, left_size;             // with this header; 0 where there is no such chunk
 };
 
+static struct mutex lock; // guards the rest, and every chunk
 static struct list free_chunks = LIST_INIT(free_chunks);
 static struct chunk *fence; // an empty chunk, never free, that ends the latest region from sbrk
 
@@ -23,11 +24,8 @@ static void resize(struct chunk *chunk, uint32_t size)
     chunk->size = offset(chunk, size)->left_size = size;
 }
 
-void free(void *memory)
+static void give_back(struct chunk *chunk)
 {
-    if (!memory)
-        return;
-    struct chunk *chunk = (struct chunk *)memory - 1;
     struct chunk *left = offset(chunk, -chunk->left_size), *right = offset(chunk, chunk->size);
 
     if (right->link.next) {
@@ -40,15 +38,29 @@ void free(void *memory)
         list_push_front(&free_chunks, &chunk->link);
 }
 
+void free(void *memory)
+{
+    if (memory) {
+        mutex_lock(&lock);
+        give_back((struct chunk *)memory - 1);
+        mutex_unlock(&lock);
+    }
+}
+
 // The program may have moved the break itself, so a new region need not follow the last.
 static bool grow(uint32_t size)
 {
-    char *const end = sbrk(0);
-    const uint32_t padding = -(uintptr_t)end % ALIGNMENT;
-    struct chunk *chunk = (struct chunk *)(end + padding);
+    const uint32_t bytes = -(uintptr_t)sbrk(0) % ALIGNMENT + size + sizeof *fence;
+    char *const start = sbrk(bytes);
 
-    if (sbrk(padding + size + sizeof *fence) == (char *)-1)
+    if (start == (char *)-1)
         return false;
+    // Another thread may have moved it between those two calls.
+    const uint32_t padding = -(uintptr_t)start % ALIGNMENT;
+    struct chunk *chunk = (struct chunk *)(start + padding);
+    size = (bytes - padding - sizeof *fence) & -ALIGNMENT;
+    if (size == 0)
+        return true;
     if (fence && chunk == fence + 1) {
         chunk = fence;
         size += sizeof *fence;
@@ -58,7 +70,7 @@ static bool grow(uint32_t size)
     fence = offset(chunk, size);
     *fence = (struct chunk){0};
     resize(chunk, size);
-    free(chunk + 1);
+    give_back(chunk);
     return true;
 }
 
@@ -70,15 +82,13 @@ static struct chunk *first_fit(uint32_t size)
     return NULL;
 }
 
-void *malloc(size_t size)
+static void *take(uint32_t needed)
 {
-    if (size > INT32_MAX - GROW_BYTES)
-        return NULL;
-    const uint32_t needed = sizeof(struct chunk) + DIVIDE_UP(size, ALIGNMENT) * ALIGNMENT;
-    struct chunk *chunk = first_fit(needed);
+    struct chunk *chunk;
 
-    if (!chunk && (grow(MAX(needed, (uint32_t)GROW_BYTES)) || grow(needed)))
-        chunk = first_fit(needed);
+    while (!(chunk = first_fit(needed)) &&
+           (grow(MAX(needed, (uint32_t)GROW_BYTES)) || grow(needed)))
+        continue;
     if (!chunk)
         return NULL;
     if (chunk->size > needed) {
@@ -90,4 +100,14 @@ void *malloc(size_t size)
     list_remove(&chunk->link);
     chunk->link.next = NULL;
     return chunk + 1;
+}
+
+void *malloc(size_t size)
+{
+    if (size > INT32_MAX - GROW_BYTES)
+        return NULL;
+    mutex_lock(&lock);
+    void *memory = take(sizeof(struct chunk) + DIVIDE_UP(size, ALIGNMENT) * ALIGNMENT);
+    mutex_unlock(&lock);
+    return memory;
 }
