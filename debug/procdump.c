@@ -11,7 +11,10 @@ void print_processes(void)
     for_each_proc (p) {
         if (p->state == UNUSED)
             continue;
-        kprintf("pid %d (%s) %s", p->pid, p->name, state_name(p));
+        kprintf("pid %d (%s) ", p->pid, p->name);
+        if (p->state != EMBRYO && p->main != p)
+            kprintf("of process %d ", p->main->pid);
+        kprintf("%s", state_name(p));
         if (p->state == SLEEPING) {
             kprintf(" on \"%s\" (%p)\n", p->waits_on, p->chan);
         } else if (p->state == RUNNING) {

@@ -52,7 +52,7 @@ my @walk = ( ( 'backtrace', 'stepi' ) x 12 );
 like $outputs[1], qr/boot_start/, 'a breakpoint in the boot sector';
 like $outputs[3], qr/bootmain .*bootmain.c/, '... and in its C half';
 is scalar( grep { /\ABreakpoint \d+ at/ } @outputs ), scalar @names, "the book's names take breakpoints";
-is scalar( () = $outputs[ @names + 5 ] =~ /^baton \w+ -- \w/mg ), 10, 'each command has help';
+is scalar( () = $outputs[ @names + 5 ] =~ /^baton \w+ -- \w/mg ), 11, 'each command has help';
 my @callers = map { /\A#0  swtch .*?^#1 .*? in (\w+)/ms ? $1 : () } @outputs;
 is "@callers", 'sched ' x 7 . 'scheduler ' x 4 . 'scheduler', 'backtrace is right at each instruction of swtch';
 like $outputs[-1], qr/timer_interrupt.*<signal handler called>.* idle .* scheduler/s, '... and through a trap frame';

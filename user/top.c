@@ -50,11 +50,15 @@ static void show(void)
             system.policy, system.free_pages * (PAGE_BYTES / 1024));
     outputf(
         "  PID %%CPU %%READY STATE    C PRI TICKETS   VOL FORCED  WAKE  MIG WAITS-ON    NAME\n");
-    for (const struct procinfo *p = change.list; p < &change.list[MIN(change.count, ROWS)]; p++)
-        outputf("%5d %4llu %6llu %-8s %d %3d %7u %5u %6u %5u %4u %-11s %s\n", p->pid,
+    for (const struct procinfo *p = change.list; p < &change.list[MIN(change.count, ROWS)]; p++) {
+        outputf("%5d %4llu %6llu %-8s %d %3d %7u %5u %6u %5u %4u %-11s %s", p->pid,
                 p->usage.cpu_us * 100 / span, p->usage.runnable_us * 100 / span, p->state, p->cpu,
                 p->effective, p->tickets, p->usage.voluntary, p->usage.forced, p->usage.wakeups,
                 p->usage.migrations, *p->waits_on ? p->waits_on : "-", p->name);
+        if (p->process != p->pid)
+            outputf(", a thread of %d", p->process);
+        outputf("\n");
+    }
     output_flush();
 }
 

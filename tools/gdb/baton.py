@@ -10,8 +10,9 @@ Action = Callable[[List[str]], None]
 
 KERNEL_BASE = 0x80000000
 NAME_MAX = 15
-PAGE_BITS = {0x002: "writable", 0x004: "user", 0x200: "copy-on-write"}
+PAGE_BITS = {0x002: "writable", 0x004: "user"}
 PAGE_PRESENT, PAGE_LARGE = 0x001, 0x080
+PAGE_SIZE, PAGES_SHOWN, PROT_WRITE = 4096, 256, 2
 
 
 def command(name: str, least: int = 0, most: int = 0) -> Callable[[Action], Action]:
@@ -90,11 +91,13 @@ def show_processes(_words: List[str]) -> None:
     Usage: baton ps"""
     print("  PID  PPID STATE    CPU WAITS-ON     NAME")
     for proc in processes():
-        parent = int(proc["parent"]["pid"]) if proc["parent"] else 0
+        main = proc["main"] if proc["main"] else proc
+        parent = int(main["parent"]["pid"]) if main["parent"] else 0
         cpu = int(proc["sched"]["cpu"]["id"]) if proc["sched"]["cpu"] else 0
         waits = text_of(proc["waits_on"]) if str(proc["state"]) == "SLEEPING" else "-"
         print(f"{int(proc['pid']):5} {parent:5} {str(proc['state']):8} {cpu:3} {waits:12} "
-              + text_of(proc["name"]))
+              + text_of(proc["name"])
+              + (f", a thread of {int(main['pid'])}" if main != proc else ""))
 
 
 @command("cpus")
@@ -228,6 +231,38 @@ def walk(words: List[str]) -> None:
             physical = entry >> shift << shift | address & ((1 << shift) - 1)
             print(f"{address:#010x} is physical {physical:#010x}")
             return
+
+
+def page_letter(space: gdb.Value, region: gdb.Value, address: int, counts: gdb.Value) -> str:
+    table = read_entry(int(space["pgdir"]) - KERNEL_BASE, address >> 22)
+    entry = read_entry(table, address >> 12 & 0x3FF) if table else 0
+    if not entry or int(counts[entry >> 12]) == 1:
+        return "p" if entry else "."
+    return "c" if int(region["protection"]) & PROT_WRITE and not region["shared"] else "s"
+
+
+@command("vm", 0, 1)
+def show_regions(words: List[str]) -> None:
+    """Show a process's regions, and their pages: private, shared, copy-on-write or absent (.).
+    Usage: baton vm [PID]"""
+    proc = process(words[0]) if words else this_cpu()["proc"]
+    if not proc or not proc["space"]:
+        raise gdb.GdbError("no process is running here; name one")
+    space, counts = proc["space"], gdb.parse_and_eval("'mm/page.c'::references")
+    for region in (space["regions"][index] for index in range(int(space["count"]))):
+        start, end, backing = int(region["start"]), int(region["end"]), region["backing"]
+        rights = "".join(letter if int(region["protection"]) >> bit & 1 else "-"
+                         for bit, letter in enumerate("rwx"))
+        use = ("program", "heap", "stack", "zeros")[int(region["use"])]
+        if backing and backing["inode"]:
+            use = f"inode {int(backing['inode'])} from {int(region['first_page']) * PAGE_SIZE}"
+        sharing = "shared" if region["shared"] else "private"
+        print(f"{start:08x}-{end:08x} {rights} {sharing:7} {use}")
+        for line in range(start, min(end, start + PAGES_SHOWN * PAGE_SIZE), 64 * PAGE_SIZE):
+            pages = range(line, min(end, line + 64 * PAGE_SIZE), PAGE_SIZE)
+            print(f"  {line:08x}", "".join(page_letter(space, region, at, counts) for at in pages))
+        if end > start + PAGES_SHOWN * PAGE_SIZE:
+            print("  and more; `baton walk` shows any page")
 
 
 def build_file(*parts: str) -> str:
