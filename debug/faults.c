@@ -79,21 +79,19 @@ static bool is_plain(char c)
 
 // Programs on the disk have no symbols, so this prints return addresses, as a command for the host.
 // The second is the top of the stack, which counts only if the function has made no frame.
-static void print_user_backtrace(const struct proc *self)
+void print_user_backtrace(const struct proc *self)
 {
     const struct trapframe *tf = self->tf;
     char name[NAME_BYTES], addresses[USER_FRAMES_MAX * sizeof " 12345678"];
-    struct {
-        uaddr_t next, caller;
-    } frame = {.next = tf->ebp};
+    uaddr_t frame = tf->ebp, caller = 0;
 
-    if (copy_from_user(&frame.caller, tf->esp, sizeof frame.caller) != 0)
-        frame.caller = 0;
-    size_t used = format_into(addresses, sizeof addresses, " %x %x", tf->eip + 1, frame.caller);
-    for (int depth = 2; depth < USER_FRAMES_MAX && frame.next >= tf->esp; depth++) {
-        if (copy_from_user(&frame, frame.next, sizeof frame) != 0)
+    vm_peek(self->space, tf->esp, &caller);
+    size_t used = format_into(addresses, sizeof addresses, " %x %x", tf->eip + 1, caller);
+    for (int depth = 2; depth < USER_FRAMES_MAX && frame >= tf->esp; depth++) {
+        if (!vm_peek(self->space, frame + sizeof frame, &caller) ||
+            !vm_peek(self->space, frame, &frame))
             break;
-        used += format_into(&addresses[used], sizeof addresses - used, " %x", frame.caller);
+        used += format_into(&addresses[used], sizeof addresses - used, " %x", caller);
     }
 
     // A program can have any name, and this line is meant to be pasted into a shell.

@@ -10,3 +10,7 @@ _Noreturn void fault_kill(const char *cause, uint32_t address);
 _Noreturn void fault_in_kernel(const struct trapframe *tf, uint32_t address);
 // Runs as a hardware task; see x86/descriptors.c.
 _Noreturn void double_fault(void);
+
+struct proc;
+// Where in its program a process last entered the kernel.
+void print_user_backtrace(const struct proc *self);

@@ -2,6 +2,7 @@
 // timer pending, its time limit, and waiting for that would hide a lost wakeup behind a timeout.
 #include "debug/stuck.h"
 
+#include "debug/faults.h"
 #include "debug/procdump.h"
 #include "debug/trace.h"
 #include "dev/console.h"
@@ -57,6 +58,12 @@ void stuck_check(void)
     console_end_line();
     kprintf("stuck: every process is asleep, and nothing is left to wake one: a lost wakeup?\n");
     print_processes();
+    for_each_proc (p) {
+        if (p->state == SLEEPING && (p->threaded || sleeps_on(p, "futex"))) {
+            kprintf("pid %d (%s) is waiting in its program\n", p->pid, p->name);
+            print_user_backtrace(p);
+        }
+    }
     trace_report("stuck");
     power_off(OUTCOME_FAILURE); // no panic, since programs can bring this about by themselves
 }

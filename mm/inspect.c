@@ -46,3 +46,15 @@ bool vm_describe(struct addrspace *space, uaddr_t address, struct regioninfo *in
     release(&space->lock);
     return region;
 }
+
+bool vm_peek(struct addrspace *space, uaddr_t address, uint32_t *word)
+{
+    acquire(&space->lock);
+    const pte_t *entry = region_at(space, address) ? find_entry(space->pgdir, address) : NULL;
+    const bool present = entry && *entry && address % sizeof *word == 0;
+    if (present)
+        *word = PEEK(
+            *(const uint32_t *)vm_kernel_address(space, address)); // the program may be writing it
+    release(&space->lock);
+    return present;
+}

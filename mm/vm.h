@@ -66,6 +66,8 @@ struct vm_place {
 int vm_identify(struct addrspace *space, uaddr_t address, struct vm_place *place);
 // The addresses below the break, and those in use above it.
 uint32_t vm_size(struct addrspace *space);
+// Reads an aligned word, if its page is there. The address space need not be loaded.
+bool vm_peek(struct addrspace *space, uaddr_t address, uint32_t *word);
 // The first region that ends above `address`. Returns whether there is one.
 bool vm_describe(struct addrspace *space, uaddr_t address, struct regioninfo *info);
 
