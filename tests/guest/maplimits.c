@@ -1,0 +1,72 @@
+// Mapped files at the limits of memory and of the disk. tests/threads.t makes a machine for each.
+#include "test.h"
+
+enum { RW = PROT_READ | PROT_WRITE, PAGE_WORDS = PAGE_BYTES / sizeof(int) };
+
+static int *map_new_file(const char *path, int pages)
+{
+    const int fd = OK(open(path, O_CREATE | O_RDWR));
+
+    OK(ftruncate(fd, pages * PAGE_BYTES));
+    return (int *)OK((int)mmap(NULL, pages * PAGE_BYTES, RW, MAP_SHARED, fd, 0));
+}
+
+TEST(larger_than_ram)
+{
+    const int pages = system_info().total_pages + 100;
+    int *shared = map_new_file("f", pages);
+
+    for (int i = 0; i < pages; i += 8)
+        shared[i * PAGE_WORDS] = i;
+    OK(munmap(shared, pages * PAGE_BYTES));
+    const int *private =
+        mmap(NULL, pages * PAGE_BYTES, PROT_READ, MAP_PRIVATE, open("f", O_RDONLY), 0);
+    for (int i = 0; i < pages; i += 8)
+        EQUAL(private[i * PAGE_WORDS], i);
+}
+
+// More than the cache can lend, while it goes on serving others.
+TEST(cache_keeps_enough)
+{
+    const int pages = system_info().cache_pages;
+    int *shared = map_new_file("f", pages);
+
+    for (int i = 0; i < pages; i++)
+        shared[i * PAGE_WORDS] = i + 1;
+    OK(munmap(shared, pages * PAGE_BYTES));
+    const int *private =
+        mmap(NULL, pages * PAGE_BYTES, PROT_READ, MAP_PRIVATE, open("f", O_RDONLY), 0);
+    for (int round = 0; round < 2; round++) {
+        for (int i = 0; i < pages; i++)
+            EQUAL(private[i * PAGE_WORDS], i + 1);
+        put_file("f", "replaced");
+        EQUAL(reap(CHILD(memset(map_new_file("g", pages), 1, pages * PAGE_BYTES))), 0);
+    }
+}
+
+TEST(full_disk)
+{
+    int *file = map_new_file("f", 2);
+    const int filler = OK(open("filler", O_CREATE | O_WRONLY));
+
+    while (write(filler, file, PAGE_BYTES) > 0)
+        continue;
+    file[0] = 1;
+    FAILS(msync(file, PAGE_BYTES, MS_SYNC), ENOSPC);
+    OK(ftruncate(filler, lseek(filler, 0, FROM_END) - PAGE_BYTES));
+    OK(msync(file, PAGE_BYTES, MS_SYNC));
+    file[PAGE_WORDS] = 2;
+    FAILS(munmap(file, 2 * PAGE_BYTES), ENOSPC);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc == 3 && strcmp(argv[1], "store") == 0) { // in a file that is there already
+        char *file = mmap(NULL, 1, RW, MAP_SHARED, OK(open(argv[2], O_RDWR)), 0);
+        *file = '!';
+        if (msync(file, 1, MS_SYNC) < 0)
+            return complain("msync");
+        poweroff(0); // a power cut: nothing more is written
+    }
+    return run_tests(argc, argv);
+}

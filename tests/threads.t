@@ -1,0 +1,34 @@
+#!/usr/bin/env perl
+# Threads, futexes and mapped memory.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+my $both   = 'threadtests && maptests';
+my $passed = qr/ALL TESTS PASSED.*ALL TESTS PASSED\n\z/s;
+guest_ok $both, $passed, "on $_->[0] CPUs, under $_->[1]", cpus => $_->[0], sched => $_->[1]
+    for [ 1, 'mlfq' ], [ 2, 'rr' ], [ 4, 'stride' ];
+guest_ok $both, $passed, "with seed $_", seed => $_, cpus => 2 + $_ % 2 for 1 .. ( soaking() ? 40 : 1 );
+guest_ok $both, $passed, "under CHECK=$_", kernel => "kernel-$_" for qw(memory race);
+
+my $limits = built('test-programs/maplimits');
+guest_ok 'maplimits larger_than_ram', qr/ALL TESTS PASSED/, 'a file larger than RAM', extra => [$limits], mem => 32;
+guest_ok 'maplimits cache_keeps_enough', qr/ALL TESTS PASSED/, 'the cache lends only what it can spare',
+    extra => [$limits], mem => 64;
+
+my $disk = scratch('small.img');
+tool( 'mkfs', qw(-b 200 -i 32 -l 64), $disk, $limits, map { built("root/$_") } qw(init sh README) );
+my $rules = spew( scratch('rules'), qq([inject-error]\nevent = "write_aio"\niotype = "write"\nerrno = "5"\n) );
+guest_ok 'maplimits store README; exit 0', qr/msync: input.output error\n.*mapped file are lost/s,
+    'a disk error at write-back is reported', drive => "format=raw,file=blkdebug:$rules:$disk";
+guest_ok 'maplimits full_disk', qr/mapped file are lost.*no space.*ALL TESTS PASSED/s, 'so is a full disk',
+    disk => $disk;
+guest_ok 'maplimits store README', q{}, 'the power fails after msync', disk => $disk;
+like +( tool( 'fsget', $disk, 'README' ) )[1], qr/\A!his is/, '... and the store survives';
+like +( tool( 'fsck', $disk ) )[1], qr/: clean/, '... on a clean disk';
+
+guest_ok 'pmap', qr/\A00001000-\w+ r-x private program\n  00001000 s+\n.* rw- private stack\n  \w+ p+\n/s,
+    'pmap shows that code is shared';
+guest_ok 'pmap 999; exit 0', "pmap: 999: no such process\n", '... and refuses a stranger';
+done_testing;

@@ -1,0 +1,202 @@
+// Mappings of files.
+#include "maptests.h"
+
+// Page i is full of the letter 'a' + i.
+static int make_file(int size)
+{
+    static char page[PAGE];
+    const int fd = OK(open("f", O_CREATE | O_RDWR));
+
+    for (int at = 0; at < size; at += PAGE)
+        OK(write(fd, memset(page, 'a' + at / PAGE, PAGE), MIN(size - at, PAGE)));
+    return fd;
+}
+
+static char byte_at(int fd, int offset)
+{
+    OK(lseek(fd, offset, FROM_START));
+    return receive_byte(fd);
+}
+
+static void write_at(int fd, int offset, char byte)
+{
+    OK(lseek(fd, offset, FROM_START));
+    send_byte(fd, byte);
+}
+
+TEST(file_private_is_a_copy)
+{
+    const int fd = make_file(3 * PAGE);
+    char *file = mmap(NULL, 2 * PAGE, RW, MAP_PRIVATE, fd, PAGE);
+
+    EQUAL(page_state(file), PAGE_IS_ABSENT);
+    EQUAL(file[0] + file[2 * PAGE - 1], 'b' + 'c');
+    file[0] = 'X';
+    EQUAL(reap(CHILD(EQUAL(file[0], 'X'); file[PAGE] = 'Y')), 0);
+    EQUAL(file[PAGE], 'c');
+    OK(munmap(file, 2 * PAGE));
+    EQUAL(byte_at(fd, PAGE) + byte_at(fd, 2 * PAGE), 'b' + 'c');
+}
+
+TEST(file_shared_agrees_with_read_and_write)
+{
+    const int fd = make_file(2 * PAGE);
+    char *one = map(2, RW, MAP_SHARED, fd),
+         *two = map(2, PROT_READ, MAP_SHARED, OK(open("f", O_RDONLY)));
+
+    one[5] = 'X';
+    write_at(fd, 6, 'Y');
+    EQUAL(reap(CHILD(one[PAGE] = 'Z')), 0);
+    CHECK(memcmp(&two[4], "aXYa", 4) == 0 && two[PAGE] == 'Z');
+    EQUAL(byte_at(fd, 5), 'X');
+    EQUAL(map(1, PROT_READ, MAP_PRIVATE, fd)[5], 'X');
+    FAILS(mprotect(two, PAGE, RW), EACCES);
+}
+
+TEST(file_is_written_back)
+{
+    const int fd = make_file(20 * PAGE + 10);
+    char *file = map(21, RW, MAP_SHARED, fd);
+
+    file[0] = file[20 * PAGE + 9] = file[20 * PAGE + 10] = 'X';
+    OK(munmap(file, 21 * PAGE));
+    EQUAL(reap(CHILD(map(2, RW, MAP_SHARED, fd)[PAGE] = 'Y')), 0);
+    EQUAL(reap(CHILD(map(3, RW, MAP_SHARED, fd)[2 * PAGE] = 'Z'; kill(getpid()))), KILLED);
+    CHECK(byte_at(fd, 0) == 'X' && byte_at(fd, PAGE) == 'Y' && byte_at(fd, 2 * PAGE) == 'Z');
+    EQUAL(byte_at(fd, 20 * PAGE + 9), 'X');
+    EQUAL(lseek(fd, 0, FROM_END), 20 * PAGE + 10);
+}
+
+TEST(file_clean_pages_are_not_written)
+{
+    char *file = map(4, RW, MAP_SHARED, make_file(4 * PAGE));
+
+    EQUAL(file[0], 'a');
+    const uint32_t before = system_info().counters.disk_commands;
+    OK(msync(file, 4 * PAGE, MS_SYNC));
+    EQUAL(system_info().counters.disk_commands, before);
+    file[0] = 'X';
+    OK(msync(file, 4 * PAGE, MS_SYNC));
+    CHECK(system_info().counters.disk_commands > before);
+}
+
+TEST(file_has_an_end)
+{
+    const int fd = make_file(10);
+
+    for (int sharing = MAP_PRIVATE; sharing >= MAP_SHARED; sharing--) {
+        char *file = map(2, RW, sharing, fd);
+        EQUAL(file[9] + file[10] + file[PAGE - 1], 'a');
+        CHECK(read_faults(&file[PAGE]));
+        FAILS(write(fd, &file[PAGE], 1), EFAULT);
+        file[20] = 'X';
+    }
+    write_at(fd, 30, 'Y');
+    EQUAL(byte_at(fd, 20), 0);
+}
+
+TEST(file_may_be_unlinked)
+{
+    const int fd = make_file(PAGE);
+    char *file = map(1, RW, MAP_SHARED, fd);
+
+    close(fd);
+    OK(unlink("f"));
+    put_file("g", "other");
+    EQUAL(file[0]++, 'a');
+    OK(msync(file, PAGE, MS_SYNC));
+    CHECK(file_is("g", "other"));
+}
+
+TEST(file_may_be_truncated)
+{
+    const int fd = make_file(2 * PAGE);
+    char *shared = map(2, RW, MAP_SHARED, fd), *private = map(2, PROT_READ, MAP_PRIVATE, fd);
+
+    shared[100] = shared[PAGE] = 'X';
+    OK(ftruncate(fd, 50));
+    EQUAL(shared[49] + shared[100] + shared[PAGE], 'a');
+    CHECK(read_faults(&private[PAGE]));
+    close(OK(open("f", O_WRONLY | O_TRUNC)));
+    EQUAL(shared[0], 0);
+    OK(msync(shared, 2 * PAGE, MS_SYNC));
+    EQUAL(lseek(fd, 0, FROM_END), 0);
+    write_at(fd, PAGE, 'Y');
+    EQUAL(shared[PAGE], 'Y');
+}
+
+TEST(file_is_resized)
+{
+    const int fd = make_file(20 * PAGE);
+    const uint32_t before = disk_info().free_blocks;
+
+    OK(ftruncate(fd, 15 * PAGE + 1));
+    EQUAL(disk_info().free_blocks, before + 4);
+    OK(ftruncate(fd, 2000 * PAGE));
+    EQUAL(byte_at(fd, 15 * PAGE) + byte_at(fd, 15 * PAGE + 1) + byte_at(fd, 16 * PAGE), 'a' + 15);
+    FAILS(ftruncate(fd, -1), EINVAL);
+    FAILS(ftruncate(fd, INT32_MAX), EFBIG);
+    FAILS(ftruncate(OK(open("f", O_RDONLY)), 0), EBADF);
+    FAILS(open("f", O_CREATE | O_EXCL), EEXIST);
+}
+
+TEST(file_page_is_a_buffer)
+{
+    const int fd = make_file(20 * PAGE);
+    char *from = map(20, PROT_READ, MAP_PRIVATE, fd), *to = map(20, RW, MAP_SHARED, -1);
+    int ends[2];
+
+    OK(pipe(ends));
+    const int writer = CHILD(EQUAL(write(ends[1], from, 20 * PAGE), 20 * PAGE));
+    for (int done = 0; done < 20 * PAGE;)
+        done += OK(read(ends[0], &to[done], 20 * PAGE - done));
+    EQUAL(reap(writer), 0);
+    CHECK(memcmp(from, to, 20 * PAGE) == 0);
+    BETWEEN(proclist((struct procinfo *)map(8, RW, MAP_SHARED, -1), NPROC), 2, NPROC);
+    FAILS(open(map(1, PROT_READ, MAP_PRIVATE, fd), O_RDONLY), ENAMETOOLONG);
+}
+
+TEST(file_page_is_its_own_buffer)
+{
+    const int fd = make_file(40 * PAGE);
+
+    OK(lseek(fd, 0, FROM_START));
+    EQUAL(read(fd, map(40, RW, MAP_SHARED, fd) + 20 * PAGE, 20 * PAGE), 20 * PAGE);
+    EQUAL(byte_at(fd, 39 * PAGE), 'a' + 19);
+    OK(lseek(fd, 0, FROM_START));
+    EQUAL(write(fd, map(2, PROT_READ, MAP_SHARED, fd) + PAGE, PAGE), PAGE);
+    EQUAL(byte_at(fd, 0), 'b');
+}
+
+TEST(file_must_suit)
+{
+    const int fd = make_file(1);
+    int ends[2];
+
+    OK(pipe(ends));
+    FAILS(mmap(NULL, 1, PROT_READ, MAP_SHARED, -1, 0), EBADF);
+    FAILS(mmap(NULL, 1, PROT_READ, MAP_SHARED, fd, 1), EINVAL);
+    FAILS(mmap(NULL, 1, PROT_READ, MAP_SHARED, fd, -PAGE), EOVERFLOW);
+    FAILS(mmap(NULL, 1, PROT_READ, MAP_SHARED, ends[0], 0), ENODEV);
+    FAILS(mmap(NULL, 1, PROT_READ, MAP_SHARED, open(".", O_RDONLY), 0), ENODEV);
+    FAILS(mmap(NULL, 1, RW, MAP_SHARED, open("f", O_RDONLY), 0), EACCES);
+    FAILS(mmap(NULL, 1, PROT_READ, MAP_PRIVATE, open("f", O_WRONLY), 0), EACCES);
+}
+
+TEST(program_survives_its_file)
+{
+    int in[2], out[2];
+
+    EQUAL(reap(CHILD(exec("/cp", (char *[]){"cp", "/cat", "cat", NULL}); exit_with(1))), 0);
+    OK(pipe(in));
+    OK(pipe(out));
+    const int cat =
+        CHILD(dup2(in[0], 0); dup2(out[1], 1); close(in[1]); exec("cat", (char *[]){"cat", NULL}));
+    await_sleep(cat, "pipe");
+    put_file("cat", "no longer a program");
+    make_file(30 * PAGE);
+    send_byte(in[1], 'x');
+    EQUAL(receive_byte(out[0]), 'x');
+    close(in[1]);
+    EQUAL(reap(cat), 0);
+}
