@@ -1,6 +1,6 @@
 // fuzzcalls [CALLS [WORKERS [SEED]]]: makes random system calls with awkward arguments, from
-// several processes that also signal and kill each other. It fails if anything leaks; a panic or
-// a hang is for whoever runs it to notice.
+// several processes of several threads, which also signal and kill each other. It fails if anything
+// leaks; a panic or a hang is for whoever runs it to notice.
 //
 // Arguments are chosen so as to spare the rest of the system: no path names a program, no pid is
 // older than ours but init's, and no pointer lets a worker overwrite its own variables.
@@ -8,6 +8,8 @@
 #include "test.h"
 
 enum { WORKERS_MAX = 32, LIFE_CALLS = 2000, REPORT_CALLS = 10, REPORT_FD = NOFILE - 2 };
+
+enum { THREADS_MAX = 3, ARENA = 0x503f0000, ARENA_PAGES = 32 }; // across two page tables
 
 #define SYSCALL(number, name, count) CALL_##name = (number),
 enum {
@@ -70,6 +72,19 @@ static const struct call {
     {CALL_proclist, "bi"},
     {CALL_locklist, "bi"},
     {CALL_clock_read, "b"},
+    {CALL_ftruncate, "fn"},
+    {CALL_thread_wait, "Pb"},
+    {CALL_thread_base, "i"},
+    {CALL_futex_wait, "wit"},
+    {CALL_futex_wait, "w0t"},
+    {CALL_futex_wake, "wi"},
+    {CALL_mmap, "AL"},
+    {CALL_mmap, "AL"},
+    {CALL_mmap, "AL"},
+    {CALL_munmap, "AL"},
+    {CALL_mprotect, "ALi"},
+    {CALL_msync, "AL0"},
+    {CALL_regioninfo, "Qbb"},
     {0, "i"},
     {-1, "i"},
     {1000, "i"},
@@ -100,33 +115,32 @@ static uint32_t bad_pointer(void)
     return ONE_OF(0, 1, 0xfff, 0x40000000, 0x7f7ffffe, 0x80000000, 0x80100000, 0xf0003000, -1, -4);
 }
 
-static uint32_t some_path(void)
+static uint32_t some_path(char path[2 * MAXPATH])
 {
     static const char *const parts[] = {"a", "b", "c", "d", "prog", ".", "", "fourteen_bytes+"};
-    static char paths[2][2 * MAXPATH];
-    static int turn;
-    char *path = paths[turn ^= 1];
-    size_t used = below(3) ? format_into(path, sizeof *paths, "%s/", home) : 0;
+    size_t used = below(3) ? format_into(path, 2 * MAXPATH, "%s/", home) : 0;
 
     if (below(100) == 0)
         return bad_pointer();
     for (int left = below(50) ? 1 + below(2) * below(3) : below(200); left > 0; left--) {
         const char *part = parts[below(COUNT_OF(parts))];
         const char *after = left == 1 ? "" : *part && *part != '.' && !below(8) ? "/../" : "/";
-        used += format_into(&path[used], sizeof *paths - used, "%s%s", *part || used ? part : ".",
-                            after);
+        used +=
+            format_into(&path[used], 2 * MAXPATH - used, "%s%s", *part || used ? part : ".", after);
     }
     path[used] = '\0';
     return (uintptr_t)path;
 }
 
-// The heap is the only memory that calls are allowed to write to.
+// The heap and the arena are the only memory that calls are allowed to write to.
 static uint32_t some_buffer(void)
 {
     static uint32_t start;
     const uint32_t end = (uintptr_t)sbrk(0);
 
     start = start ? start : end - 32 * PAGE_BYTES;
+    if (below(3) == 0)
+        return ARENA + below(ARENA_PAGES * PAGE_BYTES);
     if (below(8) == 0)
         return below(2) ? bad_pointer() : ONE_OF((uintptr_t)edge, 0x7f800000 + below(1 << 16));
     return below(8) || end < start + 64 ? start + below(PAGE_BYTES) : end - below(64);
@@ -147,7 +161,7 @@ static void on_signal(int number)
         yield();
 }
 
-static uint32_t argument(char kind)
+static uint32_t argument(char kind, char *room)
 {
     static char *argv[] = {"prog", NULL, NULL};
     const bool odd = below(10) == 0;
@@ -160,7 +174,7 @@ static uint32_t argument(char kind)
     case 'n':
         return odd ? edge() : below(2 << below(16));
     case 'p':
-        return some_path();
+        return some_path(room);
     case 'o':
         return odd ? edge() : below(3) | below(8) * O_CREATE;
     case 'h':
@@ -179,10 +193,16 @@ static uint32_t argument(char kind)
     case 'r':
         return below(200) ? (uintptr_t)sigreturn : bad_pointer();
     case 'v':
-        argv[1] = (char *)(odd ? some_path() : 0);
+        argv[1] = (char *)(odd ? some_path(room) : 0);
         return below(2) ? (uintptr_t)argv : bad_pointer();
     case 'm':
         return odd ? edge() : CONSOLE_MAJOR + 1;
+    case 'w':
+        return odd ? some_buffer() : ARENA + below(4) * PAGE_BYTES;
+    case 'A':
+        return ARENA + below(ARENA_PAGES) * PAGE_BYTES + odd;
+    case 'L':
+        return odd ? ONE_OF(0, -1, INT32_MIN) : below(ARENA_PAGES * PAGE_BYTES);
     case 'q':
         return some_poll_list();
     case 'i':
@@ -192,38 +212,67 @@ static uint32_t argument(char kind)
     }
 }
 
+static int map_something(uint32_t address, uint32_t size)
+{
+    const int flags =
+        MAP_FIXED | (below(2) ? MAP_SHARED : MAP_PRIVATE) | (below(3) ? 0 : MAP_ANONYMOUS);
+    const int fd =
+        below(2) ? (int)below(12) : open(below(2) ? "/fuzz.tmp/a" : "/fuzz.tmp/prog", O_RDWR);
+    volatile char *start = mmap((void *)address, size, below(4) ? PROT_READ | PROT_WRITE : below(9),
+                                flags, fd, below(4) * PAGE_BYTES);
+
+    if (start != MAP_FAILED && below(50) == 0) // which may well be fatal
+        ++*start;
+    if (below(2))
+        close(fd);
+    return (int)start;
+}
+
 static void make_call(void)
 {
     const struct call *call = &calls[below(COUNT_OF(calls))];
     uint32_t arg[3] = {0};
+    char rooms[3][2 * MAXPATH];
 
     for (int i = 0; call->arguments[i]; i++)
-        arg[i] = argument(call->arguments[i]);
-    if (call_by_number(call->number, arg[0], arg[1], arg[2]) < -1)
+        arg[i] = argument(call->arguments[i], rooms[i]);
+    if ((call->number == CALL_mmap ? map_something(arg[0], arg[1])
+                                   : call_by_number(call->number, arg[0], arg[1], arg[2])) < -1)
         poweroff(1); // every failure must be exactly -1
+}
+
+// A thread's life, which may end its process's too.
+static void *make_calls(void *count)
+{
+    for (int made = 1, life = (int)count; made <= life; made++) {
+        if (life > 100 && below(100) == 0 && fork() == 0) {
+            random_state += getpid() << 16;
+            life = below(100);
+            made = 1;
+        }
+        if (life > 100 && below(200) == 0)
+            thread_create(make_calls, (void *)below(100));
+        make_call();
+        if (made % REPORT_CALLS == 0)
+            write(REPORT_FD, "", 1);
+    }
+    if (below(8) == 0)
+        exit_with(below(256));
+    thread_exit(NULL);
 }
 
 static _Noreturn void work(void)
 {
-    int life = LIFE_CALLS;
-
     for (int fd = 0; fd < 3; fd++)
         close(fd);
     sbrk(32 * PAGE_BYTES);
     some_buffer();
     signal(SIGUSR1, on_signal);
     signal(SIGALRM, on_signal);
-    for (int made = 1; made <= life; made++) {
-        if (life > 100 && below(100) == 0 && fork() == 0) {
-            random_state += getpid() << 16;
-            life = below(100);
-            made = 1;
-        }
-        make_call();
-        if (made % REPORT_CALLS == 0)
-            write(REPORT_FD, "", 1);
-    }
-    exit_with(below(256));
+    for (int others = below(THREADS_MAX); others > 0; others--)
+        thread_create(make_calls, (void *)LIFE_CALLS);
+    make_calls((void *)LIFE_CALLS);
+    exit();
 }
 
 static void put_program(void)
