@@ -9,6 +9,8 @@ static int arm(int n)
     return OK(mknod("fail_allocation", MISTAKE_MAJOR, n));
 }
 
+static bool may_recover; // by giving up mapped pages, and trying again
+
 // `operation` returns -1 with ENOMEM, or is killed at a fault, until it gets all that it needs.
 static void fail_each(int (*operation)(void), int at_least)
 {
@@ -21,6 +23,8 @@ static void fail_each(int (*operation)(void), int at_least)
             const int result = operation();
             if (arm(0) > 0)
                 exit_with(result < 0);
+            if (result >= 0 && may_recover)
+                exit_with(SURVIVED);
             FAILS(result, ENOMEM);
             CHECK(sbrk(0) == end);
             EQUAL(reap(CHILD(OK(operation()))), 0); // and it is none the worse
@@ -84,6 +88,49 @@ static int do_kernel_faults(void)
 
     close(fd);
     return result;
+}
+
+static void *do_nothing(void *unused)
+{
+    return NULL;
+}
+
+static int do_thread(void)
+{
+    const int thread = thread_create(do_nothing, NULL);
+
+    return thread < 0 ? -1 : thread_join(thread, NULL);
+}
+
+static int sharing, source;
+
+// The touches are the kernel's, so that they can fail.
+static int do_mapping(void)
+{
+    const int fd = OK(open("/sh", O_RDONLY));
+    char *memory = mmap(NULL, sizeof shared, PROT_READ | PROT_WRITE, sharing, source, 0);
+    int result = memory == MAP_FAILED ? -1 : futex_wait((int *)&memory[PAGE_BYTES], -1, 0);
+
+    if (result >= 0 && (result = read(fd, memory, sizeof shared)) >= 0)
+        result = msync(memory, sizeof shared, MS_SYNC);
+    close(fd);
+    return result;
+}
+
+TEST(thread)
+{
+    fail_each(do_thread, 2);
+}
+
+TEST(mapping)
+{
+    may_recover = true;
+    source = OK(open("f", O_CREATE | O_RDWR));
+    OK(ftruncate(source, sizeof shared));
+    for (int i = 0; i < 4; i++) {
+        sharing = (i % 2 ? MAP_SHARED : MAP_PRIVATE) | (i / 2 ? MAP_ANONYMOUS : 0);
+        fail_each(do_mapping, 5);
+    }
 }
 
 TEST(fork)
