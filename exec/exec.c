@@ -95,8 +95,10 @@ static int load_program(struct addrspace *space, const char *path, uaddr_t *entr
         return err;
 
     *entry = program.entry;
+    acquire(&space->lock);
     space->heap_start = space->brk = page_ceiling(program.end);
-    space->heap_end = 0;
+    space->heap_end = 0; // it follows the segments as they are mapped
+    release(&space->lock);
     for (const struct elf_segment *s = program.segments;
          s < &program.segments[program.count] && !err; s++)
         err =
