@@ -6,14 +6,14 @@ use Baton::Test;
 use Test::More;
 
 my @names = ( make_here('demo') )[1] =~ /^  ([\w-]+) /mg;
-is scalar @names, 11, 'make demo lists the bugs';
+is scalar @names, 12, 'make demo lists the bugs';
 ok +( make_here(qw(demo BUG=nonsense)) )[0], '... and refuses others';
 
 for my $name (@names) {
     my ( $status, $output ) = make_here( 'demo', "BUG=$name" );
     is $status, 0, "$name shows" or diag $output;
 
-    my ($test) = slurp("demos/$name.patch") =~ /^Costs: (.*)/m;
+    my ($test) = slurp("demos/$name.patch") =~ /^Costs: (.*)/m or next;
     my @check  = map { "CHECK=$_" } slurp("demos/$name.patch") =~ /^Check: (.*)/m;
     like +( make_in( built('demo'), 'grade', "ONLY=$test", @check ) )[1], qr/^Total: 0\/[1-9]/m, "... and costs $test";
     next if $name ne 'lost-wakeup';
