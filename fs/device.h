@@ -3,4 +3,4 @@
 
 #include "fs/file.h"
 
-extern const struct file_kind terminal_kind;
+extern const struct file_kind terminal_kind, null_kind;

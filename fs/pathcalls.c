@@ -51,7 +51,7 @@ static int open_path(struct file *file, const char *path, int flags)
         return err;
     file->inode = inode.number; // so that closing it lets go, even if the commit fails
     if (inode.disk.type == T_DEV)
-        file->kind = &terminal_kind;
+        file->kind = inode.disk.minor == NULL_MINOR ? &null_kind : &terminal_kind;
     return 0;
 }
 
