@@ -19,7 +19,7 @@ guest_ok 'maplimits cache_keeps_enough', qr/ALL TESTS PASSED/, 'the cache lends 
 
 my $disk = scratch('small.img');
 tool( 'mkfs', qw(-b 200 -i 32 -l 64), $disk, $limits, map { built("root/$_") } qw(init sh README) );
-guest( 'exit 0', disk => $disk );    # the first boot writes to it
+guest( 'exit 0', disk => $disk ) for 1 .. 2;    # the first two boots write to it
 my $rules = spew( scratch('rules'), qq([inject-error]\nevent = "write_aio"\niotype = "write"\nerrno = "5"\n) );
 guest_ok 'maplimits store README; exit 0', qr/msync: input.output error\n.*mapped file are lost/s,
     'a disk error at write-back is reported', drive => "format=raw,file=blkdebug:$rules:$disk";
