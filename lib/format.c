@@ -147,6 +147,12 @@ static bool convert(struct field *field, char conversion, va_list *args)
     return true;
 }
 
+// Old programs print "100% done", and mean it. To C, that has the conversion "% d".
+static bool is_prose(const char *percent, const char *conversion)
+{
+    return percent[1] == ' ' && conversion[1] >= 'a' && conversion[1] <= 'z';
+}
+
 void vformat(struct sink *sink, const char *format, va_list args)
 {
     struct field field = {.sink = sink};
@@ -159,7 +165,7 @@ void vformat(struct sink *sink, const char *format, va_list args)
             field = (struct field){
                 .sink = sink, .printed = field.printed, .precision = -1, .bytes = sizeof(int)};
             read_field(&field, &format, &rest);
-            if (*format && convert(&field, *format, &rest)) {
+            if (*format && !is_prose(start, format) && convert(&field, *format, &rest)) {
                 field_put(&field, ' ', field.end - field.printed);
                 format++;
                 continue;

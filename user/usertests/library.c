@@ -93,3 +93,12 @@ TEST(lib_strings)
     CHECK(strcmp((char *)memmove(text + 1, text, 5) - 1, "aabcde") == 0);
     CHECK(strcmp(memmove(text, text + 2, 5), "bcde") == 0);
 }
+
+TEST(library_leaves_a_percent_in_prose)
+{
+    const char *volatile format = "100% done, 5% of% d";
+    char text[32];
+
+    format_into(text, sizeof text, format, 7);
+    CHECK(strcmp(text, "100% done, 5% of 7") == 0);
+}
