@@ -48,6 +48,7 @@ ok +( make(qw(run CMD=false)) )[0], 'make run fails if the line does';
 like run( 'cat', 'TIMEOUT=5' ), qr/sleeping on "console".*TIMEOUT=5/s, '... or hangs, saying where';
 like +( make( qw(run CMD=true), $_ ) )[1], qr/must be a whole number/, "$_ is refused" for qw(CPUS=9 MEM=lots SEED=x);
 is run( q{cat 'two words'}, 'EXTRA=' . spew( scratch('two words'), 'text' ) ), 'text', 'EXTRA';
+is run( 'sort', 'EXTRA=' . spew( scratch('sort'), "echo my sort\n" ) ), "my sort\n", '... replaces a built program';
 
 my ( $status, $output ) = at_console("echo kept > mine; poweroff\r");
 is $status, 0, 'make qemu' or diag $output;

@@ -5,11 +5,13 @@ use strict;
 use warnings;
 use Baton::Util      qw(slurp spew setting run_program);
 use Exporter         qw(import);
+use File::Basename   qw(basename);
 use Text::ParseWords qw(shellwords);
 
 our @EXPORT_OK = qw(extra_files program_files write_boot_disk make_file_system trim_zeros);
 
 my $OPTIONS_BYTES = 4096;    # as in x86/multiboot.h
+my $NAME_BYTES    = 14;      # DIRSIZ
 
 # EXTRA is a list of words, in which quotes keep a space; or the name of one file, as it is.
 sub extra_files {
@@ -34,10 +36,16 @@ sub write_boot_disk {
     return spew( $path, $bytes . "\0" x ( ( 1 << 20 ) - length($bytes) % ( 1 << 20 ) ) );
 }
 
+sub name_on_disk {
+    my ($path) = @_;
+    return substr basename($path), 0, $NAME_BYTES;
+}
+
 # Makes the image, or refreshes it, with the build's programs. Options: extra, mkfs (its flags).
 sub make_file_system {
     my ( $path, $build, %option ) = @_;
-    my @programs = map { "$build/root/$_" } split q{ }, slurp("$build/root.list");
+    my %replaced = map { name_on_disk($_) => 1 } @{ $option{extra} // [] };
+    my @programs = map { "$build/root/$_" } grep { !$replaced{ name_on_disk($_) } } split q{ }, slurp("$build/root.list");
     my ( $status, $output ) = run_program(
         [ "$build/mkfs", @{ $option{mkfs} // [] }, $path, @programs, @{ $option{extra} // [] } ] );
     chomp $output;
