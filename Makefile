@@ -49,6 +49,11 @@ endif
 all: programs ## build everything, and refresh DISK
 	@perl tools/launch.pl disk
 
+# Scripts that were written for xv6 ask for its two disks by name.
+.PHONY: xv6.img fs.img
+xv6.img: programs
+fs.img: all
+
 qemu: programs ## boot to the shell in this terminal; Ctrl-A x quits
 	@perl tools/launch.pl qemu
 

@@ -53,6 +53,8 @@ static void start_init(void)
         add_argument(&args, "-c");
         add_argument(&args, boot.command);
     }
+    if (boot.command && exec("/baton-init", &args) == 0) // a course has its own init or sh
+        return;
     const int err = exec("/init", &args);
     if (err)
         boot_failure("/init: %s", error_text(-err));

@@ -29,7 +29,7 @@ $(guest_tests): $(O)/test-programs/%: $(O)/obj/user/tests/guest/%.c.o $(library)
 
 sanitize := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 $(O)/obj/sanitized/%.o: % $(host_stamp)
-	$(call show,HOST,$<) $(HOSTCC) $(host_flags) $(sanitize) $(renames) -c $< -o $@
+	$(call show,HOST,$<) $(HOSTCC) $(host_flags) $(sanitize) $(renames) $(call compile,$<)
 
 # Baton's string functions get other names there, to be compared with the host's.
 string_functions := memcpy memmove memset memcmp strlen strcmp strncmp strchr strcpy
@@ -41,7 +41,7 @@ host_test_sources := $(disk_sources) tools/disk/check.c tests/host/common/memdis
     user/sh/parse.c lib/string.c lib/divide.c
 $(host_tests): $(O)/test-programs/%: $(O)/obj/sanitized/tests/host/%.c.o \
     $(call objects,sanitized,$(host_test_sources))
-	$(call show,LINK,$@) $(HOSTCC) $(sanitize) $^ -o $@
+	$(call show,LINK,$@) $(HOSTCC) $(sanitize) $^ -o $(part) && $(publish)
 
 test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/osbench \
     $(checked_kernels) $(checkers:%=$(O)/testkernel-%.stripped)
@@ -50,7 +50,7 @@ test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/
 
 bench_flags := -m32 -O2 -ffreestanding -fno-pie -fno-stack-protector -fcf-protection=none
 link_bench = $(call show,CC,$@) $(CC) $(bench_flags) $(warnings) $(1) -c $< -o $@.o && \
-    $(LD) $(link_flags) $(2) $@.o -o $@ 2>$@.log || { cat $@.log; false; }
+    $(LD) $(link_flags) $(2) $@.o -o $(part) 2>$@.log && $(publish) || { cat $@.log; false; }
 $(O)/bench/osbench $(O)/bench/parbench: $(O)/bench/%: tools/bench/%.c tools/bench/rawsys.h $(target_stamp)
 	$(call link_bench,,-N -Ttext=0)
 $(O)/bench/%-linux: tools/bench/%.c tools/bench/rawsys.h $(target_stamp)

@@ -17,6 +17,14 @@ MAKEFLAGS += --no-builtin-rules
 silent := $(findstring s,$(filter-out --%,$(firstword $(MAKEFLAGS))))
 show = $(if $(V),,@$(if $(silent),,$(info $() $() $(1) $(2))))$(if $(wildcard $(@D)),,mkdir -p $(@D) &&)
 
+# A file gets its name only when it is whole, so that a build may be killed at any moment.
+part = $(@D)/.$(@F).part
+publish = mv -f $(part) $@
+compile = -MMD -MP -MF $(part).deps -MT $@ -c $(1) -o $(part) && mv -f $(part).deps $(@:.o=.d) && $(publish)
+
+# What tools/course.pl writes.
+course := $(O)/obj/course
+
 # ---- The toolchain
 
 ifdef LLVM
@@ -47,19 +55,23 @@ export ADDR2LINE := $(prefix)addr2line
 warnings := -Wall -Wextra -Wno-unused-parameter $(WERROR)
 
 # Each distribution default is turned off by name. Bare-metal GCC would make int32_t a long.
-target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. -MMD -MP $(warnings) $(tuning) \
+target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. $(warnings) $(tuning) \
     -nostdinc -isystem $(shell $(CC) -print-file-name=include) -fno-builtin -fno-strict-aliasing \
     -fno-pic -fno-pie -fno-stack-protector -fcf-protection=none \
     -fno-asynchronous-unwind-tables -fno-omit-frame-pointer -fno-optimize-sibling-calls \
     -fno-delete-null-pointer-checks -U_FORTIFY_SOURCE -fdebug-prefix-map=$(call quote,$(CURDIR))=. \
     -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned
-kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 -ffunction-sections $(OPT)
+kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 -ffunction-sections \
+    -idirafter user/include $(OPT)
 boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boot_tuning)
-# Old programs rely on common variables, and on what newer compilers make errors of.
-user_flags := -Iuser/include $(target_flags) -fcommon -ffunction-sections -fdata-sections \
+# Old programs rely on common variables, and on what newer compilers make errors of. An older
+# compiler refuses to hear of some of those.
+newer_errors := $(shell $(CC) -Werror -Wreturn-mismatch -E -x c /dev/null >/dev/null 2>&1 && \
+    echo return-mismatch $(if $(LLVM),incompatible-function-pointer-types,declaration-missing-parameter-type))
+user_flags := -I$(course)/include $(target_flags) -Iuser/include -fcommon -ffunction-sections -fdata-sections \
     $(if $(WERROR),,$(foreach kind,implicit-function-declaration implicit-int int-conversion \
-    incompatible-pointer-types return-type,-Wno-error=$(kind)))
-host_flags := -std=gnu17 -pipe -Itools/disk/unlocked -I. -MMD -MP -fno-builtin -fno-strict-aliasing $(warnings)
+    incompatible-pointer-types return-type $(newer_errors),-Wno-error=$(kind)))
+host_flags := -std=gnu17 -pipe -Itools/disk/unlocked -I. -fno-builtin -fno-strict-aliasing $(warnings)
 link_flags := -m elf_i386 -z noexecstack -z max-page-size=4096 --build-id=none
 
 # ---- What there is to build
@@ -68,20 +80,28 @@ kernel_folders := x86 sched mm fs dev ipc exec debug lib
 boot_sources := bootasm.S bootmain.c
 kernel_sources := $(filter-out $(boot_sources), \
     $(sort $(wildcard *.S *.c $(foreach folder,$(kernel_folders),$(folder)/*.[cS]))))
+ifneq ($(shell perl tools/course.pl $(course) $(kernel_sources)),ok)
+$(error cannot go on; see above)
+endif
+include $(course)/course.mk
+kernel_sources := $(filter-out $(root_sources),$(kernel_sources))
 checkers := memory race
 ifneq ($(filter-out $(checkers),$(CHECK))$(word 2,$(CHECK)),)
 $(error CHECK must be one of: $(checkers))
 endif
-library_sources := $(sort $(wildcard user/lib/*.[cS] lib/*.c))
+library_sources := $(filter-out $(course_library),$(sort $(wildcard user/lib/*.[cS] lib/*.c)))
 # The host tools are built from the kernel's own file system code.
 disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c dir.c names.c mount.c) \
     lib/format.c lib/text.c tools/disk/hostfile.c tools/disk/tree.c
 
-# A program is one file in user/, or else one folder there. LAB adds that lab's tests.
-program_sources := $(wildcard user/*.c $(if $(LAB),labs/$(LAB)/*.c labs/$(LAB)/hidden/*.c))
+# A program is one file in user/ or the root, or else one folder in user/. LAB adds that lab's tests.
+boot_programs := $(if $(course_boot),baton-init baton-sh,init sh)
+program_sources := $(filter-out user/baton-init.c,$(wildcard user/*.c)) $(root_programs) \
+    $(wildcard $(if $(LAB),labs/$(LAB)/*.c labs/$(LAB)/hidden/*.c))
 program_folders := $(filter-out user/lib/,$(sort $(dir $(wildcard user/*/*.c))))
-program_names := $(sort $(notdir $(basename $(program_sources)) $(program_folders:/=)))
-sources_of = $(or $(lastword $(filter %/$(1).c,$(program_sources))),$(sort $(wildcard user/$(1)/*.c)))
+program_names := $(sort $(notdir $(basename $(program_sources)) $(program_folders:/=)) $(boot_programs))
+sources_of = $(or $(lastword $(filter $(1).c %/$(1).c,user/baton-init.c $(program_sources))), \
+    $(sort $(wildcard user/$(1:baton-sh=sh)/*.c)))
 
 objects = $(patsubst %,$(O)/obj/$(1)/%.o,$(2))
 
@@ -89,35 +109,42 @@ objects = $(patsubst %,$(O)/obj/$(1)/%.o,$(2))
 stamp = $(shell mkdir -p $(dir $(O)/$(1)) && text=$(call quote,$(strip $(2))) && \
     { [ "$$(cat $(O)/$(1) 2>/dev/null)" = "$$text" ] || printf '%s\n' "$$text" >$(O)/$(1); } && \
     echo $(O)/$(1))
-target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_flags))
+target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_flags) \
+    $(shared_calls) $(renamed) $(private_names) $(headerless))
 host_stamp := $(call stamp,stamps/host,$(HOSTCC) $(host_flags))
 files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(wildcard user/*/*.c) \
-    $(filter $(program_folders:/=.c),$(program_sources)))
+    $(course_library) $(filter $(program_folders:/=.c),$(program_sources)) \
+    $(filter $(notdir $(wildcard user/*.c) $(program_folders:/=.c)),$(root_programs)))
 root_list := $(call stamp,root.list,README $(program_names))
 
 # What no test can do without. The grader goes on if any other program does not build.
 .PHONY: bootable
-bootable: $(O)/root/init $(O)/root/sh $(O)/kernel.stripped $(O)/bootsector $(O)/mkfs \
+bootable: $(boot_programs:%=$(O)/root/%) $(O)/kernel.stripped $(O)/bootsector $(O)/mkfs \
     $(CHECK:%=$(O)/kernel-%.stripped)
 
 programs: bootable $(addprefix $(O)/root/,$(program_names) README) $(O)/fsck $(O)/fsget
 
 # ---- Objects
 
+source = $(if $(filter $<,$(renamed) $(root_sources)),$(course)/copies/$< $(patsubst %,-iquote %,$(filter-out .,$(<D))),$<)
+private_flags = $(patsubst $<:%,-DPRIVATE_%,$(filter $<:%,$(private_names))) \
+    $(if $(filter $<,$(headerless)),-include course-names.h)
+
 # At the default OPT, the file that students step through keeps its lines in order.
 $(O)/obj/kernel/proc.c.o: kernel_flags += $(OPT:-O2=-Og)
 $(O)/obj/kernel/%.o: % $(target_stamp)
-	$(call show,CC,$<) $(CC) $(kernel_flags) -c $< -o $@
+	$(call show,CC,$<) $(CC) $(kernel_flags) $(call compile,$(source))
 
 $(O)/obj/boot/%.o: % $(target_stamp)
-	$(call show,CC,$<) $(CC) $(boot_flags) -c $< -o $@
+	$(call show,CC,$<) $(CC) $(boot_flags) $(call compile,$<)
 
 # At the default OPT, programs are compiled to be quick to build and easy to step through.
 $(O)/obj/user/%.o: % $(target_stamp)
-	$(call show,CC,$<) $(CC) $(user_flags) $(if $(findstring lib/,$<),$(OPT),$(OPT:-O2=-Og)) -c $< -o $@
+	$(call show,CC,$<) $(CC) $(user_flags) $(private_flags) \
+	    $(if $(findstring lib/,$<),$(OPT),$(OPT:-O2=-Og)) $(call compile,$(source))
 
 $(O)/obj/host/%.o: % $(host_stamp)
-	$(call show,HOST,$<) $(HOSTCC) $(host_flags) -c $< -o $@
+	$(call show,HOST,$<) $(HOSTCC) $(host_flags) $(call compile,$<)
 
 .SECONDARY:
 -include $(shell find $(O)/obj -name '*.d' 2>/dev/null)
@@ -129,9 +156,9 @@ define link_kernel
 	$(call show,LINK,$@) perl tools/symbols.pl </dev/null >$@.symbols.s && \
 	for pass in 1 2; do \
 	    $(CC) -m32 -c $@.symbols.s -o $@.symbols.o && \
-	    $(LD) $(link_flags) -T kernel.ld $(1) $(filter %.o,$^) $@.symbols.o -o $@ && \
-	    $(NM) -n $@ | perl tools/symbols.pl >$@.symbols.s || exit 1; \
-	done
+	    $(LD) $(link_flags) -T kernel.ld $(1) $(filter %.o,$^) $@.symbols.o -o $(part) && \
+	    $(NM) -n $(part) | perl tools/symbols.pl >$@.symbols.s || exit 1; \
+	done && $(publish)
 endef
 
 $(O)/kernel: $(call objects,kernel,$(kernel_sources)) kernel.ld tools/symbols.pl $(files_stamp)
@@ -170,7 +197,8 @@ checker_sources = $(kernel_sources) debug/checkers/copies.c $(wildcard debug/che
 
 define checked_kernel
 $(O)/obj/$(1)/%.o: % $(target_stamp) $(call stamp,stamps/$(1),$($(1)_flags))
-	$$(call show,CC,$$< ($(1))) $$(CC) $$(kernel_flags) $$(call checker_flags,$(1)) -c $$< -o $$@
+	$$(call show,CC,$$< ($(1))) $$(CC) $$(kernel_flags) $$(call checker_flags,$(1)) \
+	    $$(call compile,$$(source))
 
 $(O)/kernel-$(1): $(call objects,$(1),$(checker_sources)) kernel.ld tools/symbols.pl $(files_stamp)
 	$$(call link_kernel,$(wrap_bulk_routines))
@@ -178,36 +206,44 @@ endef
 $(foreach checker,$(checkers),$(eval $(call checked_kernel,$(checker))))
 
 %.stripped: %
-	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $@
+	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $(part) && $(publish)
 
 $(O)/bootsector: $(call objects,boot,$(boot_sources)) x86/boot.ld tools/bootsector.pl
 	$(call show,LINK,$@) $(LD) $(link_flags) -T x86/boot.ld $(filter %.o,$^) -o $(O)/boot.elf && \
 	$(OBJCOPY) -O binary -j .text $(O)/boot.elf $(O)/boot.bin && \
-	perl tools/bootsector.pl $(O)/boot.bin $@
+	perl tools/bootsector.pl $(O)/boot.bin $(part) && $(publish)
 
 # ---- User programs: with symbols in user/, and as they go on the disk in root/
 
 library := $(O)/obj/library.o
-$(library): $(call objects,user,$(library_sources)) tools/libnames.pl $(files_stamp)
-	$(call show,LINK,$@) $(LD) -m elf_i386 -z noexecstack -r $(filter %.o,$^) -o $@ && \
-	$(NM) $@ | perl tools/libnames.pl $@.names $@.ld && $(OBJCOPY) --redefine-syms=$@.names $@
+merge = $(LD) -m elf_i386 -z noexecstack -r $(filter %.o,$^) -o $(part)
+
+$(O)/obj/baton.o: $(call objects,user,$(library_sources))
+$(O)/obj/course.o: $(call objects,user,$(course_library))
+$(O)/obj/baton.o $(O)/obj/course.o: $(O)/obj/%.o: tools/libnames.pl $(files_stamp)
+	$(call show,LINK,$@) $(merge) && $(NM) $(part) | perl tools/libnames.pl $* >$@.names && \
+	$(OBJCOPY) --redefine-syms=$@.names $(part) && $(publish)
+
+$(library): $(O)/obj/baton.o $(if $(course_library),$(O)/obj/course.o)
+	$(call show,LINK,$@) $(merge) && $(NM) $(part) | perl tools/libnames.pl script >$@.ld && $(publish)
 
 link_program = $(call show,LINK,$@) \
-    $(LD) $(link_flags) --gc-sections -T user/lib/user.ld $(library).ld $(filter %.o,$^) -o $@
+    $(LD) $(link_flags) --gc-sections -T user/lib/user.ld $(library).ld $(filter %.o,$^) -o $(part) && \
+    $(publish)
 
 $(O)/user/%: $$(call objects,user,$$(call sources_of,$$*)) $(library) user/lib/user.ld
 	$(link_program)
 
 $(O)/root/README: user/README
-	$(call show,COPY,$@) cp $< $@
+	$(call show,COPY,$@) cp $< $(part) && $(publish)
 
 $(O)/root/%: $(O)/user/%
-	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $@
+	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $(part) && $(publish)
 
 # ---- Host tools
 
 $(O)/fsck: $(call objects,host,tools/disk/check.c)
 $(O)/mkfs $(O)/fsck $(O)/fsget: $(O)/%: $(O)/obj/host/tools/%.c.o $(call objects,host,$(disk_sources))
-	$(call show,LINK,$@) $(HOSTCC) $^ -o $@
+	$(call show,LINK,$@) $(HOSTCC) $^ -o $(part) && $(publish)
 
 -include tests/build.mk

@@ -9,6 +9,6 @@ set -eu
     rm -rf obj user root demo grade lint linux bench test-programs stamps \
         kernel kernel[.-]* testkernel testkernel[.-]* boot.elf boot.bin bootsector root.list \
         mkfs fsck fsget fs.img trace.json trace.html results.json junit.xml grades.csv \
-        baton.tar.gz autograder.zip .baton-output
+        baton.tar.gz autograder.zip .baton-output .*.part installed
 )
 rmdir "$BUILD" 2>/dev/null || true

@@ -1,6 +1,13 @@
 // Everything that a Baton program can use. docs/syscalls.md describes the system calls.
 #pragma once
 
+#include "user.h"
+
+// If a course has used one of our names in user.h, ours gets a prefix; see tools/course.pl.
+#if __has_include(<course-names.h>)
+#include <course-names.h>
+#endif
+
 #include "abi/calls.h"
 #include "abi/dirent.h"
 #include "abi/errors.h"
@@ -11,7 +18,6 @@
 #include "lib/format.h"
 #include "lib/string.h"
 #include "lib/text.h"
-#include "user.h"
 
 typedef void handler_fn(int signal);
 #define SIG_DFL ((handler_fn *)ACTION_DEFAULT)

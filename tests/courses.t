@@ -1,0 +1,92 @@
+#!/usr/bin/env perl
+# A course's own calls, library functions, headers, programs and shell, added as docs/porting.md says.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+local $ENV{OPT} = '-O0';    # it builds sooner
+my $tree = copy_of_tree('course');
+sub add { my ( $path, $text ) = @_; return spew( "$tree/$path", ( -f "$tree/$path" ? slurp("$tree/$path") : q{} ) . $text ) }
+sub run { my ( $line, @more ) = @_; return ( make_in( $tree, 'run', "CMD=$line", 'TIMEOUT=60', @more ) )[1] =~ s/\ABaton: .*\n//r }
+
+sub add_call {
+    my ( $number, $name, $parameters ) = @_;
+    edit( "$tree/abi/syscalls.h",      "are yours.\n", "are yours.\nSYSCALL($number, $name, 1)\n" );
+    edit( "$tree/user/include/user.h", "calls here.\n", "calls here.\nint $name($parameters);\n" );
+    return;
+}
+
+# The handlers go into the same file as Baton's, before it and after it, and into a new file.
+my @names = qw(settickets waitpid yield alarm sigreturn setpriority lseek dup2 lock_acquire clone join mprotect
+    mmap munmap date futex_wait is_console sort);
+my %home = slurp('tools/handlers.txt') =~ /^(\w+) +(\S+)/mg;
+add( 'sysproc.c', qq{#include "syscall.h"\n} );
+for my $index ( 0 .. $#names ) {
+    my $name    = $names[$index];
+    my $handler = "int sys_$name(const int32_t *arg)\n{\n    return arg[0] + $index;\n}\n";
+    add_call( 22 + $index, $name, 'short mine' );
+    if   ( $name =~ /yield|console/ ) { edit( "$tree/$home{$name}", "int sys_$name(", "${handler}int sys_$name(" ) }
+    else                              { add( $name ne 'lseek' && $home{$name} || 'sysproc.c', $handler ) }
+}
+
+add( 'param.h',   "#define SLOTS 3\n" );
+add( 'sysinfo.h', qq{#pragma once\n#include "types.h"\n#include "param.h"\nstruct sysinfo { uint slots[SLOTS]; };\n} );
+add_call( 63, 'sysinfo', 'struct sysinfo *' );
+edit( "$tree/user/include/user.h", 'struct stat;', qq{struct stat;\n#include "sysinfo.h"} );
+add( $home{sysinfo}, <<'C' );
+#include "sysinfo.h"
+int sys_sysinfo(const int32_t *arg) { return copy_to_user(arg[0], &(struct sysinfo){{4, 5, 6}}, sizeof(struct sysinfo)); }
+C
+
+edit( "$tree/user/include/user.h", "// The library.\n", <<'C' );
+#define PROT_READ 7
+#define MAP_FAILED 0
+struct mutex { char mine; };
+int thread_create(int, int), thread_join(void), swap(void), add(void);
+char *strncmp(void);
+C
+add( 'user/lib/ulib.c', qq{#include "user.h"\nint thread_create(int a, int b) { return a * b + yield(0); }\nchar *strncmp(void) { return "mine"; }\n} );
+add( 'uthread.c',       qq{#include "user.h"\nint thread_join(void) { return join(100); }\n} );
+
+add( 'test_1.c', join( q{}, map { qq{#include "$_.h"\n} } qw(kernel/types kernel/stat user/user fs syscall traps memlayout date x86 mmu) ) . <<"C" );
+int main(void) {
+  struct sysinfo info;
+  struct rtcdate when = {.year = 1};
+  uint word = 8, pid;
+  ${\ join q{ }, map { qq{printf(1, "%d ", $_(100));} } @names }
+  sysinfo(&info);
+  asm volatile("int %1" : "=a"(pid) : "n"(T_SYSCALL), "a"(SYS_getpid));
+  printf(1, "\\n%d %d %d %s %d\\n", info.slots[2], thread_create(2, 3), thread_join(), strncmp(), SYS_yield);
+  printf(1, "%d %x %d %d %d\\n", (int)pid == getpid(), KERNBASE, MAXFILE, PGROUNDUP(when.year), xchg(&word, 0));
+  exit();
+}
+C
+add( 'user/both.c', <<'C' );
+#include "user.h"
+#include "baton.h"
+static int add(int a) { return a + 1; }
+int main(void) { printf(1, "%d %d %d\n", yield(), clone(add(0)), PROT_READ); }
+C
+my $printed = join( q{}, map { 100 + $_ . q{ } } 0 .. $#names ) . "\n6 8 110 mine 24\n1 80000000 140 4096 8\n";
+is run('test_1; both'), "${printed}0 10 1\n", "a course's names win for user.h, and Baton's for baton.h, with no warning";
+like run('usertests fd_* sig* && threadtests *futex* && free && ls | sort | tail -1'), qr/(?:ALL TESTS PASSED.*){2}zombie\n\z/s,
+    "Baton's own programs and tests go on working";
+
+# As OSTEP's tester does it, but for `clean`.
+add( 'Makefile.test', slurp("$tree/Makefile") );
+is +( make_in( $tree, '-f', 'Makefile.test', $_ ) )[0], 0, "make -f Makefile.test $_" for qw(xv6.img fs.img);
+sub typed { my ($text) = @_; return ( run_program( [qw(make -s CPUS=1 -f Makefile.test qemu-nox)], dir => $tree, env => { BUILD => undef }, input => $text, timeout => 30 ) )[1] }
+like typed("test_1; poweroff\r"), qr/init: starting sh\n.*\Q$printed/s, '... and qemu-nox';
+
+add( 'user/sh.c', qq{#include "user.h"\nint main(void) { char line[9]; printf(1, "my sh\\n"); gets(line, 9); exec("poweroff", (char *[]){"poweroff", 0}); }\n} );
+is run('echo a | wc -l'), "1\n", 'make run, with a shell of their own';
+spew( "$tree/user/init.c", qq{#include "user.h"\nint main(void) { printf(1, "my init\\n"); if (!fork()) exec("sh", (char *[]){"sh", 0}); for (;;) wait(); }\n} );
+is run('echo a | wc -l'), "1\n", '... and an init';
+like typed("\r"), qr/my init\n.*my sh\n/s, '... which make qemu boots';
+
+edit( "$tree/$home{alarm}", "int sys_alarm(const int32_t *arg)\n{", "int sys_alarm(const int32_t *arg)\n{;" );
+like run('true'), qr/cannot tell your sys_alarm from Baton's/, 'it never guesses which handler is whose';
+add_call( 22, 'another', 'void' );
+like run('true'), qr/another and settickets both have the number 22/, 'a number that is used twice';
+done_testing;

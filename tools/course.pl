@@ -1,0 +1,165 @@
+#!/usr/bin/env perl
+# course.pl FOLDER KERNEL_SOURCE...: fits a course's own calls, functions and programs in beside
+# Baton's. It runs before each build, and writes to FOLDER:
+#
+#   course.mk    which files are the course's, and which are compiled from a copy
+#   include/     headers for programs: the calls' numbers, and the names that baton.h takes back
+#   copies/      sources that must differ a little. Messages and GDB still show the originals.
+#
+# With "record" for FOLDER, it prints what tools/handlers.txt should hold.
+use strict;
+use warnings;
+use FindBin;
+use lib "$FindBin::Bin/lib";
+use Baton::CSource  qw(code_of includes_of with_headers declared_in macros_in);
+use Baton::Handlers qw(system_calls handler_record renamed_sources);
+use Baton::Util     qw(slurp spew);
+use File::Basename  qw(dirname);
+use File::Path      qw(make_path);
+use List::Util      qw(any uniq);
+
+# All that user.h declares to begin with, but for the calls.
+my @CLASSIC = qw(uint ushort uchar printf gets stat atoi malloc free memmove memset strlen strcmp strchr strcpy);
+
+my ( $folder, @sources ) = @ARGV;
+my @calls = system_calls();
+
+# Leaves a file that is right alone, so that make rebuilds nothing. Other makes may be reading it.
+sub update {
+    my ( $name, @lines ) = @_;
+    my ( $path, $text )  = ( "$folder/$name", join q{}, @lines );
+    return if -f $path && slurp($path) eq $text;
+    make_path( dirname($path) );
+    rename spew( "$path.$$", $text ), $path or die "$path: $!\n";
+    return;
+}
+
+sub copy {
+    my ( $path, $first, $text ) = @_;
+    return update( "copies/$path", $first, qq{#line 1 "$path"\n}, $text );
+}
+
+sub includes {
+    my ( $path, $pattern ) = @_;
+    return scalar grep { m{\A(?:(?:[.][.]?|user|include|lib)/)*$pattern[.]h\z} } includes_of($path);
+}
+
+sub is_classic {
+    my ($path) = @_;
+    return includes( $path, 'user' ) && !includes( $path, '(?:baton|test|utility)' );
+}
+
+# The list of calls, with a prefix for some.
+sub call_list {
+    my ( $prefix, @chosen ) = @_;
+    my %renamed = map { $_->{number} => 1 } @chosen;
+    return slurp('abi/syscalls.h') =~ s/(SYSCALL\s*[(]\s*(\w+)\s*,\s*)/$renamed{$2} ? "$1$prefix" : $1/ger;
+}
+
+sub write_call_headers {
+    my %number = map { $_->{name} => $_->{number} } grep { $_->{course} || !$_->{shared} } @calls;
+    update( 'include/syscall.h', "#pragma once\n", map { "#define SYS_$_ $number{$_}\n" } sort keys %number );
+    update( 'include/abi/syscalls.h', call_list( 'course_', grep { $_->{course} } @calls ) );
+    return;
+}
+
+# Returns the files that it has made copies of.
+sub rename_handlers {
+    my @paths  = @_;
+    my @shared = uniq map { $_->{name} } grep { $_->{shared} } @calls;
+    my $copies = renamed_sources( \@shared, @paths );
+    if (@shared) {
+        update( 'kernel-calls.h', call_list( 'baton_', grep { $_->{shared} && !$_->{course} } @calls ) );
+        my $table = $copies->{'syscall.c'} //= [ q{}, slurp('syscall.c') ];
+        $table->[0] .= join q{}, map { "int sys_baton_$_(const int *arg);\n" } @shared;
+        $table->[1] =~ s{"abi/syscalls.h"}{"../kernel-calls.h"}g;
+    }
+    copy( $_, @{ $copies->{$_} } ) for keys %{$copies};
+    my @copied = sort keys %{$copies};
+    return @copied;
+}
+
+# For each file of a baton.h program, as "path:name", the names that the program has for itself.
+sub private_names {
+    my ( $wanted, @root ) = @_;
+    my @units = (
+        ( map { [$_] } @root, glob 'user/*.c user/lib/*.c labs/*/*.c labs/*/hidden/*.c tests/guest/*.c' ),
+        map { [ glob "$_*.[ch]" ] } grep { !m{\Auser/(?:lib|include)/} } glob 'user/*/'
+    );
+    my ( $mention, @pairs ) = join q{|}, keys %{$wanted};
+    for my $files (@units) {
+        my @mentioning = grep { slurp($_) =~ /\b(?:$mention)\b/ && !is_classic($_) } @{$files} or next;
+        my $declared   = declared_in(@mentioning);
+        my @names = grep { $wanted->{$_} && ( $declared->{$_} || $files->[0] !~ m{\Auser/lib/} ) } sort keys %{$declared};
+        for my $path ( @{$files} ) {
+            push @pairs, map { "$path:$_" } @names;
+        }
+    }
+    return @pairs;
+}
+
+sub reaches {
+    my ( $path, $header ) = @_;
+    return scalar grep { $_ eq "user/include/$header" } with_headers($path);
+}
+
+# The files of baton.h programs that do without that header, and must get Baton's names even so.
+sub headerless_files {
+    my @programs = map { [ glob "$_*.c" ] } glob 'user/*/';
+    return grep { !reaches( $_, 'user.h' ) } map { @{$_} } grep { any { includes( $_, 'baton' ) } glob dirname( $_->[0] ) . '/*.[ch]' }
+        grep { @{$_} } @programs;
+}
+
+# baton.h includes user.h, and then gives its own things other names wherever the two would clash.
+sub take_back_names {
+    my ( $library, $root ) = @_;
+    my @classic = with_headers('user/include/user.h');
+    my %seen_by_both = map { $_ => 1 } grep { !m{\A(?:abi|lib)/} } @classic;
+    my @batons  = grep { !$seen_by_both{$_} } with_headers(qw(user/include/test.h user/lib/utility.h));
+    @classic = grep { $seen_by_both{$_} } @classic;
+
+    my $defined = declared_in( @{$library} );
+    my %theirs  = map { $_ => 1 } keys %{ declared_in(@classic) }, macros_in(@classic),
+        ( grep { !$defined->{$_} } keys %{$defined} ), map { $_->{name} } grep { $_->{course} } @calls;
+    delete @theirs{ @CLASSIC, map { $_->{name} } grep { $_->{number} =~ /\A(?:1?\d|2[01])\z/ } @calls };
+
+    my %macro    = map { $_ => 1 } %theirs ? macros_in(@batons) : ();
+    my $declared = declared_in( %theirs ? @batons : () );
+    my @shared   = grep { $macro{$_} || exists $declared->{$_} } sort keys %theirs;
+    delete @theirs{@shared};
+    my @private = %theirs ? private_names( \%theirs, @{$root} ) : ();
+    update(
+        'include/course-names.h',
+        ( map { "#undef $_\n" . ( $macro{$_} ? q{} : "#define $_ baton_$_\n" ) } @shared ),
+        map { "#ifdef PRIVATE_$_\n#undef $_\n#define $_ private_$_\n#endif\n" } uniq map { s/.*://r } @private
+    );
+    return ( private_names => \@private, headerless => [ @shared ? headerless_files() : () ] );
+}
+
+my %in_user_mode = map { $_ => 1 } grep { m{\A[^/]+[.]c\z} && includes( $_, '(?:user|baton|test)' ) } @sources;
+my @kernel       = grep { /[.]c\z/ && !$in_user_mode{$_} } @sources;
+if ( $folder eq 'record' ) {
+    print handler_record(@kernel);
+    exit;
+}
+
+# From the root, a program would find the kernel's syscall.h before its own.
+my @root = sort keys %in_user_mode;
+copy( $_, q{}, slurp($_) ) for @root;
+my @programs = grep { code_of($_) =~ /\bmain\s*[(]/ } @root;
+my %is_program = map { $_ => 1 } @programs;
+my @library = ( ( grep { !$is_program{$_} } @root ), grep { is_classic($_) } glob 'user/lib/*.c' );
+my @own_boot = grep { -f && ( $is_program{$_} || $_ eq 'user/sh.c' || is_classic($_) ) } qw(init.c sh.c user/init.c user/sh.c);
+
+write_call_headers();
+my %variables = (
+    root_sources   => \@root,
+    root_programs  => \@programs,
+    course_library => \@library,
+    course_boot    => \@own_boot,
+    shared_calls   => [ map { "$_->{number}:$_->{name}" } grep { $_->{shared} } @calls ],
+    renamed        => [ rename_handlers(@kernel) ],
+    take_back_names( \@library, \@programs ),
+);
+update( 'course.mk', map { "$_ := @{ $variables{$_} }\n" } sort keys %variables );
+print "ok\n";

@@ -1,0 +1,4 @@
+// Where a later layout of xv6 keeps this header.
+#pragma once
+
+#include <fcntl.h>
