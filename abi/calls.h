@@ -17,6 +17,13 @@ enum { WNOHANG = 1, STATUS_SIGNALLED = 256 };
 
 // SIGSEGV cannot be sent or caught: it is how waitpid reports any fault.
 enum { SIGINT = 2, SIGKILL = 9, SIGUSR1 = 10, SIGSEGV = 11, SIGALRM = 14, SIGTERM = 15, NSIG };
+enum {
+    SIGHUP = 1,
+    SIGQUIT = 3,
+    SIGABRT = 6,
+    SIGUSR2 = 12,
+    SIGPIPE = 13
+};                                               // only programs send these
 enum { ACTION_DEFAULT = 0, ACTION_IGNORE = -1 }; // address 0 is "default", as on Unix
 
 enum { POLLIN = 1, POLLOUT = 4, POLLHUP = 16, POLLNVAL = 32 };

@@ -11,7 +11,10 @@
 #include "sched/thread.h"
 #include "syscall.h"
 
-enum { CATCHABLE = 1 << SIGINT | 1 << SIGUSR1 | 1 << SIGALRM | 1 << SIGTERM };
+enum {
+    CATCHABLE = 1 << SIGINT | 1 << SIGUSR1 | 1 << SIGALRM | 1 << SIGTERM | 1 << SIGHUP |
+                1 << SIGQUIT | 1 << SIGABRT | 1 << SIGUSR2 | 1 << SIGPIPE
+};
 
 static int foreground_group; // guarded by ptable.lock
 

@@ -4,18 +4,20 @@
 // Returns 0 if there is none.
 static int signal_named(const char *name)
 {
-    static const char *const names[NSIG] = {[SIGINT] = "INT",
-                                            [SIGKILL] = "KILL",
-                                            [SIGUSR1] = "USR1",
-                                            [SIGALRM] = "ALRM",
-                                            [SIGTERM] = "TERM"};
+    static const char *const names[NSIG] = {
+        [SIGINT] = "INT",   [SIGKILL] = "KILL", [SIGUSR1] = "USR1", [SIGALRM] = "ALRM",
+        [SIGTERM] = "TERM", [SIGHUP] = "HUP",   [SIGQUIT] = "QUIT", [SIGABRT] = "ABRT",
+        [SIGUSR2] = "USR2", [SIGPIPE] = "PIPE"};
     int number = 0;
 
     text_to_int(name, &number);
     for (int i = 0; i < NSIG; i++)
         if (names[i] && (i == number || strcmp(name, names[i]) == 0))
             return i;
-    printf(2, "kill: %s: no such signal; there are INT, KILL, USR1, ALRM and TERM\n", name);
+    printf(2,
+           "kill: %s: no such signal; there are INT, KILL, USR1, ALRM and TERM, and HUP, QUIT, "
+           "ABRT, USR2 and PIPE\n",
+           name);
     return 0;
 }
 
