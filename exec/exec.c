@@ -114,12 +114,14 @@ static void store(struct addrspace *space, uaddr_t address, const void *data, si
     }
 }
 
-// From the top down: the strings, the argv array, and what a call of main(argc, argv) pushes.
+// From the top down: the strings, the environment and argv arrays, and what a call of
+// main(argc, argv) pushes. Each array ends with a NULL, which a fresh page supplies.
 static int build_stack(struct addrspace *space, const struct arguments *args, uaddr_t *esp)
 {
     const uaddr_t strings = USER_TOP - args->size;
-    const uaddr_t argv = (strings - (args->count + 1) * sizeof(uaddr_t)) & -16;
-    const uint32_t call[] = {NO_RETURN_ADDRESS, args->count, argv};
+    const uaddr_t argv = (strings - (args->count + 2) * sizeof(uaddr_t)) & -16;
+    const uint32_t argc = args->count - args->variables;
+    const uint32_t call[] = {NO_RETURN_ADDRESS, argc, argv};
 
     *esp = argv - 16 - sizeof *call; // the i386 ABI aligns a function's arguments to 16
     const int err = vm_map(space, (struct vm_region){.start = page_floor(*esp),
@@ -132,7 +134,8 @@ static int build_stack(struct addrspace *space, const struct arguments *args, ua
     store(space, *esp, call, sizeof call);
     store(space, strings, args->text, args->size);
     for (uint32_t i = 0, at = 0; at < args->size; i++, at += strlen(&args->text[at]) + 1)
-        store(space, argv + i * sizeof(uaddr_t), &(uaddr_t){strings + at}, sizeof(uaddr_t));
+        store(space, argv + (i + (i >= argc)) * sizeof(uaddr_t), &(uaddr_t){strings + at},
+              sizeof(uaddr_t));
     return 0;
 }
 
@@ -186,11 +189,8 @@ static int fetch_arguments(struct arguments *args, uaddr_t argv)
     }
 }
 
-int sys_exec(const int32_t *arg)
+static int exec_for_user(uaddr_t user_path, uaddr_t argv, uaddr_t environment)
 {
-    const uaddr_t user_path = arg[0];
-    const uaddr_t argv = arg[1];
-
     _Static_assert(MAXARGBYTES <= PAGE_SIZE, "the arguments are gathered in one page");
     char path[MAXPATH];
     struct arguments args = {0};
@@ -200,8 +200,27 @@ int sys_exec(const int32_t *arg)
         return err;
     if (!(args.text = page_alloc(PAGE_NORMAL)))
         return -ENOMEM;
-    if (!(err = fetch_arguments(&args, argv)))
+    err = fetch_arguments(&args, argv);
+    const int argc = args.count;
+    if (!err && environment)
+        err = fetch_arguments(&args, environment);
+    args.variables = args.count - argc;
+    if (!err)
         err = exec(path, &args);
     page_free(args.text);
     return err;
+}
+
+int sys_exec(const int32_t *arg)
+{
+    const uaddr_t path = arg[0], argv = arg[1];
+
+    return exec_for_user(path, argv, 0);
+}
+
+int sys_exec_with(const int32_t *arg)
+{
+    const uaddr_t path = arg[0], argv = arg[1], environment = arg[2];
+
+    return exec_for_user(path, argv, environment);
 }

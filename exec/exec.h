@@ -8,6 +8,7 @@ struct arguments {
     char *text;
     size_t size;
     int count;
+    int variables; // how many of them, at the end, are the environment
 };
 
 // On success, the next return to user mode starts the program. On failure, nothing has changed.

@@ -69,6 +69,7 @@ int munmap(void *address, size_t size);
 int mprotect(void *address, size_t size, int protection);
 int msync(void *address, size_t size, int flags);
 int regioninfo(int pid, const void *address, struct regioninfo *info);
+int exec_with(const char *path, char *const argv[], char *const environment[]);
 
 // The library.
 
