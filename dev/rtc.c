@@ -2,20 +2,21 @@
 #include "mm/user.h"
 #include "spinlock.h"
 #include "syscall.h"
+#include "x86/clock.h"
 #include "x86/instructions.h"
 
 enum { INDEX_PORT = 0x70, DATA_PORT };
 enum { SECOND = 0, MINUTE = 2, HOUR = 4, DAY = 7, MONTH, YEAR, CENTURY = 0x32 };
+enum { SECOND_US = 1000000 };
 enum { DAYS_BEFORE_1970 = 719469 }; // from the last day of February in the year 0
 
 static struct spinlock lock = SPINLOCK("rtc"); // keeps the two ports in step
 
 static int get(uint8_t index)
 {
-    acquire(&lock);
     port_write8(INDEX_PORT, index);
     const uint8_t digits = port_read8(DATA_PORT);
-    release(&lock);
+
     return digits / 16 * 10 + digits % 16;
 }
 
@@ -29,12 +30,26 @@ static int64_t seconds_now(void)
     return ((days * 24 + get(HOUR)) * 60 + get(MINUTE)) * 60 + get(SECOND);
 }
 
+// It is asked only once, so that the date and the clock always tick together.
+static int64_t date_at_boot(void)
+{
+    static int64_t known; // guarded by the lock
+
+    acquire(&lock);
+    while (!known) {
+        const int64_t seconds = seconds_now();
+        if (seconds == seconds_now()) // or else it ticked between two registers
+            known = seconds - (int64_t)(clock_us() / SECOND_US);
+    }
+    const int64_t date = known;
+    release(&lock);
+    return date;
+}
+
 int sys_date_read(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
-    int64_t seconds;
+    const int64_t seconds = date_at_boot() + clock_us() / SECOND_US;
 
-    while ((seconds = seconds_now()) != seconds_now()) // it ticked between two registers
-        continue;
     return copy_to_user(to, &seconds, sizeof seconds);
 }
