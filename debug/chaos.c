@@ -6,17 +6,19 @@
 
 #include "lib/hash.h"
 #include "proc.h"
+#include "syscall.h"
 #include "x86/bootinfo.h"
 #include "x86/clock.h"
 
 enum { INTERRUPTS_PER_TICK = 20, INTERRUPT_US = TICK_US / INTERRUPTS_PER_TICK };
-enum { LONGEST_STALL = 16 };
+enum { LONGEST_STALL = 16, STEPS_TO_STUMBLE = 40 /* on average */ };
 
 bool chaos_on;
 
 // Only one CPU runs at a time, so these need no lock.
 static uint32_t state;
 static uint32_t rarity; // one point in this many is used
+static uint32_t stumbles;
 
 static bool one_in(uint32_t n)
 {
@@ -116,4 +118,23 @@ void chaos_wait_for_interrupt(void)
     }
     for (const uint32_t tick = cpu->tick; PEEK(cpu->idle) && cpu->tick == tick;)
         pass_time();
+}
+
+// A program's races lie between two of its own instructions, where a timer seldom lands. So its
+// thread library calls this at likely places, and we step on from there to a random one.
+int sys_stumble(const int32_t *arg)
+{
+    if (chaos_on && one_in(1 + stumbles++ / 4)) // more and more rarely, so that long runs end
+        myproc()->tf->eflags |= EFLAGS_SINGLE_STEP;
+    return chaos_on;
+}
+
+bool chaos_single_step(void)
+{
+    if (stumbles > 0 && one_in(STEPS_TO_STUMBLE)) {
+        myproc()->tf->eflags &= ~EFLAGS_SINGLE_STEP;
+        interrupts_on();
+        sys_sleep(&(int32_t){1});
+    }
+    return stumbles > 0;
 }

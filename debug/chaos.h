@@ -29,3 +29,6 @@ void chaos_timer_interrupt(void);
 
 // As wait_for_interrupt(), for an idle CPU. In a seeded run it waits for work or a tick.
 void chaos_wait_for_interrupt(void);
+
+// For a program's single-step trap. Returns whether the `stumble` call had asked for it.
+bool chaos_single_step(void);

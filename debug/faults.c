@@ -4,6 +4,7 @@
 
 #include "abi/errors.h"
 #include "abi/mman.h"
+#include "debug/chaos.h"
 #include "debug/panic.h"
 #include "debug/trace.h"
 #include "dev/console.h"
@@ -115,6 +116,8 @@ void fault_kill(const char *cause, uint32_t address)
 
 void fault_in_user(const struct trapframe *tf, uint32_t address, int err)
 {
+    if (tf->vector == VECTOR_DEBUG && chaos_single_step())
+        return;
     if (tf->vector != VECTOR_PAGE_FAULT)
         fault_kill(exception_name(tf->vector), address);
     fault_kill(err == -EFAULT ? user_page_fault_name(tf, address) : error_text(-err), address);

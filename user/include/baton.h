@@ -70,6 +70,7 @@ int mprotect(void *address, size_t size, int protection);
 int msync(void *address, size_t size, int flags);
 int regioninfo(int pid, const void *address, struct regioninfo *info);
 int exec_with(const char *path, char *const argv[], char *const environment[]);
+int stumble(void);
 
 // The library.
 

@@ -21,6 +21,7 @@ static struct list threads = LIST_INIT(threads);
 static _Noreturn void begin(void *(*run)(void *argument), void *argument)
 {
     __asm__(".cfi_undefined %eip"); // nobody called us: GDB's backtraces end here
+    stumble();
     thread_end(run(argument));
 }
 
