@@ -99,6 +99,8 @@ bool mutex_trylock(struct mutex *mutex);
 void mutex_unlock(struct mutex *mutex);
 // Unlocks, sleeps, and locks again. It may return without a signal, so call it in a loop.
 void condition_wait(struct condition *condition, struct mutex *mutex);
+// The same, but it sleeps for at most that many ticks.
+void condition_wait_for(struct condition *condition, struct mutex *mutex, int timeout);
 void condition_signal(struct condition *condition);
 void condition_broadcast(struct condition *condition);
 

@@ -28,15 +28,20 @@ void mutex_unlock(struct mutex *mutex)
 
 // We read the count of signals before unlocking. One that comes before we are asleep changes it,
 // and then futex_wait returns at once.
-void condition_wait(struct condition *condition, struct mutex *mutex)
+void condition_wait_for(struct condition *condition, struct mutex *mutex, int timeout)
 {
     __atomic_fetch_add(&condition->waiters, 1, __ATOMIC_SEQ_CST);
     const int seen = __atomic_load_n(&condition->signals, __ATOMIC_SEQ_CST);
 
     mutex_unlock(mutex);
-    futex_wait(&condition->signals, seen, FOREVER);
+    futex_wait(&condition->signals, seen, timeout);
     __atomic_fetch_sub(&condition->waiters, 1, __ATOMIC_SEQ_CST);
     mutex_lock(mutex);
+}
+
+void condition_wait(struct condition *condition, struct mutex *mutex)
+{
+    condition_wait_for(condition, mutex, FOREVER);
 }
 
 static void wake(struct condition *condition, int most)
