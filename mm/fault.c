@@ -47,7 +47,9 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing)
 int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
 {
     acquire(&space->lock);
-    const int err = vm_resolve(space, address, writing);
+    int err = vm_resolve(space, address, writing);
+    if (err == -ENOMEM && vm_can_shed(space))
+        err = -ENOPAGE; // bringing it in makes room
     release(&space->lock);
     return err;
 }

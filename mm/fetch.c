@@ -1,7 +1,8 @@
 // The part of a page fault that may sleep: getting pages from a region's backing.
 #include "mm/region.h"
 
-enum { PAGES_AT_ONCE = 16 }; // the next ones are likely to be wanted too, and a fault is slow
+enum { PAGES_AT_ONCE = 16 };    // the next ones are likely to be wanted too, and a fault is slow
+enum { SHORT_OF_PAGES = 1024 }; // so many are left for other uses, and other processes
 
 // Takes the references of those that it uses. The lock was let go while they were fetched, so the
 // region may have changed, and another thread may have been first.
@@ -24,6 +25,7 @@ static int install(struct addrspace *space, const struct vm_region *was, uaddr_t
         if (!entries[i]) {
             entries[i] = pages[i] | rights;
             pages[i] = 0;
+            space->fetched++;
         }
     }
     return 0;
@@ -53,11 +55,11 @@ static int fetch_if_missing(struct addrspace *space, uaddr_t address)
     return err;
 }
 
-// Gives up every page that can be fetched again. So a file may be larger than RAM.
-static void shed_pages(struct addrspace *space)
+void vm_shed(struct addrspace *space)
 {
     const struct vm_region *region;
 
+    space->fetched = 0;
     for (uaddr_t at = 0; (region = region_in(space, at, USER_TOP));) {
         const struct vm_region copy = region_copy(region);
 
@@ -79,11 +81,9 @@ static void shed_pages(struct addrspace *space)
 int vm_bring_in(struct addrspace *space, uaddr_t address)
 {
     acquire(&space->lock);
-    int err = fetch_if_missing(space, page_floor(address));
-    if (err == -ENOMEM) {
-        shed_pages(space);
-        err = fetch_if_missing(space, page_floor(address));
-    }
+    if (vm_can_shed(space) && pages_available() < SHORT_OF_PAGES)
+        vm_shed(space);
+    const int err = fetch_if_missing(space, page_floor(address));
     release(&space->lock);
     return err;
 }

@@ -76,7 +76,11 @@ int sys_sbrk(const int32_t *arg)
     struct addrspace *space = myspace();
 
     acquire(&space->lock);
-    const int result = change >= 0 ? grow(space, change) : shrink(space, -(uint32_t)change);
+    int result = change >= 0 ? grow(space, change) : shrink(space, -(uint32_t)change);
+    if (result == -ENOMEM && change > 0 && vm_can_shed(space)) {
+        vm_shed(space);
+        result = grow(space, change);
+    }
     release(&space->lock);
     return result;
 }

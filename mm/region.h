@@ -66,6 +66,18 @@ int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end);
 // What vm_fault does with the lock.
 int vm_resolve(struct addrspace *space, uaddr_t address, bool writing);
 
+// ---- fetch.c
+
+// Gives up every page that can be fetched again, so that a file may be larger than RAM. It lets go
+// of the lock meanwhile.
+void vm_shed(struct addrspace *space);
+
+// Not for a mere few: one instruction or call may need several at once.
+static inline bool vm_can_shed(const struct addrspace *space)
+{
+    return space->fetched > 64;
+}
+
 // ---- tlb.c
 
 // After taking pages or rights away from [start, end), makes every CPU forget them.

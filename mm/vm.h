@@ -28,6 +28,7 @@ struct addrspace {
     uaddr_t brk;
     uaddr_t heap_end; // of the heap's pages; further than the break needs while sbrk is at work
     bool threaded;    // it may be loaded on several CPUs
+    uint32_t fetched; // pages from backings, since they were last shed
     int count;
     struct vm_region regions[NREGION + 1]; // in order; the spare is for one about to be merged
 };
@@ -88,5 +89,6 @@ INSTRUCTION struct addrspace *myspace(void)
 // Resolves a page fault, and never sleeps: 0, -EFAULT, -ENOMEM, or -ENOPAGE if the page must first
 // be brought in.
 int vm_fault(struct addrspace *space, uaddr_t address, bool writing);
-// Fetches the page, if it is missing and has a backing. It may sleep.
+// Fetches the page, if it is missing and has a backing; first, if memory is short, it gives up
+// those that it fetched earlier. It may sleep.
 int vm_bring_in(struct addrspace *space, uaddr_t address);

@@ -13,7 +13,7 @@ guest_ok $both, $passed, "with seed $_", seed => $_, cpus => 2 + $_ % 2 for 1 ..
 guest_ok $both, $passed, "under CHECK=$_", kernel => "kernel-$_" for qw(memory race);
 
 my $limits = built('test-programs/maplimits');
-guest_ok 'maplimits larger_than_ram', qr/ALL TESTS PASSED/, 'a file larger than RAM', extra => [$limits], mem => 32;
+guest_ok 'maplimits larger_*', qr/ALL TESTS PASSED/, 'a file larger than RAM', extra => [$limits], mem => 32;
 guest_ok 'maplimits cache_keeps_enough', qr/ALL TESTS PASSED/, 'the cache lends only what it can spare',
     extra => [$limits], mem => 64;
 

@@ -25,6 +25,19 @@ TEST(larger_than_ram)
         EQUAL(private[i * PAGE_WORDS], i);
 }
 
+TEST(larger_use_makes_room)
+{
+    const int pages = system_info().free_pages;
+    const volatile int *file = map_new_file("f", pages);
+
+    for (int i = 0; i < pages; i += 8)
+        EQUAL(file[i * PAGE_WORDS], 0);
+    BETWEEN(system_info().free_pages, 512, pages);
+    for (int i = 0; i < pages / 2; i += 8)
+        EQUAL(file[i * PAGE_WORDS], 0);
+    CHECK(sbrk(pages / 4 * 3 * PAGE_BYTES) != (char *)-1);
+}
+
 // More than the cache can lend, while it goes on serving others.
 TEST(cache_keeps_enough)
 {
