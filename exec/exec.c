@@ -5,7 +5,7 @@
 #include "abi/mman.h"
 #include "debug/trace.h"
 #include "exec/elf.h"
-#include "fs/diskfile.h"
+#include "fs/filemap.h"
 #include "fs/inode.h"
 #include "fs/names.h"
 #include "fs/volume.h"
@@ -44,8 +44,8 @@ static int load_segment(struct addrspace *space, struct inode *file,
 
     for (uint32_t done = 0, n; done < segment->file_size && result >= 0; done += n) {
         n = MIN(segment->file_size - done, PAGE_SIZE - (start + done) % PAGE_SIZE);
-        result = inode_read(file, segment->offset + done, vm_kernel_address(space, start + done), n,
-                            copy_plain);
+        result = filemap_read(file, segment->offset + done, vm_kernel_address(space, start + done),
+                              n, copy_plain);
     }
     return MIN(result, 0);
 }
@@ -62,14 +62,14 @@ static bool can_share(const struct elf_segment *segment, const struct program *p
 
 // Maps the cache's own pages. They never change, so the file may be replaced while the program
 // runs. All are mapped now, which is quicker than a fault for each.
-static int share_segment(struct addrspace *space, const struct inode *file,
+static int share_segment(struct addrspace *space, struct inode *file,
                          const struct elf_segment *segment)
 {
     struct vm_region one = {.protection = PROT_READ | PROT_EXEC, .use = REGION_PROGRAM};
     int err = 0;
 
     for (uint32_t done = 0; done < segment->file_size && !err; done += PAGE_SIZE) {
-        void *page = diskfile_page(file, (segment->offset + done) / PAGE_SIZE);
+        void *page = filemap_private_page(file, segment->offset + done, PAGE_NORMAL);
         one.start = segment->address + done;
         one.end = space->heap_end = one.start + PAGE_SIZE;
         err = page ? vm_map_page(space, one, page) : -ENOMEM;
@@ -90,7 +90,7 @@ static int load_program(struct addrspace *space, const char *path, uaddr_t *entr
         return err;
     if (file.disk.type != T_FILE)
         return file.disk.type == T_DIR ? -EISDIR : -ENOEXEC;
-    const int length = inode_read(&file, 0, head, sizeof head, copy_plain);
+    const int length = filemap_read(&file, 0, head, sizeof head, copy_plain);
     if ((err = length < 0 ? length : elf_parse(head, length, file.disk.size, &program)))
         return err;
 

@@ -95,7 +95,7 @@ static int diskfile_write(struct file *file, uaddr_t from, uint32_t n)
 
 const struct file_kind diskfile_kind = {.read = diskfile_read, .write = diskfile_write};
 
-void *diskfile_page(const struct inode *inode, uint32_t index)
+void *diskfile_page(const struct inode *inode, uint32_t index, enum page_need need)
 {
     const uint8_t *data = inode_data(inode, index);
 
@@ -103,7 +103,7 @@ void *diskfile_page(const struct inode *inode, uint32_t index)
         return NULL;
     if (cache_may_lend(data))
         return page_share((void *)data);
-    void *copy = page_alloc(PAGE_NORMAL);
+    void *copy = page_alloc(need);
     return copy ? memcpy(copy, data, PAGE_SIZE) : NULL;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fs/file.h"
+#include "mm/page.h"
 
 extern const struct file_kind diskfile_kind;
 
@@ -9,7 +10,7 @@ struct inode;
 
 // Within a transaction: a page with a block of the file as it is now, for mapping read-only. It is
 // the cache's own if possible, and else a copy. NULL if that fails.
-void *diskfile_page(const struct inode *inode, uint32_t index);
+void *diskfile_page(const struct inode *inode, uint32_t index, enum page_need need);
 // Within a transaction: inode_resize, for a file that may be mapped.
 void diskfile_resize(struct inode *inode, uint32_t size);
 

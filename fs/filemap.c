@@ -95,9 +95,9 @@ void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
 }
 
 // A new page with the file's contents as they are now, or NULL.
-static void *copy_of(struct inode *inode, uint32_t offset)
+static void *copy_of(struct inode *inode, uint32_t offset, enum page_need need)
 {
-    void *page = page_alloc_zeroed(PAGE_NORMAL);
+    void *page = page_alloc_zeroed(need);
 
     if (page && filemap_read(inode, offset, page, PAGE_SIZE, copy_plain) < 0) {
         page_free(page);
@@ -106,15 +106,19 @@ static void *copy_of(struct inode *inode, uint32_t offset)
     return page;
 }
 
-// With a reference for the caller; or NULL.
-static void *page_for(struct filemap *map, struct inode *inode, uint32_t offset, bool shared)
+void *filemap_private_page(struct inode *inode, uint32_t offset, enum page_need need)
 {
-    if (!shared)
-        return shared_map_of(inode) ? copy_of(inode, offset)
-                                    : diskfile_page(inode, offset / PAGE_SIZE);
+    return shared_map_of(inode) ? copy_of(inode, offset, need)
+                                : diskfile_page(inode, offset / PAGE_SIZE, need);
+}
 
-    pte_t *entry = make_entry(map->backing.pages, offset, PAGE_NORMAL);
-    const void *copy = entry && !*entry ? copy_of(inode, offset) : NULL;
+// With a reference for the caller; or NULL.
+static void *page_to_share(struct filemap *map, struct inode *inode, uint32_t offset,
+                           enum page_need need)
+{
+    pte_t *entry = make_entry(map->backing.pages, offset, need);
+    const void *copy = entry && !*entry ? copy_of(inode, offset, need) : NULL;
+
     if (copy)
         *entry = to_physical(copy);
     return entry && *entry ? page_share(page_of(*entry)) : NULL;
@@ -131,8 +135,11 @@ static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint3
     memset(pages, 0, count * sizeof *pages);
     if (err || offset >= inode.disk.size)
         return err ? err : -EFAULT;
-    for (const void *page; done < count && offset < inode.disk.size; done++, offset += PAGE_SIZE) {
-        if (!(page = page_for(map, &inode, offset, shared)))
+    for (; done < count && offset < inode.disk.size; done++, offset += PAGE_SIZE) {
+        const enum page_need need = done == 0 ? PAGE_URGENT : PAGE_NORMAL; // the rest are a guess
+        const void *page = shared ? page_to_share(map, &inode, offset, need)
+                                  : filemap_private_page(&inode, offset, need);
+        if (!page)
             break;
         pages[done] = to_physical(page);
     }

@@ -38,6 +38,16 @@ TEST(larger_use_makes_room)
     CHECK(sbrk(pages / 4 * 3 * PAGE_BYTES) != (char *)-1);
 }
 
+TEST(larger_heap_leaves_the_reserve)
+{
+    const volatile int *file = map_new_file("f", 1);
+
+    for (int step = 1 << 24; step >= PAGE_BYTES; step /= 2)
+        while (sbrk(step) != (char *)-1)
+            continue;
+    EQUAL(*file, 0);
+}
+
 // More than the cache can lend, while it goes on serving others.
 TEST(cache_keeps_enough)
 {

@@ -200,3 +200,12 @@ TEST(program_survives_its_file)
     close(in[1]);
     EQUAL(reap(cat), 0);
 }
+
+TEST(program_may_be_a_shared_mapping)
+{
+    const int source = OK(open("/false", O_RDONLY)), fd = OK(open("f", O_CREATE | O_RDWR));
+
+    OK(ftruncate(fd, 16 * PAGE));
+    OK(read(source, map(16, RW, MAP_SHARED, fd), 16 * PAGE));
+    EQUAL(reap(CHILD(exec("f", (char *[]){"f", NULL}); exit_with(9))), 1);
+}
