@@ -30,10 +30,14 @@ int vm_add_mapping(struct addrspace *space, struct vm_region region, uint32_t si
     // Making room may cut a region in two, and must not be for nothing.
     if (!region.start || space->count + !!region_in(space, region.start, region.end) >= NREGION)
         err = -ENOMEM;
-    while (!err && region_in(space, region.start, region.end))
-        err = vm_unmap(space, region.start, region.end);
-    if (!err)
-        err = region_add(space, region);
+    for (struct vm_region part = region; !err && part.start < region.end; part.start = part.end) {
+        struct vm_region *old = region_in(space, part.start, region.end);
+
+        part.end = old ? MIN(old->end, region.end) : region.end;
+        part.first_page = region_offset(&region, part.start) / PAGE_SIZE;
+        err = old ? vm_replace(space, old, MAX(old->start, part.start), part.end, &part)
+                  : region_add(space, part);
+    }
     release(&space->lock);
 
     if (region.backing)

@@ -58,6 +58,10 @@ void vm_withdraw(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t righ
 // backing, and drops that. It lets go of the lock meanwhile.
 int vm_sync_and_put(struct addrspace *space, const struct vm_region *copy, uaddr_t start,
                     uaddr_t end);
+// Takes [start, end) out of one region, and frees its pages. `new`, if not NULL, is added before
+// the lock is let go to write them back, so that no other thread finds a hole.
+int vm_replace(struct addrspace *space, struct vm_region *region, uaddr_t start, uaddr_t end,
+               const struct vm_region *new);
 // Removes whatever is in [start, end), even if writing it back fails. It may let go of the lock.
 int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end);
 

@@ -131,20 +131,29 @@ int vm_sync_and_put(struct addrspace *space, const struct vm_region *copy, uaddr
     return err;
 }
 
+int vm_replace(struct addrspace *space, struct vm_region *region, uaddr_t start, uaddr_t end,
+               const struct vm_region *new)
+{
+    const struct vm_region old = region_copy(region);
+    int refusal = region_cut(space, region, start, end);
+
+    for (uaddr_t at = start; at < end && !refusal; at = table_end(at, end))
+        free_pages(space, at, table_end(at, end));
+    if (new && !refusal)
+        refusal = region_add(space, *new);
+    const int err = vm_sync_and_put(space, &old, start, end);
+    return refusal || new ? refusal : err;
+}
+
 int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end)
 {
     int result = 0;
 
     for (struct vm_region *region; (region = region_in(space, start, end));) {
-        const struct vm_region old = region_copy(region);
-        const uaddr_t from = MAX(start, old.start), to = MIN(end, old.end);
-        const int refusal = region_cut(space, region, from, to);
+        const uaddr_t to = MIN(end, region->end);
+        const int err = vm_replace(space, region, MAX(start, region->start), to, NULL);
 
-        for (uaddr_t at = from; at < to && !refusal; at = table_end(at, to))
-            free_pages(space, at, table_end(at, to));
-        const int err = vm_sync_and_put(space, &old, from, to);
-        if (refusal || err)
-            result = refusal ? refusal : err;
+        result = err ? err : result;
         start = to;
     }
     return result;

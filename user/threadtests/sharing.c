@@ -200,3 +200,27 @@ TEST(tlb_after_copy_on_write)
     result_of(reader);
     finish_off(child);
 }
+
+static void *keep_reading(void *unused)
+{
+    while (!stop)
+        (void)*(volatile char *)page;
+    return NULL;
+}
+
+TEST(share_fixed_mapping_leaves_no_hole)
+{
+    const int fd = OK(open("f", O_CREATE | O_RDWR));
+
+    OK(ftruncate(fd, PAGE_BYTES));
+    page = map_pages(1, MAP_PRIVATE);
+    const int reader = start_thread(keep_reading, NULL);
+    for (int i = 0; i < 8; i++) {
+        CHECK(mmap(page, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, fd, 0) ==
+              page);
+        ++*page;
+    }
+    stop = true;
+    result_of(reader);
+    EQUAL(*page, 8);
+}
