@@ -2,8 +2,9 @@
 #include "mm/region.h"
 #include "syscall.h"
 
-// Left unmapped on both sides of a mapping that we place. It is the guard of a thread's stack.
-enum { GAP = 16 * PAGE_SIZE };
+// Left unmapped on both sides of a mapping that we place. It is the guard of a thread's stack, and
+// so wide that a large frame does not step over it.
+enum { GAP = 256 * PAGE_SIZE };
 
 // The highest place for `size` bytes between the heap and the stack, or 0.
 static uaddr_t find_room(const struct addrspace *space, uint32_t size)

@@ -70,6 +70,21 @@ static void *do_overflow(void *depth)
     return (int)depth < 0 ? NULL : (char *)do_overflow((char *)depth + 1) + frame[0];
 }
 
+static __attribute__((noinline)) void leap(void)
+{
+    volatile char frame[400 * 1024];
+
+    frame[0] = 1;
+    exit_with(frame[0]);
+}
+
+static void *do_leap(void *unused)
+{
+    start_thread(wait_on_word, NULL); // its stack is the next one down
+    leap();
+    return NULL;
+}
+
 static void *do_exec(void *unused)
 {
     exec("/sh", (char *[]){"sh", "-c", "exit 9", NULL});
@@ -98,6 +113,7 @@ TEST(thread_crash_ends_all)
 {
     EQUAL(status_after(do_crash, NULL, false), FAULTED);
     EQUAL(status_after(do_overflow, NULL, false), FAULTED);
+    EQUAL(status_after(do_leap, NULL, false), FAULTED);
 }
 
 TEST(thread_exec_ends_the_others)
