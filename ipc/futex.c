@@ -82,7 +82,7 @@ static int wake(struct vm_place word, int most)
     for (struct sleeper *sleeper; count < most && (sleeper = next_to_wake(word)); count++) {
         list_remove(&sleeper->link);
         sleeper->woken = true;
-        channel_wake(sleeper, WAKE_ALL | (most == 1 ? WAKE_SYNC : 0));
+        channel_wake(sleeper, WAKE_ALL | (count == 0 && runqueue_expects_sleep() ? WAKE_SYNC : 0));
     }
     release(&ptable.lock);
     return count;

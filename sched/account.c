@@ -5,6 +5,7 @@
 #include "x86/clock.h"
 
 enum { LONGEST_CHARGE_US = 1 << 30 }; // keeps the arithmetic within 32 bits
+enum { PROMPT_US = 300 };             // less than it would be worth waking another CPU for
 enum { MOST_BILLED_US = 2 * TICK_US, GROWN_UP_US = 5 * TICK_US };
 
 uint64_t time_in_state(const struct proc *p)
@@ -69,6 +70,10 @@ void account_switch(struct proc *p)
 
     if (p->state == SLEEPING && unlikely(p->usage.wakeups == 0)) // it may never exit
         account_bill_parent(p, 0);
+    if (p->state == SLEEPING && unlikely(p->sched.roused_at)) {
+        p->sched.rouses_to_sleep = p->sched.since - p->sched.roused_at < PROMPT_US;
+        p->sched.roused_at = 0;
+    }
     if (forced)
         p->usage.forced++;
     else

@@ -126,6 +126,16 @@ void runqueue_wake(struct proc *p, bool sync)
         place(p);
 }
 
+bool runqueue_expects_sleep(void)
+{
+    struct schedinfo *own = &myproc()->sched;
+    const bool expected = own->rouses_to_sleep;
+
+    own->rouses_to_sleep = false; // account_switch may prove otherwise
+    own->roused_at = clock_us();
+    return expected;
+}
+
 void runqueue_put_back(struct proc *p)
 {
     const bool same_turn = p->sched.keeps_turn && p->sched.slice_us > 0;
@@ -149,10 +159,8 @@ void runqueue_split(struct proc *parent, struct proc *child)
     child->sched.billed_us = child->sched.passed_on_us = 0;
     child->sched.borrowed = true;
     child->sched.preempt = false;
-    // A forking parent now yields. One that makes a thread goes on, though often only to join it;
-    // but a second thread is surely meant for another CPU.
-    const bool forking = parent->sched.keeps_turn = child->main == child;
-    if ((forking || list_empty(&mycpu()->runqueue)) && may_run_on(child, mycpu()) && !chaos_coin())
+    const bool forking = parent->sched.keeps_turn = child->main == child; // and so about to yield
+    if ((forking || runqueue_expects_sleep()) && may_run_on(child, mycpu()) && !chaos_coin())
         enqueue(child, mycpu(), true);
     else
         place(child);

@@ -21,6 +21,8 @@ struct schedinfo {
     uint64_t billed_us;    // what it has been charged for its children
     uint32_t passed_on_us; // and what its parent has been charged for it
     bool preempt;          // it should yield as soon as it can
+    uint64_t roused_at;    // when it last woke or made a thread, if it has not slept since
+    bool rouses_to_sleep;  // and whether, the time before, it slept straight afterwards
 
     // For the policies. A child inherits these.
     int priority, effective;
@@ -45,6 +47,9 @@ void runqueue_add_first(struct proc *p);
 void runqueue_wake(struct proc *p, bool sync);
 void runqueue_put_back(struct proc *p);
 void runqueue_split(struct proc *parent, struct proc *child);
+
+// For a process that is about to wake another: whether, to go by the last time, it will then sleep.
+bool runqueue_expects_sleep(void);
 
 // At exit. Gives back what is left of a turn that was the parent's.
 void runqueue_settle(struct proc *child);

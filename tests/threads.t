@@ -12,6 +12,9 @@ guest_ok $both, $passed, "on $_->[0] CPUs, under $_->[1]", cpus => $_->[0], sche
 guest_ok $both, $passed, "with seed $_", seed => $_, cpus => 2 + $_ % 2 for 1 .. ( soaking() ? 40 : 1 );
 guest_ok $both, $passed, "under CHECK=$_", kernel => "kernel-$_" for qw(memory race);
 
+guest_ok 'threadstart', qr/\A1?\d{1,3}\n/, 'an idle CPU takes a thread at once if its waker runs on', seed => 0,
+    extra => [ built('test-programs/threadstart') ];
+
 my $limits = built('test-programs/maplimits');
 guest_ok 'maplimits larger_*', qr/ALL TESTS PASSED/, 'a file larger than RAM', extra => [$limits], mem => 32;
 guest_ok 'maplimits cache_keeps_enough', qr/ALL TESTS PASSED/, 'the cache lends only what it can spare',
