@@ -9,7 +9,7 @@ enum { SHORT_OF_PAGES = 1024 }; // so many are left for other uses, and other pr
 static int install(struct addrspace *space, const struct vm_region *was, uaddr_t address,
                    pte_t pages[], int count)
 {
-    const struct vm_region *now = region_at(space, address);
+    struct vm_region *now = region_at(space, address);
 
     if (!now || now->backing != was->backing || now->shared != was->shared ||
         region_offset(now, address) != region_offset(was, address))
@@ -18,6 +18,7 @@ static int install(struct addrspace *space, const struct vm_region *was, uaddr_t
     if (!entries)
         return -ENOMEM;
 
+    now->touched = true;
     pte_t rights = (now->shared ? region_rights(now) : USER_MAPPING) | PAGE_FETCHED;
     if (!now->protection)
         rights &= ~PAGE_PRESENT;

@@ -141,7 +141,7 @@ int vm_replace(struct addrspace *space, struct vm_region *region, uaddr_t start,
         free_pages(space, at, table_end(at, end));
     if (new && !refusal)
         refusal = region_add(space, *new);
-    const int err = vm_sync_and_put(space, &old, start, end);
+    const int err = vm_sync_and_put(space, &old, start, old.touched ? end : start);
     return refusal || new ? refusal : err;
 }
 
@@ -193,7 +193,8 @@ void vm_clear(struct addrspace *space)
         drop_tables(space, region);
         if (region->backing) {
             acquire(&space->lock);
-            vm_sync_and_put(space, region, region->start, region->end);
+            vm_sync_and_put(space, region, region->start,
+                            region->touched ? region->end : region->start);
             release(&space->lock);
         }
     }
@@ -212,7 +213,8 @@ static int share(struct addrspace *copy, struct addrspace *original, const struc
 {
     int err = 0;
 
-    copy->regions[copy->count++] = region_copy(region);
+    copy->regions[copy->count] = region_copy(region);
+    copy->regions[copy->count++].touched = false;
     if (region->shared) // the child will fetch the same pages for itself
         return 0;
     for (uaddr_t at = region->start; at < region->end && !err; at = table_end(at, region->end)) {
