@@ -7,6 +7,7 @@
 #include "fs/filemap.h"
 
 #include "dev/console.h"
+#include "fs/cache.h"
 #include "fs/diskfile.h"
 #include "fs/volume.h"
 #include "lib/string.h"
@@ -26,7 +27,8 @@ struct filemap {
 static struct {
     struct spinlock lock; // guards the rest, and makes the last `put` one step
     struct list files;
-    uint32_t shared; // how many of them are
+    uint32_t shared;  // how many of them are
+    uint32_t settled; // the cache's version when the last such one went
 } mapped = {.lock = SPINLOCK("mapped files"), .files = LIST_INIT(mapped.files)};
 
 // Needs mapped.lock.
@@ -41,13 +43,17 @@ static struct filemap *find(uint32_t inode)
 // NULL unless the file has shared pages. Only a CHANGING transaction may use the result.
 static struct filemap *shared_map_of(const struct inode *inode)
 {
-    if (!PEEK(mapped.shared)) // then a first mapping comes after this call
-        return NULL;
-    acquire(&mapped.lock);
-    struct filemap *map = find(inode->number);
-    if (map && !map->shared)
-        map = NULL;
-    release(&mapped.lock);
+    struct filemap *map = NULL;
+
+    if (__atomic_load_n(&mapped.shared,
+                        __ATOMIC_ACQUIRE)) { // if not, any mapping comes after this call
+        acquire(&mapped.lock);
+        map = find(inode->number);
+        map = map && map->shared ? map : NULL;
+        release(&mapped.lock);
+    }
+    txn_knows_of(
+        PEEK(mapped.settled)); // a reader must not miss both the pages and their write-back
     return map;
 }
 
@@ -210,22 +216,27 @@ static void put(struct backing *backing)
 {
     struct filemap *map = container_of(backing, struct filemap, backing);
 
+    // The disk may have room by now. But pages whose commit failed are gone.
+    if (PEEK(map->failure) == -ENOSPC && PEEK(backing->references) == 1 &&
+        !sync(backing, 0, FILE_MAX_BYTES))
+        __atomic_store_n(&map->failure, 0, __ATOMIC_RELAXED);
+
     acquire(&mapped.lock);
     const bool last = backing_drop(backing);
-    if (last) {
+    if (last)
         list_remove(&map->link);
-        mapped.shared -= map->shared;
+    if (last && map->shared) {
+        __atomic_store_n(&mapped.settled, cache_version(), __ATOMIC_RELAXED);
+        __atomic_fetch_sub(&mapped.shared, 1, __ATOMIC_RELEASE);
     }
     release(&mapped.lock);
     if (!last)
         return;
 
-    // A process that exits can be given no error, so the last word is ours.
-    const int err = map->failure ? sync(backing, 0, FILE_MAX_BYTES) : 0;
-    if (err) {
+    if (map->failure) { // a process that exits can be given no error
         console_end_line();
         kprintf("disk: changes to a mapped file are lost (inode %u): %s\n", backing->inode,
-                error_text(-err));
+                error_text(-map->failure));
     }
     if (map->shared)
         TRANSACTION(CHANGING, 0); // waits for any that found it on the list
@@ -251,7 +262,7 @@ int filemap_open(struct file *file, bool shared, struct backing **backing)
     }
     if (map && shared && !map->shared) {
         map->shared = true;
-        mapped.shared++;
+        __atomic_fetch_add(&mapped.shared, 1, __ATOMIC_RELAXED);
     }
     release(&mapped.lock);
     return map ? 0 : -ENOMEM;
