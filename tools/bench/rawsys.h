@@ -158,6 +158,30 @@ static inline void say_number(u32 value)
     say(p);
 }
 
+static inline void require(int ok, const char *what)
+{
+    if (ok)
+        return;
+    say("benchmark FAILED ");
+    say(what);
+    say("\n");
+    exit();
+}
+
+static inline u64 now(void)
+{
+    u64 t;
+    __asm__ volatile("rdtsc" : "=A"(t));
+    return t;
+}
+
+static inline int spawn(void)
+{
+    int pid = fork();
+    require(pid >= 0, "fork");
+    return pid;
+}
+
 __attribute__((used)) static void begin(int argc, char **argv)
 {
     run(argc, argv);
