@@ -46,12 +46,12 @@ $(host_tests): $(O)/test-programs/%: $(O)/obj/sanitized/tests/host/%.c.o \
 test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/osbench \
     $(checked_kernels) $(checkers:%=$(O)/testkernel-%.stripped)
 
-# ---- Benchmarks. osbench and parbench are linked as classic binaries are.
+# ---- Benchmarks. All but scaling are linked as classic binaries are.
 
 bench_flags := -m32 -O2 -ffreestanding -fno-pie -fno-stack-protector -fcf-protection=none
 link_bench = $(call show,CC,$@) $(CC) $(bench_flags) $(warnings) $(1) -c $< -o $@.o && \
     $(LD) $(link_flags) $(2) $@.o -o $(part) 2>$@.log && $(publish) || { cat $@.log; false; }
-$(O)/bench/osbench $(O)/bench/parbench: $(O)/bench/%: tools/bench/%.c tools/bench/rawsys.h $(target_stamp)
+$(addprefix $(O)/bench/,osbench parbench threadbench): $(O)/bench/%: tools/bench/%.c tools/bench/rawsys.h $(target_stamp)
 	$(call link_bench,,-N -Ttext=0)
 $(O)/bench/%-linux: tools/bench/%.c tools/bench/rawsys.h $(target_stamp)
 	$(call link_bench,-DLINUX)
@@ -59,8 +59,8 @@ $(O)/bench/%-linux: tools/bench/%.c tools/bench/rawsys.h $(target_stamp)
 $(O)/bench/scaling: $(O)/obj/user/tools/bench/scaling.c.o $(library) user/lib/user.ld
 	$(link_program)
 
-bench-programs: $(addprefix $(O)/bench/,osbench parbench scaling \
-    osbench-linux parbench-linux linuxinit-linux) $(checked_kernels)
+bench-programs: $(addprefix $(O)/bench/,osbench parbench threadbench scaling \
+    osbench-linux parbench-linux threadbench-linux linuxinit-linux) $(checked_kernels)
 
 # ---- clang-tidy, on each file with the flags that it is built with
 

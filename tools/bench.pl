@@ -18,6 +18,9 @@ my @ROWS = (    # with the most that Baton's time may be, as a part of Linux's
     [ 'fork-16m' => 0.25 ], [ exec       => 0.2 ], [ 'sbrk-1m'     => 0.33 ],
     [ 'read-64k' => 0.5 ],  [ create     => 6 ],   [ 'write-64k'   => 6 ],
 );
+my @THREADS = (
+    [ thread => 0.5 ], [ futex => 0.5 ], [ 'map-private' => 0.5 ], [ 'map-shared' => 0.5 ], [ munmap => 1 ],
+);
 my @PARALLEL = (    # with the least that two workers may get done, in units of one's work
     [ read => 1.7 ], [ exec => 1.7 ], [ sbrk => 1.7 ], [ fork => 1.7 ], [ stream => 1.7 ], [ pingpong => 1.4 ],
 );
@@ -137,6 +140,17 @@ sub print_rows {
     return;
 }
 
+sub print_threads {
+    printf "\n%-12s %10s %10s  %s\n", 'us each', 'Baton', 'Linux', '  Baton / Linux';
+    for my $row (@THREADS) {
+        my ( $name,  $target ) = @{$row};
+        my ( $baton, $linux )  = map { microseconds("$_ $name") } qw(two linux);
+        printf "%-12s %10.2f %10s  %s\n", $name, $baton,
+            $linux ? ( sprintf( '%.2f', $linux ), against( $baton / $linux, $target ) ) : ( q{-}, q{} );
+    }
+    return;
+}
+
 sub print_on_ext4 {
     printf "\n%-12s %10s %10s  %s\n", 'us each', 'Baton', 'ext4, sync', '  Baton / Linux';
     for my $name (qw(create write-64k)) {
@@ -200,10 +214,10 @@ STDOUT->autoflush;
 my $commit = setting('BASE');
 my $base   = defined $commit && unpack_commit($commit);
 my $linux  = prepare_linux();
-my @extra  = ( extra => [ map { "$build/bench/$_" } qw(scaling osbench parbench) ] );
+my @extra  = ( extra => [ map { "$build/bench/$_" } qw(scaling osbench parbench threadbench) ] );
 for my $run ( 1 .. $runs ) {
     print "run $run of $runs\n";
-    collect( two   => Baton::Machine->new( @extra, cpus => 2, command => 'osbench && parbench && scaling' ) );
+    collect( two   => Baton::Machine->new( @extra, cpus => 2, command => 'osbench && parbench && threadbench && scaling' ) );
     collect_base($base) if $base;
     collect( linux => Baton::Machine->new( boot => $linux, cpus => 2 ) ) if $linux;
     collect( one   => Baton::Machine->new( @extra, cpus => 1, command => 'osbench && scaling' ) );
@@ -216,6 +230,7 @@ $samples{class} = [ time_a_class(100) ];
 print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
 print slurp("$build/linux/version") if $linux;
 print_rows();
+print_threads();
 print_on_ext4() if $samples{'ext4 create'};
 print_parallel();
 print_against_base($commit) if $base;

@@ -41,6 +41,7 @@ static void run(int argc, char **argv)
 {
     bench("/osbench", 0);
     bench("/parbench", 0);
+    bench("/threadbench", 0);
 
     say("on ext4\n");
     load_modules();

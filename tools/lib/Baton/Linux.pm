@@ -52,7 +52,7 @@ sub prepare_linux {
     my $folder = "$build/linux";
     return if !( -f "$folder/vmlinuz" && -f "$folder/modules/order" ) && !_fetch($folder);
 
-    my %files = map { $_ => slurp("$build/bench/$_-linux") } qw(osbench parbench);
+    my %files = map { $_ => slurp("$build/bench/$_-linux") } qw(osbench parbench threadbench);
     my $name  = 'a';
     $files{ $name++ } = slurp("$folder/modules/$_") for split q{ }, slurp("$folder/modules/order");
     spew( "$folder/initramfs", _initramfs( %files, init => slurp("$build/bench/linuxinit-linux") ) );
