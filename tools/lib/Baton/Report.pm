@@ -97,19 +97,25 @@ sub program_backtrace {
     my @frames = map { @{$_} } lines_of( $file, callers( $file, map { hex } @addresses ) );
 
     # What called main, or a test, is always the same.
-    my $common = first { $frames[$_][0] =~ /\A(?:start|run_in_child)\z/ && $frames[$_][1] =~ m{\Auser/lib/} } 1 .. $#frames;
+    my $common = first { $frames[$_][0] =~ /\A(?:start|begin|run_in_child)\z/ && $frames[$_][1] =~ m{\Auser/(?:lib|posix)/} } 1 .. $#frames;
     splice @frames, $common if $common;
     return _table(@frames) =~ s/^(.*\n)\1{2,}/$1  ... and so on, recursively\n/mgr;
 }
 
-# The backtrace of each program that some of a machine's output asks for.
+# The backtrace of each program that some of a machine's output asks for. Threads that wait in the
+# same place share one.
 sub program_lines {
     my ( $machine, $text ) = @_;
-    my @wheres = uniq $text =~ /^  for its backtrace: make where AT='([\w.?-]+(?: [[:xdigit:]]{1,8})+)'$/mg;
+    my ( @wheres, %waiters );
+    while ( $text =~ /^(?:pid (\d+) .* is waiting .*\n)?  for its backtrace: make where AT='([\w.?-]+(?: [[:xdigit:]]{1,8})+)'$/mg ) {
+        push @wheres, $2 if !$waiters{$2};
+        push @{ $waiters{$2} }, $1 // ();
+    }
     splice @wheres, 0, -$PROGRAMS_MAX if @wheres > $PROGRAMS_MAX;
     return join q{}, map {
         my $rows = program_backtrace( $_, $machine->programs );
-        length $rows ? 'in ' . s/ .*//r . ":\n$rows" : ();
+        my $pids = join ', ', @{ $waiters{$_} };
+        length $rows ? 'in ' . s/ .*//r . ( $pids ? " (pid $pids)" : q{} ) . ":\n$rows" : ();
     } @wheres;
 }
 
