@@ -64,7 +64,15 @@ need_submissions() {
     [ "$(uname)" != Linux ] || have bwrap || want bubblewrap bubblewrap bubblewrap ""
 }
 
+need_newlib() {
+    have xz || want xz-utils xz xz xz
+    [ ! -d /usr/src/newlib ] || return 0
+    have apt-get || { echo "Standard C programs need newlib's source: name its tarball with NEWLIB=path" && exit 1; }
+    want newlib-source "" "" ""
+}
+
 need_test() {
+    [ -n "${NEWLIB:-}" ] || need_newlib
     need_submissions
     have zip || want zip zip zip zip
     have prove || want perl perl-Test-Harness perl perl
