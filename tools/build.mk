@@ -68,9 +68,10 @@ boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boo
 # compiler refuses to hear of some of those.
 newer_errors := $(shell $(CC) -Werror -Wreturn-mismatch -E -x c /dev/null >/dev/null 2>&1 && \
     echo return-mismatch $(if $(LLVM),incompatible-function-pointer-types,declaration-missing-parameter-type))
-user_flags := -I$(course)/include $(target_flags) -Iuser/include -fcommon -ffunction-sections -fdata-sections \
-    $(if $(WERROR),,$(foreach kind,implicit-function-declaration implicit-int int-conversion \
+old_c := $(if $(WERROR),,$(foreach kind,implicit-function-declaration implicit-int int-conversion \
     incompatible-pointer-types return-type $(newer_errors),-Wno-error=$(kind)))
+user_flags := -I$(course)/include $(target_flags) -Iuser/include -fcommon -ffunction-sections \
+    -fdata-sections $(old_c)
 host_flags := -std=gnu17 -pipe -Itools/disk/unlocked -I. -fno-builtin -fno-strict-aliasing $(warnings)
 link_flags := -m elf_i386 -z noexecstack -z max-page-size=4096 --build-id=none
 
@@ -112,8 +113,9 @@ stamp = $(shell mkdir -p $(dir $(O)/$(1)) && text=$(call quote,$(strip $(2))) &&
 target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_flags) \
     $(shared_calls) $(renamed) $(private_names) $(headerless))
 host_stamp := $(call stamp,stamps/host,$(HOSTCC) $(host_flags))
+include tools/posix.mk
 files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(wildcard user/*/*.c) \
-    $(course_library) $(filter $(program_folders:/=.c),$(program_sources)) \
+    $(standard_names) $(course_library) $(filter $(program_folders:/=.c),$(program_sources)) \
     $(filter $(notdir $(wildcard user/*.c) $(program_folders:/=.c)),$(root_programs)))
 root_list := $(call stamp,root.list,README $(program_names))
 

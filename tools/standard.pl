@@ -1,0 +1,13 @@
+#!/usr/bin/env perl
+# standard.pl COMPILER NAME:SOURCE,SOURCE...: prints KIND:NAME for each program that is not classic.
+use strict;
+use warnings;
+use lib 'tools/lib';
+use Baton::Standard qw(kind_of_program);
+
+my ( $compiler, @programs ) = @ARGV;
+for (@programs) {
+    my ( $name, @sources ) = split /[:,]/;
+    my $kind = kind_of_program( $compiler, @sources );
+    print "$kind:$name\n" if $kind ne 'classic';
+}
