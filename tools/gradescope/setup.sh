@@ -3,6 +3,8 @@
 set -eu
 
 command -v make >/dev/null || { apt-get update && apt-get install -y make; }
-setup=${AUTOGRADER_ROOT:-/autograder}/source/baton/tools/setup.sh
+tree=${AUTOGRADER_ROOT:-/autograder}/source/baton
+setup=$tree/tools/setup.sh
 sh "$setup" build run
 sh "$setup" submissions || true # the grader says what it has to do without
+make -s -C "$tree" newlib || true # or each submission with a standard C program would build it

@@ -5,6 +5,7 @@ package Baton::Sandbox;
 use strict;
 use warnings;
 use feature        qw(state);
+use Baton::Standard qw(newlib_folder);
 use Baton::Util    qw(setting root build_dir scratch_dir find_program run_program);
 use Cwd            qw(abs_path);
 use Exporter       qw(import);
@@ -61,6 +62,7 @@ sub _bubblewrap {
     state $mounts = [ _mounts() ];
     return (
         qw(bwrap --unshare-all --die-with-parent --new-session --cap-drop ALL), @{$mounts},
+        '--ro-bind-try', ( newlib_folder() ) x 2,
         '--ro-bind', $folder, $INSIDE,
         defined $writable ? ( '--bind', "$folder/$writable", "$INSIDE/$writable" ) : (),
         qw(--remount-ro / --chdir), $INSIDE,
@@ -88,7 +90,7 @@ sub run_confined {
     my $limits = 'ulimit -c 0; ulimit -f ' . $FILE_MAX / 512;
     $limits .= '; ulimit -v ' . $option{memory} / 1024 . ' 2>/dev/null' if $option{memory};
     my @command = ( 'sh', '-c', "$limits; exec \"\$@\"", 'sh', @{$argv} );
-    my %env     = ( ( map { $_ => undef } keys %ENV ), PATH => $ENV{PATH}, SETUP => 'no', tool_settings() );
+    my %env     = ( ( map { $_ => undef } keys %ENV ), PATH => $ENV{PATH}, SETUP => 'no', BUILT_NEWLIB => newlib_folder(), tool_settings() );
     if ( sandbox_trouble() ) { $env{TMPDIR} = $ENV{TMPDIR} }
     else                     { unshift @command, _bubblewrap( "$folder", $option{writable} ) }
     return run_program( \@command, %option{qw(input timeout)}, dir => "$folder", env => \%env );

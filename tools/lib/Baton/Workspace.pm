@@ -6,6 +6,7 @@ use strict;
 use warnings;
 use Baton::Report  qw(last_lines);
 use Baton::Sandbox qw(run_confined);
+use Baton::Standard qw(provide_newlib);
 use Baton::Tree    qw(write_tree);
 use Baton::Util    qw(scratch_dir run_program);
 use File::Basename qw(basename);
@@ -21,6 +22,7 @@ sub new {
     my $folder = scratch_dir();
     write_tree( "$folder/tree", $files );
     mkdir "$folder/build" or die "$folder: $!\n";
+    provide_newlib($files);
     return bless { folder => $folder, files => $files }, $class;
 }
 
