@@ -25,6 +25,10 @@ guest_tests := $(patsubst tests/guest/%.c,$(O)/test-programs/%,$(wildcard tests/
 $(guest_tests): $(O)/test-programs/%: $(O)/obj/user/tests/guest/%.c.o $(library) user/lib/user.ld
 	$(link_program)
 
+standard_tests := $(patsubst tests/posix/%.c,$(O)/test-programs/%,$(wildcard tests/posix/*.c))
+$(standard_tests): $(O)/test-programs/%: $(O)/obj/standard/tests/posix/%.c.o $(standard_parts)
+	$(link_standard)
+
 # ---- Programs that run on the host, with sanitizers
 
 sanitize := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -43,7 +47,7 @@ $(host_tests): $(O)/test-programs/%: $(O)/obj/sanitized/tests/host/%.c.o \
     $(call objects,sanitized,$(host_test_sources))
 	$(call show,LINK,$@) $(HOSTCC) $(sanitize) $^ -o $(part) && $(publish)
 
-test-programs: $(O)/testkernel.stripped $(guest_tests) $(host_tests) $(O)/bench/osbench \
+test-programs: $(O)/testkernel.stripped $(guest_tests) $(standard_tests) $(host_tests) $(O)/bench/osbench \
     $(checked_kernels) $(checkers:%=$(O)/testkernel-%.stripped)
 
 # ---- Benchmarks. All but scaling are linked as classic binaries are.
@@ -67,13 +71,17 @@ bench-programs: $(addprefix $(O)/bench/,osbench parbench threadbench scaling \
 tidy_target := -std=gnu17 -I. -m32 -nostdlibinc -fno-builtin
 tidy_kernel := $(filter %.c,$(kernel_sources) $(boot_sources)) \
     $(wildcard debug/checkers/*.c tests/kernel/*.c) $(checker_cases)
-tidy_user := $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c tools/bench/*.c)
+tidy_standard := $(wildcard user/posix/*.c tests/posix/*.c) $(foreach name,$(standard_names),$(call sources_of,$(name)))
+tidy_user := $(filter-out $(tidy_standard), \
+    $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c tools/bench/*.c))
 tidy_host := $(wildcard tools/*.c tools/disk/*.c tests/host/*.c tests/host/*/*.c)
 $(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding
 $(tidy_user:%=tidy/%): tidy_flags := -Iuser/include $(tidy_target)
+$(tidy_standard:%=tidy/%): $(newlib).ready
+$(tidy_standard:%=tidy/%): tidy_flags := $(tidy_target) $(not_linux) $(standard_headers)
 tidy/tools/bench/linuxinit.c: tidy_flags += -DLINUX
 $(tidy_host:%=tidy/%): tidy_flags := -std=gnu17 -Itools/disk/unlocked -I. -fno-builtin
 
-tidy: $(addprefix tidy/,$(tidy_kernel) $(tidy_user) $(tidy_host))
+tidy: $(addprefix tidy/,$(tidy_kernel) $(tidy_user) $(tidy_standard) $(tidy_host))
 tidy/%:
 	@report=$$(clang-tidy --quiet $* -- $(tidy_flags) $(warnings) 2>&1) || { echo "$$report"; false; }

@@ -1,0 +1,59 @@
+#!/usr/bin/env perl
+# Standard C programs: on newlib they do what they do on the host, and Baton's tools work for them.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+sub line_of {
+    my ($marker) = @_;
+    my ($before) = slurp('tests/posix/stdbugs.c') =~ /\A(.*?)\Q$marker\E/s;
+    return 'stdbugs.c:' . ( 1 + $before =~ tr/\n// );
+}
+
+for my $name (qw(stdfiles stdprocs stdthreads)) {
+    my $folder = scratch($name);
+    mkdir $folder;
+    run_program( [ $ENV{HOSTCC}, '-pthread', "tests/posix/$name.c", '-o', "$folder/$name", '-lm' ] );
+    my ( $status, $on_host ) = run_program( ["./$name"], dir => $folder );
+    ok $status == 0 && $on_host =~ tr/\n// > 10, "$name runs on the host";
+    guest_ok $name, $on_host, '... and prints the same on Baton', extra => [ built("test-programs/$name") ];
+}
+
+my @bugs = ( 'EXTRA=' . built('test-programs/stdbugs'), 'SEEDS=1..50' );
+like +( make_here( 'explore', 'CMD=stdbugs count', @bugs ) )[1], qr/: the command failed$/m, 'explore finds a lost update';
+like +( make_here( 'explore', 'CMD=stdbugs locks', @bugs ) )[1],
+    qr/^stuck: .*^in stdbugs \(pid \d+, \d+\):\n(?:  [^\n]*\n)*?  lock_both +\S*${\ line_of('waits here') }\n(?!  )/ms,
+    '... and a deadlock, with the place where its threads wait';
+my ( undef, $crashes ) = make_here( 'run', 'CMD=stdbugs null; stdbugs deep', @bugs );
+like $crashes, qr/null pointer.*^  strlen +newlib\S*\n  measure +\S*${\ line_of('crashes here') }$/ms, 'a crash in newlib has a backtrace';
+like $crashes, qr/killed: stack overflow.*^  descend /ms, "a thread's stack has a guard";
+
+my $tree = copy_of_tree('tree');
+spew( "$tree/user/hello.c", qq{#include <math.h>\n#include <stdio.h>\nint main(void) { printf("%.3f\\n", cbrt(2)); }\n} );
+spew( "$tree/signal.h",     "#define MY_SIGNAL 7\n" );
+spew( "$tree/user/old.c",   qq{#include "user.h"\n#include "signal.h"\nint main(void) { printf(1, "%d\\n", MY_SIGNAL); exit(); }\n} );
+my $lua = !( run_program( [qw(sh tools/fetch-lua.sh)] ) )[0];
+my ( undef, $output ) = make_in( $tree, 'run', 'CMD=hello; old; ls COPYING.NEWLIB; lua script.lua', "LUA=$lua", 'EXTRA=tests/posix/script.lua' );
+like $output, qr/^1[.]260\n7\n/m, "a standard program needs no declaring, and a course's own signal.h does not make one";
+like $output, qr/^COPYING.NEWLIB$/m, "newlib's notice is on the disk";
+
+SKIP: {
+    skip "Lua's source cannot be fetched", 2 if !$lua;
+    my $printed = "338350\ttrue\ttrue\n1.91421 4611686018427387904 3.5\t1.4142135623731\n7\tstack overflow\na\tb\tc\n1970-01-02\t256\n";
+    like $output, qr/^\Q${printed}\Elua: script.lua:19: the end$/m, 'Lua runs a script';
+
+    my $machine = boot_shell( build => "$tree/build" );
+    $machine->type("lua\r")->expect(qr/> \z/);
+    ok $machine->type("6 * 7\r")->expect(qr/^42\n> \z/m), '... and has a prompt';
+    $machine->finish(0);
+}
+
+spew( scratch('rubric.txt'), qq{test 3 hello run="hello" expect="1.260"\n} );
+run_program( [ qw(mv build), scratch('build') ], dir => $tree );
+like +( make_here( 'grade', "SUBMISSION=$tree", 'RUBRIC=' . scratch('rubric.txt'), 'BUILD=' . scratch('grading') ) )[1],
+    qr{^Total: 3/3$}m, 'a submission may have a standard program';
+
+spew( "$tree/user/hello.c", qq{#include <stdio.h>\n#include "user.h"\nint main(void) { exit(); }\n} );
+like +( make_in( $tree, 'build/user/hello' ) )[1], qr{^user/hello.c: this program mixes}m, 'mixing the two kinds of header is explained';
+done_testing;
