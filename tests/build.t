@@ -61,7 +61,7 @@ sub rebuilt { my @arguments = @_; return ( make_in( $tree, '--no-silent', "BUILD
 unlike rebuilt(), qr/-c /, 'nothing is rebuilt without cause';
 edit( "$tree/pipe.h", 'struct pipe;', "struct pipe;\n" );
 is_deeply [ rebuilt() =~ /-c (\S+[.]c)/g ], [qw(ipc/pipefile.c pipe.c)], 'a header rebuilds what includes it';
-like rebuilt('OPT=-O1'), qr/-O1 -c proc.c|-O1 +-O1 -c proc.c/, 'so does a variable';
+like rebuilt('OPT=-O1'), qr/-O1 .* -c proc[.]c/, 'so does a variable';
 
 spew( scratch('fat.bin'), 'x' x 517 );
 like +( run_program( [ 'perl', 'tools/bootsector.pl', scratch('fat.bin'), scratch('sector') ] ) )[1],
