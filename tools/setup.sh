@@ -47,7 +47,10 @@ need_gui() {
 }
 
 need_debug() {
-    have "${GDB:-gdb}" || want gdb gdb gdb gdb
+    case ${GDB:-gdb} in
+    gdb-multiarch) have gdb-multiarch || want gdb-multiarch gdb gdb gdb ;;
+    *) have "${GDB:-gdb}" || want gdb gdb gdb gdb ;;
+    esac
 }
 
 need_patch() {
