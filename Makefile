@@ -3,23 +3,30 @@
 
 .DEFAULT_GOAL := all
 
+# What the user typed is text, even if it has a $ in it. This must come before any $(shell), for
+# which Make 4.4 expands every exported variable. The tools then read their settings from the
+# environment, so no shell sees them either.
+MAKEOVERRIDES :=
+settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
+    OPT GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS BASE JOBS AT \
+    BUDGET SANDBOX INPUT KEEP QUIET
+from = $(foreach name,$(2),$(if $(filter $(1),$(origin $(name))),$(name)))
+typed := $(call from,command,$(.VARIABLES)) \
+    $(call from,environment,$(settings) GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR)
+$(foreach name,$(typed),$(eval override $(name) := $$(value $(name))))
+
 CPUS ?= 2
 MEM ?= 256
 BUILD ?= build
 OPT ?= -O2
-GDB ?= gdb
 HOSTCC ?= cc
+ifndef GDB
+GDB := $(shell sh tools/toolchain.sh --gdb)
+endif
 ifndef GDBPORT
 GDBPORT := $(shell expr 26000 + $$(id -u) % 4000)
 endif
-
-# The tools read their settings from the environment, so no shell sees them. Taking CMD's
-# unexpanded value keeps make's hands off it too.
-override CMD := $(value CMD)
-MAKEOVERRIDES :=
-export CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA OPT
-export GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS BASE JOBS AT MAKE
-export BUDGET SANDBOX
+export $(settings) $(typed) MAKE
 
 quote = '$(subst ','\'',$(1))'
 goals := $(or $(MAKECMDGOALS),all)
