@@ -32,6 +32,11 @@ quote = '$(subst ','\'',$(1))'
 goals := $(or $(MAKECMDGOALS),all)
 wanted = $(filter $(1),$(goals))
 
+# Build on every core. A -j on the command line wins over this one, and several goals keep their order.
+ifeq ($(MAKELEVEL)$(word 2,$(goals))$(call wanted,lint)$(findstring -j,$(MAKEFLAGS) $(shell echo "$$MAKEFLAGS")),0)
+MAKEFLAGS += -j$(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+endif
+
 # In a handout, most tests would fail for labs that are not yet done, so `make test` has its own.
 handed_out := $(shell cat labs/handed-out.txt 2>/dev/null)
 all_tests := $(or $(TESTS),$(if $(handed_out),tests/handout.t,tests))
@@ -51,7 +56,7 @@ include tools/build.mk
 endif
 
 .PHONY: all programs qemu qemu-nox qemu-gdb qemu-nox-gdb gdb run trace explore check where fsck \
-    test lint format bench soak grade gradescope demo dist clean help
+    test lint format bench soak grade gradescope demo dist clean help compile_commands.json
 
 all: programs ## build everything, and refresh DISK
 	@perl tools/launch.pl disk
@@ -96,6 +101,9 @@ check: programs $(if $(CHECK),,$(checked_kernels)) ## the same under each checke
 where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...', or its own
 	@perl tools/where.pl
 
+compile_commands.json: ## tell clangd and VS Code how each file is compiled
+	@perl tools/editors.pl $(editor_commands) >$(part) && $(publish)
+
 fsck: $(O)/fsck ## check DISK
 	@$(O)/fsck "$${DISK:-$$BUILD/fs.img}"
 
@@ -132,7 +140,7 @@ clean: ## remove what the build made in BUILD, including the disk there
 	@sh tools/clean.sh
 
 help: ## list this
-	@sed -n 's/^\([a-z-]*\):.*## /\1 /p' Makefile | \
+	@sed -n 's/^\([a-z._-]*\):.*## /\1 /p' Makefile | \
 	    awk '{ name = $$1; sub(/^[^ ]* /, ""); printf "  make %-13s %s\n", name, $$0 }'
 	@echo
 	@cat docs/variables.txt

@@ -248,4 +248,13 @@ $(O)/fsck: $(call objects,host,tools/disk/check.c)
 $(O)/mkfs $(O)/fsck $(O)/fsget: $(O)/%: $(O)/obj/host/tools/%.c.o $(call objects,host,$(disk_sources))
 	$(call show,LINK,$@) $(HOSTCC) $^ -o $(part) && $(publish)
 
+# ---- For editors, which read the flags with Clang and so are spared those that only GCC knows
+
+gcc_only := $(if $(LLVM),,$(tuning) $(boot_tuning))
+command_of = $(call quote,$(filter-out $(gcc_only),$(1))) '$(filter %.c,$(2))'
+editor_commands = $(call command_of,$(CC) $(kernel_flags),$(kernel_sources) $(wildcard debug/checkers/*.c)) \
+    $(call command_of,$(CC) $(boot_flags),$(boot_sources)) \
+    $(call command_of,$(CC) $(user_flags),$(root_sources) $(wildcard user/*.c user/*/*.c labs/*/*.c)) \
+    $(call command_of,$(HOSTCC) $(host_flags),$(wildcard tools/*.c tools/disk/*.c))
+
 -include tests/build.mk
