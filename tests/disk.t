@@ -95,7 +95,7 @@ like +( guest( 'true', failing( read => 0 ) ) )[1], qr/superblock cannot be read
 mkdir scratch($_) for qw(a b);
 for my $case (
     [ 'no-such-file: No such file', scratch('no-such-file') ],
-    [ 'not a regular file',         scratch('a') ],
+    [ 'not a regular file',         '/dev/null' ],
     [ 'collide',   map { spew( scratch($_), q{} ) } qw(a/fourteen_bytes_1 b/fourteen_bytes_2) ],
     [ 'too large', spew( scratch('large'), 'x' x ( 1024 * $BLOCK ) ) ],
     )

@@ -1,7 +1,8 @@
-// mkfs [-b BLOCKS] [-i INODES] [-l LOG_BLOCKS] [-s SALT] IMAGE [FILE...]
+// mkfs [-b BLOCKS] [-i INODES] [-l LOG_BLOCKS] [-s SALT] [-r NAME]... IMAGE [FILE...]
 //
-// Puts host files in a disk's root directory. If the image is missing it is made, to the given
-// sizes. If it exists, only the files that differ are replaced, and all others are kept.
+// Puts host files and folders in a disk's root directory. If the image is missing it is made, to
+// the given sizes. If it exists, only the files that differ are replaced, and all others are kept,
+// but for those that -r names.
 //
 // A file is written with no name and then named in one transaction, all through the log. So if
 // mkfs is killed, each name has its old file or its new one.
@@ -28,6 +29,8 @@ struct source {
     const char *path, *name;
     uint8_t *data;
     size_t size;
+    struct source *contents; // of a folder, which has no data
+    int count;
 };
 
 static void require(int result, const char *what)
@@ -78,10 +81,10 @@ static bool is_up_to_date(struct inode *old, const struct source *source)
     return same;
 }
 
-static int install(const struct source *source)
+static int install(uint32_t dir, const struct source *source)
 {
     struct inode file;
-    int result = txn_end(name_lookup(ROOT_INODE, source->name, &file));
+    int result = txn_end(name_lookup(dir, source->name, &file));
 
     if (result == 0 && is_up_to_date(&file, source))
         return 0;
@@ -95,7 +98,7 @@ static int install(const struct source *source)
         result = txn_end(inode_write(&file, done, &source->data[done],
                                      MIN(source->size - done, INODE_WRITE_MAX), copy_plain));
     if (result >= 0)
-        result = txn_end(name_install(ROOT_INODE, source->name, &file));
+        result = txn_end(name_install(dir, source->name, &file));
     txn_end(inode_release(file.number)); // frees it, if it got no name
     return result;
 }
@@ -112,35 +115,71 @@ static void add_console(void)
     txn_end(err); // one that is there already stays as it is
 }
 
-// A full disk must still boot, so that its owner can make room: an old program will do.
-static void put(const struct source *source)
+static void remove_file(uint32_t dir, const char *name)
 {
     struct inode old;
-    const int result = install(source);
 
-    if (result == -ENOSPC && txn_end(name_lookup(ROOT_INODE, source->name, &old)) != 0)
+    if (txn_end(name_lookup(dir, name, &old)) == 0 && old.disk.type == T_FILE)
+        require(txn_end(name_unlink(dir, name)), name);
+}
+
+// A full disk must still boot, so that its owner can make room: an old program will do.
+static void put_file(uint32_t dir, const struct source *source)
+{
+    struct inode old;
+    const int result = install(dir, source);
+
+    if (result == -ENOSPC && txn_end(name_lookup(dir, source->name, &old)) != 0)
         fatal("%s: too large: no room for its %zu bytes on %s", source->path, source->size, image);
     if (result == -ENOSPC || result == -EISDIR)
-        fprintf(stderr, "mkfs: warning: /%s was not refreshed: %s\n", source->name,
-                error_text(-result));
+        fprintf(stderr, "mkfs: warning: %s%s was not refreshed: %s\n", dir == ROOT_INODE ? "/" : "",
+                dir == ROOT_INODE ? source->name : source->path, error_text(-result));
     else
         require(result, source->name);
 }
 
-static struct source *read_sources(char *const paths[], int count)
+static uint32_t make_folder(uint32_t dir, const struct source *source)
+{
+    struct inode folder;
+
+    remove_file(dir, source->name);
+    if (txn_end(name_lookup(dir, source->name, &folder)) != 0)
+        require(txn_end(name_create(dir, source->name, T_DIR, &folder)), source->path);
+    return folder.number;
+}
+
+// It frees them too.
+static void put_all(uint32_t dir, struct source *sources, int count)
+{
+    for (struct source *source = sources; source < &sources[count]; source++) {
+        if (source->contents)
+            put_all(make_folder(dir, source), source->contents, source->count);
+        else
+            put_file(dir, source);
+        free(source->data);
+    }
+    free(sources);
+}
+
+static struct source *read_sources(char *const paths[], int count, bool in_root)
 {
     struct source *sources = allocate(count * sizeof *sources);
 
     for (int i = 0; i < count; i++) {
         struct source *new = &sources[i];
+        char **inside = host_list(paths[i], &new->count);
 
         new->name = path_base(new->path = paths[i]);
-        new->data = host_read(new->path, FILE_MAX_BYTES, &new->size);
-        if (strcmp(new->name, "console") == 0)
+        if (inside)
+            new->contents = read_sources(inside, new->count, false);
+        else
+            new->data = host_read(new->path, FILE_MAX_BYTES, &new->size);
+        free(inside);
+        if (in_root && strcmp(new->name, "console") == 0)
             fatal("%s would collide with the console device", new->path);
         for (const struct source *other = sources; other < new; other++)
             if (strncmp(other->name, new->name, DIRSIZ) == 0)
-                fatal("%s and %s collide: names are cut to %d bytes, and both would be /%.*s",
+                fatal("%s and %s collide: names are cut to %d bytes, and both would be %.*s",
                       other->path, new->path, DIRSIZ, DIRSIZ, new->name);
     }
     return sources;
@@ -176,23 +215,24 @@ int main(int argc, char **argv)
     tool_name = "mkfs";
     salt = (int)(time(NULL) ^ clock() << 16);
     for (; at + 1 < argc && argv[at][0] == '-'; at += 2)
-        read_option(argv[at], argv[at + 1]);
+        if (strcmp(argv[at], "-r") != 0)
+            read_option(argv[at], argv[at + 1]);
     if (at == argc || argv[at][0] == '-')
-        fatal("usage: mkfs [-b BLOCKS] [-i INODES] [-l LOG_BLOCKS] [-s SALT] IMAGE [FILE...]");
+        fatal("usage: mkfs [-b BLOCKS] [-i INODES] [-l LOG_BLOCKS] [-s SALT] [-r NAME]... "
+              "IMAGE [FILE...]");
     image = argv[at++];
 
-    struct source *sources = read_sources(&argv[at], argc - at);
+    struct source *sources = read_sources(&argv[at], argc - at, true);
     const bool fresh = !host_exists(image);
     const char *fault = tree_open(fresh ? format() : image_open(image, true));
     if (fault || (fault = mount_recover()))
         fatal("%s: %s. It was left as it is: move it away, or choose another DISK", image, fault);
 
     add_console();
-    for (int i = 0; i < argc - at; i++) {
-        put(&sources[i]);
-        free(sources[i].data);
-    }
-    free(sources);
+    for (int i = 1; argv[i] != image; i += 2)
+        if (strcmp(argv[i], "-r") == 0)
+            remove_file(ROOT_INODE, argv[i + 1]);
+    put_all(ROOT_INODE, sources, argc - at);
     txn_checkpoint();
     if (fresh)
         image_publish(image);

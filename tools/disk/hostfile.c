@@ -10,6 +10,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+// The host's directory record has the same name as Baton's.
+#define dirent host_dirent
+#include <dirent.h>
+#undef dirent
+
 const char *tool_name = "baton";
 
 static int image = -1;
@@ -49,6 +54,30 @@ bool host_exists(const char *path)
     struct stat st;
 
     return lstat(path, &st) == 0;
+}
+
+static int is_inside(const struct host_dirent *entry)
+{
+    return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+}
+
+char **host_list(const char *path, int *count)
+{
+    struct host_dirent **entries;
+    struct stat st;
+
+    if (stat(path, &st) < 0 || !S_ISDIR(st.st_mode))
+        return NULL;
+    if ((*count = scandir(path, &entries, is_inside, alphasort)) < 0)
+        fail_on(path);
+    char **paths = allocate(*count * sizeof *paths);
+    for (int i = 0; i < *count; i++) {
+        const size_t size = strlen(path) + strlen(entries[i]->d_name) + 2;
+        snprintf(paths[i] = allocate(size), size, "%s/%s", path, entries[i]->d_name);
+        free(entries[i]);
+    }
+    free(entries);
+    return paths;
 }
 
 static int open_regular(const char *path, int flags, off_t *size)

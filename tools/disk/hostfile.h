@@ -10,6 +10,8 @@ PRINTF_LIKE(1) _Noreturn void fatal(const char *format, ...);
 void *allocate(size_t bytes); // zeroed
 
 bool host_exists(const char *path);
+// The paths of what a folder holds, in order, to be freed; or NULL if it is not a folder.
+char **host_list(const char *path, int *count);
 // The whole of a regular file of at most `limit` bytes, to be freed.
 uint8_t *host_read(const char *path, size_t limit, size_t *size);
 void host_write(const char *path, const void *data, size_t size);
