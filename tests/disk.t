@@ -75,9 +75,9 @@ guest_ok 'cat d/f; echo > x; cat README | wc -l', qr/corrupted.*read-only\n.*out
     'damage found later makes it read-only', disk => damaged( inode('/d/f') + 16, pack 'V', 5 );
 
 sub failing {
-    my ( $event, $block ) = @_;
+    my ( $event, $block, $errno ) = ( @_, 5 );
     my $rules = spew( scratch('rules'),
-        qq([inject-error]\nevent = "${event}_aio"\niotype = "$event"\nerrno = "5"\nsector = "${\ ( 8 * $block )}"\n) );
+        qq([inject-error]\nevent = "${event}_aio"\niotype = "$event"\nerrno = "$errno"\nsector = "${\ ( 8 * $block )}"\n) );
     return ( drive => "format=raw,file=blkdebug:$rules:" . damaged( 0, q{} ) );
 }
 guest_ok 'cat d/f; echo $?; echo fine > x; cat x', "cat: d/f: input/output error\n1\nfine\n",
@@ -90,6 +90,7 @@ guest_ok 'mkdir x; mkdir y; ls x; cat d/f',
 guest_ok 'echo kept > d/f; cp usertests u; cp usertests v; cp usertests w; cat d/f',
     qr/copied home.*read-only\n.*^kept\n\z/ms, 'so does one in a checkpoint', failing( write => $bitmap / $BLOCK );
 guest_ok 'cat d/f', "kept\n", '... which loses nothing', disk => scratch('damaged.img');
+guest_ok 'mkdir x; echo alive', qr/write failed.*alive\n\z/s, "the host's disk being full is such an error", failing( write => 3, 28 );
 like +( guest( 'true', failing( read => 0 ) ) )[1], qr/superblock cannot be read/, 'an error at mount';
 
 mkdir scratch($_) for qw(a b);

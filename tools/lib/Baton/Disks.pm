@@ -3,27 +3,39 @@ package Baton::Disks;
 # The two disks of a machine: one that boots the kernel, and one with the file system.
 use strict;
 use warnings;
-use Baton::Util      qw(slurp spew setting run_program);
+use feature qw(state);
+use Baton::Util      qw(slurp spew setting scratch_dir run_program);
+use Cwd              qw(abs_path);
+use Digest::MD5      qw(md5_hex);
 use Exporter         qw(import);
 use File::Basename   qw(basename);
 use Text::ParseWords qw(shellwords);
 
-our @EXPORT_OK = qw(extra_files program_files write_boot_disk make_file_system trim_zeros);
+our @EXPORT_OK = qw(extra_files input_bytes program_files write_boot_disk make_file_system refresh_disk trim_zeros);
 
 my $OPTIONS_BYTES = 4096;    # as in x86/multiboot.h
 my $NAME_BYTES    = 14;      # DIRSIZ
+my $INPUT_NAME    = '.baton-input';    # as in user/lib/boot.c
 
-# EXTRA is a list of words, in which quotes keep a space; or the name of one file, as it is.
+# EXTRA is a list of words, in which quotes keep a space; or the name of one file or folder, as it is.
 sub extra_files {
     my $extra = setting( EXTRA => q{} );
-    my @files = -f $extra ? $extra : shellwords($extra);
+    my @files = -e $extra ? $extra : shellwords($extra);
     die "EXTRA has an unmatched quote\n" if !@files && $extra =~ /\S/;
-    return map { /[*]/ && !-e ? glob qq{"$_"} : $_ } @files;
+    return map { -d && m{(?:/|(?:\A|/)[.][.]?)\z} ? abs_path($_) : $_ } map { /[*]/ && !-e ? glob qq{"$_"} : $_ } @files;
+}
+
+# What INPUT holds, or undef. Standard input can be read only once.
+sub input_bytes {
+    my $path = setting('INPUT') // return;
+    state $bytes = $path ne q{-} ? slurp($path) : do { local $/ = undef; binmode STDIN; readline(STDIN) // q{} };
+    return $bytes;
 }
 
 # The files that have the programs' symbols. An extra file replaces a program, so those come first.
 sub program_files {
     my ( $build, @extra ) = @_;
+    @extra = grep { !-d } @extra;
     opendir my $folder, "$build/user" or return @extra;
     return @extra, map { "$build/user/$_" } sort grep { !/\A[.]/ } readdir $folder;
 }
@@ -41,16 +53,38 @@ sub name_on_disk {
     return substr basename($path), 0, $NAME_BYTES;
 }
 
-# Makes the image, or refreshes it, with the build's programs. Options: extra, mkfs (its flags).
+# The build's files, but for those that an extra one replaces.
+sub _built_files {
+    my ( $build, $extra ) = @_;
+    my %replaced = map { name_on_disk($_) => 1 } @{ $extra // [] };
+    return map { "$build/root/$_" } grep { !$replaced{ name_on_disk($_) } } split q{ }, slurp("$build/root.list");
+}
+
+# Makes the image, or refreshes it, with the build's programs. Options: extra, input, mkfs (its flags).
 sub make_file_system {
     my ( $path, $build, %option ) = @_;
-    my %replaced = map { name_on_disk($_) => 1 } @{ $option{extra} // [] };
-    my @programs = map { "$build/root/$_" } grep { !$replaced{ name_on_disk($_) } } split q{ }, slurp("$build/root.list");
-    my ( $status, $output ) = run_program(
-        [ "$build/mkfs", @{ $option{mkfs} // [] }, $path, @programs, @{ $option{extra} // [] } ] );
+    my $scratch = scratch_dir();
+    my @files   = ( _built_files( $build, $option{extra} ), @{ $option{extra} // [] } );
+    push @files, spew( "$scratch/$INPUT_NAME", $option{input} ) if defined $option{input};
+    my ( $status, $output ) = run_program( [ "$build/mkfs", @{ $option{mkfs} // [] }, $path, @files ] );
     chomp $output;
     die "$output\n"  if $status;
     warn "$output\n" if length $output;
+    return $path;
+}
+
+# The same, for a disk that is kept. The build folder remembers which programs it put there, and
+# takes away those that it no longer has, unless the user has since put something else in their place.
+sub refresh_disk {
+    my ( $path, $build, %option ) = @_;
+    my $record = "$build/installed/" . md5_hex( abs_path($path) // $path );
+    my %before = -f $record ? slurp($record) =~ m{^(.+) (\w+)$}mg : ();
+    my %now    = map { name_on_disk($_) => md5_hex( slurp($_) ) } _built_files( $build, $option{extra} );
+    my @gone   = grep { md5_hex( ( run_program( [ "$build/fsget", $path, "/$_" ] ) )[1] ) eq $before{$_} }
+        grep { !$now{$_} } sort keys %before;
+    make_file_system( $path, $build, %option, mkfs => [ map { ( '-r', $_ ) } @gone, $INPUT_NAME ] );
+    mkdir "$build/installed";
+    rename spew( "$record.$$", join q{}, map { "$_ $now{$_}\n" } sort keys %now ), $record or die "$record: $!\n";
     return $path;
 }
 

@@ -6,6 +6,7 @@ package Baton::Machine;
 #   build, kernel       the build folder; a kernel in it other than "kernel"
 #   cpus, mem, sched, check, seed, command, gui, sync    as the make variables
 #   disk                an image to use as it is; otherwise a scratch one, with the files in extra
+#   input               bytes for the command's standard input, by way of that scratch disk
 #   drive               the file system's -drive settings in full, or "" for no disk
 #   trace               a file to receive the raw trace
 #   gdb                 where to listen, as for QEMU's -gdb; it starts halted
@@ -16,13 +17,14 @@ package Baton::Machine;
 #   limit               give up after so many bytes of output
 use strict;
 use warnings;
-use Baton::Disks qw(write_boot_disk make_file_system extra_files program_files trim_zeros);
+use Baton::Disks qw(write_boot_disk make_file_system extra_files input_bytes program_files trim_zeros);
+use Baton::Qmp;
 use Baton::Util  qw(slurp setting number_setting build_dir scratch_dir find_program);
 use Fcntl        qw(F_SETFD);
 use File::Spec;
 use IO::File;
 use IO::Select;
-use List::Util       qw(min);
+use List::Util       qw(max min);
 use POSIX            qw(WNOHANG);
 use Socket           qw(AF_UNIX SOCK_STREAM PF_UNSPEC);
 use Text::ParseWords qw(shellwords);
@@ -30,8 +32,12 @@ use Time::HiRes      qw(sleep time);
 
 my $COMMAND_MAX = 4000;    # bytes; it must fit in the boot options, and in exec's arguments
 
-# By QEMU's exit status; see x86/power.h. It exits with 0 when the machine resets.
-my %OUTCOMES = ( 3 => 'success', 5 => 'failure', 7 => 'panic', 0 => 'reboot' );
+my $TYPED_MAX   = 1 << 24; # bytes that may wait for the guest
+my $QUIT_GRACE  = 1;       # seconds for QEMU to come to a Ctrl-A x by itself
+
+# By QEMU's exit status (see x86/power.h) or, where that is 0, by the reason that it gave.
+my %OUTCOMES = ( 3 => 'success', 5 => 'failure', 7 => 'panic' );
+my %REASONS  = ( 'guest-reset' => 'reboot', 'guest-shutdown' => 'off', 'host-signal' => 'signal' );
 
 # The options that the make variables stand for.
 sub settings {
@@ -45,6 +51,7 @@ sub settings {
         gui       => setting( GUI  => 0 ),
         sync      => setting( SYNC => 0 ),
         extra     => [ extra_files() ],
+        input     => scalar input_bytes(),
         qemu_args => [ shellwords( setting( QEMUEXTRA => q{} ) ) ],
     );
 }
@@ -78,10 +85,10 @@ sub _machine_arguments {
     my ($self) = @_;
     return (
         qemu_program( $self->{qemu} ),
-        qw(-nodefaults -no-reboot -machine pc -vga std -device), 'isa-debug-exit,iobase=0xf4',
+        qw(-nodefaults -S -no-reboot -no-shutdown -machine pc -vga std -device), 'isa-debug-exit,iobase=0xf4',
         '-smp', $self->{cpus}, '-m', $self->{mem},
         $self->{gui}   ? () : qw(-display none),
-        $self->{gdb}   ? ( '-S', '-gdb', $self->{gdb} ) : (),
+        $self->{gdb}   ? ( '-gdb', $self->{gdb} ) : (),
         $self->{name}  ? ( '-name', 'guest=' . _escaped( $self->{name} ) ) : (),
         $self->{trace} ? ( '-debugcon', 'file:' . File::Spec->rel2abs( $self->{trace} ) ) : (),
         @{ $self->{qemu_args} // [] },
@@ -114,10 +121,24 @@ sub scratch_disk {
     my ( $path, %option ) = @_;
     my @flags = defined $option{seed} ? ( '-s', 1, '-b', _ramdisk_blocks( $option{mem} ) ) : ();
     my $build = $option{build} // build_dir();
-    make_file_system( $path, $build, extra => $option{extra}, mkfs => \@flags );
+    make_file_system( $path, $build, %option{qw(extra input)}, mkfs => \@flags );
 
     # A submission's kernel may lack the boot option that gives the disk its end back.
     return @flags && slurp("$build/kernel.stripped") =~ /ramdisk=/ ? trim_zeros($path) : $path;
+}
+
+# Such a kernel would fail before it could say why.
+sub _check_size {
+    my ($self) = @_;
+    my $elf = slurp("$self->{kernel}.stripped");
+    my ( $table, $entry_size, $count ) = unpack 'x28 V x10 v v', $elf;
+    my $end = max map { unpack( 'V', substr $elf, $_ + 12 ) + unpack 'V', substr $elf, $_ + 20 }
+        map { $table + $_ * $entry_size } 0 .. $count - 1;
+    $end += 4096 * _ramdisk_blocks( $self->{mem} ) if defined $self->{seed};
+    my $needed = 2 + int( $end / 2**20 );    # the firmware keeps the top
+    die "the kernel is too big for MEM=$self->{mem}: it needs at least $needed MiB. Raise MEM, or look for a large array\n"
+        if $needed > $self->{mem};
+    return;
 }
 
 sub _boot_arguments {
@@ -125,6 +146,7 @@ sub _boot_arguments {
     my ( $dir, $seeded ) = ( $self->{dir}, defined $self->{seed} );
     return @{ $self->{boot} } if $self->{boot};
 
+    $self->_check_size;
     $self->{disk} //= scratch_disk( "$dir/fs.img", %{$self} ) if !defined $self->{drive};
     if ($seeded) {
 
@@ -138,7 +160,7 @@ sub _boot_arguments {
     my $cache = $self->{sync} ? 'writeback' : 'unsafe';
     my $drive = $self->{drive} // 'format=raw,file=' . _escaped( $self->{disk} );
     return ( '-drive', 'if=ide,index=0,format=raw,file=' . _escaped("$dir/boot.img"),
-        length $drive ? ( '-drive', "if=ide,index=1,cache=$cache,$drive" ) : () );
+        length $drive ? ( '-drive', "if=ide,index=1,cache=$cache,werror=report,rerror=report,$drive" ) : () );
 }
 
 sub _spawn {
@@ -154,15 +176,26 @@ sub _spawn {
 sub _ended {
     my ( $self, $status ) = @_;
     delete $self->{pid};
+    return $self->{outcome} //= 'signal' if grep { ( $status & 127 ) == $_ } POSIX::SIGKILL, POSIX::SIGTERM;
+    return $self->{outcome} //= $REASONS{ $self->{qmp}->stop_reason // q{} } // 'quit' if $status == 0;
     return $self->{outcome} //= ( $status & 127 ? undef : $OUTCOMES{ $status >> 8 } ) // 'error';
 }
 
-# Gives QEMU this terminal, and returns the outcome when it ends.
+# Connects the console to this terminal, and returns the outcome when the machine ends.
 sub interact {
     my ($self) = @_;
-    $self->_spawn( sub { }, qw(-serial mon:stdio) );
-    waitpid $self->{pid}, 0;
-    return $self->_ended($?);
+    require Baton::Terminal;
+    my $terminal = Baton::Terminal->new;
+    local $self->{terminal} = $terminal;
+    local $self->{echo}     = sub { $terminal->show( $_[1] ) };
+    $self->start;
+
+    # QEMU sees Ctrl-A x only when the guest has taken all that was typed before it.
+    while ( $self->_pump ) {
+        substr $self->{log}, 0, -65_536, q{} if length $self->{log} > 1 << 20;
+        $self->stop('quit') if $terminal->wants_to_quit && $self->_pump_for($QUIT_GRACE);
+    }
+    return $self->{outcome};
 }
 
 # For reading and for writing. A full pipe would make a seeded guest wait, so that gets a file.
@@ -179,15 +212,19 @@ sub start {
     my ($self) = @_;
     pipe my $keys, $self->{keyboard} or die "pipe: $!\n";
     ( $self->{console}, my $console ) = $self->_console_ends;
-    socketpair $self->{monitor}, my $monitor, AF_UNIX, SOCK_STREAM, PF_UNSPEC or die "socketpair: $!\n";
+    socketpair my $qmp, my $monitor, AF_UNIX, SOCK_STREAM, PF_UNSPEC or die "socketpair: $!\n";
+
+    # It starts halted, so that it cannot stop before we are listening for the reason.
+    $self->{qmp} = Baton::Qmp->new($qmp);
+    $self->{qmp}->post('cont') if !$self->{gdb} && !grep { $_ eq '-S' } @{ $self->{qemu_args} // [] };
     $self->_spawn(
         sub {
             fcntl $monitor, F_SETFD, 0 or POSIX::_exit(126);    # keeps it open across exec
             open STDIN,  '<&', $keys                 or POSIX::_exit(126);
             open STDOUT, '>&', $console              or POSIX::_exit(126);
-            open STDERR, '>',  "$self->{dir}/errors" or POSIX::_exit(126);
+            open STDERR, '>',  "$self->{dir}/errors" or POSIX::_exit(126) if !$self->{terminal};
         },
-        '-serial', 'stdio', '-mon', 'chardev=baton,mode=control', '-chardev',
+        '-serial', $self->{terminal} ? 'mon:stdio' : 'stdio', '-mon', 'chardev=baton,mode=control', '-chardev',
         'socket,id=baton,fd=' . fileno $monitor
     );
     close $console;
@@ -203,6 +240,35 @@ sub _record {
     return;
 }
 
+sub _cpus {
+    my ($self) = @_;
+    require Baton::Monitor;
+    return eval { Baton::Monitor->new( @{$self}{qw(qmp kernel)} )->look( $self->{cpus} ) };
+}
+
+sub _record_heading {
+    my ( $self, $text ) = @_;
+    return $self->_record( ( $self->{log} =~ /[^\n]\z/ ? "\n" : q{} ) . "$text\n" );
+}
+
+# A machine that stops is kept as it was, so after a triple fault each CPU is still at its last place.
+sub _follow_up_stop {
+    my ($self) = @_;
+    my $reason = $self->{qmp}->stop_reason;
+    return if !$reason || $self->{stopped}++;
+    if ( $reason eq 'guest-reset' && !$self->{boot} ) {
+        my @cpus = $self->_cpus;
+        while ( IO::Select->new( $self->{console} )->can_read(0) && sysread $self->{console}, my $bytes, 65_536 ) {
+            $self->_record($bytes);
+        }
+        $self->{outcome} //= 'reboot';
+        $self->_record_heading('the machine reset; this is where it was:');
+        $self->_record( $_->{text} . $_->{registers} ) for @cpus;
+    }
+    $self->{qmp}->post('quit');
+    return;
+}
+
 # Moves what there is to move, waiting a little for it. False once the machine has ended.
 sub _pump {
     my ($self) = @_;
@@ -211,7 +277,12 @@ sub _pump {
         substr $self->{typed}, 0, syswrite( $self->{keyboard}, $self->{typed} ) // 0, q{};
     }
     my $was_running = $self->{pid};
-    IO::Select->new( $self->{console} )->can_read(0.02) or return 1;
+    my @keys  = $self->{terminal} && length $self->{typed} < $TYPED_MAX ? $self->{terminal}->handle : ();
+    my %ready = map { $_ => 1 }
+        IO::Select->new( $self->{console}, @keys, $self->{stopped} ? () : $self->{qmp}->handle )->can_read(0.02);
+    $self->{typed} .= $self->{terminal}->read_keys if grep { $ready{$_} } @keys;
+    $self->_follow_up_stop if $ready{ $self->{qmp}->handle };
+    return 1               if !$ready{ $self->{console} };
     if ( sysread $self->{console}, my $bytes, 65_536 ) {
         $self->_record($bytes);
         $self->stop('flood') if $self->{limit} && length $self->{log} > $self->{limit};
@@ -262,9 +333,8 @@ sub _pump_for {
 # Adds to the output where everything is: the kernel tells of the processes, and QEMU of the CPUs.
 sub _show_hang {
     my ($self) = @_;
-    require Baton::Monitor;
-    my @cpus = eval { Baton::Monitor->new( @{$self}{qw(monitor kernel)} )->look( $self->{cpus} ) };
-    $self->_record( ( $self->{log} =~ /[^\n]\z/ ? "\n" : q{} ) . "out of time; this is where things stand:\n" );
+    my @cpus = $self->_cpus;
+    $self->_record_heading('out of time; this is where things stand:');
 
     $self->{seen} = length $self->{log};
     my $answered = $self->type("\cP")->expect( qr/^pid 1 [(]/m, 2 );
@@ -276,7 +346,7 @@ sub _show_hang {
     return;
 }
 
-# Waits for the end. Returns success, failure, panic, reboot, timeout, flood or error.
+# Waits for the end. Returns success, failure, panic, reboot, off, signal, quit, timeout, flood or error.
 sub finish {
     my ( $self, $seconds ) = @_;
     if ( $self->_pump && $self->_pump_for($seconds) ) {
@@ -299,6 +369,7 @@ sub stop {
 }
 
 sub output { my ($self) = @_; return $self->{log} }
+sub is_over { my ($self) = @_; return defined $self->{outcome} }
 sub pid    { my ($self) = @_; return $self->{pid} }
 sub kernel { my ($self) = @_; return $self->{kernel} }
 sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
@@ -311,11 +382,7 @@ sub programs {
 sub DESTROY {
     my ($self) = @_;
     local $? = 0;    # keeps the program's exit status from waitpid
-    return if $self->{owner} != $$ || !$self->{pid};
-    return $self->stop if $self->{console};
-    kill TERM => $self->{pid};    # lets it put the terminal right
-    waitpid $self->{pid}, 0;
-    return;
+    return $self->{owner} == $$ ? $self->stop : ();
 }
 
 1;

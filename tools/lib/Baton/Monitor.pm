@@ -6,49 +6,30 @@ use strict;
 use warnings;
 use Baton::Symbols qw(binutils functions place_of callers);
 use Baton::Types;
-use IO::Select;
-use JSON::PP;
 use Time::HiRes qw(sleep);
 
 my ( $INTERRUPTS_ON, $FRAMES_MAX, $NAME_BYTES ) = ( 0x200, 24, 16 );
-my ( $LOOKS, $PATIENCE ) = ( 5, 10 );
+my $LOOKS = 5;
 
-# $socket is the other end of QEMU's -qmp.
 sub new {
-    my ( $class, $socket, $kernel ) = @_;
+    my ( $class, $qmp, $kernel ) = @_;
     my $types = Baton::Types->new($kernel);
     my ($cpus) = binutils( nm => $kernel ) =~ /^(\w+) . cpus$/m;
     my $self = bless {
-        socket    => $socket,
+        qmp       => $qmp,
         kernel    => $kernel,
-        received  => q{},
         functions => functions($kernel),
         cpus      => $cpus && hex $cpus,
         cpu_size  => $types->size_of('cpu'),
         proc      => $types->offset_of(qw(cpu proc)),
         map { $_ => $types->offset_of( proc => $_ ) } qw(pid name),
     }, $class;
-    $self->_execute('qmp_capabilities');
     return $self;
-}
-
-sub _execute {
-    my ( $self, $command, %arguments ) = @_;
-    local $SIG{PIPE} = 'IGNORE';
-    syswrite $self->{socket}, encode_json( { execute => $command, arguments => \%arguments } ) . "\n";
-    while ( IO::Select->new( $self->{socket} )->can_read($PATIENCE) ) {
-        sysread $self->{socket}, $self->{received}, 65_536, length $self->{received} or last;
-        while ( $self->{received} =~ s/\A(.*)\n// ) {
-            my $message = decode_json("$1");
-            return $message->{return} // q{} if exists $message->{return} || $message->{error};
-        }
-    }
-    die "QEMU does not answer\n";
 }
 
 sub _ask {
     my ( $self, $cpu, $line ) = @_;
-    return $self->_execute( 'human-monitor-command', 'command-line' => $line, 'cpu-index' => 0 + $cpu );
+    return $self->{qmp}->execute( 'human-monitor-command', 'command-line' => $line, 'cpu-index' => 0 + $cpu );
 }
 
 # Words of memory as that CPU sees it; fewer than asked for if it is not mapped.
@@ -110,9 +91,9 @@ sub look {
 
     # In the middle of a switch, the process that never ends is on no CPU.
     for ( 1 .. $LOOKS ) {
-        $self->_execute('stop');
+        $self->{qmp}->execute('stop');
         @cpus = map { $self->_look_at($_) } 0 .. $count - 1;
-        $self->_execute('cont');
+        $self->{qmp}->execute('cont');
         last if grep { $_->{pid} } @cpus;
         sleep 0.02;
     }

@@ -20,6 +20,9 @@ my %CAUSES = (
     failure => 'the command failed',
     panic   => 'the kernel panicked',
     reboot  => 'the machine rebooted, which is usually a triple fault',
+    off     => 'the machine powered off without giving a status',
+    signal  => 'QEMU was ended by a signal from the host',
+    quit    => 'QEMU was told to quit',
     timeout => 'it hung or ran out of time',
     flood   => 'it printed without end',
     error   => 'QEMU failed',
@@ -76,7 +79,7 @@ sub _variable_rows {
 # What the places and variables in the kernel's report are in the source.
 sub kernel_lines {
     my ($machine) = @_;
-    my ($report)  = $machine->output =~ /^((?:panic on cpu|stuck: |out of time; ).*)/ms or return q{};
+    my ($report)  = $machine->output =~ /^((?:panic on cpu|stuck: |out of time; |the machine reset; ).*)/ms or return q{};
     return report_lines( $machine->kernel, $report );
 }
 
@@ -133,6 +136,7 @@ sub repeat_command {
         TOOLPREFIX => $ENV{TOOLPREFIX},    # which means something even when empty
         ( map { $_ => setting($_) } qw(QEMU LAB) ),
         EXTRA     => @{ $option{extra}     // [] } ? setting('EXTRA')     : undef,
+        INPUT     => defined $option{input}        ? setting('INPUT')     : undef,
         QEMUEXTRA => @{ $option{qemu_args} // [] } ? setting('QEMUEXTRA') : undef,
         ( map { uc() => $option{$_} } qw(timeout cpus mem sched check seed) ),
         CMD => $option{command},

@@ -16,7 +16,7 @@ our @EXPORT_OK = qw(slurp spew spew_whole setting number_setting root build_dir 
     output_dir fork_child reap_child run_program shell_quote median seed_range wildcard);
 
 # A signal must unwind, so that destructors stop QEMU and remove scratch files.
-for my $name (qw(INT TERM HUP PIPE)) {
+for my $name (qw(INT QUIT TERM HUP PIPE)) {
     $SIG{$name} = sub { _stop_children(); exit 130 };    ## no critic (RequireLocalizedPunctuationVars)
 }
 
