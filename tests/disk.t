@@ -107,7 +107,7 @@ for my $case (
 like +( tool( 'fsck', $disk ) )[1], qr/clean[^\n]*\n\z/, '... and leaks nothing by refusing';
 
 my $machine = boot_shell( disk => $disk );
-like +( make_here("DISK=$disk") )[1], qr/in use by a running QEMU/, 'a disk in use is left alone';
+like join( q{ }, make_here("DISK=$disk") ), qr/\A0 .*in use by a running QEMU; it will be refreshed next/, 'a disk in use is left alone';
 ask( $machine, 'cat sh > full; ' . 'cat full full full > more; cat more more > full; ' x 4 . 'cat sh >> more' );
 $machine->stop;
 is +( tool( 'mkfs', $disk, spew( scratch('README'), 'x' x 99_999 ) ) )[0], 0, 'a full disk can still be used';

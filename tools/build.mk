@@ -14,7 +14,7 @@ endif
 MAKEFLAGS += --no-builtin-rules
 
 # Commands are shown in short; V=1 shows them whole.
-silent := $(findstring s,$(filter-out --%,$(firstword $(MAKEFLAGS))))
+silent := $(findstring s,$(filter-out --%,$(firstword $(MAKEFLAGS))))$(filter-out 0,$(QUIET))
 show = $(if $(V),,@$(if $(silent),,$(info $() $() $(1) $(2))))$(if $(wildcard $(@D)),,mkdir -p $(@D) &&)
 
 # A file gets its name only when it is whole, so that a build may be killed at any moment.

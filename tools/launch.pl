@@ -5,25 +5,46 @@ use warnings;
 use feature qw(state);
 use FindBin;
 use lib "$FindBin::Bin/lib";
-use Baton::Disks qw(extra_files make_file_system);
+use Baton::Disks qw(extra_files refresh_disk);
 use Baton::Machine;
 use Baton::Report qw(cause_of kernel_lines program_lines);
 use Baton::Util   qw(slurp spew setting number_setting build_dir scratch_dir shell_quote);
 
 my $LINE_MAX = 400;    # longer than any that the kernel writes
 
-sub refresh_disk {
-    my $path = setting( DISK => build_dir() . '/fs.img' );
-    return make_file_system( $path, build_dir(), extra => [ extra_files() ] );
+sub disk_path { return setting( DISK => build_dir() . '/fs.img' ) }
+
+sub disk {
+    return 0 if eval { refresh_disk( disk_path(), build_dir(), extra => [ extra_files() ] ) };
+    my ($busy) = $@ =~ /\Amkfs: (.* is in use by a running QEMU)/ or die $@;    ## no critic (RequireCarping)
+    print {*STDERR} "$busy; it will be refreshed next time\n";
+    return 0;
 }
 
-# A command or a seed gets a scratch disk, so that it is the same run as under `make run`.
-sub interact {
+# A command or a seed gets a scratch disk, so that the run can be repeated, unless KEEP says not to.
+sub new_machine {
     my (%more) = @_;
     my %option = ( Baton::Machine::settings(), %more );
-    $option{disk} = refresh_disk() if !defined $option{command} && !defined $option{seed};
-    my $outcome = Baton::Machine->new(%option)->interact;
-    return $outcome eq 'success' || $outcome eq 'reboot' ? 0 : 1;    # Ctrl-A x looks like a reboot
+    my ( $keep, $seeded ) = ( setting('KEEP'), defined $option{seed} );
+    die "INPUT is for the line in CMD, and there is none\n" if defined $option{input} && !defined $option{command};
+    die "KEEP cannot go with SEED, whose disk is in RAM\n"  if $keep && $seeded;
+    if ( $keep || !defined $option{command} && !$seeded ) {
+        $option{disk} = refresh_disk( disk_path(), build_dir(), %option{qw(extra input)} );
+    }
+    elsif ( defined setting('DISK') ) {
+        print {*STDERR} 'DISK is ignored: ', $seeded ? "SEED uses a disk in RAM\n" : "CMD gets a scratch disk without KEEP=1\n";
+    }
+    return Baton::Machine->new(%option);
+}
+
+sub interact {
+    my (%more) = @_;
+    my $machine = new_machine(%more);
+    my $outcome = $machine->interact;
+    return 0 if grep { $outcome eq $_ } qw(success quit off);
+    print {*STDERR} kernel_lines($machine) if $outcome eq 'reboot';
+    print {*STDERR} 'qemu: ', cause_of($outcome), "\n" if $outcome eq 'reboot' || $outcome eq 'signal';
+    return 1;
 }
 
 # GDB learns the event to halt at from a file, whose path is the machine's name. To go back, it
@@ -32,6 +53,9 @@ sub debug {
     my $port = number_setting( GDBPORT => undef, 1, 65_535 );
     my $stop = number_setting( STOP    => undef, 1, 2**31 - 1 ) // 0;
     die "STOP needs the SEED of the run whose event it is\n" if $stop && !defined setting('SEED');
+    die "GDB cannot follow a 32-bit kernel in qemu-system-x86_64. Install qemu-system-i386: it is in\n"
+        . "qemu-system-x86 on Debian, Fedora and Arch, and in qemu on Homebrew\n"
+        if Baton::Machine::qemu_program() =~ m{(?:x86_64|amd64|kvm)[^/]*\z};
     my @same = map { "$_=" . shell_quote( setting($_) ) }
         grep { setting( $_ => 'build' ) ne 'build' } qw(BUILD CHECK GDBPORT);
     STDERR->printflush( "Halted, waiting for GDB on 127.0.0.1:$port. In another terminal, run:\n",
@@ -48,15 +72,22 @@ sub debug {
     return $status;
 }
 
+# Where to print all that is not the line's own output.
+sub remarks { return setting('QUIET') ? \*STDERR : \*STDOUT }
+
 # Prints the console, with a crashed program's backtrace straight after the kernel's message.
 sub echo {
     my ( $machine, $bytes ) = @_;
     state $line = q{};
+    state $booted;
     for my $piece ( split /^/, $bytes ) {
-        print $piece;
+        my $is_banner = !$booted && setting('QUIET');
+        print { $machine->is_over ? remarks() : \*STDOUT } $piece if !$is_banner;
         $line = substr $line . $piece, -$LINE_MAX;
         next if $piece !~ /\n\z/;
-        print program_lines( $machine, $line );
+        $booted ||= $line =~ /^Baton: |\d CPUs?, \d+ MiB/;
+        print {*STDERR} $line if $is_banner && !$booted;
+        print { remarks() } program_lines( $machine, $line );
         $line = q{};
     }
     return STDOUT->flush;
@@ -64,15 +95,14 @@ sub echo {
 
 sub run {
     my (%more) = @_;
-    my %option = ( Baton::Machine::settings(), echo => \&echo, gui => 0, %more );
-    defined $option{command} or die "say what to run, as in: make $ARGV[0] CMD='ls | wc'\n";
+    defined setting('CMD') or die "say what to run, as in: make $ARGV[0] CMD='ls | wc'\n";
     my $seconds = number_setting( TIMEOUT => 300, 1, 1_000_000 );
-    my $machine = Baton::Machine->new(%option)->start;
+    my $machine = new_machine( echo => \&echo, gui => 0, %more )->start;
     my $outcome = $machine->finish($seconds);
 
     print {*STDERR} $machine->errors;
     return 0 if $outcome eq 'success';
-    print kernel_lines($machine);
+    print { remarks() } kernel_lines($machine);
     STDOUT->flush;
     print {*STDERR} 'run: ', cause_of($outcome), $outcome eq 'timeout' ? " (TIMEOUT=$seconds)" : (),
         "\n";
@@ -85,12 +115,12 @@ sub trace {
     unlink "$build/trace.json", "$build/trace.html";
     my $status = run( trace => "$scratch/raw" );
     -s "$scratch/raw" or die "no trace: the machine must power off or panic to deliver it\n";
-    print Baton::Trace::convert( "$scratch/raw", $build, setting('CMD'), defined setting('SEED') );
+    print { remarks() } Baton::Trace::convert( "$scratch/raw", $build, setting('CMD'), defined setting('SEED') );
     return $status;
 }
 
 my %ACTIONS = (
-    disk       => sub { refresh_disk(); 0 },
+    disk       => \&disk,
     qemu       => \&interact,
     'qemu-gdb' => \&debug,
     run        => \&run,

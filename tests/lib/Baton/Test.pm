@@ -16,7 +16,7 @@ our @EXPORT = qw(
     edit slurp spew run_program find_program);
 
 # Settings that were meant for `make test` itself must not reach the makes that tests run.
-delete @ENV{qw(CPUS MEM DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMUEXTRA GDBPORT JOBS)};
+delete @ENV{qw(CPUS MEM DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMUEXTRA GDBPORT JOBS INPUT KEEP QUIET)};
 
 my $SCRATCH = scratch_dir();
 
