@@ -71,7 +71,7 @@ int sigaction(int number, const struct sigaction *new, struct sigaction *old)
 _sig_func_ptr layer_set_handler(int number, _sig_func_ptr handler)
 {
     const struct sigaction new = {.sa_handler = handler, .sa_flags = SA_RESTART};
-    struct sigaction old;
+    struct sigaction old = {0};
 
     return change_action(number, &new, &old) < 0 ? SIG_ERR : old.sa_handler;
 }
