@@ -3,6 +3,7 @@
 use strict;
 use warnings;
 use Baton::Test;
+use Baton::Trace;
 use IO::Socket::INET;
 use JSON::PP;
 use Test::More;
@@ -63,9 +64,11 @@ unlike "@outputs", qr/[?][?]|Backtrace stopped/, '... and ends cleanly';
 like $outputs[$_], qr/pid \d+ [(]wc[)]/, 'a plain breakpoint in a program stops only in that one' for 4, 7;
 
 # The timeline says when each switch was, and GDB must find it at that very time.
-my @run = ( 'SEED=7', 'CPUS=3', 'CMD=pipestress 2 2 5000 1; sleep 0.05; ps' );
-make_here( 'trace', @run );
-my @events = @{ decode_json( slurp( built('trace.json') ) )->{traceEvents} };
+my $line = 'pipestress 2 2 5000 1; sleep 0.05; ps';
+my @run  = ( 'SEED=7', 'CPUS=3', "CMD=$line" );
+guest( $line, seed => 7, cpus => 3, trace => scratch('raw') );    # BUILD/trace.json belongs to trace.t
+Baton::Trace::convert( scratch('raw'), scratch(q{.}), $line, 1 );
+my @events = @{ decode_json( slurp( scratch('trace.json') ) )->{traceEvents} };
 my %is_exec = map { $_->{args}{event} => 1 } grep { $_->{ph} eq 'i' && $_->{name} eq 'exec' } @events;
 my @switches = grep { $_->{ph} eq 'X' && $_->{pid} == 1 && !$is_exec{ $_->{args}{event} } } @events;
 my ( $third, $second, $last ) = ( sort { $a->{args}{event} <=> $b->{args}{event} } @switches )[ -3 .. -1 ];
