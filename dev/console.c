@@ -16,7 +16,7 @@ void console_init(void)
     serial_init();
 }
 
-void console_write(const char *text, size_t n)
+static void put(const char *text, size_t n, bool from_kernel)
 {
     const bool locking = !machine_is_stopping(); // a stopped CPU may hold the lock
 
@@ -25,20 +25,27 @@ void console_write(const char *text, size_t n)
     if (n > 0)
         in_line = text[n - 1] != '\n';
     screen_write(text, n); // first, so that whatever the host has been sent is on the screen
+    if (from_kernel)
+        serial_mark(n);
     serial_write(text, n);
     if (locking)
         release(&lock);
 }
 
+void console_write(const char *text, size_t n)
+{
+    put(text, n, false);
+}
+
 void console_end_line(void)
 {
     if (in_line)
-        console_write("\n", 1);
+        put("\n", 1, true);
 }
 
 static void flush(struct sink *sink)
 {
-    console_write(sink->buffer, sink->used);
+    put(sink->buffer, sink->used, true);
     sink->used = 0;
 }
 

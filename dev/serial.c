@@ -9,6 +9,9 @@ enum { DIVISOR_LOW = DATA, DIVISOR_HIGH }; // while LINE_DIVISOR is set
 enum { LINE_8N1 = 0x03, LINE_DIVISOR = 0x80, ON_RECEIVE = 0x01 };
 enum { MODEM_READY = 0x03, MODEM_INTERRUPT_GATE = 0x08 };
 enum { RECEIVED = 0x01, CAN_SEND = 0x20, ALL_SENT = 0x40, NO_SUCH_PORT = 0xff };
+enum { MARKS_PORT = 0xea }; // see tools/lib/Baton/Marks.pm
+
+static uint32_t sent;
 
 void serial_init(void)
 {
@@ -33,9 +36,18 @@ void serial_write(const char *text, size_t n)
     for (size_t i = 0; i < n; i++) {
         await(CAN_SEND);
         port_write8(DATA, text[i]);
+        sent++;
     }
     await(ALL_SENT); // the machine may be about to power off
     mycpu()->waits_for_host = false;
+}
+
+void serial_mark(size_t n)
+{
+    const uint32_t range[] = {sent, sent + n};
+
+    for (size_t i = 0; i < sizeof range; i++)
+        port_write8(MARKS_PORT, ((const uint8_t *)range)[i]);
 }
 
 int serial_get(void)

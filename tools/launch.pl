@@ -77,16 +77,16 @@ sub remarks { return setting('QUIET') ? \*STDERR : \*STDOUT }
 
 # Prints the console, with a crashed program's backtrace straight after the kernel's message.
 sub echo {
-    my ( $machine, $bytes ) = @_;
+    my ( $machine, $bytes, $is_remark ) = @_;
     state $line = q{};
-    state $booted;
+    state $booted = !setting('QUIET');
     for my $piece ( split /^/, $bytes ) {
-        my $is_banner = !$booted && setting('QUIET');
-        print { $machine->is_over ? remarks() : \*STDOUT } $piece if !$is_banner;
+        my $may_be_banner = $is_remark && !$booted;
+        ( $is_remark ? remarks() : \*STDOUT )->printflush($piece) if !$may_be_banner;
         $line = substr $line . $piece, -$LINE_MAX;
         next if $piece !~ /\n\z/;
-        $booted ||= $line =~ /^Baton: |\d CPUs?, \d+ MiB/;
-        print {*STDERR} $line if $is_banner && !$booted;
+        $booted ||= $line =~ /\ABaton: \d/;
+        print {*STDERR} $line if $may_be_banner && !$booted;
         print { remarks() } program_lines( $machine, $line );
         $line = q{};
     }
@@ -97,7 +97,7 @@ sub run {
     my (%more) = @_;
     defined setting('CMD') or die "say what to run, as in: make $ARGV[0] CMD='ls | wc'\n";
     my $seconds = number_setting( TIMEOUT => 300, 1, 1_000_000 );
-    my $machine = new_machine( echo => \&echo, gui => 0, %more )->start;
+    my $machine = new_machine( echo => \&echo, marks => setting('QUIET'), gui => 0, %more )->start;
     my $outcome = $machine->finish($seconds);
 
     print {*STDERR} $machine->errors;

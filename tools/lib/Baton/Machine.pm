@@ -13,11 +13,14 @@ package Baton::Machine;
 #   stop, name          the event at which to halt for GDB; a path for GDB to read as its name
 #   qemu, qemu_args     another QEMU, and more arguments for it
 #   boot                QEMU's arguments for booting some other system instead
-#   echo                a function that is given the machine and its output, as that comes
+#   echo                a function that is given the machine and its output, as that comes;
+#                       also whether that is a remark: ours or, with marks, the kernel's
+#   marks               tell the kernel's messages from the programs' output
 #   limit               give up after so many bytes of output
 use strict;
 use warnings;
 use Baton::Disks qw(write_boot_disk make_file_system extra_files input_bytes program_files trim_zeros);
+use Baton::Marks;
 use Baton::Qmp;
 use Baton::Util  qw(slurp setting number_setting build_dir scratch_dir find_program);
 use Fcntl        qw(F_SETFD);
@@ -66,6 +69,7 @@ sub new {
     $self->{log}    = q{};
     $self->{seen}   = 0;
     $self->{owner}  = $$;
+    $self->{marks} &&= Baton::Marks->new("$self->{dir}/marks");
     $self->{argv}   = [ $self->_machine_arguments, $self->_boot_arguments ];
     return $self;
 }
@@ -91,6 +95,7 @@ sub _machine_arguments {
         $self->{gdb}   ? ( '-gdb', $self->{gdb} ) : (),
         $self->{name}  ? ( '-name', 'guest=' . _escaped( $self->{name} ) ) : (),
         $self->{trace} ? ( '-debugcon', 'file:' . File::Spec->rel2abs( $self->{trace} ) ) : (),
+        $self->{marks} ? $self->{marks}->qemu_arguments : (),
         @{ $self->{qemu_args} // [] },
     );
 }
@@ -234,10 +239,22 @@ sub start {
 }
 
 sub _record {
-    my ( $self, $bytes ) = @_;
+    my ( $self, $bytes, $is_remark ) = @_;
     $self->{log} .= $bytes;
-    $self->{echo}->( $self, $bytes ) if $self->{echo};
+    $self->{echo}->( $self, $bytes, $is_remark ) if $self->{echo};
     return;
+}
+
+sub _remark {
+    my ( $self, $text ) = @_;
+    return $self->_record( $text, 1 );
+}
+
+sub _read_console {
+    my ($self) = @_;
+    sysread $self->{console}, my $bytes, 65_536 or return 0;
+    $self->_record( @{$_} ) for $self->{marks} ? $self->{marks}->pieces($bytes) : [$bytes];
+    return 1;
 }
 
 sub _cpus {
@@ -248,7 +265,7 @@ sub _cpus {
 
 sub _record_heading {
     my ( $self, $text ) = @_;
-    return $self->_record( ( $self->{log} =~ /[^\n]\z/ ? "\n" : q{} ) . "$text\n" );
+    return $self->_remark( ( $self->{log} =~ /[^\n]\z/ ? "\n" : q{} ) . "$text\n" );
 }
 
 # A machine that stops is kept as it was, so after a triple fault each CPU is still at its last place.
@@ -258,12 +275,10 @@ sub _follow_up_stop {
     return if !$reason || $self->{stopped}++;
     if ( $reason eq 'guest-reset' && !$self->{boot} ) {
         my @cpus = $self->_cpus;
-        while ( IO::Select->new( $self->{console} )->can_read(0) && sysread $self->{console}, my $bytes, 65_536 ) {
-            $self->_record($bytes);
-        }
+        1 while IO::Select->new( $self->{console} )->can_read(0) && $self->_read_console;
         $self->{outcome} //= 'reboot';
         $self->_record_heading('the machine reset; this is where it was:');
-        $self->_record( $_->{text} . $_->{registers} ) for @cpus;
+        $self->_remark( $_->{text} . $_->{registers} ) for @cpus;
     }
     $self->{qmp}->post('quit');
     return;
@@ -283,8 +298,7 @@ sub _pump {
     $self->{typed} .= $self->{terminal}->read_keys if grep { $ready{$_} } @keys;
     $self->_follow_up_stop if $ready{ $self->{qmp}->handle };
     return 1               if !$ready{ $self->{console} };
-    if ( sysread $self->{console}, my $bytes, 65_536 ) {
-        $self->_record($bytes);
+    if ( $self->_read_console ) {
         $self->stop('flood') if $self->{limit} && length $self->{log} > $self->{limit};
         return 1;
     }
@@ -340,9 +354,9 @@ sub _show_hang {
     my $answered = $self->type("\cP")->expect( qr/^pid 1 [(]/m, 2 );
     $self->_pump_for(0.3) if $answered;
     $self->stop;
-    $self->_record("\n")                                if $self->{log} !~ /\n\z/;
-    $self->_record("the kernel does not answer Ctrl-P\n") if !$answered;
-    $self->_record( $_->{text} . ( $answered ? q{} : $_->{registers} ) ) for @cpus;
+    $self->_remark("\n")                                if $self->{log} !~ /\n\z/;
+    $self->_remark("the kernel does not answer Ctrl-P\n") if !$answered;
+    $self->_remark( $_->{text} . ( $answered ? q{} : $_->{registers} ) ) for @cpus;
     return;
 }
 
@@ -369,7 +383,6 @@ sub stop {
 }
 
 sub output { my ($self) = @_; return $self->{log} }
-sub is_over { my ($self) = @_; return defined $self->{outcome} }
 sub pid    { my ($self) = @_; return $self->{pid} }
 sub kernel { my ($self) = @_; return $self->{kernel} }
 sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
