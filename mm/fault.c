@@ -36,6 +36,7 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing)
     } else if (writing && region->shared) {
         *entry |= PAGE_WRITABLE;
     } else if (writing && !(*entry & PAGE_WRITABLE)) {
+        *entry &= ~PAGE_FETCHED; // it is about to differ from the file
         *entry &= ~PAGE_PRESENT; // nobody may read the old page once anybody can write the new
         tlb_forget(space, page_floor(address), page_floor(address) + PAGE_SIZE);
         return cow_unshare(entry);
