@@ -1,0 +1,341 @@
+// Tests for the threads lab. They use only what baton.h declares, and count wakeups.
+#include "test.h"
+
+enum { QUIET_TICKS = 5 };
+
+static int word;
+static int returned; // from a wait; changed atomically
+static struct mutex mutex;
+static struct condition changed;
+
+static void count_return(void)
+{
+    __atomic_fetch_add(&returned, 1, __ATOMIC_SEQ_CST);
+}
+
+// Fails the test unless a thread falls asleep, and stays so without a single wakeup.
+static int asleep(int id)
+{
+    sleep(QUIET_TICKS);
+    const struct procinfo before = info_of(id);
+    sleep(QUIET_TICKS);
+    const struct procinfo after = info_of(id);
+    const int wakeups = after.usage.wakeups - before.usage.wakeups;
+
+    if (strcmp(after.state, "sleeping") != 0 || wakeups)
+        test_fail(__FILE__, __LINE__,
+                  "thread %d should sleep, but it is %s, and woke %d times in %d ticks", id,
+                  after.state, wakeups, QUIET_TICKS);
+    return id;
+}
+
+static int start(void *(*run)(void *), void *argument)
+{
+    return OK(thread_create(run, argument));
+}
+
+static int join(int id)
+{
+    void *value;
+
+    OK(thread_join(id, &value));
+    return (int)value;
+}
+
+// Ends with futex_wait's result, or with the error negated.
+static void *wait_once(void *on)
+{
+    const int result = futex_wait(on, 0, FOREVER);
+
+    count_return();
+    return (void *)(result < 0 ? -errno : result);
+}
+
+static int *map_shared(void)
+{
+    return (int *)OK(
+        (int)mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
+}
+
+// ---- The futex
+
+TEST(futex_checks_its_arguments)
+{
+    EQUAL(futex_wait(&word, 1, FOREVER), 0);
+    EQUAL(futex_wake(&word, 1), 0);
+    FAILS(futex_wait((int *)((char *)&word + 1), 0, 1), EINVAL);
+    FAILS(futex_wake((int *)((char *)&word + 1), 1), EINVAL);
+    FAILS(futex_wait(&word, 0, -2), EINVAL);
+    FAILS(futex_wake(&word, -1), EINVAL);
+    FAILS(futex_wait(NULL, 0, 1), EFAULT);
+    FAILS(futex_wait((int *)0x80100000, 0, 1), EFAULT);
+}
+
+TEST(futex_sleeps_until_woken)
+{
+    const int sleeper = asleep(start(wait_once, &word));
+
+    EQUAL(futex_wake(&word, 1), 1);
+    EQUAL(join(sleeper), 1);
+}
+
+TEST(futex_wakes_as_many_as_asked)
+{
+    for (int i = 0; i < 7; i++)
+        asleep(start(wait_once, &word));
+    EQUAL(futex_wake(&word, 0), 0);
+    EQUAL(futex_wake(&word, 1) + futex_wake(&word, 1) + futex_wake(&word, 2), 4);
+    sleep(QUIET_TICKS);
+    EQUAL(PEEK(returned), 4);
+    EQUAL(futex_wake(&word, 100), 3);
+    EQUAL(futex_wake(&word, 100), 0);
+}
+
+TEST(futex_tells_words_apart)
+{
+    static int words[4096];
+    int *const chosen = &words[100];
+    const int sleeper = asleep(start(wait_once, chosen));
+
+    for (int *other = words; other < &words[COUNT_OF(words)]; other++)
+        if (other != chosen)
+            EQUAL(futex_wake(other, 1), 0);
+    EQUAL(reap(CHILD(EQUAL(futex_wake(chosen, 1), 0))),
+          0); // the same address, and for now the same page
+    asleep(sleeper);
+    const int sharer = CHILD(sleep_forever());
+    *chosen = 1; // moves it to another page
+    EQUAL(futex_wake(chosen, 1), 1);
+    EQUAL(join(sleeper), 1);
+    finish_off(sharer);
+}
+
+// The child has never touched the page, so the kernel must bring it in.
+TEST(futex_works_between_processes)
+{
+    int *shared = map_shared();
+    const int child = asleep(CHILD(EQUAL(futex_wait(shared, 0, FOREVER), 1)));
+
+    EQUAL(futex_wake(shared, 1), 1);
+    EQUAL(reap(child), 0);
+}
+
+TEST(futex_times_out)
+{
+    const int before = uptime();
+
+    FAILS(futex_wait(&word, 0, 0), ETIMEDOUT);
+    FAILS(futex_wait(&word, 0, 10), ETIMEDOUT);
+    BETWEEN(uptime() - before, 9, 13);
+    EQUAL(futex_wake(&word, 1), 0);
+}
+
+static void on_signal(int number)
+{
+}
+
+TEST(futex_can_be_interrupted)
+{
+    int *shared = map_shared();
+
+    finish_off(asleep(CHILD(futex_wait(shared, 0, FOREVER); sleep_forever())));
+    EQUAL(futex_wake(shared, 1), 0);
+
+    signal(SIGUSR1, on_signal);
+    const int sleeper = asleep(start(wait_once, &word));
+    OK(sigsend(sleeper, SIGUSR1));
+    EQUAL(join(sleeper), -EINTR);
+    EQUAL(futex_wake(&word, 1), 0);
+}
+
+// ---- Races. A lost wakeup leaves every thread asleep, which a seeded run reports as "stuck".
+
+enum { ROUNDS = 300 };
+
+static void *take_turns(void *side)
+{
+    for (int turn = side != NULL; turn < 2 * ROUNDS; turn += 2) {
+        for (int seen; (seen = __atomic_load_n(&word, __ATOMIC_SEQ_CST)) != turn;)
+            OK(futex_wait(&word, seen, FOREVER));
+        __atomic_store_n(&word, turn + 1, __ATOMIC_SEQ_CST);
+        OK(futex_wake(&word, 1));
+    }
+    return NULL;
+}
+
+TEST(race_futex)
+{
+    const int other = asleep(start(take_turns, &word));
+
+    take_turns(NULL);
+    join(other);
+}
+
+enum { WORKERS = 3, ITEMS = 20 };
+
+static int in_box, taken; // guarded by `mutex`
+
+static void *put_items(void *unused)
+{
+    for (int i = 0; i < ITEMS; i++) {
+        stumble();
+        mutex_lock(&mutex);
+        while (in_box)
+            condition_wait(&changed, &mutex);
+        stumble();
+        in_box++;
+        condition_broadcast(&changed);
+        mutex_unlock(&mutex);
+    }
+    return NULL;
+}
+
+static void *take_items(void *unused)
+{
+    for (int i = 0; i < ITEMS; i++) {
+        mutex_lock(&mutex);
+        while (!in_box) {
+            stumble();
+            condition_wait(&changed, &mutex);
+        }
+        const int so_far = PEEK(taken);
+        yield();
+        EQUAL(in_box--, 1);
+        taken = so_far + 1;
+        condition_broadcast(&changed);
+        stumble();
+        mutex_unlock(&mutex);
+    }
+    return NULL;
+}
+
+TEST(race_mutex_and_condition)
+{
+    int threads[2 * WORKERS] = {asleep(start(take_items, NULL))};
+
+    for (int i = 1; i < 2 * WORKERS; i++)
+        threads[i] = start(i < WORKERS ? take_items : put_items, NULL);
+    for (int i = 0; i < 2 * WORKERS; i++)
+        join(threads[i]);
+    EQUAL(taken, WORKERS * ITEMS);
+}
+
+// ---- The mutex
+
+static void *pass_through(void *unused)
+{
+    mutex_lock(&mutex);
+    count_return();
+    mutex_unlock(&mutex);
+    return NULL;
+}
+
+static void let_through(int count)
+{
+    int threads[4];
+
+    returned = 0;
+    mutex_lock(&mutex);
+    for (int i = 0; i < count; i++)
+        threads[i] = asleep(start(pass_through, NULL));
+    CHECK(!mutex_trylock(&mutex)); // which must not make it forget them
+    mutex_unlock(&mutex);
+    sleep(QUIET_TICKS);
+    const int threads_let_through = PEEK(returned);
+    EQUAL(threads_let_through, count);
+    for (int i = 0; i < count; i++)
+        join(threads[i]);
+}
+
+TEST(mutex_waiters_sleep_and_all_get_in)
+{
+    let_through(4);
+    CHECK(mutex_trylock(&mutex));
+}
+
+// With a seed, time is a count of instructions.
+TEST(mutex_alone_makes_no_call)
+{
+    enum { TIMES = 2000 };
+
+    let_through(1);
+    const uint64_t start_us = now_us();
+    for (int i = 0; i < TIMES; i++)
+        futex_wake(&mutex.state, 1);
+    const uint64_t middle_us = now_us();
+    for (int i = 0; i < TIMES; i++) {
+        mutex_lock(&mutex);
+        mutex_unlock(&mutex);
+    }
+    if (now_us() - middle_us >= middle_us - start_us)
+        test_fail(__FILE__, __LINE__,
+                  "with nobody waiting, a lock and an unlock cost as much as a futex_wake");
+}
+
+// ---- The condition variable. These run on one CPU, where the most urgent thread goes first.
+
+static void *await_word(void *unused)
+{
+    mutex_lock(&mutex);
+    while (word == 0)
+        condition_wait(&changed, &mutex);
+    word--;
+    CHECK(!mutex_trylock(&mutex));
+    count_return();
+    mutex_unlock(&mutex);
+    return NULL;
+}
+
+static void offer(int count, void (*tell)(struct condition *))
+{
+    mutex_lock(&mutex);
+    word += count;
+    tell(&changed);
+    mutex_unlock(&mutex);
+}
+
+TEST(condition_signal_wakes_one_and_broadcast_all)
+{
+    for (int i = 0; i < 5; i++)
+        asleep(start(await_word, NULL));
+    offer(5, condition_signal);
+    sleep(QUIET_TICKS);
+    EQUAL(PEEK(returned), 1);
+    offer(0, condition_broadcast);
+    sleep(QUIET_TICKS);
+    EQUAL(PEEK(returned), 5);
+}
+
+static void *offer_one(void *unused)
+{
+    offer(1, condition_signal);
+    return NULL;
+}
+
+// The signal comes as soon as the wait lets go of the mutex, before it has gone to sleep.
+TEST(condition_loses_no_signal)
+{
+    mutex_lock(&mutex);
+    OK(setpriority(asleep(start(offer_one, NULL)), PRIORITY_MAX));
+    const int before = uptime();
+    condition_wait_for(&changed, &mutex, 100);
+    const int ticks_waited = uptime() - before;
+    BETWEEN(ticks_waited, 0, 2);
+    EQUAL(word, 1);
+}
+
+TEST(condition_times_out)
+{
+    condition_signal(&changed); // with nobody waiting, it is forgotten
+    mutex_lock(&mutex);
+    const int before = uptime();
+    condition_wait_for(&changed, &mutex, 10);
+    const int ticks_waited = uptime() - before;
+    BETWEEN(ticks_waited, 9, 13);
+    CHECK(!mutex_trylock(&mutex));
+}
+
+int main(int argc, char **argv)
+{
+    return run_tests(argc, argv);
+}
