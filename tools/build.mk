@@ -98,7 +98,7 @@ disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c dir.c names
 # A program is one file in user/ or the root, or else one folder in user/. LAB adds that lab's tests.
 boot_programs := $(if $(course_boot),baton-init baton-sh,init sh)
 program_sources := $(filter-out user/baton-init.c,$(wildcard user/*.c)) $(root_programs) \
-    $(wildcard $(if $(LAB),labs/$(LAB)/*.c labs/$(LAB)/hidden/*.c))
+    $(wildcard $(foreach lab,$(LAB),labs/$(lab)/*.c labs/$(lab)/hidden/*.c))
 program_folders := $(filter-out user/lib/ user/posix/,$(sort $(dir $(wildcard user/*/*.c))))
 program_names := $(sort $(notdir $(basename $(program_sources)) $(program_folders:/=)) $(boot_programs))
 sources_of = $(or $(lastword $(filter $(1).c %/$(1).c,user/baton-init.c $(program_sources))), \
