@@ -1,0 +1,324 @@
+// Tests for the swap lab. Most fill memory with a heap first, so that a few pages are too many.
+#include "test.h"
+
+enum { SWAPON = 40, SWAPOFF = 41 }; // called by number, so that this builds before they exist
+enum { ROOM = 512 };                // free pages that a test leaves itself
+enum { PAGES = 800, WORDS = PAGE_BYTES / sizeof(uint32_t) };
+
+typedef uint32_t page_t[WORDS];
+
+static int swap_on(int fd)
+{
+    return call_by_number(SWAPON, fd, 0, 0);
+}
+
+static int swap_off(void)
+{
+    return call_by_number(SWAPOFF, 0, 0, 0);
+}
+
+static int file_of(int pages)
+{
+    static page_t zeros[16];
+    const int fd = OK(open("swapfile", O_CREATE | O_RDWR));
+
+    for (int left = pages * PAGE_BYTES; left > 0;)
+        left -= OK(write(fd, zeros, MIN(left, (int)sizeof zeros)));
+    OK(unlink("swapfile"));
+    return fd;
+}
+
+static void start_swapping(int slots)
+{
+    FAILS(swap_on(-1), EBADF); // before the time that the file takes
+    const int fd = file_of(slots);
+
+    OK(swap_on(fd));
+    OK(close(fd));
+}
+
+static void stop_swapping(void)
+{
+    if (swap_off() < 0)
+        test_fail(__FILE__, __LINE__, "all mappings have gone, but swapoff says: %s",
+                  error_text(errno));
+}
+
+static void fill_memory(void)
+{
+    OK((int)sbrk((system_info().free_pages - ROOM) * PAGE_BYTES));
+}
+
+// Runs statements in a process of their own, with that much swap and little memory.
+#define SWAPPING(slots, ...)                          \
+    do {                                              \
+        start_swapping(slots);                        \
+        fill_memory();                                \
+        const int status_ = reap(CHILD(__VA_ARGS__)); \
+        stop_swapping();                              \
+        EQUAL(status_, 0);                            \
+    } while (0)
+
+static page_t *map_pages(int count)
+{
+    return (page_t *)OK((int)mmap(NULL, count * PAGE_BYTES, PROT_READ | PROT_WRITE,
+                                  MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+}
+
+static page_t *fill(page_t *pages, int count, uint32_t mark)
+{
+    for (int i = 0; i < count; i++)
+        for (int word = 0; word < WORDS; word += 93)
+            pages[i][word] = mark + i * WORDS + word;
+    return pages;
+}
+
+// Backwards, since the last pages are the likeliest to be in memory.
+static void expect(page_t *pages, int count, uint32_t mark)
+{
+    for (int i = count - 1; i >= 0; i--)
+        for (int word = 0; word < WORDS; word += 93)
+            if (pages[i][word] != mark + i * WORDS + word)
+                test_fail(__FILE__, __LINE__, "page %d has 0x%x, where 0x%x was written", i,
+                          pages[i][word], mark + i * WORDS + word);
+}
+
+// How many of them pmap would show as absent.
+static int pages_out(int pid, page_t *pages, int count)
+{
+    struct regioninfo info;
+    int out = 0;
+
+    for (int i = 0; i < count; i++) {
+        if (i % sizeof info.pages == 0)
+            OK(regioninfo(pid, pages[i], &info));
+        out += info.pages[i % sizeof info.pages] == PAGE_IS_ABSENT;
+    }
+    return out;
+}
+
+// Uses more memory than there is, for long enough that all older pages must go.
+static void crowd_out(void)
+{
+    OK(munmap(fill(map_pages(2 * ROOM), 2 * ROOM, 7), 2 * ROOM * PAGE_BYTES));
+}
+
+static page_t *swapped_pages(int count, uint32_t mark)
+{
+    page_t *pages = fill(map_pages(count), count, mark);
+
+    crowd_out();
+    BETWEEN(pages_out(getpid(), pages, count), count / 2, count);
+    return pages;
+}
+
+TEST(turns_on_and_off)
+{
+    int ends[2];
+
+    FAILS(swap_off(), EINVAL);
+    FAILS(swap_on(NOFILE), EBADF);
+    FAILS(swap_on(OK(open("/swaptest", O_RDONLY))), EBADF);
+    OK(pipe(ends));
+    FAILS(swap_on(ends[1]), EBADF);
+    FAILS(swap_on(OK(open("/console", O_RDWR))), EINVAL);
+    FAILS(swap_on(file_of(0)), EINVAL);
+    OK(swap_on(file_of(1)));
+    FAILS(swap_on(file_of(1)), EBUSY);
+    OK(swap_off());
+}
+
+TEST(keeps_every_page)
+{
+    SWAPPING(PAGES, {
+        page_t *pages = fill(map_pages(PAGES), PAGES, 1);
+        BETWEEN(pages_out(getpid(), pages, PAGES), PAGES - ROOM, PAGES);
+        FAILS(swap_off(), EBUSY);
+        expect(pages, PAGES, 1);
+        expect(fill(pages, PAGES, 2), PAGES, 2);
+    });
+}
+
+TEST(runs_larger_than_ram)
+{
+    const int count = system_info().total_pages + 64;
+
+    start_swapping(count - system_info().free_pages + ROOM);
+    const int status = reap(CHILD(expect(fill(map_pages(count), count, 1), count, 1)));
+    stop_swapping();
+    EQUAL(status, 0);
+}
+
+TEST(swaps_only_when_short)
+{
+    enum { FEW = ROOM - 300 };
+
+    SWAPPING(PAGES, {
+        EQUAL(pages_out(getpid(), fill(map_pages(FEW), FEW, 1), FEW), 0);
+        page_t *more = fill(map_pages(PAGES - FEW), PAGES - FEW, 1);
+        BETWEEN(system_info().free_pages, 0, 256);
+        expect(more, PAGES - FEW, 1);
+    });
+}
+
+TEST(slots_are_used_again)
+{
+    SWAPPING(PAGES - 100, {
+        for (int round = 0; round < 3; round++)
+            OK(munmap(fill(map_pages(PAGES), PAGES, round), PAGES * PAGE_BYTES));
+    });
+}
+
+// A few pages are used all the time, amid a stream that is used once.
+TEST(hot_pages_stay)
+{
+    enum { HOT = 64, COLD = 3 * ROOM, BURST = 16 };
+
+    SWAPPING(COLD, {
+        page_t *hot = fill(map_pages(HOT), HOT, 1), *cold = map_pages(COLD);
+        int misses = 0;
+        for (int i = 0; i < COLD; i += BURST) {
+            fill(&cold[i], BURST, 2);
+            if (i >= ROOM) // at first, every page looks equally new
+                misses += pages_out(getpid(), hot, HOT);
+            expect(hot, HOT, 1);
+        }
+        if (misses > HOT / 2)
+            test_fail(__FILE__, __LINE__, "the %d busy pages were found swapped out %d times", HOT,
+                      misses);
+        BETWEEN(pages_out(getpid(), cold, COLD), COLD - ROOM, COLD);
+    });
+}
+
+TEST(takes_from_a_sleeper)
+{
+    enum { FEW = 200 };
+
+    SWAPPING(3 * ROOM, {
+        page_t *pages = map_pages(FEW);
+        const int gate = OK(sem_create(0));
+        const int sleeper =
+            CHILD(fill(pages, FEW, 1); OK(sem_down(gate, FOREVER)); expect(pages, FEW, 1));
+        await_sleep(sleeper, "semaphore");
+        crowd_out();
+        const int out = pages_out(sleeper, pages, FEW);
+        OK(sem_up(gate));
+        EQUAL(reap(sleeper), 0);
+        if (out < FEW / 2)
+            test_fail(__FILE__, __LINE__, "only %d of an idle process's %d pages went out", out,
+                      FEW);
+    });
+}
+
+TEST(kernel_uses_swapped_pages)
+{
+    SWAPPING(3 * ROOM, {
+        page_t *pages = swapped_pages(8, 1), *fresh = map_pages(PAGES);
+        const int fd = OK(open("copy", O_CREATE | O_RDWR));
+        int ends[2];
+        EQUAL(write(fd, pages, 4 * PAGE_BYTES), 4 * PAGE_BYTES);
+        OK(pipe(ends));
+        EQUAL(write(ends[1], pages[4], 4), 4);
+        EQUAL(read(ends[0], pages[5], 4), 4);
+        EQUAL(pages[5][0], 1 + 4 * WORDS);
+        EQUAL(pages[5][93], 1 + 5 * WORDS + 93);
+
+        OK(ftruncate(fd, PAGES * PAGE_BYTES));
+        OK(lseek(fd, 0, FROM_START));
+        EQUAL(read(fd, fresh, PAGES * PAGE_BYTES), PAGES * PAGE_BYTES);
+        expect(fresh, 4, 1);
+    });
+}
+
+TEST(fork_shares_slots)
+{
+    enum { FEW = 100 };
+
+    SWAPPING(3 * ROOM, {
+        page_t *pages = swapped_pages(FEW, 1);
+        EQUAL(reap(CHILD(expect(pages, FEW / 2, 1); fill(pages, FEW / 2, 2); crowd_out();
+                         expect(pages, FEW / 2, 2))),
+              0);
+        crowd_out();
+        expect(pages, FEW, 1);
+    });
+}
+
+TEST(protections_hold)
+{
+    SWAPPING(3 * ROOM, {
+        page_t *pages = swapped_pages(8, 1);
+        OK(mprotect(pages[0], 4 * PAGE_BYTES, PROT_READ));
+        OK(mprotect(pages[4], 4 * PAGE_BYTES, PROT_NONE));
+        EQUAL(reap(CHILD(expect(pages, 4, 1); pages[1][0] = 0)), FAULTED);
+        EQUAL(reap(CHILD(write(OK(open("f", O_CREATE | O_RDWR)), pages[5], 4);
+                         exit_with(pages[5][0] != 0))),
+              FAULTED);
+        OK(mprotect(pages, 8 * PAGE_BYTES, PROT_READ | PROT_WRITE));
+        expect(pages, 8, 1);
+    });
+}
+
+TEST(full_swap_kills_only_the_greedy)
+{
+    SWAPPING(64, {
+        page_t *pages = fill(map_pages(32), 32, 1);
+        EQUAL(reap(CHILD(fill(map_pages(PAGES), PAGES, 2))) > STATUS_SIGNALLED, true);
+        expect(pages, 32, 1);
+    });
+}
+
+static page_t *common;
+
+// Each thread has a word of its own in every page.
+static void *count_in_all(void *word)
+{
+    for (int round = 0; round < 2; round++)
+        for (int i = 0; i < PAGES; i++)
+            common[i][(int)word]++;
+    return NULL;
+}
+
+TEST(threads_fault_together)
+{
+    SWAPPING(PAGES, {
+        common = map_pages(PAGES);
+        const int other = OK(thread_create(count_in_all, (void *)1));
+        count_in_all(NULL);
+        OK(thread_join(other, NULL));
+        for (int i = PAGES - 1; i >= 0; i--)
+            if (common[i][0] != 2 || common[i][1] != 2)
+                test_fail(__FILE__, __LINE__, "page %d has counts of %u and %u, and not 2", i,
+                          common[i][0], common[i][1]);
+    });
+}
+
+// While one process counts in a page, with no call that would clear its TLB, another crowds it out.
+TEST(takes_from_a_runner)
+{
+    enum { FEW = 8 };
+
+    SWAPPING(3 * ROOM, {
+        volatile int *done = (int *)OK(
+            (int)mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
+        page_t *pages = map_pages(FEW);
+        const int runner = CHILD({
+            uint32_t rounds = 0;
+            OK(setaffinity(0, 2));
+            for (; !*done; rounds++)
+                for (int i = 0; i < FEW; i++)
+                    ++*(volatile uint32_t *)pages[i];
+            for (int i = 0; i < FEW; i++)
+                EQUAL(pages[i][0], rounds);
+        });
+        OK(setaffinity(0, 1));
+        expect(fill(map_pages(2 * ROOM), 2 * ROOM, 1), 2 * ROOM, 1);
+        *done = 1;
+        EQUAL(reap(runner), 0);
+    });
+}
+
+int main(int argc, char **argv)
+{
+    return run_tests(argc, argv);
+}
