@@ -50,11 +50,24 @@ UNCHECKED void *memset(void *to, int byte, size_t n)
     return to;
 }
 
+static bool runs_are_equal(const void *a, const void *b)
+{
+    uint32_t differences = 0;
+
+#pragma GCC unroll 16
+    for (int i = 0; i < RUN_WORDS; i++)
+        differences |= ((const word_t *)a)[i] ^ ((const word_t *)b)[i];
+    return differences == 0;
+}
+
 int memcmp(const void *a, const void *b, size_t n)
 {
     const uint8_t *left = a, *right = b;
+    size_t i = 0;
 
-    for (size_t i = 0; i < n; i++)
+    for (; n - i >= RUN_BYTES && runs_are_equal(&left[i], &right[i]); i += RUN_BYTES)
+        continue;
+    for (; i < n; i++)
         if (left[i] != right[i])
             return left[i] - right[i];
     return 0;

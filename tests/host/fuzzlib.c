@@ -60,6 +60,9 @@ static void try_memory(void)
     memset(&theirs[from], (int)to, n / 2);
     REQUIRE(memcmp(ours, theirs, sizeof ours) == 0);
     REQUIRE(SIGN(baton_memcmp(ours, &ours[to], n)) == SIGN(memcmp(ours, &ours[to], n)));
+    theirs[below(sizeof theirs)] ^= below(256); // alike for a long way, or altogether
+    REQUIRE(SIGN(baton_memcmp(&ours[to], &theirs[to], n)) ==
+            SIGN(memcmp(&ours[to], &theirs[to], n)));
 }
 
 static void try_strings(void)
