@@ -103,12 +103,16 @@ void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
 // A new page with the file's contents as they are now, or NULL.
 static void *copy_of(struct inode *inode, uint32_t offset, enum page_need need)
 {
-    void *page = page_alloc_zeroed(need);
+    uint8_t *page = page_alloc(need);
 
-    if (page && filemap_read(inode, offset, page, PAGE_SIZE, copy_plain) < 0) {
+    if (!page)
+        return NULL;
+    const int got = filemap_read(inode, offset, page, PAGE_SIZE, copy_plain);
+    if (got < 0) {
         page_free(page);
         return NULL;
     }
+    memset(&page[got], 0, PAGE_SIZE - got);
     return page;
 }
 
