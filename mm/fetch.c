@@ -1,7 +1,7 @@
 // The part of a page fault that may sleep: getting pages from a region's backing.
 #include "mm/region.h"
 
-enum { PAGES_AT_ONCE = 16 };    // the next ones are likely to be wanted too, and a fault is slow
+enum { PAGES_AT_ONCE = 64 };    // the next ones are likely to be wanted too, and a fault is slow
 enum { SHORT_OF_PAGES = 1024 }; // so many are left for other uses, and other processes
 
 // Takes the references of those that it uses. The lock was let go while they were fetched, so the

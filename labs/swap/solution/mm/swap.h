@@ -3,7 +3,7 @@
 
 #include "mm/vm.h"
 
-// Such a page's entry is not present, has this bit, and holds a slot's number in place of an address.
+// Such a page's entry is not present, has this bit, and holds a slot's number, not an address.
 #define PAGE_SWAPPED 0x400
 
 // Add or drop a reference to an entry's slot. They never sleep.
