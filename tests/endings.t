@@ -54,6 +54,7 @@ sub back_up_and_quit {
 like session( 'Ctrl-A x', \&back_up_and_quit ), qr/status 0/, '... which works behind unread input';
 like session( "SIG$_", sub { kill $_ => @_ } ), qr/ended by a signal from the host.*status 2/s, '... which is named as the cause'
     for qw(TERM KILL);
+like session( 'a crash', sub { kill ABRT => @_ } ), qr/QEMU failed.*status 2/s, '... which is not silent';
 
 my ( $outcome, $output, $machine ) =
     guest( 'mistake reboot', kernel => 'testkernel', extra => [ built('test-programs/mistake') ] );

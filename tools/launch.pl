@@ -43,7 +43,7 @@ sub interact {
     my $outcome = $machine->interact;
     return 0 if grep { $outcome eq $_ } qw(success quit off);
     print {*STDERR} kernel_lines($machine) if $outcome eq 'reboot';
-    print {*STDERR} 'qemu: ', cause_of($outcome), "\n" if $outcome eq 'reboot' || $outcome eq 'signal';
+    print {*STDERR} 'qemu: ', cause_of($outcome), "\n" if grep { $outcome eq $_ } qw(reboot signal error);
     return 1;
 }
 
