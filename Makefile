@@ -9,11 +9,15 @@
 MAKEOVERRIDES :=
 settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
     OPT GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS BASE JOBS AT \
-    BUDGET SANDBOX INPUT KEEP QUIET
+    BUDGET SANDBOX INPUT KEEP QUIET NEWLIB BATON_CACHE LUA
 from = $(foreach name,$(2),$(if $(filter $(1),$(origin $(name))),$(name)))
 typed := $(call from,command,$(.VARIABLES)) \
     $(call from,environment,$(settings) GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR)
 $(foreach name,$(typed),$(eval override $(name) := $$(value $(name))))
+
+# A switch is on if it has any value but these.
+$(foreach name,GUI SYNC KEEP QUIET LUA LLVM V, \
+    $(if $(filter 0 no off false,$($(name))),$(eval override $(name) :=)))
 
 CPUS ?= 2
 MEM ?= 256
@@ -45,7 +49,7 @@ all_tests := $(or $(TESTS),$(if $(handed_out),tests/handout.t,tests))
 ifneq ($(filter-out help clean dist gradescope,$(goals)),)
 needs := build \
     $(if $(call wanted,qemu% run trace explore check test bench soak grade demo),run) \
-    $(if $(and $(filter-out 0,$(GUI)),$(call wanted,qemu qemu-gdb)),gui) \
+    $(if $(and $(GUI),$(call wanted,qemu qemu-gdb)),gui) \
     $(if $(call wanted,gdb test),debug) $(if $(call wanted,demo test),patch) \
     $(if $(call wanted,test soak),$(if $(handed_out),,test)) $(if $(call wanted,lint format),lint)
 setup_settings := $(foreach name,SETUP QEMU GDB HOSTCC TOOLPREFIX LLVM,$(name)=$(call quote,$($(name))))
@@ -103,6 +107,8 @@ where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...', or
 
 compile_commands.json: ## tell clangd and VS Code how each file is compiled
 	@perl tools/editors.pl $(editor_commands) >$(part) && $(publish)
+
+newlib: ## build the C library of standard programs now, and not at their first use
 
 fsck: $(O)/fsck ## check DISK
 	@$(O)/fsck "$${DISK:-$$BUILD/fs.img}"

@@ -46,8 +46,9 @@ ok !-e "$tree/build", 'all output goes to BUILD';
 my $awkward = q{echo '$(shell touch pwned)' "a  \"b\"" $HOME `x`; echo '#', 100%};
 is run($awkward), qq{\$(shell touch pwned) a  "b" \$HOME `x`\n#, 100%\n}, 'CMD arrives untouched';
 ok !-e "$tree/pwned", '... and nothing on the host runs it';
-my @texts = map { "$_=\$(shell touch pwned)" } qw(DISK EXTRA INPUT SCHED QEMUEXTRA AT OTHER);
+my @texts = map { "$_=\$(shell touch pwned)" } qw(DISK EXTRA INPUT SCHED QEMUEXTRA AT NEWLIB BATON_CACHE OTHER);
 make( 'run', 'CMD=true', @texts );
+run_program( [ qw(make -s -n), "BUILD=$out" ], dir => $tree, env => { LUA => '$(shell touch pwned)' } );
 run_program( [ qw(make -s run CMD=true), "BUILD=$out" ], dir => $tree, env => { map { split /=/ } @texts } );
 ok !-e "$tree/pwned", '... nor any other variable, given or inherited';
 ok +( make(qw(run CMD=false)) )[0], 'make run fails if the line does';
@@ -72,14 +73,16 @@ like +( at_console("echo whole; cat mine; classic; poweroff\r") )[1], qr/^(?:\$ 
     '... and the next is sound; a program whose source has gone leaves the disk';
 like +( make('fsck') )[1], qr/: clean/, 'make fsck';
 
+spew( "$tree/user/hello.c", qq{#include <stdio.h>\nint main(void) { puts("hello"); }\n} );
 make('compile_commands.json');
 my %commands = map { $_->{file} => $_->{command} } @{ decode_json( slurp("$tree/compile_commands.json") ) };
 ok $commands{'proc.c'} =~ /-ffreestanding/ && $commands{'user/cat.c'} =~ m{-Iuser/include}, 'editors get the flags of each kind of file';
 SKIP: {
-    skip 'no clangd', 2 if !find_program('clangd');
+    skip 'no clangd', 4 if !find_program('clangd');
     like +( run_program( [ 'clangd', "--check=$_", '--check-lines=1' ], dir => $tree ) )[1], qr/ 0 errors$/, "clangd reads $_"
-        for qw(proc.c user/cat.c);
+        for qw(proc.c user/cat.c user/hello.c user/posix/files.c);
 }
+unlink "$tree/user/hello.c";
 
 my @show_jobs = ( qw(make -s -f Makefile -f), spew( scratch('jobs.mk'), "help: jobs\njobs: ; \@echo \$(filter -j%,\$(MAKEFLAGS))\n" ), 'help' );
 my $cores = 0 + ( run_program( [qw(sh -c), 'nproc 2>/dev/null || getconf _NPROCESSORS_ONLN'] ) )[1];
@@ -102,7 +105,7 @@ like +( run_program( [ 'perl', 'tools/bootsector.pl', scratch('fat.bin'), scratc
 spew( "$out/not-ours", q{} );
 make('clean');
 is_deeply [ glob qq{"$out/*"} ], ["$out/not-ours"], 'make clean removes what make made, and only that';
-like +( make('help') )[1], qr/make qemu .*make grade .*CPUS/s, 'make help';
+like +( make('help') )[1], qr/make qemu .*make newlib .*make grade .*CPUS/s, 'make help';
 
 # setup.sh, on a machine that has nothing but the commands made here.
 my $bin = scratch('bin');

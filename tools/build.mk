@@ -14,7 +14,7 @@ endif
 MAKEFLAGS += --no-builtin-rules
 
 # Commands are shown in short; V=1 shows them whole.
-silent := $(findstring s,$(filter-out --%,$(firstword $(MAKEFLAGS))))$(filter-out 0,$(QUIET))
+silent := $(findstring s,$(filter-out --%,$(firstword $(MAKEFLAGS))))$(QUIET)
 show = $(if $(V),,@$(if $(silent),,$(info $() $() $(1) $(2))))$(if $(wildcard $(@D)),,mkdir -p $(@D) &&)
 
 # A file gets its name only when it is whole, so that a build may be killed at any moment.
@@ -252,9 +252,16 @@ $(O)/mkfs $(O)/fsck $(O)/fsget: $(O)/%: $(O)/obj/host/tools/%.c.o $(call objects
 
 gcc_only := $(if $(LLVM),,$(tuning) $(boot_tuning))
 command_of = $(call quote,$(filter-out $(gcc_only),$(1))) '$(filter %.c,$(2))'
+standard_sources = $(foreach name,$(standard_names),$(call sources_of,$(name))) $(wildcard tests/posix/*.c)
+classic_sources = $(filter-out $(standard_sources) user/posix/%, \
+    $(root_sources) $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c))
 editor_commands = $(call command_of,$(CC) $(kernel_flags),$(kernel_sources) $(wildcard debug/checkers/*.c)) \
     $(call command_of,$(CC) $(boot_flags),$(boot_sources)) \
-    $(call command_of,$(CC) $(user_flags),$(root_sources) $(wildcard user/*.c user/*/*.c labs/*/*.c)) \
+    $(call command_of,$(CC) $(user_flags),$(classic_sources)) \
+    $(call command_of,$(CC) $(standard_flags),$(standard_sources)) \
+    $(call command_of,$(CC) $(standard_flags) $(layer_flags),$(wildcard user/posix/*.c)) \
     $(call command_of,$(HOSTCC) $(host_flags),$(wildcard tools/*.c tools/disk/*.c))
+
+compile_commands.json: $(if $(standard_names),$(newlib).ready)
 
 -include tests/build.mk

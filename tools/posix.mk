@@ -17,6 +17,7 @@ standard_headers := -Iuser/posix/include -isystem $(newlib)/include
 standard_flags := $(hosted_flags) -std=gnu17 -g $(warnings) $(standard_headers) \
     -idirafter $(shell $(CC) -print-file-name=include-fixed) \
     -fcommon -ffunction-sections -fdata-sections $(old_c) $(if $(LLVM),,-fstack-clash-protection)
+layer_flags := -iquote . -fno-common
 
 # It is kept outside BUILD, which has only a link to it.
 .PHONY: newlib newlib-is-missing
@@ -29,7 +30,7 @@ $(newlib).ready: $(newlib_stamp) tools/newlib.sh $(if $(wildcard $(newlib)/libc.
 # At the default OPT a program is not optimized, as with a plain cc: `counter++` can then be split.
 $(O)/obj/standard/%.o: % $(target_stamp) $(newlib).ready
 	$(call show,CC,$<) $(CC) $(standard_flags) \
-	    $(if $(filter user/posix/%,$<),-iquote . -fno-common $(OPT),$(OPT:-O2=-O0)) $(call compile,$<)
+	    $(if $(filter user/posix/%,$<),$(layer_flags) $(OPT),$(OPT:-O2=-O0)) $(call compile,$<)
 
 # The layer's names are weak, so that a program may have a `wait` or a `link` of its own. Of
 # Baton's library it gets only what the compiler calls, such as __divdi3, under the plain name.
@@ -55,7 +56,7 @@ $(mixed_names:%=$(O)/user/%):
 
 # ---- Lua, with LUA=1
 
-ifneq ($(filter-out 0,$(LUA)),)
+ifdef LUA
 standard_extras := lua
 $(O)/obj/lua.o: tools/fetch-lua.sh $(target_stamp) $(newlib).ready
 	$(call show,CC,lua) source=$$(sh tools/fetch-lua.sh) && rm -rf $@.source && ln -s "$$source" $@.source && \
