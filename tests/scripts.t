@@ -29,6 +29,10 @@ my $disk = 'DISK=' . scratch('kept.img');
 run( 'cat > saved', 'KEEP=1', $disk, $input );
 is +( run( 'cat saved', 'KEEP=1', $disk ) )[0], $bytes, 'KEEP keeps a file';
 like join( q{}, run( 'cat saved', $disk ) ), qr/no such file.*DISK is ignored/s, 'without it, DISK is said to be ignored';
+like join( q{}, run( 'cat saved', $disk, 'KEEP=no' ) ), qr/no such file/, '... as with KEEP=no';
+like +( make_here( 'explore', 'CMD=true', 'SEEDS=1', $disk ) )[1], qr/DISK is ignored/, '... and by explore';
+like +( make_here( 'explore', 'CMD=true', 'SEEDS=1', 'KEEP=1' ) )[1], qr/KEEP cannot go/, 'KEEP with explore';
+like +( run( 'true', 'INPUT=' . spew( scratch('huge'), 'x' x ( 40 << 20 ) ) ) )[1], qr/\Amkfs: INPUT: too large/, 'an INPUT larger than the disk';
 like +( run( 'true', 'KEEP=1', 'SEED=1' ) )[1], qr/KEEP cannot go with SEED/, 'KEEP with SEED';
 like +( run( 'true', 'INPUT=' . scratch('none') ) )[1], qr/none: No such file/, 'a missing INPUT';
 

@@ -17,6 +17,8 @@ my $range  = setting( SEEDS => $DEFAULT_SEEDS{$target} // die "usage: $0 explore
 my %option = ( Baton::Machine::settings(), gui => 0, limit => 1 << 24 );
 defined $option{command} or die "say what to run, as in: make $target CMD=pipestress SEEDS=1..50\n";
 die "STOP halts for GDB, so use it with make run or qemu-gdb\n" if defined setting('STOP');
+die "KEEP cannot go with $target, whose disk is in RAM\n"          if setting('KEEP');
+print {*STDERR} "DISK is ignored: $target uses a disk in RAM\n"    if defined setting('DISK');
 $range = $option{seed} if $target eq 'check' && defined $option{seed} && !defined setting('SEEDS');
 my ( $from, $to ) = seed_range($range) or die "SEEDS must be a range such as 1..200, not \"$range\"\n";
 my $jobs = number_setting( JOBS => undef, 1, 1024 ) // host_cores();

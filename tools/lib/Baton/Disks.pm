@@ -68,6 +68,7 @@ sub make_file_system {
     push @files, spew( "$scratch/$INPUT_NAME", $option{input} ) if defined $option{input};
     my ( $status, $output ) = run_program( [ "$build/mkfs", @{ $option{mkfs} // [] }, $path, @files ] );
     chomp $output;
+    $output =~ s{\Q$scratch/$INPUT_NAME\E}{INPUT};
     die "$output\n"  if $status;
     warn "$output\n" if length $output;
     return $path;
