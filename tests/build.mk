@@ -79,9 +79,11 @@ $(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding
 $(tidy_user:%=tidy/%): tidy_flags := -Iuser/include $(tidy_target)
 $(tidy_standard:%=tidy/%): $(newlib).ready
 $(tidy_standard:%=tidy/%): tidy_flags := $(tidy_target) $(not_linux) $(standard_headers)
+# The layer defines what newlib declares, and so must look inside a pthread_mutex_t.
+tidy/user/posix/%: tidy_except := -readability-inconsistent-declaration-parameter-name,-misc-non-copyable-objects
 tidy/tools/bench/linuxinit.c: tidy_flags += -DLINUX
 $(tidy_host:%=tidy/%): tidy_flags := -std=gnu17 -Itools/disk/unlocked -I. -fno-builtin
 
 tidy: $(addprefix tidy/,$(tidy_kernel) $(tidy_user) $(tidy_standard) $(tidy_host))
 tidy/%:
-	@report=$$(clang-tidy --quiet $* -- $(tidy_flags) $(warnings) 2>&1) || { echo "$$report"; false; }
+	@report=$$(clang-tidy --quiet --checks=$(tidy_except) $* -- $(tidy_flags) $(warnings) 2>&1) || { echo "$$report"; false; }

@@ -79,7 +79,7 @@ my %commands = map { $_->{file} => $_->{command} } @{ decode_json( slurp("$tree/
 ok $commands{'proc.c'} =~ /-ffreestanding/ && $commands{'user/cat.c'} =~ m{-Iuser/include}, 'editors get the flags of each kind of file';
 SKIP: {
     skip 'no clangd', 4 if !find_program('clangd');
-    like +( run_program( [ 'clangd', "--check=$_", '--check-lines=1' ], dir => $tree ) )[1], qr/ 0 errors$/, "clangd reads $_"
+    like +( run_program( [ 'clangd', "--check=$_", qw(--check-lines=1 --clang-tidy=false) ], dir => $tree ) )[1], qr/ 0 errors$/, "clangd reads $_"
         for qw(proc.c user/cat.c user/hello.c user/posix/files.c);
 }
 unlink "$tree/user/hello.c";
