@@ -1,9 +1,10 @@
 #!/usr/bin/env perl
 # Each lab in labs/ earns under half as handed out, and everything with its solution. `make soak`
-# also grades each with only the labs that it needs, and its wrong solutions. LAB picks some.
+# also grades each with only the labs that it needs, and its other solutions, right and wrong.
+# LAB picks some.
 use strict;
 use warnings;
-use Baton::Labs qw(lab_names chosen_labs term_with lab_rules with_solution wrong_names with_wrong);
+use Baton::Labs qw(lab_names chosen_labs term_with lab_rules with_solution variant_names with_variant);
 use Baton::Test;
 use Baton::Tree qw(read_tree write_tree);
 use Baton::Util qw(root);
@@ -41,6 +42,7 @@ sub scores {
     my ( $files, $lab, $is_right, $name ) = @_;
     my ( undef, $output ) = make_in( write_tree( $tree, $files ), 'grade', "LAB=$lab" );
     my ( $score, $most ) = $output =~ /^Total: (.+)\/(.+)$/m;
+    note "$lab $name: $score/$most" if $most;
     return ok( $most && $output !~ /build failed|not build|not boot$/m && $is_right->( $score / $most ), "$lab $name" ) || diag $output;
 }
 
@@ -58,7 +60,10 @@ for my $term ( sort keys %labs_of ) {
     for my $lab ( soaking() ? @these : () ) {
         my $solved = solved( $handout, with_needs($lab) );
         scores( $solved, $lab, sub { $_[0] == 1 }, 'needs no other labs than it says' );
-        scores( with_wrong( $solved, $lab, $_ ), $lab, sub { $_[0] < 1 }, "loses points for $_" ) for wrong_names( $ours, $lab );
+        scores( with_variant( $solved, $lab, right => $_ ), $lab, sub { $_[0] == 1 }, "earns full marks for $_" )
+            for variant_names( $ours, $lab, 'right' );
+        scores( with_variant( $solved, $lab, wrong => $_ ), $lab, sub { $_[0] < 1 }, "loses points for $_" )
+            for variant_names( $ours, $lab, 'wrong' );
     }
 }
 

@@ -57,7 +57,7 @@ sub handout {
     my %files   = ( %{$listed}, %{$tree}{ public_lab_files($tree) } );
     delete @files{@strays};
     mention_left_out( 'as not in tools/packing.txt', \%files,
-        grep { !$listed->{$_} && !m{\Alabs/[^/]+/(?:solution|starter|wrong|hidden)[./]} } keys %{$tree} );
+        grep { !$listed->{$_} && !m{\Alabs/[^/]+/(?:solution|starter|right|wrong|hidden)[./]} } keys %{$tree} );
     mention_left_out( 'until added to git, or outside git to MANIFEST', \%files, @strays );
 
     my $handout = without_answers( $ours, \%files, @labs );

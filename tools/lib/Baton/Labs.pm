@@ -10,7 +10,7 @@ use Exporter     qw(import);
 use List::Util   qw(uniq);
 
 our @EXPORT_OK = qw(lab_names chosen_labs term_with lab_rules starter_paths with_starters with_solution
-    wrong_names with_wrong);
+    variant_names with_variant);
 
 sub lab_names {
     my ($files) = @_;
@@ -87,14 +87,15 @@ sub with_solution {
     return _overlaid( $tree, { %shipped, %{ subtree( $files, "labs/$lab/solution/" ) } }, "labs/$lab/solution.patch" );
 }
 
-sub wrong_names {
-    my ( $files, $lab ) = @_;
-    return uniq sort map { m{\Alabs/\Q$lab\E/wrong/([^/]+)/} } keys %{$files};
+# The kind of a variant is "wrong", or "right" for a correct solution that is written another way.
+sub variant_names {
+    my ( $files, $lab, $kind ) = @_;
+    return uniq sort map { m{\Alabs/\Q$lab\E/$kind/([^/]+)/} } keys %{$files};
 }
 
-sub with_wrong {
-    my ( $solved, $lab, $name ) = @_;
-    my $folder  = "labs/$lab/wrong/$name/";
+sub with_variant {
+    my ( $solved, $lab, $kind, $name ) = @_;
+    my $folder  = "labs/$lab/$kind/$name/";
     my $whole   = subtree( $solved, $folder );
     my @patches = sort grep { /\A[^\/]+[.]patch\z/ } keys %{$whole};
     delete @{$whole}{@patches};
