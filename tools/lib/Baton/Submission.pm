@@ -13,7 +13,7 @@ use Digest::SHA   qw(sha256_hex);
 use List::Util    qw(any uniq);
 
 my @TEST_PROGRAMS = qw(usertests schedtests pipestress fuzzcalls fuzzsched);
-my $HARNESS       = qr{user/(?:lib/harness[.]c|lib/checks[.]c|include/test[.]h)\z};
+my $HARNESS       = qr{user/(?:lib/harness[.]c|lib/checks[.]c|include/(?:lab)?test[.]h)\z};
 my $NOT_SOURCE    = qr{\A(?:(?:GNU)?[Mm]akefile\z|(?:tools|tests|labs|demos|docs)/)};
 
 # Takes the lab, which may be undef, and the rubric's tests.

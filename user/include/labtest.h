@@ -1,0 +1,81 @@
+// What the labs' tests share. A student's kernel may never wake a process, so every wait here has
+// a limit, and says what it saw. The limits are in ticks: run with a SEED, which counts those in
+// instructions. `who` names the process in a message.
+#pragma once
+
+#include "test.h"
+
+#define EXPECT(condition, ...) ((condition) ? (void)0 : test_fail(__FILE__, __LINE__, __VA_ARGS__))
+
+// The process must go to sleep, and then not wake by itself. Gives its pid.
+#define ASLEEP(pid, who) expect_asleep(__FILE__, __LINE__, pid, who)
+// The child must end with that status, at once or within so many ticks.
+#define ENDS(pid, status, who) ENDS_WITHIN(PROMPT_TICKS, pid, status, who)
+#define ENDS_WITHIN(ticks, pid, status, who) expect_end(__FILE__, __LINE__, ticks, pid, status, who)
+
+enum { PROMPT_TICKS = 3, QUIET_TICKS = 5 };
+
+static inline bool is_in_state(int pid, const char *state)
+{
+    return strcmp(info_of(pid).state, state) == 0;
+}
+
+static inline bool reaches_state(int pid, const char *state, int ticks)
+{
+    for (; ticks > 0 && !is_in_state(pid, state); ticks--)
+        OK(sleep(1));
+    return is_in_state(pid, state);
+}
+
+static inline int expect_asleep(const char *file, int line, int pid, const char *who)
+{
+    OK(sleep(2));
+    const uint32_t before = info_of(pid).usage.wakeups;
+    OK(sleep(QUIET_TICKS));
+    const struct procinfo after = info_of(pid);
+
+    if (after.usage.wakeups != before)
+        test_fail(file, line, "%s woke %u times in %d ticks, when nothing had changed", who,
+                  after.usage.wakeups - before, QUIET_TICKS);
+    if (strcmp(after.state, "sleeping") != 0)
+        test_fail(file, line, "%s should be asleep, but %s", who,
+                  strcmp(after.state, "zombie") == 0 ? "has gone on and ended" : "keeps running");
+    return pid;
+}
+
+static inline void expect_end(const char *file, int line, int ticks, int pid, int status,
+                              const char *who)
+{
+    if (!reaches_state(pid, "zombie", ticks))
+        test_fail(file, line, "%s is still %s after %d ticks", who, info_of(pid).state, ticks);
+    const int found = reap(pid);
+    if (found != status)
+        test_fail(file, line, "%s ended with status %d, not %d", who, shell_status(found),
+                  shell_status(status));
+}
+
+// Zeroed, and shared with the children that are forked afterwards.
+static inline void *shared_memory(size_t bytes)
+{
+    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    CHECK(memory != MAP_FAILED);
+    return memory;
+}
+
+// Uses about 8 microseconds of a seeded machine's time, and very little of the host's.
+static inline void burn(void)
+{
+    __asm__ volatile(".fill 1000, 1, 0x90");
+}
+
+static inline _Noreturn void burn_forever(void)
+{
+    for (;;)
+        burn();
+}
+
+// A handler, so that a signal is caught.
+static inline void do_nothing(int number)
+{
+}
