@@ -38,7 +38,7 @@
     .cfi_rel_offset %ebx, TRAPFRAME_EDI + 12
     set_segment %ds, $USER_DS       // flat, so it serves the kernel just as well
     set_segment %es, $USER_DS
-    set_segment %gs, $THIS_CPU
+    set_segment %fs, $THIS_CPU
     cld                             // C code assumes it; the interrupted code may not
 .endm
 

@@ -63,7 +63,8 @@ static void build_tables(struct cpu *cpu)
     own->gdt[USER_CS / 8] = FLAT_CODE_DESCRIPTOR | user;
     own->gdt[USER_DS / 8] = FLAT_DATA_DESCRIPTOR | user;
     own->gdt[THREAD_LOCAL / 8] = FLAT_DATA_DESCRIPTOR | user;
-    own->gdt[THIS_CPU / 8] = small_segment(cpu, sizeof *cpu, ACCESS_DATA);
+    // Programs may keep it in %fs, which saves two loads in every trap. Its page is closed to them.
+    own->gdt[THIS_CPU / 8] = small_segment(cpu, sizeof *cpu, ACCESS_DATA | ACCESS_USER);
     own->gdt[MAIN_TSS / 8] = small_segment(&own->tss, sizeof own->tss, ACCESS_TSS);
     own->gdt[DOUBLE_FAULT_TSS / 8] =
         small_segment(&own->double_fault_tss, sizeof own->tss, ACCESS_TSS);
@@ -79,7 +80,7 @@ static void build_tables(struct cpu *cpu)
         .ss = KERNEL_DS,
         .ds = USER_DS,
         .es = USER_DS,
-        .gs = THIS_CPU,
+        .fs = THIS_CPU,
     };
 }
 
@@ -94,10 +95,9 @@ void descriptors_init(struct cpu *cpu)
     __asm__ volatile("lgdt %0; lidt %1" : : "m"(segments), "m"(gates) : "memory");
     __asm__ volatile("ljmp %0, $1f; 1:" : : "i"(KERNEL_CS));
     __asm__ volatile("mov %0, %%ss" : : "r"(KERNEL_DS));
-    __asm__ volatile("mov %0, %%ds; mov %0, %%es; mov %0, %%fs" : : "r"(USER_DS));
-    __asm__ volatile("mov %0, %%gs" : : "r"(THIS_CPU));
+    __asm__ volatile("mov %0, %%ds; mov %0, %%es" : : "r"(USER_DS));
+    __asm__ volatile("mov %0, %%fs; mov %1, %%gs" : : "r"(THIS_CPU), "r"(THREAD_LOCAL));
     __asm__ volatile("ltr %w0" : : "r"(MAIN_TSS));
-    // After a reset the local table is at address 0, where a program could forge a gate into ring
-    // 0.
+    // After a reset the local table is at address 0, where a program could forge a way into ring 0.
     __asm__ volatile("lldt %w0" : : "r"(0));
 }

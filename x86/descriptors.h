@@ -20,6 +20,7 @@ struct tss {
 // Each CPU has its own.
 struct descriptors {
     uint64_t gdt[SEGMENT_COUNT];
+    uint32_t local_base; // where THREAD_LOCAL starts
     struct tss tss, double_fault_tss;
     uint8_t double_fault_stack[4096];
 };
@@ -29,14 +30,18 @@ void idt_init(const char *stubs);
 // Builds and loads the tables of the calling CPU. After this, mycpu() works and traps are caught.
 void descriptors_init(struct cpu *cpu);
 
-// Sets what differs between threads. The new base counts from the next return to user mode, which
-// loads %gs. Interrupts must be off.
+// Sets what differs between threads. Interrupts must be off.
 INLINE void descriptors_for_thread(struct descriptors *own, uintptr_t stack_top, uint32_t base)
 {
     uint8_t *descriptor = (uint8_t *)&own->gdt[THREAD_LOCAL / 8];
 
     own->tss.kernel_esp = stack_top;
+    if (base == own->local_base)
+        return;
+    own->local_base = base;
     *(uint16_t *)&descriptor[2] = base; // the processor wants it in three pieces
     descriptor[4] = base >> 16;
     descriptor[7] = base >> 24;
+    // It looks at the table only when the register is loaded.
+    __asm__ volatile("mov %0, %%gs" : : "r"(THREAD_LOCAL) : "memory");
 }

@@ -105,6 +105,6 @@ INSTRUCTION void *read_this_cpu(size_t offset)
 {
     void *value;
 
-    __asm__ volatile("mov %%gs:(%1), %0" : "=r"(value) : "r"(offset));
+    __asm__ volatile("mov %%fs:(%1), %0" : "=r"(value) : "r"(offset));
     return value;
 }

@@ -31,10 +31,10 @@
 #define KERNEL_DS 0x10
 #define USER_CS 0x1b
 #define USER_DS 0x23
-#define THIS_CPU 0x28 // starts at this CPU's struct cpu
-#define MAIN_TSS 0x30
+#define MAIN_TSS 0x28
+#define THIS_CPU 0x33 // in %fs; starts at this CPU's struct cpu
 #define DOUBLE_FAULT_TSS 0x38
-#define THREAD_LOCAL 0x43 // a program's %gs; starts at the running thread's own base
+#define THREAD_LOCAL 0x43 // in %gs; starts at the running thread's own base
 #define SEGMENT_COUNT 9
 
 // Base 0, limit 4 GiB, 32-bit, ring 0.

@@ -46,7 +46,7 @@ static inline struct trapframe trapframe_for_user(uint32_t entry, uint32_t esp)
         .ss = USER_DS,
         .ds = USER_DS,
         .es = USER_DS,
-        .fs = USER_DS,
+        .fs = THIS_CPU,
         .gs = THREAD_LOCAL,
     };
 }

@@ -48,6 +48,8 @@ TEST(fault_segments)
 {
     DIES("mov $0x10, %%ax; mov %%ax, %%ds");
     DIES("mov $0x28, %%ax; mov %%ax, %%gs");
+    DIES("mov %%fs:0, %%eax"); // the kernel finds its struct cpu so
+    DIES("movl $0, %%fs:4");
     DIES("ljmp $0x38, $0");
     DIES("ljmp $0x08, $0");
 }
