@@ -6,6 +6,7 @@
 #include "abi/mman.h"
 #include "debug/chaos.h"
 #include "debug/panic.h"
+#include "debug/symbols.h"
 #include "debug/trace.h"
 #include "dev/console.h"
 #include "lib/format.h"
@@ -146,7 +147,10 @@ void fault_in_kernel(const struct trapframe *tf, uint32_t address)
                 address);
     else
         kprintf("%s unmapped address 0x%08x\n", access, address);
-    panic_end(tf->eip + 1, tf->ebp); // as if it were a return address
+    // A trap from the kernel saves no %esp: that field is the word on top of the stack.
+    const uintptr_t missing_frame[] = {tf->ebp, tf->esp};
+    panic_end(tf->eip + 1, // as if it were a return address
+              lacks_frame(tf->eip, tf->esp) ? (uintptr_t)missing_frame : tf->ebp);
 }
 
 // Runs as a hardware task of its own; the switch left the faulting registers in the main TSS.

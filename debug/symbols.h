@@ -20,3 +20,5 @@ struct place place_of(uintptr_t return_address);
 
 // Prints one line: the place of `eip`, then its callers, found from the frame pointer.
 void print_backtrace(uintptr_t eip, uintptr_t ebp);
+// A function that needs no stack makes no frame. Its return address is then on top of the stack.
+bool lacks_frame(uintptr_t eip, uintptr_t top_of_stack);

@@ -30,6 +30,7 @@ my %reports = (
     'never_release both' => qr/stuck on spinlock "apple": cpu1 holds .*\n  acquired in (?:hold_for|never_release)/,
     overflow_stack       => qr/kernel stack overflow\n.*\n  overflow_stack\+\w+ < overflow_stack/,
     free_twice           => qr/freed twice.*\n  page_free\+\w+ < free_twice\+/,
+    fault_in_leaf        => qr/null pointer.*\n  read_nowhere\+\w+ < fault_in_leaf\+/,
     null_pointer         => qr/null pointer: read of 0x0+\n  null_pointer\+.* < syscall\+/,
 );
 for my $mistake ( sort keys %reports ) {

@@ -198,6 +198,19 @@ static int null_pointer(int zero)
     return *(volatile int *)(uintptr_t)zero; // NOLINT: the mistake
 }
 
+// It needs no stack, so the compiler gives it no frame.
+static __attribute__((noinline)) int read_nowhere(void)
+{
+    static const volatile int *volatile nowhere;
+
+    return *nowhere; // NOLINT: the mistake, in a leaf
+}
+
+static int fault_in_leaf(int zero)
+{
+    return read_nowhere() + 1;
+}
+
 static int bad_list(int zero)
 {
     list_remove((struct list *)(uintptr_t)zero); // NOLINT: the inlined call
@@ -266,6 +279,7 @@ int __wrap_sys_mknod(const int32_t *arg)
         ENTRY(overflow_stack),
         ENTRY(free_twice),
         ENTRY(null_pointer),
+        ENTRY(fault_in_leaf),
         ENTRY(bad_list),
         ENTRY(endless_loop),
         ENTRY(name_variables),
