@@ -67,6 +67,7 @@ my %races    = (
     relaxed_flag          => qr/ counter\n/,
     half_atomic           => qr/ counter\n/,
     walk_process_table    => qr/holding "ptable".* ptable.proc\[\d+\].state/s,
+    against_one_interrupt => qr/cpu0's scheduler or interrupt handler/,
     against_interrupt     => qr/cpu0's scheduler or interrupt handler/,
 );
 for my $cpus ( 1, 2 ) {

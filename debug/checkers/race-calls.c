@@ -7,7 +7,7 @@
 
 #define FAST static inline __attribute__((always_inline)) // emulated calls are slow
 
-enum { SITE_BITS = 12, FIRST_VISITS = 8, RARELY = 31, WAIT_TICKS = 5 };
+enum { SITE_BITS = 12, FIRST_VISITS = 8, RARELY = 31, FIRST_WAIT_TICKS = 100, WAIT_TICKS = 5 };
 
 // An access with no lock to a global that changes. Correct code makes hardly any.
 static bool is_suspect(uintptr_t address, bool writing)
@@ -21,6 +21,18 @@ static bool is_suspect(uintptr_t address, bool writing)
            !myproc()->held && myproc()->pid != INIT_PID;
 }
 
+static void pause_before(uintptr_t address, uintptr_t pc, int delay)
+{
+    const struct wait_terms terms = {.name = "race checker", .deadline = deadline_after(delay)};
+    struct thread *self = &threads[this_thread(true)];
+
+    acquire(&ptable.lock);
+    self->paused = (struct pause){address, pc};
+    msleep(&terms, &ptable.lock, terms);
+    self->paused = (struct pause){0};
+    release(&ptable.lock);
+}
+
 // In a seeded run, lets others go first. A line may run only once, so at first it waits long
 // enough for them to reach the same variable before anything else has put the two in order.
 static void disturb(uintptr_t address, bool writing, uintptr_t pc)
@@ -29,11 +41,7 @@ static void disturb(uintptr_t address, bool writing, uintptr_t pc)
     const uint32_t visit = ++visits[hash_bucket(pc, SITE_BITS)];
 
     if (visit <= FIRST_VISITS && is_suspect(address, writing) && chaos_coin()) {
-        const struct wait_terms terms = {.name = "race checker",
-                                         .deadline = deadline_after(WAIT_TICKS)};
-        acquire(&ptable.lock);
-        msleep(&terms, &ptable.lock, terms);
-        release(&ptable.lock);
+        pause_before(address, pc, visit == 1 ? FIRST_WAIT_TICKS : WAIT_TICKS);
     } else if (visit <= FIRST_VISITS || visit % RARELY == 0) {
         chaos_point();
     }

@@ -210,13 +210,23 @@ static inline void replace(struct access *old, const struct access *new)
     *old = *new;
 }
 
+// Nothing can come after an access that has yet to be made, whatever the switch to us has taught.
+static uint32_t known_of(uintptr_t address, const struct access *old, const struct access *now)
+{
+    const struct pause *paused = &threads[old->at.thread].paused;
+    const bool yet_to_be_made = paused->pc == old->pc && (paused->address & -4) == address &&
+                                bytes_of(paused->address, 1) & old->bytes & now->bytes;
+
+    return yet_to_be_made ? 0 : threads[now->at.thread].knows[old->at.thread];
+}
+
 static void note_word(uintptr_t address, struct history *word, const struct access *now)
 {
     int drop = ACCESSES_KEPT - 1;
 
     for (int i = ACCESSES_KEPT - 1; i >= 0; i--) {
         struct access *old = &word->recent[i];
-        const uint32_t known = threads[now->at.thread].knows[old->at.thread];
+        const uint32_t known = known_of(address, old, now);
         const bool own = !old->at.epoch || old->at.thread == now->at.thread;
         bool settled = own || old->at.epoch <= known;
 

@@ -99,6 +99,9 @@ extern struct thread {
     uint32_t epoch;
     uint16_t locks; // the set that it holds, or STALE if that has just changed
     bool asked_cpu; // in this critical section it has read its CPU's id
+    struct pause {
+        uintptr_t address, pc;
+    } paused; // the access that it has recorded, and waits to make
     uint32_t knows[THREADS];
 } threads[THREADS];
 

@@ -1,4 +1,5 @@
 // Mistakes for CHECK=race. Each role runs only once, so there is just one chance to see them.
+#include "syscall.h"
 #include "tests/kernel/checked/cases.h"
 
 static struct spinlock apple = SPINLOCK("apple"), berry = SPINLOCK("berry");
@@ -147,6 +148,20 @@ static int against_interrupt(int role)
     return 0;
 }
 
+// The switch at the end of the call must not put its access before the handler's only one.
+static int against_one_interrupt(int role)
+{
+    static struct timer timer;
+
+    if (role)
+        return 0;
+    acquire(&ptable.lock);
+    timer_start(&timer, deadline_after(20), count_tick);
+    release(&ptable.lock);
+    *(volatile int *)&counter = 0; // against_one_interrupt
+    return sys_sleep((const int32_t[]){30});
+}
+
 // The lock is a local, so each process has its own.
 static int private_lock(int role)
 {
@@ -171,6 +186,7 @@ const struct test_case racy_cases[] = {
     CASE(half_atomic),
     CASE(walk_process_table),
     CASE(against_interrupt),
+    CASE(against_one_interrupt),
     CASE(private_lock),
     {0},
 };
