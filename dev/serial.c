@@ -47,7 +47,7 @@ void serial_mark(size_t n)
     const uint32_t range[] = {sent, sent + n};
 
     for (size_t i = 0; i < sizeof range; i++)
-        port_write8(MARKS_PORT, ((const uint8_t *)range)[i]);
+        port_write8(MARKS_PORT, range[i / sizeof *range] >> i % sizeof *range * 8);
 }
 
 int serial_get(void)

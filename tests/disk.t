@@ -75,7 +75,8 @@ guest_ok 'cat d/f; echo > x; cat README | wc -l', qr/corrupted.*read-only\n.*out
     'damage found later makes it read-only', disk => damaged( inode('/d/f') + 16, pack 'V', 5 );
 
 sub failing {
-    my ( $event, $block, $errno ) = ( @_, 5 );
+    my ( $event, $block, $errno ) = @_;
+    $errno //= 5;
     my $rules = spew( scratch('rules'),
         qq([inject-error]\nevent = "${event}_aio"\niotype = "$event"\nerrno = "$errno"\nsector = "${\ ( 8 * $block )}"\n) );
     return ( drive => "format=raw,file=blkdebug:$rules:" . damaged( 0, q{} ) );

@@ -4,14 +4,14 @@
 enum { READ_WRITE = PROT_READ | PROT_WRITE };
 enum { SIZE = 3 * PAGE_BYTES + 100 }; // of the usual file, which ends within a page
 
-static char usual_byte(int offset)
+static uint8_t usual_byte(int offset)
 {
-    return (char)('a' + (offset / PAGE_BYTES + offset) % 26);
+    return 'a' + (offset / PAGE_BYTES + offset) % 26;
 }
 
 static int make_file(int size)
 {
-    static char piece[16 * PAGE_BYTES];
+    static uint8_t piece[16 * PAGE_BYTES];
     const int fd = OK(open("file", O_CREATE | O_TRUNC | O_RDWR));
 
     for (int done = 0, n; done < size; done += n) {
@@ -23,19 +23,19 @@ static int make_file(int size)
     return fd;
 }
 
-static volatile char *map(int fd, int flags, int offset, int size)
+static volatile uint8_t *map(int fd, int flags, int offset, int size)
 {
-    return (char *)OK((int)mmap(NULL, size, READ_WRITE, flags, fd, offset));
+    return (uint8_t *)OK((int)mmap(NULL, size, READ_WRITE, flags, fd, offset));
 }
 
-static void unmap(const volatile char *mapping, int size)
+static void unmap(const volatile uint8_t *mapping, int size)
 {
     OK(munmap((void *)mapping, size));
 }
 
-static char byte_in_file(int fd, int offset)
+static uint8_t byte_in_file(int fd, int offset)
 {
-    char byte;
+    uint8_t byte;
 
     OK(lseek(fd, offset, FROM_START));
     EQUAL(read(fd, &byte, 1), 1);
@@ -69,7 +69,7 @@ TEST(pages_come_on_demand)
 {
     enum { PAGES = 256, FAR = 200 * PAGE_BYTES };
     const int fd = make_file(PAGES * PAGE_BYTES), before = free_pages();
-    const volatile char *file = map(fd, MAP_PRIVATE, 0, PAGES * PAGE_BYTES);
+    const volatile uint8_t *file = map(fd, MAP_PRIVATE, 0, PAGES * PAGE_BYTES);
 
     EQUAL(file[5], usual_byte(5));
     const int pages_taken = before - free_pages();
@@ -81,7 +81,7 @@ TEST(pages_come_on_demand)
 TEST(private_writes_stay_private)
 {
     const int fd = make_file(SIZE);
-    volatile char *tail = map(fd, MAP_PRIVATE, PAGE_BYTES, SIZE - PAGE_BYTES);
+    volatile uint8_t *tail = map(fd, MAP_PRIVATE, PAGE_BYTES, SIZE - PAGE_BYTES);
 
     for (int i = PAGE_BYTES; i < 4 * PAGE_BYTES; i++)
         EQUAL(tail[i - PAGE_BYTES], i < SIZE ? usual_byte(i) : 0);
@@ -97,7 +97,7 @@ TEST(end_of_file_can_move)
 {
     enum { BEYOND = 6 * PAGE_BYTES };
     const int fd = make_file(SIZE);
-    const volatile char *file = map(fd, MAP_PRIVATE, 0, 8 * PAGE_BYTES);
+    const volatile uint8_t *file = map(fd, MAP_PRIVATE, 0, 8 * PAGE_BYTES);
 
     EQUAL(file[SIZE - 1], usual_byte(SIZE - 1));
     EQUAL(reap(CHILD((void)file[4 * PAGE_BYTES])), FAULTED);
@@ -109,7 +109,7 @@ TEST(end_of_file_can_move)
 TEST(mapping_keeps_its_file)
 {
     const int fd = make_file(SIZE), inodes = disk_info().free_inodes;
-    const volatile char *file = map(fd, MAP_PRIVATE, 0, SIZE);
+    const volatile uint8_t *file = map(fd, MAP_PRIVATE, 0, SIZE);
 
     OK(close(fd));
     OK(unlink("file"));
@@ -126,7 +126,7 @@ TEST(munmap_and_exit_write_back)
 {
     enum { PAGES = 100, BIG = PAGES * PAGE_BYTES + 100 }; // more than one transaction holds
     const int fd = make_file(BIG);
-    volatile char *file = map(fd, MAP_SHARED, 0, BIG);
+    volatile uint8_t *file = map(fd, MAP_SHARED, 0, BIG);
 
     for (int page = 0; page <= PAGES; page++)
         file[page * PAGE_BYTES + 7] = '!';
@@ -144,10 +144,10 @@ TEST(munmap_and_exit_write_back)
 TEST(msync_writes_only_changes)
 {
     const int fd = make_file(SIZE);
-    volatile char *file = map(fd, MAP_SHARED, 0, SIZE);
+    volatile uint8_t *file = map(fd, MAP_SHARED, 0, SIZE);
 
     for (int round = 0; round < 2; round++) {
-        file[PAGE_BYTES] = (char)('0' + round);
+        file[PAGE_BYTES] = '0' + round;
         EQUAL(file[0], usual_byte(0));
         const uint32_t before = disk_commands();
         OK(msync((void *)file, PAGE_BYTES, MS_SYNC));
@@ -162,8 +162,8 @@ TEST(msync_writes_only_changes)
 TEST(mappings_share_pages)
 {
     const int fd = make_file(SIZE);
-    volatile char *file = map(fd, MAP_SHARED, 0, SIZE);
-    volatile char *again = map(OK(open("file", O_RDWR)), MAP_SHARED, PAGE_BYTES, 1);
+    volatile uint8_t *file = map(fd, MAP_SHARED, 0, SIZE);
+    volatile uint8_t *again = map(OK(open("file", O_RDWR)), MAP_SHARED, PAGE_BYTES, 1);
 
     EQUAL(again[0], usual_byte(PAGE_BYTES));
     file[PAGE_BYTES] = '!';
@@ -179,7 +179,7 @@ TEST(read_sees_stores)
 {
     static char copy[SIZE + 1];
     const int fd = make_file(SIZE);
-    volatile char *file = map(fd, MAP_SHARED, 2 * PAGE_BYTES, 1);
+    volatile uint8_t *file = map(fd, MAP_SHARED, 2 * PAGE_BYTES, 1);
 
     file[0] = '!';
     OK(lseek(fd, 1, FROM_START));
@@ -191,7 +191,7 @@ TEST(read_sees_stores)
 TEST(mapping_sees_writes)
 {
     const int fd = make_file(SIZE);
-    volatile char *file = map(fd, MAP_SHARED, 0, SIZE);
+    volatile uint8_t *file = map(fd, MAP_SHARED, 0, SIZE);
 
     file[0] = file[PAGE_BYTES + 1] = '!';
     OK(lseek(fd, PAGE_BYTES - 1, FROM_START));
@@ -215,11 +215,11 @@ TEST(file_larger_than_memory)
     const int fd = make_file(PAGES * PAGE_BYTES);
 
     OK((int)sbrk((free_pages() - LEFT_FREE) * PAGE_BYTES));
-    volatile char *file = map(fd, MAP_SHARED, 0, PAGES * PAGE_BYTES);
+    volatile uint8_t *file = map(fd, MAP_SHARED, 0, PAGES * PAGE_BYTES);
     for (int page = 0; page < PAGES; page++)
-        file[page * PAGE_BYTES] = (char)page;
+        file[page * PAGE_BYTES] = (uint8_t)page;
     for (int page = 0; page < PAGES; page++)
-        EQUAL(file[page * PAGE_BYTES], (char)page);
+        EQUAL(file[page * PAGE_BYTES], (uint8_t)page);
 }
 
 // Each has a byte of the same page, which it counts up through one short-lived mapping after
@@ -234,7 +234,7 @@ TEST(mappers_at_once)
         pids[i] = CHILD({
             const int own = OK(open("file", O_RDWR));
             for (int round = 1; round <= ROUNDS; round++) {
-                volatile char *file = map(own, MAP_SHARED, 0, SIZE);
+                volatile uint8_t *file = map(own, MAP_SHARED, 0, SIZE);
                 file[i]++;
                 EQUAL(byte_in_file(own, i), usual_byte(i) + round);
                 unmap(file, SIZE);

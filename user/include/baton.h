@@ -85,7 +85,7 @@ int thread_create(void *(*run)(void *argument), void *argument);
 // Returning from `run` does the same.
 _Noreturn void thread_exit(void *value);
 // Waits for a thread to end, and frees its stack. `value` may be NULL. Returns 0 or -1.
-int thread_join(int thread, void **value);
+int thread_join(int id, void **value);
 
 // Both start zeroed. In shared memory they work between processes.
 struct mutex {

@@ -227,7 +227,9 @@ sub start {
             fcntl $monitor, F_SETFD, 0 or POSIX::_exit(126);    # keeps it open across exec
             open STDIN,  '<&', $keys                 or POSIX::_exit(126);
             open STDOUT, '>&', $console              or POSIX::_exit(126);
-            open STDERR, '>',  "$self->{dir}/errors" or POSIX::_exit(126) if !$self->{terminal};
+            if ( !$self->{terminal} ) {
+                open STDERR, '>', "$self->{dir}/errors" or POSIX::_exit(126);
+            }
         },
         '-serial', $self->{terminal} ? 'mon:stdio' : 'stdio', '-mon', 'chardev=baton,mode=control', '-chardev',
         'socket,id=baton,fd=' . fileno $monitor
