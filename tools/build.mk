@@ -60,6 +60,7 @@ target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. $(warnings) $(tuning) \
     -fno-pic -fno-pie -fno-stack-protector -fcf-protection=none \
     -fno-asynchronous-unwind-tables -fno-omit-frame-pointer -fno-optimize-sibling-calls \
     -fno-delete-null-pointer-checks -U_FORTIFY_SOURCE -fdebug-prefix-map=$(call quote,$(CURDIR))=. \
+    -fdebug-prefix-map=$(course)/copies/= \
     -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned
 kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 -ffunction-sections \
     -idirafter user/include $(OPT)
