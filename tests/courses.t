@@ -31,7 +31,8 @@ for my $index ( 0 .. $#names ) {
 }
 
 add( 'param.h',   "#define SLOTS 3\n" );
-add( 'sysinfo.h', qq{#pragma once\n#include "types.h"\n#include "param.h"\nstruct sysinfo { uint slots[SLOTS]; };\n} );
+add( 'sysinfo.h', qq{#pragma once\n#include <stdint.h>\n#include "param.h"\nstruct sysinfo { uint32_t slots[SLOTS]; };\n} );
+add( 'user/include/types.h', "typedef enum { false, true } bool;\ntypedef uint size_t;\n#define NULL 0\n" );
 add_call( 63, 'sysinfo', 'struct sysinfo *' );
 edit( "$tree/user/include/user.h", 'struct stat;', qq{struct stat;\n#include "sysinfo.h"} );
 add( $home{sysinfo}, <<'C' );
@@ -62,6 +63,7 @@ int main(void) {
   exit();
 }
 C
+add( 'crash.c', qq{#include "user.h"\nint main(void) {\n*(volatile bool *)NULL = true;\n}\n} );
 add( 'user/both.c', <<'C' );
 #include "user.h"
 #include "baton.h"
@@ -70,6 +72,7 @@ int main(void) { printf(1, "%d %d %d\n", yield(), clone(add(0)), PROT_READ); }
 C
 my $printed = join( q{}, map { 100 + $_ . q{ } } 0 .. $#names ) . "\n6 8 110 mine 24\n1 80000000 140 4096 8\n";
 is run('test_1; both'), "${printed}0 10 1\n", "a course's names win for user.h, and Baton's for baton.h, with no warning";
+like run('crash'), qr/^ +main +crash[.]c:3$/m, "a backtrace names the root's file, not the build's copy";
 like run('usertests fd_* sig* && threadtests *futex* && free && ls | sort | tail -1'), qr/(?:ALL TESTS PASSED.*){2}zombie\n\z/s,
     "Baton's own programs and tests go on working";
 

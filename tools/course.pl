@@ -21,6 +21,11 @@ use List::Util      qw(any uniq);
 # All that user.h declares to begin with, but for the calls.
 my @CLASSIC = qw(uint ushort uchar printf gets stat atoi malloc free memmove memset strlen strcmp strchr strcpy);
 
+# What the compiler's headers define, and xv6's lack of which makes a course define for itself.
+my @STANDARD_HEADERS = qw(limits.h stdarg.h stdbool.h stddef.h stdint.h);
+my $STANDARD_TYPE    = qr/bool|va_list|(?:size|ptrdiff|u?int(?:\d+|ptr))_t/;
+my $STANDARD_MACRO   = qr/true|false|NULL|offsetof|U?INT\d*_(?:MIN|MAX)/;
+
 my ( $folder, @sources ) = @ARGV;
 my @calls = system_calls();
 
@@ -110,11 +115,24 @@ sub headerless_files {
         grep { @{$_} } @programs;
 }
 
+# For baton.h: user.h, with a course's own bool, NULL or size_t kept apart from C's.
+sub wrap_user_header {
+    my ( $macros, @names ) = @_;
+    my %is_macro = map { $_ => 1 } @{$macros};
+    return update(
+        'include/course-user.h',
+        ( map { "#include <$_>\n" } @names ? @STANDARD_HEADERS : () ),
+        ( map { qq{#pragma push_macro("$_")\n#undef $_\n} . ( $is_macro{$_} ? q{} : "#define $_ course_$_\n" ) } @names ),
+        qq{#include "user/include/user.h"\n},
+        map { qq{#pragma pop_macro("$_")\n} } @names
+    );
+}
+
 # baton.h includes user.h, and then gives its own things other names wherever the two would clash.
 sub take_back_names {
     my ( $library, $root ) = @_;
     my @classic = with_headers('user/include/user.h');
-    my %seen_by_both = map { $_ => 1 } grep { !m{\A(?:abi|lib)/} } @classic;
+    my %seen_by_both = map { $_ => 1 } grep { !m{\A(?:abi/|lib/|user/include/(?:stdint|limits)[.]h)} } @classic;
     my @batons  = grep { !$seen_by_both{$_} } with_headers(qw(user/include/test.h user/lib/utility.h));
     @classic = grep { $seen_by_both{$_} } @classic;
 
@@ -122,6 +140,9 @@ sub take_back_names {
     my %theirs  = map { $_ => 1 } keys %{ declared_in(@classic) }, macros_in(@classic),
         ( grep { !$defined->{$_} } keys %{$defined} ), map { $_->{name} } grep { $_->{course} } @calls;
     delete @theirs{ @CLASSIC, map { $_->{name} } grep { $_->{number} =~ /\A(?:1?\d|2[01])\z/ } @calls };
+    my @standard = grep { /\A(?:$STANDARD_TYPE|$STANDARD_MACRO)\z/ } sort keys %theirs;
+    delete @theirs{@standard};
+    wrap_user_header( [ macros_in(@classic) ], @standard );
 
     my %macro    = map { $_ => 1 } %theirs ? macros_in(@batons) : ();
     my $declared = declared_in( %theirs ? @batons : () );

@@ -1,11 +1,13 @@
 // Everything that a Baton program can use. docs/syscalls.md describes the system calls.
 #pragma once
 
-#include "user.h"
-
 // If a course has used one of our names in user.h, ours gets a prefix; see tools/course.pl.
 #if __has_include(<course-names.h>)
+#include <course-user.h>
+
 #include <course-names.h>
+#else
+#include "user.h"
 #endif
 
 #include "abi/calls.h"
