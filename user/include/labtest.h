@@ -54,15 +54,6 @@ static inline void expect_end(const char *file, int line, int ticks, int pid, in
                   shell_status(status));
 }
 
-// Zeroed, and shared with the children that are forked afterwards.
-static inline void *shared_memory(size_t bytes)
-{
-    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-
-    CHECK(memory != MAP_FAILED);
-    return memory;
-}
-
 // Uses about 8 microseconds of a seeded machine's time, and very little of the host's.
 static inline void burn(void)
 {
