@@ -1,5 +1,6 @@
 // Tests for the barrier lab. They call by number, so that they build before the calls exist.
-#include "test.h"
+// Run them with a SEED.
+#include "labtest.h"
 
 #define barrier_create(n) call_by_number(23, n, 0, 0)
 #define barrier_wait(fd) call_by_number(24, fd, 0, 0)
@@ -8,47 +9,110 @@
 #define rw_release(fd) call_by_number(27, fd, 0, 0)
 
 enum { READ, WRITE };
+enum { CROWD = 3, CROWD_TICKS = 300 };
 
-static int blocked(int pid)
+static int arrival(int barrier)
 {
-    await_sleep(pid, "sleeping");
-    return pid;
+    return CHILD(EQUAL(barrier_wait(barrier), 0));
+}
+
+// A barrier of two must hold the first to come, and let both go when the second does.
+static void expect_fresh(int barrier, const char *who)
+{
+    const int first = ASLEEP(arrival(barrier), who);
+
+    ENDS(arrival(barrier), 0, "the last to arrive");
+    ENDS(first, 0, "a waiter at a barrier where all have arrived");
+}
+
+static void interrupt(int pid, const char *who)
+{
+    OK(sigsend(ASLEEP(pid, who), SIGUSR1));
+    ENDS(pid, 0, who);
+}
+
+TEST(barrier_sleeps_until_full)
+{
+    const int barrier = OK(barrier_create(CROWD + 1)), other = OK(barrier_create(1));
+    int pids[CROWD];
+
+    for (int i = 0; i < CROWD; i++)
+        pids[i] = ASLEEP(arrival(barrier), "a waiter at a barrier");
+    ENDS(arrival(other), 0, "the only party to a barrier of one");
+    ASLEEP(pids[0], "a waiter at another barrier");
+    ENDS(arrival(barrier), 0, "the last to arrive");
+    for (int i = 0; i < CROWD; i++)
+        ENDS(pids[i], 0, "a waiter at a barrier where all have arrived");
 }
 
 TEST(barrier_keeps_rounds_apart)
 {
     enum { PARTIES = 4, ROUNDS = 50 };
     const int barrier = OK(barrier_create(PARTIES));
-    int arrivals[2];
+    int arrivals[2], pids[PARTIES];
 
     OK(pipe(arrivals));
     for (int i = 0; i < PARTIES; i++)
-        CHILD(for (int round = 0; round < ROUNDS; round++) {
+        pids[i] = CHILD(for (int round = 0; round < ROUNDS; round++) {
             send_byte(arrivals[1], round);
             EQUAL(barrier_wait(barrier), 0);
         });
-    for (int i = 0; i < PARTIES * ROUNDS; i++)
-        EQUAL(receive_byte(arrivals[0]), i / PARTIES);
     for (int i = 0; i < PARTIES; i++)
-        OK(wait());
+        ENDS_WITHIN(CROWD_TICKS, pids[i], 0, "one of four that meet 50 times");
+    for (int i = 0; i < PARTIES * ROUNDS; i++) {
+        const int round = (uint8_t)receive_byte(arrivals[0]);
+        EXPECT(round == i / PARTIES, "a process began round %d before all had begun round %d",
+               round, i / PARTIES);
+    }
 }
 
 TEST(barrier_forgets_the_killed)
 {
     const int barrier = OK(barrier_create(2));
 
-    finish_off(blocked(CHILD(barrier_wait(barrier))));
-    const int second = blocked(CHILD(OK(barrier_wait(barrier))));
-    OK(barrier_wait(barrier));
-    EQUAL(reap(second), 0);
+    OK(setaffinity(0, 1));
+    int pid = ASLEEP(arrival(barrier), "a waiter at a barrier");
+    OK(kill(pid));
+    ENDS(pid, KILLED, "a waiter that was killed");
+    expect_fresh(barrier, "the first to arrive after a waiter was killed");
+
+    // This one's round is over, though it has not run since. It has no arrival to take back.
+    pid = ASLEEP(arrival(barrier), "a waiter at a barrier");
+    EQUAL(barrier_wait(barrier), 0);
+    OK(kill(pid));
+    reap(pid);
+    expect_fresh(barrier, "the first to arrive after a waiter was let go and then killed");
+}
+
+TEST(barrier_forgets_the_signalled)
+{
+    const int barrier = OK(barrier_create(2));
+
+    OK(signal(SIGUSR1, do_nothing));
+    interrupt(CHILD(FAILS(barrier_wait(barrier), EINTR)), "the waiter that catches a signal");
+    expect_fresh(barrier, "the first to arrive after a waiter left for a signal");
 }
 
 TEST(misuse_is_refused)
 {
+    const int barrier = OK(barrier_create(1)), lock = OK(rw_create());
+
     FAILS(barrier_create(0), EINVAL);
-    FAILS(barrier_wait(OK(rw_create())), EBADF);
-    FAILS(rw_acquire(OK(barrier_create(1)), READ), EBADF);
-    FAILS(rw_release(OK(rw_create())), EPERM);
+    FAILS(barrier_create(-1), EINVAL);
+    FAILS(barrier_wait(lock), EBADF);
+    FAILS(rw_acquire(barrier, READ), EBADF);
+    FAILS(rw_release(barrier), EBADF);
+    for (int mode = READ; mode <= WRITE; mode++) {
+        FAILS(rw_release(lock), EPERM);
+        OK(rw_acquire(lock, mode));
+        OK(rw_release(lock));
+    }
+    FAILS(rw_release(lock), EPERM);
+}
+
+static int visitor(int lock, int mode)
+{
+    return CHILD(OK(rw_acquire(lock, mode)); OK(rw_release(lock)));
 }
 
 TEST(rw_readers_share)
@@ -56,10 +120,36 @@ TEST(rw_readers_share)
     const int lock = OK(rw_create());
 
     OK(rw_acquire(lock, READ));
-    EQUAL(reap(CHILD(OK(rw_acquire(lock, READ)); OK(rw_release(lock)))), 0);
-    const int writer = blocked(CHILD(OK(rw_acquire(lock, WRITE))));
+    ENDS(visitor(lock, READ), 0, "a second reader");
+    const int writer = ASLEEP(visitor(lock, WRITE), "a writer, while a reader has the lock,");
     OK(rw_release(lock));
-    EQUAL(reap(writer), 0);
+    ENDS(writer, 0, "a writer, after the last reader has left,");
+}
+
+TEST(rw_lets_in_all_readers)
+{
+    const int lock = OK(rw_create()), inside = OK(sem_create(0)), leave = OK(sem_create(0));
+    int pids[CROWD];
+
+    OK(rw_acquire(lock, WRITE));
+    for (int i = 0; i < CROWD; i++) {
+        pids[i] = CHILD({
+            OK(rw_acquire(lock, READ));
+            OK(sem_up(inside));
+            OK(sem_down(leave, FOREVER));
+            OK(rw_release(lock));
+        });
+        ASLEEP(pids[i], "a reader, while a writer has the lock,");
+    }
+    EXPECT(sem_down(inside, 0) < 0, "a reader got in while a writer had the lock");
+    OK(rw_release(lock));
+    for (int i = 0; i < CROWD; i++)
+        EXPECT(sem_down(inside, PROMPT_TICKS) == 0,
+               "the writer has left, but only %d of the %d readers that waited got in", i, CROWD);
+    for (int i = 0; i < CROWD; i++)
+        OK(sem_up(leave));
+    for (int i = 0; i < CROWD; i++)
+        ENDS(pids[i], 0, "a reader that lets go");
 }
 
 TEST(rw_writers_are_alone)
@@ -69,29 +159,48 @@ TEST(rw_writers_are_alone)
     int pids[PARTIES];
 
     for (int id = 0; id < PARTIES; id++)
-        pids[id] = CHILD(for (int i = 0; i < 30; i++) {
+        pids[id] = CHILD(for (int i = 0; i < 15; i++) {
             const int needed = (i + id) % 3 ? 1 : PARTIES; // a writer takes every seat
             OK(rw_acquire(lock, needed > 1));
             for (int seat = 0; seat < needed; seat++)
-                OK(sem_down(seats, 0));
+                EXPECT(sem_down(seats, 0) == 0, "a writer and another have the lock together");
             yield();
             for (int seat = 0; seat < needed; seat++)
                 OK(sem_up(seats));
             OK(rw_release(lock));
         });
     for (int id = 0; id < PARTIES; id++)
-        EQUAL(reap(pids[id]), 0);
+        ENDS_WITHIN(CROWD_TICKS, pids[id], 0, "one of five that take the lock 15 times");
 }
 
 TEST(rw_writer_holds_back_readers)
 {
     const int lock = OK(rw_create());
+    int writers[2];
 
     OK(rw_acquire(lock, READ));
-    const int writer = blocked(CHILD(rw_acquire(lock, WRITE)));
-    const int reader = blocked(CHILD(OK(rw_acquire(lock, READ))));
-    finish_off(writer);
-    EQUAL(reap(reader), 0);
+    for (int i = 0; i < 2; i++)
+        writers[i] = ASLEEP(visitor(lock, WRITE), "a writer, while a reader has the lock,");
+    const int reader = visitor(lock, READ);
+    for (int i = 0; i < 2; i++) {
+        ASLEEP(reader, "a reader that came after a writer who still waits");
+        OK(kill(writers[i]));
+        ENDS(writers[i], KILLED, "a writer that was killed");
+    }
+    ENDS(reader, 0, "a reader that only dead writers hold back");
+}
+
+TEST(rw_forgets_the_signalled)
+{
+    const int lock = OK(rw_create());
+
+    OK(signal(SIGUSR1, do_nothing));
+    OK(rw_acquire(lock, WRITE));
+    interrupt(CHILD(FAILS(rw_acquire(lock, READ), EINTR)), "the reader that catches a signal");
+    interrupt(CHILD(FAILS(rw_acquire(lock, WRITE), EINTR)), "the writer that catches a signal");
+    OK(rw_release(lock));
+    ENDS(visitor(lock, READ), 0, "a reader of a free lock");
+    ENDS(visitor(lock, WRITE), 0, "a writer of a free lock");
 }
 
 int main(int argc, char **argv)
