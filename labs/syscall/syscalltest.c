@@ -1,48 +1,77 @@
 // Tests for the system call lab. They call by number, so that they build before the call exists.
-#include "test.h"
+#include "labtest.h"
 
-static int children_of(int pid)
+static int childcount_of(int pid)
 {
     return call_by_number(22, pid, 0, 0);
 }
 
 TEST(counts_own_children)
 {
-    for (int i = 0; i < 5; i++) {
-        EQUAL(children_of(0), i);
-        CHILD(sleep_forever());
+    enum { CHILDREN = 70 };
+
+    for (int i = 0; i < CHILDREN; i++) {
+        EQUAL(childcount_of(0), i);
+        CHILD(i == 3 ? burn_forever() : sleep_forever());
     }
-    EQUAL(children_of(getpid()), 5);
+    EQUAL(childcount_of(getpid()), CHILDREN);
 }
 
 TEST(leaves_out_the_dead)
 {
-    CHILD(sleep_forever());
-    await_sleep(CHILD(), "zombie");
-    EQUAL(children_of(0), 1);
+    const int sleeper = CHILD(sleep_forever()), dead = CHILD();
+
+    await_sleep(dead, "zombie");
+    int count = OK(childcount_of(0));
+    EXPECT(count == 1, "with one child alive and one zombie, the count is %d", count);
+    reap(dead);
+    finish_off(sleeper);
+    count = OK(childcount_of(0));
+    EXPECT(count == 0, "with both children dead and waited for, the count is %d", count);
 }
 
 TEST(counts_anothers)
 {
+    const int of_init = OK(childcount_of(1));
     const int child = CHILD(CHILD(sleep_forever()); CHILD(sleep_forever()); sleep_forever());
 
     await_sleep(child, "timer");
-    EQUAL(children_of(child), 2);
-    EQUAL(children_of(0), 1);
+    EQUAL(childcount_of(child), 2);
+    EQUAL(childcount_of(0), 1);
+    finish_off(child);
+    const int adopted = childcount_of(1) - of_init;
+    EXPECT(adopted == 2, "init has adopted two orphans, but its count rose by %d", adopted);
 }
 
 TEST(refuses_missing_pid)
 {
-    FAILS(children_of(INT32_MAX), ESRCH);
-    FAILS(children_of(-1), ESRCH);
+    const int gone = CHILD();
+
+    reap(gone);
+    FAILS(childcount_of(gone), ESRCH);
+    FAILS(childcount_of(INT32_MAX), ESRCH);
+    FAILS(childcount_of(-1), ESRCH);
 }
 
+// One process counts while another's children come and go. It also asks about those children, whose
+// slots in the table are being freed and used again.
 TEST(copes_with_changes)
 {
-    const int busy = CHILD(for (;;) reap(CHILD()));
+    enum { BROOD = 6, BROODS = 8 };
+    const int busy = CHILD(for (int round = 0; round < BROODS; round++) {
+        for (int i = 0; i < BROOD; i++)
+            CHILD(yield());
+        for (int i = 0; i < BROOD; i++)
+            OK(wait());
+    });
 
-    for (int i = 0; i < 20000; i++)
-        BETWEEN(children_of(busy), 0, 1);
+    for (int asked = 0; !is_in_state(busy, "zombie"); asked++) {
+        for (int i = 0; i < 10; i++)
+            BETWEEN(childcount_of(busy), 0, BROOD);
+        BETWEEN(childcount_of(busy + 1 + asked % (BROOD * BROODS)), -1, 0);
+    }
+    EQUAL(reap(busy), 0);
+    EQUAL(childcount_of(0), 0);
 }
 
 int main(int argc, char **argv)
