@@ -58,6 +58,7 @@ my @dialogue = (
     "touch e \xc3\xa9 ee .e u/x; echo ? e? '?' \\? ?e*; rm e* \xc3\xa9 .e" =>
         "touch: u/x: no such file or directory\ne f g h \xc3\xa9 ee ? ? ee\n",
     'touch f . ; wc -c f'                 => "3 f\n",
+    'grep b /console f'                   => "grep: /console: skipped; give - to read the keyboard\nf:b\n",
     'grep a f g > g; grep a f g >> g; cat g' => "grep: g: the input is also the output\n" x 2 . "f:a\n" x 2,
     'head g >> g; tail g >> g; sort < g >> g; wc g >> g; wc -l g' => qr/\A(?:.*also the output\n){4}2 g\n\z/,
     'mkdir -p p/q/r; cp f p/q; cp -r p s; cp -r p/ s; cat s/q/f s/p/q/f; ls s/q' => "a\nba\nbf\nr\n",
