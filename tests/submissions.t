@@ -59,6 +59,7 @@ my @packings = (
     'a.bundle'    => "cp -R base repo; $git init -q; $git add -A; $git commit -qm 1; cp -R solved/. repo; "
         . "printf '\\0' >repo/report.pdf; echo >>repo/Makefile; $git add -A; $git commit -qm 2; $git bundle create -q ../a.bundle --all",
     'git.patch'   => "$git diff --binary HEAD^ >git.patch",
+    'with.tar'    => 'tar -cf with.tar git.patch -C solved proc.c',
     'bare.patch'  => "$git diff --no-prefix HEAD^ >bare.patch",
     'mail.patch'  => "$git format-patch -1 --stdout >mail.patch",
     'deep.diff'   => 'diff -ruN ./base ./solved >deep.diff || true',
@@ -87,6 +88,7 @@ shell(<<'SH');
 head -c 9000 a.tgz >cut.tgz; head -c 9000 a.zip >cut.zip; : >empty.zip
 echo '// more' >>again/proc.c; tar -cf both.tar again solved
 cp a.zip onion; for i in 1 2 3 4 5; do tar -cf next onion; mv next onion; done
+(cd solved; zip -q ../flat.zip *)
 zip -q -P secret locked.zip notes.txt
 sed 's/^ #include/ #exclude/' git.patch >stale.patch
 head -c 10000000 /dev/zero | zstd -q >zeros; for i in $(seq 27); do cat zeros; done >bomb.zst
@@ -104,6 +106,7 @@ my %refusals = (
     'cut.tgz'     => 'damaged',
     'cut.zip'     => 'damaged',
     'empty.zip'   => 'no kernel',
+    'flat.zip'    => 'not a whole kernel',
     'locked.zip'  => 'password',
     'stale.patch' => 'does not apply',
 );

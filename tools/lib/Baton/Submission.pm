@@ -111,7 +111,9 @@ sub _candidates {
     my @changed = grep { !$seen{ $self->_work_in( $_->{files} ) }++ } @trees;
     return @changed                                   if @changed;
     return $self->_patched( @{ $found->{patches} } ) if @{ $found->{patches} };
-    return $trees[0] // die "it holds no kernel (a folder with proc.c), patch or git bundle\n";
+    return $trees[0]                                  if @trees;
+    die "it holds some source files, but not a whole kernel, as `make dist` packs\n" if $found->{has_sources};
+    die "it holds no kernel (a folder with proc.c), patch or git bundle\n";
 }
 
 # Returns { files }, or else { status, reason }.

@@ -71,9 +71,8 @@ sub _read_bundle {
 # The folders that hold a kernel, as prefixes. A spare copy of proc.c does not make one.
 sub _tops {
     my ($files) = @_;
-    my @tops  = sort { length $a <=> length $b } map { m{\A(.*/|)proc[.]c\z}s } keys %{$files};
-    my @whole = grep { $files->{"${_}kernel.ld"} && $files->{"${_}entry.S"} } @tops;
-    return @whole ? @whole : $tops[0] // ();
+    my @tops = sort { length $a <=> length $b } map { m{\A(.*/|)proc[.]c\z}s } keys %{$files};
+    return grep { $files->{"${_}kernel.ld"} && $files->{"${_}entry.S"} && $files->{"${_}abi/syscalls.h"} } @tops;
 }
 
 sub _search_files {
@@ -88,6 +87,7 @@ sub _search_files {
         delete @files{ map { "$top$_" } keys %{$tree} };
         push @{ $found->{trees} }, { name => "$where/$top" =~ s{/\z}{}r, files => $tree };
     }
+    $found->{has_sources} ||= grep { /[.][chS]\z/ } keys %files;
     _search_bytes( $found, "$where/$_", $files{$_}{bytes}, $depth ) for sort keys %files;
     return;
 }
@@ -110,7 +110,8 @@ sub _search_bytes {
     return;
 }
 
-# Returns { trees => [ { name, files } ], patches => [ { name, text } ] } for some files and folders.
+# Returns { trees => [ { name, files } ], patches => [ { name, text } ] } for some files and folders,
+# with has_sources if there are source files outside any tree.
 sub unpack_submission {
     my @paths = @_;
     my %found = ( trees => [], patches => [] );
