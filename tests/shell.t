@@ -84,7 +84,7 @@ my @dialogue = (
         qr/\A\[1\] \d+ sleep 98 [|] sleep 99\n\[2\] \d+ true && [(]sleep 97; echo no[)]\n\z/,
     'true && exit 7 & wait $!; wait %3; echo $?; kill %1' => "7\n",
     'kill -KILL %2; wait; jobs; kill %2'  => "kill: %2: not a number of a process or a job\n",
-    '/kill -HUP 1; /kill'                 => qr/no such signal.*\nusage/,
+    '/kill -NONE 1; /kill'                => qr/no such signal.*\nusage/,
     'cd no; echo $?; cd'                  => "sh: cd: no: no such file or directory\n1\n",
     'nonesuch; echo $?'                   => "sh: nonesuch: command not found\n127\n",
     'junk; echo $?'                       => "sh: junk: not a valid executable\n126\n",
