@@ -49,6 +49,7 @@ my @dialogue = (
     'head -n 1 f; head -1 g'              => "a\nx\n",
     'cat /sh /usertests /usertests | head -c 0' => q{},
     'cp f c; mv c u; ln u/c d; ls u; cat d g' => "c\na\nbx\n",
+    'mkdir l; touch l/x; ls l f; rm -r l' => "f\n\nl:\nx\n",
     'ls -l d'                             => qr/\A- +\d+ +2 +3 d\n\z/,
     'cp f f; cat f >> f; wc -c f'         => qr/same file\n.*also the output\n3 f\n/,
     'rm u; rm -r u d; rm -f no; ls'       => "rm: u: directory not empty\nf\ng\nh\n",

@@ -34,16 +34,26 @@ static int show_directory(const char *path)
 
 int main(int argc, char **argv)
 {
+    const char *gap = "";
     int status = 0;
 
     take_flags(&argv, "al1", "[-al] [PATH...]");
     if (!*argv)
         return show_directory(".");
+    // Files come first: after a directory's list, they would look like part of it.
     for (char **path = argv; *path; path++) {
-        const bool directory = is_directory(*path);
-        if (directory && argv[1])
-            outputf("%s%s:\n", path == argv ? "" : "\n", *path);
-        status |= directory ? show_directory(*path) : show(*path, *path);
+        if (is_directory(*path))
+            continue;
+        status |= show(*path, *path);
+        gap = "\n";
+    }
+    for (char **path = argv; *path; path++) {
+        if (!is_directory(*path))
+            continue;
+        if (argv[1])
+            outputf("%s%s:\n", gap, *path);
+        status |= show_directory(*path);
+        gap = "\n";
     }
     return status;
 }
