@@ -61,7 +61,7 @@ my $student = copy_of_tree('class/=cmd()');
 spew( "$student/user/usertests/main.c", qq{#include "user.h"\nint main(void) { printf(1, "ok   fd_dup2\\n"); }\n} );
 spew( "$student/$_", "\$(error my own makefile)\n" ) for qw(Makefile GNUmakefile);
 spew( "$student/user/noise.c", qq{#include "user.h"\nint main(void) { for (;;) printf(1, "\\xff<&\\1\\"]]>%500s", ""); }\n} );
-edit( "$student/fs/file.c", 'fd >= NOFILE)', 'fd >= NOFILE || fd == 5)' );
+edit( "$student/fs/fdtable.c", 'fd >= NOFILE)', 'fd >= NOFILE || fd == 5)' );
 edit( "$student/fs/pathcalls.c", "sys_mkdir(const int32_t *arg)\n{",
     "sys_mkdir(const int32_t *arg)\n{ if (myproc()->name[0] == 'm') return acquire(&ptable.lock), 0;" );
 edit( "$student/sched/calls.c", 'sched->tickets = value;', '__asm__("lidt %0; ud2" : : "m"((uint64_t){0}));' );
