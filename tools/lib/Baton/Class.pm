@@ -19,7 +19,6 @@ use Exporter   qw(import);
 use File::Path qw(make_path remove_tree);
 use Fcntl      qw(LOCK_EX LOCK_NB);
 use JSON::PP;
-use List::Util  qw(min);
 use Time::HiRes qw(time);
 
 our @EXPORT_OK = qw(grade_submission grade_class);
@@ -108,17 +107,18 @@ sub _grade_all {
     my $count  = @waiting;
     my %option = ( jobs => $count < $class->{jobs} ? 2 : 1 );
     $option{prebuilt} = _prebuilt($class) if $count > $class->{jobs} && !sandbox_trouble();
-    my $start = time;
+    my ( $start, $built ) = ( time, 0 );
     for my $done ( 1 .. $count ) {
         _start_worker( $class, shift @waiting, %option ) while @waiting && keys %running < $class->{jobs};
         my $entry = delete $running{ reap_child(-1) };
         $entry->{grade} = _kept_grade($entry)
             // _grader_for( $class, $entry )->refuse( unreadable => 'the grader itself failed on it' );
 
-        # Those that are under way count as half done.
-        my $progress = min( $count, $done + keys(%running) / 2 );
-        my $left     = _duration( ( time - $start ) * ( $count - $progress ) / $progress );
-        say_safely( "[$done/$count] " . _line_for($entry) . ( $done < $count ? "  (about $left left)\n" : "\n" ) );
+        # One that is refused takes no time, so tells nothing. Those under way count as half done.
+        $built++ if !_needs_a_person( $entry->{grade} );
+        my $half = keys(%running) / 2;
+        my $left = $built && $done < $count && _duration( ( time - $start ) * ( $count - $done - $half ) / ( $built + $half ) );
+        say_safely( "[$done/$count] " . _line_for($entry) . ( $left ? "  (about $left left)\n" : "\n" ) );
     }
     return;
 }
