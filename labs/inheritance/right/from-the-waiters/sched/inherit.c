@@ -1,0 +1,34 @@
+// Inheritance from the other end: ask of every waiter whether its chain leads to p.
+#include "sched/inherit.h"
+
+#include "sched/channel.h"
+#include "sched/policy.h"
+
+static bool depends_on(const struct proc *waiter, const struct proc *p)
+{
+    while (waiter && waiter != p)
+        waiter = obstacle_of(waiter);
+    return waiter;
+}
+
+struct proc *inherit_lender(struct proc *p)
+{
+    struct proc *best = p;
+
+    for_each_proc (other)
+        if (other->claim.lock && own_rank(other) < own_rank(best) && depends_on(other, p))
+            best = other;
+    return best;
+}
+
+void update_inheritance(struct proc *p)
+{
+    for (; p; p = obstacle_of(p)) {
+        p->sched.effective = p->sched.priority;
+        for_each_proc (other)
+            if (obstacle_of(other) == p)
+                p->sched.effective = MAX(p->sched.effective, other->sched.effective);
+        runqueue_reconsider(p);
+    }
+    channel_relay();
+}
