@@ -55,6 +55,13 @@ $grade = pretend( sub { $_[0]{machine}{sched} ? { cause => 'hung' } : {} } );
 like join( q{,}, map { $_->{cause} // 'ok' } @{ $grade->{results} } ), qr/\Aok,hung,not run: .*boot.*,ok\z/,
     'a machine that does not boot costs only its own tests';
 
+my $shown  = q{};
+my $broken = Baton::Grader->new( tests => [ read_rubric( rubric("test 1 a run=x\ntest 1 b run=x\n") ) ],
+    folder => scratch(q{}), say => sub { $shown .= $_[0] } );
+$grade = $broken->grade( sub { $_[0] eq 'build' ? { broken => ['x'], errors => "x.c: error\n" } : $_[1]{machine}{command} eq 'x' ? { cause => 'failed' } : {} }, 1 );
+is scalar( () = $shown =~ /x[.]c: error/g ), 1, "the compiler's message is shown once";
+like $grade->{results}[1]{output}, qr/x[.]c: error/, '... though the result of each test has it';
+
 # A student who tampers with the tests, and whose kernel fails in several ways.
 mkdir scratch('class');
 my $student = copy_of_tree('class/=cmd()');

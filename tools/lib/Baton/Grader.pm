@@ -106,7 +106,7 @@ sub _run_test {
     }
     my @broken = grep { $test->{run} =~ /(?<![\w-])\Q$_\E(?![\w-])/ } @{ $self->{built}{broken} };
     return $run if !$run->{cause} || !@broken;
-    return { %{$run}, cause => "@broken did not build", detail => $self->{built}{errors} };
+    return { %{$run}, cause => "@broken did not build", detail => $self->{built}{errors}, said => 1 };
 }
 
 # Returns how a machine fails to run the least of shell lines, or nothing. Each is tried only once.
@@ -148,7 +148,7 @@ sub _grade_tests {
         my ( $run, $dead ) = $self->_attempt($test);
         my $result = $self->{results}[$index] = _result( $test, $run, time - $start );
         $self->{say}->( " $result->{score}/$test->{points}" . ( $run->{cause} ? "  FAILED: $run->{cause}\n" : "\n" ) );
-        $self->{say}->( ( $run->{detail} // q{} ) =~ s/^(?=.)/      /mgr );
+        $self->{say}->( ( $run->{detail} // q{} ) =~ s/^(?=.)/      /mgr ) if !$run->{said};
         if ( $self->_left <= 0 && ( $run->{cause} || $index < $#tests ) ) {
             return $self->_out_of_time( $index + 1 );
         }
