@@ -14,6 +14,8 @@ my $machine = boot_shell(
 
 like $machine->type("cat\rjunk\cUab\xe2\x82\xac\x7f\bc\r\cD")->expect(qr/\$ \z/), qr/^ac\n\$ \z/m,
     'the console edits lines for a program';
+$machine->type("cat /dev/null console > typed; echo fin''ished\rone\r\cD")->expect(qr/finished\n\$ /);
+is ask( $machine, 'cat typed' ), "one\n", 'cat reads the console among several files';
 is ask( $machine, "echo ab\x7fc\bd" ),                 "ad\n",   'backspace and delete';
 is ask( $machine, "echo a\xe2\x82\xac\x7f" ),          "a\n",    'backspace takes a whole character';
 is ask( $machine, "nonsense\cU\x7f\x7fecho ok" ),      "ok\n",   'Ctrl-U';

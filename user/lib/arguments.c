@@ -88,7 +88,8 @@ int for_each_input(char *const names[], int (*use)(int fd, const char *name))
 
     if (!*names)
         return use_input(0, NULL, use);
-    const bool several = names[1];
+    // `grep x *` should not wait for the keyboard, but `cat heading console` means to.
+    const bool skip_console = names[1] && strcmp(program_name, "cat") != 0;
     for (; *names; names++) {
         const bool standard = strcmp(*names, "-") == 0;
         const int fd = standard ? 0 : open(*names, O_RDONLY);
@@ -98,7 +99,7 @@ int for_each_input(char *const names[], int (*use)(int fd, const char *name))
             status = complain(*names);
         else if (!standard && is_directory(*names))
             status = refuse(*names, error_text(EISDIR));
-        else if (!standard && several && is_console(fd) > 0) // as in `grep x *`, which would wait
+        else if (!standard && skip_console && is_console(fd) > 0)
             printf(2, "%s: %s: skipped; give - to read the keyboard\n", program_name, *names);
         else
             status |= use_input(fd, *names, use);
