@@ -28,6 +28,8 @@ is_deeply [ read_rubric( rubric($_) ) ], \@read, '... the same when saved on Win
 eval { read_rubric( rubric(qq{set cpu=2\ntest x a run=b\n\neach 1 usertests no*\ntest 1 a run="b\nset cpus=9\n}) ); 1 }
     and fail 'a bad rubric is refused';
 like $@, qr/:1: no setting.*\n.*:2: points.*\n.*:4: no test.*\n.*:5: unmatched.*\n.*:6: cpus must/, 'mistakes go by line';
+like eval { read_rubric( rubric(qq{set on=host\ntest 1 a run="../x y"\neach 1 usertests fd_*\n}) ) } // $@,
+    qr/:2: on the host, run must name a program in tools.*\n.*:3: each is for the guest/, 'on=host takes only our tools';
 cmp_ok scalar( () = read_rubric('tests/rubric.txt') ), '>', 100, 'the shipped rubric is sound';
 
 sub expected { my ($text) = @_; return eval { ( read_rubric( rubric("test 1 t run=x expect=$text\n") ) )[0]{expect} } // $@ }

@@ -109,6 +109,12 @@ sub _run_test {
     return { %{$run}, cause => "@broken did not build", detail => $self->{built}{errors}, said => 1 };
 }
 
+sub _run_tool {
+    my ( $self, $test ) = @_;
+    return { cause => 'out of time' } if $self->_left <= 0;
+    return $self->{step}->( tool => { %{$test}{qw(run expect)}, timeout => min( $test->{timeout}, $self->_left ) } );
+}
+
 # Returns how a machine fails to run the least of shell lines, or nothing. Each is tried only once.
 sub _boot_failure {
     my ( $self, %machine ) = @_;
@@ -125,6 +131,7 @@ sub _key {
 # failure of the plainest machine if even that does not boot.
 sub _attempt {
     my ( $self, $test ) = @_;
+    return $self->_run_tool($test) if $test->{tool};
     my %machine = ( _machine_for($test), seed => $test->{seeds} eq 'none' ? undef : 0 );
     my $known   = $self->{boots}{ _key(%machine) };
     if ( $known && $known->{cause} ) {
@@ -167,6 +174,7 @@ sub grade {
     $self->{step} = $step;
     $self->{say}->("building\n");
     my %job   = ( checks => checks_of( $self->{tests} ), jobs => $jobs, timeout => min( $BUILD_SECONDS, $self->_left ) );
+    $job{tools} = [ uniq map { $_->{tool} // () } @{ $self->{tests} } ];
     my $built = $self->{built} = $step->( build => \%job );
     return $self->_out_of_time(0) if $self->_left <= 0;
     if ( $built->{failed} ) {

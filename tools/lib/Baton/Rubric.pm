@@ -28,6 +28,7 @@ my %SETTINGS = (
     sched      => [ 'a name',                         sub { /\A[\w-]{1,32}\z/ } ],
     check      => [ 'none, memory or race',           sub { /\A(?:none|memory|race)\z/ } ],
     seeds      => [ 'none, a number or a range 1..9', sub { $_ eq 'none' || defined seed_range($_) } ],
+    on         => [ 'guest or host',                  sub { /\A(?:guest|host)\z/ } ],
     run        => [ 'a shell line',                   sub { /\S/ && length() <= 4000 } ],
     expect     => [ 'some text',                      sub { length } ],
     visibility => [
@@ -71,6 +72,7 @@ sub _each {
     my ( $defaults, $points, $program, $pattern, @words ) = @_;
     my %common = ( %{$defaults}, points => _points($points), _settings(@words) );
     defined $pattern or die "each needs points, a program and a pattern\n";
+    die "each is for the guest's programs; use test with on=host\n" if ( $common{on} // q{} ) eq 'host';
     my @names = grep { $_ =~ wildcard($pattern) } _tests_in($program)
         or die "no test in $program matches \"$pattern\"\n";
     return map { +{ %common, name => $_, program => $program, run => "$program $_", expect => "ok   $_\n" } } @names;
@@ -80,6 +82,11 @@ sub _test {
     my ( $defaults, $points, $name, @words ) = @_;
     my %test = ( %{$defaults}, points => _points($points), name => $name, _settings(@words) );
     die "test needs points, a name and run=\"...\"\n" if !length $name || !defined $test{run};
+    if ( ( delete $test{on} // q{} ) eq 'host' ) {
+        ( $test{tool} ) = split q{ }, $test{run};
+        die "on the host, run must name a program in tools/, not \"$test{tool}\"\n"
+            if $test{tool} !~ /\A[\w-]+\z/ || !-f root() . "/tools/$test{tool}.c";
+    }
     return \%test;
 }
 

@@ -1,7 +1,7 @@
 package Baton::Steps;
 
-# The two steps of grading that touch a tree's code: building it, and running one shell line. Each
-# takes and returns a plain hash, so that tools/grade-step.pl can do it inside the sandbox.
+# The steps of grading that touch a tree's code: building it, and running one shell line or host
+# tool. Each takes and returns a plain hash, so that tools/grade-step.pl can do it inside the sandbox.
 use strict;
 use warnings;
 use Baton::Machine;
@@ -23,7 +23,7 @@ sub _errors {
     return substr $errors // $messages, 0, $ERRORS_MAX;
 }
 
-# Takes build, checks, jobs and timeout. Returns failed, if nothing can be run; or broken, the
+# Takes build, checks, tools, jobs and timeout. Returns failed, if nothing can be run; or broken, the
 # programs that did not build. Either comes with errors.
 sub _build {
     my ($job)    = @_;
@@ -34,6 +34,10 @@ sub _build {
     };
     for my $check ( @{ $job->{checks} } ) {
         my ( $status, $messages ) = $make->( 'bootable', "CHECK=$check" );
+        return { failed => 1, errors => _errors($messages) } if $status;
+    }
+    for my $tool ( @{ $job->{tools} // [] } ) {
+        my ( $status, $messages ) = $make->( qw(-f Makefile -f tools/grade.mk), "tool-$tool", 'CHECK=' );
         return { failed => 1, errors => _errors($messages) } if $status;
     }
     return { broken => [] } if !( $make->(qw(-k programs CHECK=)) )[0];
@@ -73,9 +77,23 @@ sub _run {
     };
 }
 
+# Takes build, run, timeout and expect. Returns what _run does.
+sub _tool {
+    my ($job) = @_;
+    my ( $name, @arguments ) = split q{ }, $job->{run};
+    my $path = File::Spec->rel2abs( "$job->{build}/tools/$name", root() );
+    my ( $status, $output ) = run_program( [ 'sh', '-c', 'ulimit -c 0; ulimit -f "$0"; exec "$@"', $OUTPUT_MAX / 512, $path, @arguments ],
+        timeout => $job->{timeout} );
+    return { outcome => 'success' } if !$status && index( $output, $job->{expect} // q{} ) >= 0;
+
+    my $repeat = join q{ }, setting( BUILD => 'build' ) . "/tools/$name", @arguments;
+    my $cause  = $status == 124 ? 'it hung or ran out of time' : $status > 128 ? 'it crashed' : $status ? 'the command failed' : 'it never reported a pass';
+    return { outcome => 'failure', cause => $cause, repeat => $repeat, detail => last_lines( $output, 30 ) . "To repeat it, after make grade: $repeat\n" };
+}
+
 sub do_step {
     my ( $name, $job ) = @_;
-    return { build => \&_build, run => \&_run }->{$name}->($job);
+    return { build => \&_build, run => \&_run, tool => \&_tool }->{$name}->($job);
 }
 
 1;
