@@ -1,0 +1,421 @@
+// powercut SCENARIO: runs fs/log.c on a disk in memory, and records what it writes. Then it cuts
+// the power at each point of that record, and mounts what is left. The blocks must be as they were
+// after the last commit that returned, or after the one that was under way.
+//
+// It knows nothing of what the log's own blocks hold, so any format will do.
+#include "abi/errors.h"
+#include "fs/log.h"
+#include "fs/mount.h"
+#include "fs/txn.h"
+#include "lib/format.h"
+#include "lib/hash.h"
+#include "lib/string.h"
+#include "tools/disk/hostfile.h"
+#include "tools/disk/tree.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { SECTOR = 512, SECTORS = BLOCK_SIZE / SECTOR, SALT = 7, EVENTS_MAX = 4096 };
+enum { FIRST_HOME = LOG_START + LOG_MIN_BLOCKS, HOMES = 40, BLOCKS = FIRST_HOME + HOMES };
+
+struct image {
+    uint8_t block[BLOCKS][BLOCK_SIZE];
+};
+
+// Which commit wrote each block outside the log.
+struct contents {
+    int commit[HOMES];
+};
+
+// The write of one block or, with no data, a return from a commit.
+struct event {
+    uint32_t block;
+    uint8_t *data;
+    bool ends_command, flushes;
+    struct contents promised, intended; // what a power cut here may leave
+};
+
+struct record {
+    struct event *events;
+    int count;
+};
+
+struct scenario {
+    const char *name;
+    const int *sizes; // of the commits after each mount, ending with 0
+    int cuts;         // one after another
+    bool reorders;    // the disk may lose any write since its last flush
+};
+
+static const struct scenario *scenario;
+static struct image live;
+static struct record *recording; // NULL while nothing may be written
+static struct contents promised, intended;
+static int commits, first_commit; // so far; the last before this mount
+static int writes_to_failure = -1;
+static uint32_t random_state;
+static char story[2][160]; // of each cut that led here
+static int depth, states;
+
+static PRINTF_LIKE(1) _Noreturn void fail(const char *format, ...)
+{
+    va_list args;
+
+    printf("powercut: ");
+    va_start(args, format);
+    vprintf(format, args);
+    va_end(args);
+    printf("\n");
+    for (int i = 0; i < depth; i++)
+        printf("  %s %s\n", i ? "and then, after that mount," : "that was after", story[i]);
+    exit(1);
+}
+
+// ---- Blocks that say, in each sector, whose they are
+
+struct label {
+    int home, commit;
+};
+
+static void fill(uint8_t *block, int home, int commit)
+{
+    static uint32_t noise[BLOCK_SIZE], seed;
+
+    for (size_t i = 0; i < COUNT_OF(noise) && !noise[COUNT_OF(noise) - 1]; i++)
+        noise[i] = random_next(&seed);
+    for (int i = 0; i < SECTORS; i++) {
+        uint32_t place = (commit * HOMES + home) * SECTORS + i;
+        memcpy(&block[i * SECTOR], &noise[random_next(&place) % (BLOCK_SIZE - SECTOR)], SECTOR);
+        memcpy(&block[i * SECTOR], &(struct label){home, commit}, sizeof(struct label));
+    }
+}
+
+// The commit that wrote all of this for that home, or -1.
+static int author_of(const void *block, int home)
+{
+    uint8_t expected[BLOCK_SIZE];
+    struct label label;
+
+    memcpy(&label, block, sizeof label);
+    if (label.commit < 0 || label.commit > commits)
+        return -1;
+    fill(expected, home, label.commit);
+    return memcmp(block, expected, BLOCK_SIZE) == 0 ? label.commit : -1;
+}
+
+// ---- The disk
+
+static struct event *note_event(void)
+{
+    if (recording->count == EVENTS_MAX)
+        fail("the log has written over %d blocks, for a few commits", EVENTS_MAX);
+    struct event *event = &recording->events[recording->count++];
+    *event = (struct event){.ends_command = true, .promised = promised, .intended = intended};
+    return event;
+}
+
+static void check_command(uint32_t first, uint32_t count)
+{
+    if (count > DISK_RUN_MAX || first > BLOCKS - count)
+        fail("a command for %u blocks from %u, on a disk of %d that moves %d at most", count, first,
+             BLOCKS, DISK_RUN_MAX);
+}
+
+static int disk_read(uint32_t first, void *const buffers[], uint32_t count)
+{
+    check_command(first, count);
+    for (uint32_t i = 0; i < count; i++)
+        memcpy(buffers[i], live.block[first + i], BLOCK_SIZE);
+    return 0;
+}
+
+static int disk_write(uint32_t first, void *const buffers[], uint32_t count, bool flush)
+{
+    check_command(first, count);
+    if (!recording)
+        fail("block %u was written by log_open or log_read, which must only read", first);
+    if (writes_to_failure >= 0 && writes_to_failure-- == 0)
+        return -EIO;
+    for (uint32_t i = 0, block = first; i < count; i++, block++) {
+        if (block == 0 || (block >= FIRST_HOME && author_of(buffers[i], block - FIRST_HOME) < 0))
+            fail("block %u, outside the log, was overwritten with what no commit meant for it",
+                 block);
+        struct event *event = note_event();
+        event->block = block;
+        event->data = memcpy(allocate(BLOCK_SIZE), buffers[i], BLOCK_SIZE);
+        event->ends_command = i == count - 1;
+        event->flushes = flush && event->ends_command;
+        memcpy(live.block[block], buffers[i], BLOCK_SIZE);
+    }
+    if (count == 0)
+        note_event()->flushes = flush;
+    return 0;
+}
+
+static const struct disk disk = {.blocks = BLOCKS, .read = disk_read, .write = disk_write};
+
+static void format(void)
+{
+    const struct superblock super = superblock_for(BLOCKS, INODES_PER_BLOCK, LOG_MIN_BLOCKS, SALT);
+    const struct log_head head = {1, log_head_checksum(SALT, 1)};
+
+    memset(&live, 0, sizeof live);
+    memcpy(live.block[0], &super, sizeof super);
+    memcpy(live.block[LOG_HEAD_BLOCK], &head, sizeof head);
+    for (int home = 0; home < HOMES; home++)
+        fill(live.block[FIRST_HOME + home], home, 0);
+    promised = intended = (struct contents){0};
+}
+
+// ---- Using the log
+
+// Reads past the cache, as if that had forgotten everything.
+static struct contents read_all(void)
+{
+    static uint8_t blocks[HOMES][BLOCK_SIZE];
+    struct record *paused = recording;
+    struct contents found;
+    void *data[HOMES];
+
+    recording = NULL;
+    for (int home = 0; home < HOMES; home++)
+        data[home] = blocks[home];
+    for (int home = 0; home < HOMES;) {
+        const int asked = MIN(HOMES - home, 7);
+        uint32_t version;
+        const int got = log_read(FIRST_HOME + home, &data[home], asked, &version);
+
+        if (got < 1 || got > asked)
+            fail("log_read of %d blocks from %d gave %d", asked, FIRST_HOME + home, got);
+        for (const int end = home + got; home < end; home++) {
+            if ((found.commit[home] = author_of(blocks[home], home)) < 0)
+                fail("block %d is torn, or is another's: no commit wrote that", FIRST_HOME + home);
+            const int least = MAX(found.commit[home] - first_commit, 0);
+            if (version < (uint32_t)least || version > (uint32_t)(commits - first_commit))
+                fail("log_read gave version %u for block %d, which commit %d of %d wrote", version,
+                     FIRST_HOME + home, least, commits - first_commit);
+        }
+    }
+    recording = paused;
+    return found;
+}
+
+// The first block in which they differ, or HOMES.
+static int difference(const struct contents *a, const struct contents *b)
+{
+    int home = 0;
+
+    while (home < HOMES && a->commit[home] == b->commit[home])
+        home++;
+    return home;
+}
+
+static void check_contents(const char *when)
+{
+    const struct contents found = read_all();
+    const int changed = difference(&found, &promised), missing = difference(&found, &intended);
+
+    if (changed < HOMES && missing < HOMES) {
+        if (found.commit[changed] == intended.commit[changed])
+            fail("%s, half a commit is there: block %d has it, and block %d has not", when,
+                 FIRST_HOME + changed, FIRST_HOME + missing);
+        fail("%s, block %d is as commit %d left it, but commit %d had returned", when,
+             FIRST_HOME + changed, found.commit[changed], promised.commit[changed]);
+    }
+    promised = intended = found;
+}
+
+// All change the first block, as most real ones change the bitmap. Returns whether it worked.
+static bool commit(int size)
+{
+    static const int strides[] = {1, 2, HOMES - 2};
+    const int start = (int)(random_next(&random_state) % HOMES), stride = strides[++commits % 3];
+
+    for (int i = 0; i < size; i++) {
+        const int home = i == size / 2 ? 0 : 1 + (start + i * stride) % (HOMES - 1);
+        fill(block_replace(FIRST_HOME + home), home, intended.commit[home] = commits);
+    }
+    if (txn_end(0) == 0)
+        promised = intended;
+    note_event();
+    if (volume_is_read_only())
+        return false;
+    check_contents("with no power cut since the mount");
+    return true;
+}
+
+// Mounts `live`, recovers, and makes the commits, recording all that.
+static void run(struct record *record, const int *sizes)
+{
+    static struct event events[COUNT_OF(story) + 1][EVENTS_MAX];
+
+    recording = NULL;
+    first_commit = commits;
+    const char *fault = tree_open(&disk);
+    if (fault)
+        fail("the disk cannot be mounted: %s", fault);
+    check_contents("after log_open");
+
+    const bool may_fail = writes_to_failure >= 0;
+    *(recording = record) = (struct record){events[depth], 0};
+    txn_checkpoint();
+    if (!volume_is_read_only())
+        check_contents("after log_open and log_checkpoint");
+    while (!volume_is_read_only() && *sizes && commit(*sizes))
+        sizes++;
+    if (volume_is_read_only() && !(may_fail && writes_to_failure < 0))
+        fail("the disk works, but %s", tree_trouble);
+    recording = NULL;
+    states++;
+}
+
+static void forget(struct record *record)
+{
+    for (int i = 0; i < record->count; i++)
+        free(record->events[i].data);
+}
+
+// ---- Cutting the power
+
+enum loss { NONE, ALL, FIRST, LAST, ANY_ONE, ALL_BUT_LAST, ONE_SECTOR, HALF_THE_SECTORS, LOSSES };
+
+static const char *const loss_names[] = {
+    "none",       "all",
+    "the first",  "the last",
+    "one",        "all but the last",
+    "one sector", "half the sectors",
+};
+
+static void run_and_cut(void);
+
+// Whether a sector of the `index`th of `count` unflushed blocks is lost. `chosen` is a random one.
+static bool is_lost(enum loss loss, int index, int count, int sector, uint32_t chosen)
+{
+    const bool is_chosen = index == (int)(chosen / SECTORS % count), is_last = index == count - 1;
+
+    return loss == ALL || (loss == FIRST && index == 0) || (loss == LAST && is_last) ||
+           (loss == ANY_ONE && is_chosen) || (loss == ALL_BUT_LAST && !is_last) ||
+           (loss == ONE_SECTOR && is_chosen && sector == (int)(chosen % SECTORS)) ||
+           (loss == HALF_THE_SECTORS && random_next(&random_state) % 2);
+}
+
+// `flushed` is the disk at the last flush, and the events since are from `first` to `last`.
+static void cut(const struct image *flushed, const struct event *first, const struct event *last)
+{
+    int count = 0;
+
+    for (const struct event *event = first; event <= last; event++)
+        count += event->data != NULL;
+    for (enum loss loss = NONE; loss < (scenario->reorders && count ? LOSSES : ALL); loss++) {
+        const uint32_t chosen = random_next(&random_state);
+        char moment[48] = "once a commit had returned";
+        int index = 0;
+
+        if (count == 1 && loss > ALL && loss < ONE_SECTOR)
+            continue; // these come to the same as NONE or ALL
+        live = *flushed;
+        for (const struct event *event = first; event <= last; index += event++->data != NULL)
+            for (int sector = 0, at = 0; event->data && sector < SECTORS; sector++, at += SECTOR)
+                if (!is_lost(loss, index, count, sector, chosen))
+                    memcpy(&live.block[event->block][at], &event->data[at], SECTOR);
+        if (last->data)
+            format_into(moment, sizeof moment, "in the write of block %u", last->block);
+        format_into(story[depth++], sizeof story[0],
+                    "a power cut %s, which lost %s of the %d blocks written since a flush", moment,
+                    loss_names[loss], count);
+        promised = last->promised;
+        intended = last->intended;
+        run_and_cut();
+        depth--;
+    }
+}
+
+// Replays a record on the disk that it began with, and cuts at each event from the `from`th on.
+static void cut_everywhere(struct image *flushed, const struct record *record, int from)
+{
+    const struct event *unflushed = record->events;
+
+    for (int i = 0; i < record->count; i++) {
+        const struct event *event = &record->events[i];
+
+        if (i >= from && (event->ends_command || !scenario->reorders))
+            cut(flushed, unflushed, event);
+        for (; event->flushes && unflushed <= event; unflushed++)
+            if (unflushed->data)
+                memcpy(flushed->block[unflushed->block], unflushed->data, BLOCK_SIZE);
+    }
+}
+
+static void run_and_cut(void)
+{
+    static struct image starts[COUNT_OF(story)];
+    const bool cutting = depth < scenario->cuts;
+    struct record record;
+
+    if (cutting)
+        starts[depth] = live;
+    run(&record, cutting ? scenario->sizes : (int[]){0});
+    if (cutting)
+        cut_everywhere(&starts[depth], &record, 0);
+    forget(&record);
+}
+
+// ---- The scenarios that need more than that
+
+// A full commit comes with each amount of room left in the log.
+static void fill_to_the_brim(void)
+{
+    struct record record;
+
+    for (int size = 1; size <= COMMIT_MAX_BLOCKS; size++) {
+        run(&record, (int[]){COMMIT_MAX_BLOCKS / 2, size, COMMIT_MAX_BLOCKS, 0});
+        forget(&record);
+    }
+}
+
+// Each command fails in turn, and the power goes when the commit has returned.
+static void fail_each_write(void)
+{
+    static struct image start;
+    struct record record;
+
+    for (int nth = 0, reached = true; reached; nth++) {
+        format();
+        start = live;
+        writes_to_failure = nth;
+        run(&record, scenario->sizes);
+        reached = writes_to_failure < 0;
+        writes_to_failure = -1;
+        cut_everywhere(&start, &record, record.count - 1);
+        forget(&record);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    const int *const few = (int[]){3, 1, 5, 2, 0};
+    const struct {
+        struct scenario scenario;
+        void (*run)(void);
+    } all[] = {
+        {{"in-order", few, 1, false}, run_and_cut},
+        {{"any-order", few, 1, true}, run_and_cut},
+        {{"full", few, 0, false}, fill_to_the_brim},
+        {{"reuse", (int[]){2, 2, 3, 31, 8, 2, 2, 31, 8, 2, 0}, 1, true}, run_and_cut},
+        {{"recovery", (int[]){2, 2, 0}, 2, true}, run_and_cut},
+        {{"errors", (int[]){3, 2, 31, 2, 0}, 1, true}, fail_each_write},
+    };
+
+    tool_name = "powercut";
+    for (size_t i = 0; i < COUNT_OF(all); i++) {
+        if (argc == 2 && strcmp(argv[1], all[i].scenario.name) == 0) {
+            scenario = &all[i].scenario;
+            format();
+            all[i].run();
+            printf("%d mounts: all is as was promised\n", states);
+            return 0;
+        }
+    }
+    fatal("usage: powercut in-order|any-order|full|reuse|recovery|errors");
+}
