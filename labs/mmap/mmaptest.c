@@ -186,6 +186,7 @@ TEST(read_sees_stores)
     EQUAL(read(fd, &copy[1], SIZE), SIZE - 1);
     for (int i = 1; i < SIZE; i++)
         EQUAL(copy[i], i == 2 * PAGE_BYTES ? '!' : usual_byte(i));
+    EQUAL(map(fd, MAP_PRIVATE, 0, SIZE)[2 * PAGE_BYTES], '!');
 }
 
 TEST(mapping_sees_writes)
