@@ -85,5 +85,8 @@ void layer_destroy_specifics(void);
 
 // ---- locks.c
 
-void layer_lock_heap(void);
-void layer_unlock_heap(bool in_child);
+// Before the first thread is made.
+void layer_share_streams(void);
+// Around a fork.
+void layer_lock_newlib(void);
+void layer_unlock_newlib(bool in_child);

@@ -6,22 +6,25 @@
 
 #include "lib/hash.h"
 
-static struct __mutex lock;           // guards the state
+// Changed atomically, since a lock could be left held in the child of a fork.
 static unsigned state = GOLDEN_RATIO; // as after a seed of 1
 
 static int draw(void)
 {
-    baton_mutex_lock(&lock);
-    const int number = rand_r(&state);
-    baton_mutex_unlock(&lock);
-    return number;
+    for (unsigned old = PEEK(state);;) {
+        unsigned next = old;
+        const int number = rand_r(&next);
+
+        if (__atomic_compare_exchange_n(&state, &old, next, false, __ATOMIC_RELAXED,
+                                        __ATOMIC_RELAXED))
+            return number;
+    }
 }
 
+// Unmultiplied, a small seed would begin with small numbers.
 static void sow(unsigned seed)
 {
-    baton_mutex_lock(&lock);
-    state = seed * GOLDEN_RATIO; // or else a small seed would begin with small numbers
-    baton_mutex_unlock(&lock);
+    __atomic_store_n(&state, seed * GOLDEN_RATIO, __ATOMIC_RELAXED);
 }
 
 int rand(void)

@@ -3,7 +3,6 @@
 #include "layer.h"
 
 #include <reent.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -97,11 +96,11 @@ void layer_become_main(void (*run)(void))
 int layer_fork_thread(int (*split)(void))
 {
     baton_mutex_lock(&lock);
-    layer_lock_heap();
+    layer_lock_newlib();
     const int pid = split();
     if (pid == 0)
         list_as_only_thread(me());
-    layer_unlock_heap(pid == 0);
+    layer_unlock_newlib(pid == 0);
     baton_mutex_unlock(&lock);
     return pid;
 }
@@ -193,8 +192,7 @@ int pthread_create(pthread_t *made, const pthread_attr_t *attr, void *(*run)(voi
                    void *argument)
 {
     if (!layer_has_threads)
-        (void)(fileno)(stdout); // sets up the streams as the first thread's, which exit then
-                                // flushes
+        layer_share_streams();
     layer_has_threads = true;
 
     baton_mutex_lock(&lock);
