@@ -14,19 +14,22 @@ int sem_destroy(sem_t *sem)
     return 0;
 }
 
-// Adds to the value, unless that is at `limit`.
-static bool try_change(sem_t *sem, int change, int limit)
+// Adds to the value, unless that is at `limit`. Returns how many were waiting just then, or -1.
+static int try_change(sem_t *sem, int change, int limit)
 {
-    for (int value = PEEK(sem->__value); value != limit;)
-        if (__atomic_compare_exchange_n(&sem->__value, &value, value + change, false,
+    for (sem_t old = {.__value = PEEK(sem->__value)}; old.__value != limit;) {
+        const sem_t new = {.__value = old.__value + change, .__waiters = old.__waiters};
+
+        if (__atomic_compare_exchange_n(&sem->__both, &old.__both, new.__both, false,
                                         __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST))
-            return true;
-    return false;
+            return old.__waiters;
+    }
+    return -1;
 }
 
 static int take(sem_t *sem, const struct timespec *deadline)
 {
-    while (!try_change(sem, -1, 0)) {
+    while (try_change(sem, -1, 0) < 0) {
         const int timeout = deadline ? layer_ticks_until(CLOCK_REALTIME, deadline) : FOREVER;
 
         if (deadline && timeout <= 0)
@@ -53,14 +56,17 @@ int sem_timedwait(sem_t *sem, const struct timespec *deadline)
 
 int sem_trywait(sem_t *sem)
 {
-    return try_change(sem, -1, 0) ? 0 : layer_fail(EAGAIN);
+    return try_change(sem, -1, 0) >= 0 ? 0 : layer_fail(EAGAIN);
 }
 
+// Whoever takes the unit may free the semaphore at once, so this must not look at it again.
 int sem_post(sem_t *sem)
 {
-    if (!try_change(sem, +1, SEM_VALUE_MAX))
+    const int waiters = try_change(sem, +1, SEM_VALUE_MAX);
+
+    if (waiters < 0)
         return layer_fail(EOVERFLOW);
-    if (__atomic_load_n(&sem->__waiters, __ATOMIC_SEQ_CST) > 0)
+    if (waiters > 0)
         baton_futex_wake(&sem->__value, 1);
     layer_stumble();
     return 0;

@@ -5,8 +5,11 @@
 
 #define SEM_VALUE_MAX 0x7fffffff
 
-typedef struct {
-    int __value, __waiters;
+typedef union {
+    struct {
+        int __value, __waiters;
+    };
+    unsigned long long __both __attribute__((__aligned__(8)));
 } sem_t;
 
 int sem_init(sem_t *sem, int shared, unsigned value);
