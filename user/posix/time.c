@@ -67,7 +67,9 @@ static int ticks_for(int64_t us)
 
 int layer_ticks_until(clockid_t clock, const struct timespec *deadline)
 {
-    return as_us(deadline) < 0 ? -1 : ticks_for(as_us(deadline) - read_us(clock));
+    const int64_t us = as_us(&(struct timespec){MAX(deadline->tv_sec, 0), deadline->tv_nsec});
+
+    return us < 0 ? -1 : deadline->tv_sec < 0 ? 0 : ticks_for(us - read_us(clock));
 }
 
 int clock_gettime(clockid_t clock, struct timespec *time)
