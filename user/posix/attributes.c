@@ -1,4 +1,4 @@
-// The attributes of threads, mutexes and condition variables.
+// The attributes of threads, and of the things that they wait for.
 #include "layer.h"
 
 // Sets *field, if the value is from 0 to `most`.
@@ -100,6 +100,38 @@ int pthread_condattr_setclock(pthread_condattr_t *attr, clockid_t clock)
 }
 
 int pthread_condattr_setpshared(pthread_condattr_t *attr, int shared)
+{
+    return choose(&shared, shared, PTHREAD_PROCESS_SHARED);
+}
+
+int pthread_rwlockattr_init(pthread_rwlockattr_t *attr)
+{
+    attr->__value = 0;
+    return 0;
+}
+
+int pthread_rwlockattr_destroy(pthread_rwlockattr_t *attr)
+{
+    return 0;
+}
+
+int pthread_rwlockattr_setpshared(pthread_rwlockattr_t *attr, int shared)
+{
+    return choose(&shared, shared, PTHREAD_PROCESS_SHARED);
+}
+
+int pthread_barrierattr_init(pthread_barrierattr_t *attr)
+{
+    attr->__value = 0;
+    return 0;
+}
+
+int pthread_barrierattr_destroy(pthread_barrierattr_t *attr)
+{
+    return 0;
+}
+
+int pthread_barrierattr_setpshared(pthread_barrierattr_t *attr, int shared)
 {
     return choose(&shared, shared, PTHREAD_PROCESS_SHARED);
 }

@@ -1,6 +1,8 @@
 // The heap, mappings, and shared memory objects.
 #include "layer.h"
 
+#include <malloc.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -19,6 +21,18 @@ void *sbrk(ptrdiff_t bytes)
     return (void *)layer_result(baton_sbrk(bytes));
 }
 ALSO_FOR_NEWLIB(sbrk);
+
+// newlib's aligned_alloc calls this too.
+int posix_memalign(void **result, size_t alignment, size_t size)
+{
+    if (alignment < sizeof(void *) || alignment & (alignment - 1))
+        return EINVAL;
+    void *memory =
+        size <= INT32_MAX / 2 && alignment <= INT32_MAX / 2 ? memalign(alignment, size) : NULL;
+    if (memory)
+        *result = memory;
+    return memory ? 0 : ENOMEM;
+}
 
 void *mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset)
 {

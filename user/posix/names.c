@@ -23,6 +23,12 @@ int stat(const char *path, struct stat *st)
 }
 ALSO_FOR_NEWLIB(stat);
 
+// There are no symbolic links.
+int lstat(const char *path, struct stat *st)
+{
+    return _stat(path, st);
+}
+
 // There are no permissions, so whatever is there may be used in any way.
 int access(const char *path, int mode)
 {
@@ -43,7 +49,9 @@ int truncate(const char *path, off_t size)
 
 int link(const char *old, const char *new)
 {
-    return layer_result(baton_link(old, new));
+    const int result = layer_result(baton_link(old, new));
+
+    return result < 0 && errno == EISDIR ? layer_fail(EPERM) : result;
 }
 ALSO_FOR_NEWLIB(link);
 
