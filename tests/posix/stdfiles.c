@@ -54,13 +54,29 @@ static void streams(void)
     SHOW(fclose(file));
 }
 
+static void lines(void)
+{
+    FILE *file = fopen("a", "r");
+    char *line = NULL;
+    size_t size = 0;
+
+    SHOW(getdelim(&line, &size, 'b', file));
+    while (getline(&line, &size, file) > 0)
+        printf("%s", line);
+    free(line);
+    SHOW(fclose(file));
+}
+
 static void directories(void)
 {
     char path[256];
+    struct stat st;
     int names = 0;
 
     SHOW(mkdir("d", 0700) + mkdir("d/e", 0700) + link("a", "d/f") + rename("d/f", "d/g"));
     SHOW(mkdir("d", 0700));
+    SHOW(link("d", "h"));
+    SHOW(lstat("d/g", &st) ? -1 : (long)st.st_nlink);
     SHOW(rmdir("d"));
     SHOW(rmdir("a"));
     SHOW(opendir("a") ? 0 : -1);
@@ -89,12 +105,18 @@ static void mappings(void)
     SHOW(mmap(NULL, 0, PROT_READ, MAP_SHARED, fd, 0));
     SHOW(mmap(NULL, 1, PROT_READ, MAP_SHARED, 15, 0));
     SHOW(close(fd) + unlink("a"));
+
+    void *page = aligned_alloc(4096, 4096);
+    SHOW(page && (size_t)page % 4096 == 0);
+    SHOW_ERROR(posix_memalign(&page, 24, 1));
+    free(page);
 }
 
 int main(void)
 {
     descriptors();
     streams();
+    lines();
     directories();
     mappings();
     return 0;

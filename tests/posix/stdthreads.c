@@ -74,7 +74,11 @@ static void *work(void *argument)
         if (pthread_barrier_wait(&barrier) != 0)
             serials++;
         own += errno == me;
-        fprintf(lines, "%s%s\n", text, text);
+        flockfile(lines);
+        fputs(text, lines);
+        sched_yield();
+        fprintf(lines, "%s\n", text);
+        funlockfile(lines);
         free(text);
     }
     pthread_exit((void *)(*(long *)pthread_getspecific(key) + me));
@@ -83,12 +87,15 @@ static void *work(void *argument)
 static void together(void)
 {
     pthread_t threads[THREADS];
+    pthread_barrierattr_t attr;
     char line[40];
     int whole = 0;
     void *value;
 
     lines = fopen("lines", "w+");
-    pthread_barrier_init(&barrier, NULL, THREADS);
+    pthread_barrierattr_init(&attr);
+    SHOW_ERROR(pthread_barrierattr_setpshared(&attr, -1));
+    pthread_barrier_init(&barrier, &attr, THREADS);
     pthread_key_create(&key, destroy);
     for (long i = 0; i < THREADS; i++)
         pthread_create(&threads[i], NULL, work, (void *)i);
@@ -120,12 +127,39 @@ static void refusals(void)
     SHOW_ERROR(pthread_rwlock_trywrlock(&rwlock));
     SHOW(sem_trywait(&done));
     SHOW(sem_timedwait(&done, &now));
+    SHOW(sem_timedwait(&done, &(struct timespec){.tv_sec = -1}));
 }
 
 static void *post(void *sem)
 {
     sem_post(sem);
     return NULL;
+}
+
+static void *await_input(void *stream)
+{
+    flockfile(stream);
+    sem_post(&done);
+    getc(stream);
+    return NULL;
+}
+
+// Neither exit nor the child of a fork may wait for a thread that is using a stream.
+static void leave_a_reader(void)
+{
+    pthread_t reader;
+    int fds[2], status;
+
+    pipe(fds);
+    FILE *input = fdopen(fds[0], "r");
+    pthread_create(&reader, NULL, await_input, input);
+    sem_wait(&done);
+    SHOW(ftrylockfile(input) != 0);
+    if (fork() == 0)
+        exit(ftrylockfile(input));
+    SHOW(wait(&status) > 0 && status == 0);
+    printf("exit flushes this, and leaves the reader\n");
+    exit(0);
 }
 
 static void *outlive_main(void *first)
@@ -155,6 +189,10 @@ int main(void)
     if (fork() == 0)
         _exit(pthread_create(&thread, NULL, post, shared) || pthread_join(thread, NULL));
     SHOW(sem_wait(shared) == 0 && wait(&made) > 0 && made == 0);
+
+    if (fork() == 0)
+        leave_a_reader();
+    SHOW(wait(&made) > 0 && made == 0);
 
     pthread_create(&thread, NULL, outlive_main, (void *)pthread_self());
     pthread_exit(NULL);
