@@ -270,27 +270,35 @@ TEST(full_swap_kills_only_the_greedy)
 
 static page_t *common;
 
+enum { COMMON_PAGES = ROOM - 64 }; // just too many, since this also runs under the race checker
+
 // Each thread has a word of its own in every page.
 static void *count_in_all(void *word)
 {
     for (int round = 0; round < 2; round++)
-        for (int i = 0; i < PAGES; i++)
+        for (int i = 0; i < COMMON_PAGES; i++)
             common[i][(int)word]++;
     return NULL;
 }
 
 TEST(threads_fault_together)
 {
-    SWAPPING(PAGES, {
-        common = map_pages(PAGES);
+    SWAPPING(COMMON_PAGES, {
+        common = map_pages(COMMON_PAGES);
         const int other = OK(thread_create(count_in_all, (void *)1));
         count_in_all(NULL);
         OK(thread_join(other, NULL));
-        for (int i = PAGES - 1; i >= 0; i--)
+        for (int i = COMMON_PAGES - 1; i >= 0; i--)
             if (common[i][0] != 2 || common[i][1] != 2)
                 test_fail(__FILE__, __LINE__, "page %d has counts of %u and %u, and not 2", i,
                           common[i][0], common[i][1]);
     });
+}
+
+static volatile int *shared_flag(void)
+{
+    return (int *)OK(
+        (int)mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
 }
 
 // While one process counts in a page, with no call that would clear its TLB, another crowds it out.
@@ -299,8 +307,7 @@ TEST(takes_from_a_runner)
     enum { FEW = 8 };
 
     SWAPPING(3 * ROOM, {
-        volatile int *done = (int *)OK(
-            (int)mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
+        volatile int *done = shared_flag();
         page_t *pages = map_pages(FEW);
         const int runner = CHILD({
             uint32_t rounds = 0;
@@ -315,6 +322,32 @@ TEST(takes_from_a_runner)
         expect(fill(map_pages(2 * ROOM), 2 * ROOM, 1), 2 * ROOM, 1);
         *done = 1;
         EQUAL(reap(runner), 0);
+    });
+}
+
+// Touches each page the moment that it shows as out, until told to stop.
+static void chase_pages(volatile int *stop)
+{
+    struct regioninfo info;
+    page_t *pages = fill(map_pages(sizeof info.pages), sizeof info.pages, 1);
+
+    while (!*stop) {
+        OK(regioninfo(getpid(), pages, &info));
+        for (size_t i = 0; i < sizeof info.pages; i++)
+            if (info.pages[i] == PAGE_IS_ABSENT)
+                expect(&pages[i], 1, 1 + i * WORDS);
+    }
+}
+
+TEST(wants_a_page_on_its_way_out)
+{
+    SWAPPING(3 * ROOM, {
+        volatile int *done = shared_flag();
+        const int chaser = CHILD(OK(setaffinity(0, 2)); chase_pages(done));
+        OK(setaffinity(0, 1));
+        crowd_out();
+        *done = 1;
+        EQUAL(reap(chaser), 0);
     });
 }
 
