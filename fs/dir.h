@@ -3,10 +3,12 @@
 
 #include "fs/inode.h"
 
+#define ANY_FREE_SLOT UINT32_MAX
+
 // Where a name is, or could go.
 struct slot {
-    uint32_t offset;
-    uint32_t number; // of the inode that it names; 0 if the name is not there
+    uint32_t offset; // ANY_FREE_SLOT if the name is not there
+    uint32_t number; // of the inode that it names, or 0
 };
 
 struct slot dir_find(const struct inode *dir, const char name[DIRSIZ]);
