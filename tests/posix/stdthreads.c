@@ -158,7 +158,7 @@ static void leave_a_reader(void)
     if (fork() == 0)
         exit(ftrylockfile(input));
     SHOW(wait(&status) > 0 && status == 0);
-    printf("exit flushes this, and leaves the reader\n");
+    fprintf(fdopen(dup(STDOUT_FILENO), "w"), "exit flushes this, and leaves the reader\n");
     exit(0);
 }
 

@@ -87,6 +87,7 @@ void layer_destroy_specifics(void);
 
 // Before the first thread is made.
 void layer_share_streams(void);
+void layer_flush_output(void);
 // Around a fork.
 void layer_lock_newlib(void);
 void layer_unlock_newlib(bool in_child);

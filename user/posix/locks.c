@@ -111,20 +111,19 @@ void funlockfile(FILE *stream)
     give_back(stream->_lock);
 }
 
-// newlib would close every stream, and so wait for a thread that is waiting for input.
-static void flush_output(struct _reent *newlib)
+void layer_share_streams(void)
+{
+    __sinit(_GLOBAL_REENT);
+}
+
+// Unlike fflush(NULL), this does not wait for a thread that is waiting for input.
+void layer_flush_output(void)
 {
     for_each_stream(stream)
     {
         if (PEEK(stream->_flags) & __SWR)
             fflush(stream);
     }
-}
-
-void layer_share_streams(void)
-{
-    __sinit(_GLOBAL_REENT);
-    _GLOBAL_REENT->__cleanup = flush_output;
 }
 
 // In the order in which newlib nests them.
