@@ -215,6 +215,7 @@ int pthread_create(pthread_t *made, const pthread_attr_t *attr, void *(*run)(voi
         baton_munmap(thread->mapping, thread->size);
     running += started;
     baton_mutex_unlock(&lock);
+    layer_stumble();
     return started ? 0 : EAGAIN;
 }
 
