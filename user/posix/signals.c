@@ -44,8 +44,10 @@ static void handle(int own)
 
 static int change_action(int number, const struct sigaction *new, struct sigaction *old)
 {
-    if (number <= 0 || number >= NSIG || (new &&new->sa_flags & ~SA_RESTART))
+    if (number <= 0 || number >= NSIG)
         return layer_fail(EINVAL);
+    if (new != NULL &&new->sa_flags & ~SA_RESTART)
+        return layer_fail(ENOSYS);
     const struct sigaction before = actions[number];
 
     if (new) {
