@@ -49,6 +49,8 @@ static void streams(void)
     number = strtod(line, NULL);
     printf("%e\n", number);
     SHOW(fopen("missing", "r") ? 0 : -1);
+    char name[] = "/tmp/stdXXXXXX";
+    SHOW(close(mkstemp(name)) == 0 && unlink(name) == 0);
     file = tmpfile();
     SHOW(fputs("x", file) >= 0 && fseek(file, 0, SEEK_SET) == 0 && getc(file) == 'x');
     SHOW(fclose(file));

@@ -21,7 +21,6 @@ enum {
 
 #include <fcntl.h>
 #include <signal.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -36,7 +35,6 @@ int baton_is_console(int fd);
 int baton_pipe(int fds[2]);
 int baton_dup(int fd);
 int baton_dup2(int fd, int new_fd);
-int baton_mkdir(const char *path);
 
 int open(const char *path, int flags, ...)
 {
@@ -46,8 +44,7 @@ int open(const char *path, int flags, ...)
 
     if (flags & ~(OFFERED | ALWAYS_SO))
         return layer_fail(ENOSYS);
-    if (flags & O_CREAT && strncmp(path, "/tmp/", strlen("/tmp/")) == 0)
-        baton_mkdir("/tmp"); // programs count on it, but a disk need not have one
+    layer_provide_tmp(path);
     const int fd = layer_result(baton_open(
         path, (flags & O_ACCMODE) | (flags & O_CREAT ? BATON_CREATE : 0) |
                   (flags & O_TRUNC ? BATON_TRUNC : 0) | (flags & O_APPEND ? BATON_APPEND : 0) |

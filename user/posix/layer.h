@@ -42,6 +42,11 @@ int layer_fail(int error);
 // Passes on a system call's result, and sets errno if that is -1.
 int layer_result(int result);
 
+// ---- names.c
+
+// Makes /tmp if the path needs it. Programs count on it, but a disk need not have one.
+void layer_provide_tmp(const char *path);
+
 // ---- signals.c
 
 // newlib's number for one of Baton's signals.

@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -12,6 +13,12 @@ int baton_rename(const char *old, const char *new);
 int baton_mkdir(const char *path);
 int baton_chdir(const char *path);
 int baton_ftruncate(int fd, int size);
+
+void layer_provide_tmp(const char *path)
+{
+    if (path && (strcmp(path, "/tmp") == 0 || strncmp(path, "/tmp/", strlen("/tmp/")) == 0))
+        baton_mkdir("/tmp");
+}
 
 int stat(const char *path, struct stat *st)
 {
@@ -93,11 +100,13 @@ int rmdir(const char *path)
 
 int mkdir(const char *path, mode_t mode)
 {
+    layer_provide_tmp(path);
     return layer_result(baton_mkdir(path));
 }
 ALSO_FOR_NEWLIB(mkdir);
 
 int chdir(const char *path)
 {
+    layer_provide_tmp(path);
     return layer_result(baton_chdir(path));
 }
