@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <semaphore.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -20,7 +21,8 @@ static pthread_barrier_t barrier;
 static pthread_key_t key;
 static sem_t done;
 static FILE *lines;
-static int turn, onces, serials, left, right, destroyed;
+static int turn, onces, serials, left, right;
+static atomic_int destroyed;
 static _Thread_local long own = 100;
 
 static void count_once(void)
@@ -31,7 +33,7 @@ static void count_once(void)
 
 static void destroy(void *value)
 {
-    __atomic_fetch_add(&destroyed, 1, __ATOMIC_RELAXED);
+    destroyed++;
 }
 
 static void take_turn(long me)
