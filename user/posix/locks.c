@@ -10,7 +10,7 @@ void __sinit(struct _reent *newlib); // sets up the standard streams, once
 // Visits every FILE that newlib has made, open or not. It never frees one.
 #define for_each_stream(stream)                                                      \
     for (struct _glue *block = &_GLOBAL_REENT->__sglue; block; block = block->_next) \
-        for (FILE *stream = block->_iobs; stream < block->_iobs + block->_niobs; stream++)
+        for (FILE * (stream) = block->_iobs; (stream) < block->_iobs + block->_niobs; (stream)++)
 
 // All are recursive.
 struct __lock {
