@@ -111,6 +111,7 @@ void signal_inherit(struct proc *child)
     copy_settings(copy, &myproc()->main->signals);
     if ((copy->in_handler = own->in_handler)) {
         copy->saved = own->saved;
+        copy->saved_error = own->saved_error;
         fpu_copy(&copy->saved_fpu, &own->saved_fpu);
     }
     // A Ctrl-C that came during the fork was meant for the child too.
@@ -149,6 +150,7 @@ static void enter_handler(struct proc *self, int signal, uaddr_t handler, uaddr_
     if (err)
         fault_kill(err == -ENOMEM ? "out of memory" : "no stack for a signal handler", esp);
     signals->saved = *self->tf;
+    signals->saved_error = self->last_error;
     fpu_put_away();
     fpu_copy(&signals->saved_fpu, &self->fpu);
     self->fpu.used = false;
@@ -164,6 +166,7 @@ void signal_deliver(void)
     interrupts_on(); // we may have come from an interrupt, and the user's stack may fault
     if (signals->returning) {
         *self->tf = signals->saved;
+        self->last_error = signals->saved_error;
         fpu_put_away();
         fpu_copy(&self->fpu, &signals->saved_fpu);
     }

@@ -27,6 +27,7 @@ struct signals {
     bool in_handler, returning;
     struct trapframe saved; // what the handler interrupted
     struct fpu_state saved_fpu;
+    int saved_error; // its last_error, which it may not have asked for yet
 };
 
 // These need ptable.lock.

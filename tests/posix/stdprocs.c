@@ -15,7 +15,11 @@ static volatile sig_atomic_t caught;
 
 static void note(int number)
 {
+    const int old_errno = errno;
+
     caught = number;
+    close(-1); // whose failure must not be taken for that of the call that was interrupted
+    errno = old_errno;
 }
 
 static void show_end(void (*body)(void))
@@ -95,6 +99,23 @@ static void pipes_and_signals(void)
     SHOW(caught == SIGPIPE);
 }
 
+// The child keeps on signalling, since the first may come before the read.
+static void interruptions(void)
+{
+    int fds[2];
+    char byte;
+
+    sigaction(SIGUSR1, &(struct sigaction){.sa_handler = note}, NULL);
+    pipe(fds);
+    const pid_t pid = fork();
+    while (pid == 0 && kill(getppid(), SIGUSR1) == 0)
+        usleep(10000);
+    const int result = (int)read(fds[0], &byte, 1), error = errno;
+    signal(SIGUSR1, SIG_IGN);
+    printf("read = %d %s\n", result, error_name(error));
+    SHOW(kill(pid, SIGKILL) == 0 && wait(NULL) == pid);
+}
+
 static long long monotonic_us(void)
 {
     struct timespec now;
@@ -128,6 +149,7 @@ int main(int argc, char **argv)
         return printf("COLOUR=%s\n", getenv("COLOUR"));
     processes();
     pipes_and_signals();
+    interruptions();
     clocks();
     return 0;
 }
