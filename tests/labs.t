@@ -46,9 +46,24 @@ sub scores {
     return ok( $most && $output !~ /build failed|not build|not boot$/m && $is_right->( $score / $most ), "$lab $name" ) || diag $output;
 }
 
-my ( %labs_of, %solved_tree );
+# What some labs' texts tell the student to try, in the solved tree.
+my %examples = (
+    syscall => sub {
+        spew( "$tree/user/kids.c", slurp('labs/syscall/README.md') =~ /^```c\n(#include.*?)^```/ms );
+        like +( make_in( $tree, qw(run CMD=kids) ) )[1], qr/^1$/m, "the first handout's example works";
+    },
+    barrier => sub {
+        my ($repeat) = ( make_in( $tree, qw(explore LAB=barrier), 'CMD=barriertest misuse* && false' ) )[1] =~ /^    (make run .*)/m;
+        like +( run_program( [ 'sh', '-c', $repeat ], dir => $tree, env => { BUILD => undef } ) )[1], qr/ALL TESTS PASSED/,
+            "explore's repeat command has the lab's programs";
+    },
+);
+
+my %labs_of;
 push @{ $labs_of{ join q{ }, sort( term_with( $ours, $_ ) ) } }, $_ for @labs;
-for my $term ( sort keys %labs_of ) {
+
+# The longest goes last: its solutions change headers, after which everything is compiled again.
+for my $term ( sort { length $a <=> length $b || $a cmp $b } keys %labs_of ) {
     my ( $handout, @these ) = ( handout($term), @{ $labs_of{$term} } );
     my ( undef, $output ) = make_in( write_tree( $tree, $handout ), qw(test TESTS=) );
     like $output, qr/^Result: PASS/m, "make test passes in the handout of $term";
@@ -56,7 +71,8 @@ for my $term ( sort keys %labs_of ) {
 
     # They are meant to be done one after another in the same tree.
     my $all = solved( $handout, uniq map { with_needs($_) } @these );
-    scores( $solved_tree{$_} = $all, $_, sub { $_[0] == 1 }, 'earns full marks' ) for @these;
+    scores( $all, $_, sub { $_[0] == 1 }, 'earns full marks' ) for @these;
+    $_->() for grep { defined } @examples{@these};
     for my $lab ( soaking() ? @these : () ) {
         my $solved = solved( $handout, with_needs($lab) );
         scores( $solved, $lab, sub { $_[0] == 1 }, 'needs no other labs than it says' );
@@ -65,17 +81,5 @@ for my $term ( sort keys %labs_of ) {
         scores( with_variant( $solved, $lab, wrong => $_ ), $lab, sub { $_[0] < 1 }, "loses points for $_" )
             for variant_names( $ours, $lab, 'wrong' );
     }
-}
-
-if ( $solved_tree{syscall} ) {
-    write_tree( $tree, $solved_tree{syscall} );
-    spew( "$tree/user/kids.c", slurp('labs/syscall/README.md') =~ /^```c\n(#include.*?)^```/ms );
-    like +( make_in( $tree, qw(run CMD=kids) ) )[1], qr/^1$/m, "the first handout's example works";
-}
-if ( $solved_tree{barrier} ) {
-    write_tree( $tree, $solved_tree{barrier} );
-    my ($repeat) = ( make_in( $tree, qw(explore LAB=barrier), 'CMD=barriertest && false' ) )[1] =~ /^    (make run .*)/m;
-    like +( run_program( [ 'sh', '-c', $repeat ], dir => $tree, env => { BUILD => undef } ) )[1], qr/ALL TESTS PASSED/,
-        "explore's repeat command has the lab's programs";
 }
 done_testing;
