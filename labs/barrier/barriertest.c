@@ -188,6 +188,17 @@ TEST(rw_writer_holds_back_readers)
         ENDS(writers[i], KILLED, "a writer that was killed");
     }
     ENDS(reader, 0, "a reader that only dead writers hold back");
+
+    const int leave = OK(sem_create(0));
+    const int writer =
+        ASLEEP(CHILD(OK(rw_acquire(lock, WRITE)); sem_down(leave, FOREVER); OK(rw_release(lock))),
+               "a writer, while a reader has the lock,");
+    const int later = ASLEEP(visitor(lock, READ), "a reader that came after a writer");
+    OK(rw_release(lock));
+    ASLEEP(later, "a reader that came after the writer whose turn it is");
+    OK(sem_up(leave));
+    ENDS(writer, 0, "a writer whose turn has come");
+    ENDS(later, 0, "a reader whose turn has come");
 }
 
 TEST(rw_forgets_the_signalled)
