@@ -27,5 +27,7 @@ void checker_page_freed(void **page);
 void race_lock_at(const void *lock, size_t size);
 // The caller has acquired or released a lock.
 void race_locks_changed(const void *record);
+// The caller has seen that a thread has ended.
+void race_outlived(const struct proc *p);
 // A handler begins, below this frame; or, with NULL, ends.
 void race_in_interrupt(const struct trapframe *tf);

@@ -89,6 +89,7 @@ static int reap(struct proc *thread)
 {
     const int value = thread->status;
 
+    IF_RACE_CHECKED(race_outlived(thread));
     thread->main->usage.children_cpu_us += thread->usage.cpu_us;
     proc_free(thread);
     return value;

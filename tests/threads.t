@@ -11,6 +11,10 @@ guest_ok $both, $passed, "on $_->[0] CPUs, under $_->[1]", cpus => $_->[0], sche
     for [ 1, 'mlfq' ], [ 2, 'rr' ], [ 4, 'stride' ];
 guest_ok $both, $passed, "with seed $_", seed => $_, cpus => 2 + $_ % 2 for 1 .. ( soaking() ? 40 : 1 );
 guest_ok $both, $passed, "under CHECK=$_", kernel => "kernel-$_" for qw(memory race);
+guest_ok $both, $passed, "under CHECK=race, with seed $_", kernel => 'kernel-race', seed => $_, cpus => 1 + $_ % 2
+    for soaking() ? 1 .. 6 : ();
+guest_ok 'threadtests thread_ends_before_*', qr/PASSED/, "a thread's end is in its reaper's past",
+    kernel => 'kernel-race', seed => 0;
 
 guest_ok 'threadstart', qr/\A1?\d{1,3}\n/, 'an idle CPU takes a thread at once if its waker runs on', seed => 0,
     extra => [ built('test-programs/threadstart') ];

@@ -328,6 +328,14 @@ void checker_runnable(const struct proc *p)
     race_leave();
 }
 
+void race_outlived(const struct proc *p)
+{
+    if (!race_enter())
+        return;
+    learn(this_thread(false), p - ptable.proc, threads[p - ptable.proc].epoch);
+    race_leave();
+}
+
 void checker_page_allocated(void *page)
 {
 }

@@ -22,6 +22,26 @@ TEST(thread_gives_its_value)
     FAILS(wait(), ECHILD);
 }
 
+static _Noreturn void *keep_mapping(void *unused)
+{
+    for (;;)
+        munmap(mmap(NULL, PAGE_BYTES, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), PAGE_BYTES);
+}
+
+// The thread may finish its call, and end, before the main one has run again. The race checker must
+// still know which came first.
+TEST(thread_ends_before_main_looks)
+{
+    for (int round = 0; round < 8; round++) {
+        const int pid = CHILD(start_thread(keep_mapping, NULL); sleep_forever());
+
+        await_sleep(pid, "timer");
+        sleep(1);
+        OK(kill(pid));
+        EQUAL(reap(pid), STATUS_SIGNALLED + SIGKILL);
+    }
+}
+
 static void *spin(void *unused)
 {
     spin_forever();
