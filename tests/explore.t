@@ -73,7 +73,8 @@ is join( q{ }, slurp($log) =~ /^kernel-(\w+ \d)/mg ), 'memory 1 memory 2 memory 
 my $rubric = spew( scratch('rubric'), "set seeds=1\ntest 1 a run=true check=race\ntest 1 b run=false check=memory\ntest 1 c run=true\n" );
 like with_fake( 'grade', "RUBRIC=$rubric" ), qr/make run .*CHECK=memory SEED=1 CMD=false\n.*QEMU 0.1.*Total: 2\/3/s,
     "a rubric's check= is in the repeat command";
-is join( q{ }, slurp($log) =~ /^(\S+)/mg ), 'kernel-race kernel-memory kernel', '... and picks the kernel';
+is join( q{ }, slurp($log) =~ /^(\S+)/mg ), 'kernel-race kernel-memory kernel-memory kernel',
+    '... and picks the kernel, also to see whether the one that failed boots';
 like with_fake( 'grade', 'RUBRIC=' . spew( $rubric, "set check=all\n" ) ), qr/:1: check must be none, memory or race/,
     'a bad check=';
 
