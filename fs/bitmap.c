@@ -60,13 +60,16 @@ void block_free(uint32_t block)
 
 uint32_t blocks_free(void)
 {
-    const uint8_t *map = NULL;
+    const uint32_t start = volume.super.data_start, end = volume.super.blocks;
+    const uint32_t *map = NULL;
     uint32_t count = 0;
 
-    for (uint32_t block = volume.super.data_start; block < volume.super.blocks; block++) {
-        if (!map || block % BITS_PER_BLOCK == 0)
+    for (uint32_t block = start, word = 0; block < end; block++) {
+        if (block == start || block % BITS_PER_BLOCK == 0)
             map = block_read(map_block(block));
-        count += !bit_of(map, block);
+        if (block == start || block % 32 == 0)
+            word = map[block % BITS_PER_BLOCK / 32];
+        count += !(word >> block % 32 & 1);
     }
     return count;
 }

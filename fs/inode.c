@@ -65,10 +65,14 @@ int inode_alloc(uint16_t type, struct inode *inode)
 
 uint32_t inodes_free(void)
 {
+    const uint32_t inodes = volume.super.inodes;
+    const struct disk_inode *inode = NULL;
     uint32_t count = 0;
 
-    for (uint32_t number = ROOT_INODE; number < volume.super.inodes; number++)
-        count += !inode_peek(number)->type;
+    for (uint32_t number = ROOT_INODE; number < inodes; number++) {
+        inode = inode && number % INODES_PER_BLOCK ? inode + 1 : inode_peek(number);
+        count += !inode->type;
+    }
     return count;
 }
 
