@@ -27,6 +27,8 @@ void checker_page_freed(void **page);
 void race_lock_at(const void *lock, size_t size);
 // The caller has acquired or released a lock.
 void race_locks_changed(const void *record);
+// Whoever used these bytes has finished with them. That says nothing of what else it did.
+void race_new_owner(const void *start, size_t size);
 // The caller has seen that a thread has ended.
 void race_outlived(const struct proc *p);
 // A handler begins, below this frame; or, with NULL, ends.

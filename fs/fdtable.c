@@ -23,7 +23,7 @@ static struct {
     struct spinlock lock; // guards the rest
     struct fdtable *freed;
     uint32_t ever_used;
-} pool = {.lock = SPINLOCK("descriptor tables")};
+} pool = {.lock.record = {.name = "descriptor tables", .incidental = true}};
 
 static struct fdtable all_tables[NPROC];
 
@@ -34,6 +34,7 @@ static struct fdtable *table_alloc(void)
     struct fdtable *table = pool.freed ? pool.freed : &all_tables[pool.ever_used++];
     pool.freed = table->next_free;
     release(&pool.lock);
+    IF_RACE_CHECKED(race_new_owner(table, sizeof *table));
     table->lock.record = (struct lock_record){.name = "descriptors", .one_of_many = true};
     return table;
 }

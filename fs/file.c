@@ -10,7 +10,7 @@ static struct {
     struct spinlock lock; // guards the rest, but not the contents of a file in use
     struct file *freed;
     uint32_t ever_used, in_use;
-} table = {.lock = SPINLOCK("files")};
+} table = {.lock.record = {.name = "files", .incidental = true}};
 
 static struct file all_files[NFILE];
 
@@ -29,6 +29,7 @@ struct file *file_alloc(struct file model)
     release(&table.lock);
 
     if (file) {
+        IF_RACE_CHECKED(race_new_owner(file, sizeof *file));
         *file = model;
         file->references = 1;
         initsleeplock(&file->position, "file offset");

@@ -133,7 +133,11 @@ void *page_share(void *page)
 
 bool page_is_shared(const void *page)
 {
-    return __atomic_load_n(references_to(page), __ATOMIC_ACQUIRE) > 1;
+    if (PEEK(*references_to(page)) > 1)
+        return true;
+    __atomic_thread_fence(__ATOMIC_ACQUIRE); // the others have finished with it
+    IF_RACE_CHECKED(race_new_owner(page, PAGE_SIZE));
+    return false;
 }
 
 // The one rightful write to a page that has been freed.

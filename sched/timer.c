@@ -44,6 +44,13 @@ int timers_pending(void)
     return count;
 }
 
+int ticks_to_next_timer(void)
+{
+    const struct timer *first = list_first(&pending, struct timer, link);
+
+    return first ? (int32_t)(first->deadline.tick - ticks_now()) : 0;
+}
+
 static void time_out(struct timer *timer)
 {
     wake_if_asleep(container_of(timer, struct timeout, timer)->sleeper);

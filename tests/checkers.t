@@ -73,7 +73,7 @@ my %races    = (
 for my $cpus ( 1, 2 ) {
     for my $name ( $cpus == 1 || soaking() ? sort keys %races : qw(no_lock two_locks) ) {
         my ( $report, $line ) = ( q{}, line_of( 'racy.c', $name ) );
-        for my $seed ( 1 .. 8 ) {
+        for my $seed ( 1, 2 ) {
             $report = report_of( race => "inpairs 1 $name", cpus => $cpus, seed => $seed );
             last if $report !~ /\Asuccess/;
         }

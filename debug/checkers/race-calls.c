@@ -7,7 +7,8 @@
 
 #define FAST static inline __attribute__((always_inline)) // emulated calls are slow
 
-enum { SITE_BITS = 12, FIRST_VISITS = 8, RARELY = 31, FIRST_WAIT_TICKS = 100, WAIT_TICKS = 5 };
+enum { SITE_BITS = 16, FIRST_VISITS = 8, RARELY = 31 };
+enum { WAIT_TICKS = 5, SOON_TICKS = 100 };
 
 // An access with no lock to a global that changes. Correct code makes hardly any.
 static bool is_suspect(uintptr_t address, bool writing)
@@ -15,36 +16,48 @@ static bool is_suspect(uintptr_t address, bool writing)
     const struct history *word = history_of(address);
     bool changes = writing;
 
+    if (word && word->role == POOLED)
+        return false;
     for (int i = 0; word && i < ACCESSES_KEPT; i++)
-        changes |= word->recent[i].at.locks && word->recent[i].kind & WRITE;
+        changes |= word->recent[i].at.locks && word->recent[i].kind & WRITE &&
+                   word->recent[i].pid != INIT_PID;
     return changes && in_image(address) && address - (uintptr_t)&ptable >= sizeof ptable &&
            !myproc()->held && myproc()->pid != INIT_PID;
 }
 
-static void pause_before(uintptr_t address, uintptr_t pc, int delay)
+// A timer that is due soon is waited for, since its handler may be the other party.
+static void pause_before(uintptr_t address, uintptr_t pc)
 {
-    const struct wait_terms terms = {.name = "race checker", .deadline = deadline_after(delay)};
     struct thread *self = &threads[this_thread(true)];
 
-    acquire(&ptable.lock);
     self->paused = (struct pause){address, pc};
+    acquire(&ptable.lock);
+    const int next = ticks_to_next_timer();
+    const int delay = next >= WAIT_TICKS && next <= SOON_TICKS ? next + 1 : WAIT_TICKS;
+    const struct wait_terms terms = {.name = "race checker", .deadline = deadline_after(delay)};
     msleep(&terms, &ptable.lock, terms);
-    self->paused = (struct pause){0};
     release(&ptable.lock);
+    self->paused = (struct pause){0};
+}
+
+// Waiting shows some races and hides others. So seed 1 always does, seed 2 never, and the rest
+// toss.
+static bool should_pause(void)
+{
+    return boot.seed <= 2 ? boot.seed == 1 : chaos_coin();
 }
 
 // In a seeded run, lets others go first. A line may run only once, so at first it waits long
 // enough for them to reach the same variable before anything else has put the two in order.
 static void disturb(uintptr_t address, bool writing, uintptr_t pc)
 {
-    static uint32_t visits[1 << SITE_BITS];
+    static uint32_t visits[1 << SITE_BITS]; // so many that lines seldom share one
     const uint32_t visit = ++visits[hash_bucket(pc, SITE_BITS)];
 
-    if (visit <= FIRST_VISITS && is_suspect(address, writing) && chaos_coin()) {
-        pause_before(address, pc, visit == 1 ? FIRST_WAIT_TICKS : WAIT_TICKS);
-    } else if (visit <= FIRST_VISITS || visit % RARELY == 0) {
+    if (visit <= FIRST_VISITS && is_suspect(address, writing) && should_pause())
+        pause_before(address, pc);
+    else if (visit <= FIRST_VISITS || visit % RARELY == 0)
         chaos_point();
-    }
 }
 
 // Most accesses repeat one that the same thread made, with no other thread's in between. They need

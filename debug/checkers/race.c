@@ -260,7 +260,8 @@ void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
     const int thread = this_thread(false);
     struct thread *self = &threads[thread];
 
-    if (per_cpu[cpu->id].handler_stack - address <= KERNEL_STACK_SIZE)
+    // What we do in order to pause must put nothing in order.
+    if (self->paused.pc || per_cpu[cpu->id].handler_stack - address <= KERNEL_STACK_SIZE)
         return;
     if (history_is_full() || self->epoch > INT32_MAX)
         start_afresh();
@@ -342,9 +343,16 @@ void checker_page_allocated(void *page)
 
 void checker_page_freed(void **page)
 {
+    race_new_owner(*page, PAGE_SIZE);
+}
+
+void race_new_owner(const void *start, size_t size)
+{
     if (!race_enter())
         return;
-    history_forget((uintptr_t)*page, PAGE_SIZE);
+    history_forget((uintptr_t)start, size);
+    if (in_image((uintptr_t)start))
+        mark(start, size, POOLED);
     race_leave();
 }
 

@@ -36,7 +36,12 @@ enum { ACCESSES_KEPT = 3, CHUNK_WORDS = 32, CHUNK_SPAN = CHUNK_WORDS * 4 };
 // What is known of one word of memory.
 struct history {
     struct access recent[ACCESSES_KEPT]; // the latest first
-    enum role { DATA, LOCK, SCHEDULERS /* a CPU's own thread uses it */ } role;
+    enum role {
+        DATA,
+        LOCK,
+        SCHEDULERS, // a CPU's own thread uses it
+        POOLED,     // a global, but handed out to one owner at a time
+    } role;
 };
 
 // A set of locks is one lock added to a smaller set. Number 0 is the empty one.
