@@ -43,7 +43,9 @@ endif
 
 # In a handout, most tests would fail for labs that are not yet done, so `make test` has its own.
 handed_out := $(shell cat labs/handed-out.txt 2>/dev/null)
-all_tests := $(or $(TESTS),$(if $(handed_out),tests/handout.t,tests))
+longest_tests := $(wildcard $(addprefix tests/,labs.t checkers.t grade.t)) # so that none ends alone
+all_tests := $(or $(TESTS),$(if $(handed_out),tests/handout.t, \
+    $(longest_tests) $(filter-out $(longest_tests),$(wildcard tests/*.t))))
 
 # Packages come first, because the toolchain is chosen while this file is read.
 ifneq ($(filter-out help clean dist gradescope,$(goals)),)
@@ -118,7 +120,7 @@ test: programs $(test_programs) ## run all tests, or the files named in TESTS
 	@prove -Itools/lib -Itests/lib -j$(or $(JOBS),2) $(all_tests)
 
 soak: programs test-programs ## run the long versions of the stress tests
-	@SOAK=1 prove -Itools/lib -Itests/lib -v $(or $(TESTS),$(sort $(soak_tests) tests/labs.t))
+	@SOAK=1 prove -Itools/lib -Itests/lib -v $(or $(TESTS),$(soak_tests))
 
 lint: ## check format, warnings and static analysis
 	@sh tools/lint.sh check

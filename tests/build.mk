@@ -2,7 +2,7 @@
 
 .PHONY: test-programs bench-programs tidy
 
-soak_tests := $(addprefix tests/,checkers.t crash.t parallel.t threads.t fuzz.t explore.t scheduling.t load.t toolchains.t)
+soak_tests = $(shell grep -l 'soaking()' tests/*.t)
 
 # ---- A kernel that can be told to make mistakes. The linker diverts two calls to tests/kernel/.
 

@@ -22,7 +22,7 @@ for ( 1 .. ( soaking() ? 100 : 6 ) ) {
 }
 is scalar keys %traces, 1, 'a run whose CPUs are all idle at times repeats too, to the cycle';
 
-my $count = soaking() ? 200 : 5;
+my $count = soaking() ? 200 : 2;
 my ( $status, $output ) = run_program(
     [ qw(make -s explore CPUS=3), "SEEDS=1..$count",
       'CMD=pipestress 3 3 20000 2 && usertests proc_* pipe_* sem_* lock_* poll_* signal_*' ],

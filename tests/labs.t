@@ -60,7 +60,12 @@ my %examples = (
 );
 
 my %labs_of;
-push @{ $labs_of{ join q{ }, sort( term_with( $ours, $_ ) ) } }, $_ for @labs;
+
+# To save time, a lab that is meant to be alone shares the others' handout, except under `make soak`.
+for my $lab (@labs) {
+    my @term = uniq map { term_with( $ours, $_ ) } soaking() ? $lab : @labs;
+    push @{ $labs_of{ join q{ }, sort @term } }, $lab;
+}
 
 # The longest goes last: its solutions change headers, after which everything is compiled again.
 for my $term ( sort { length $a <=> length $b || $a cmp $b } keys %labs_of ) {

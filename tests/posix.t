@@ -49,10 +49,12 @@ SKIP: {
     $machine->finish(0);
 }
 
-spew( scratch('rubric.txt'), qq{test 3 hello run="hello" expect="1.260"\n} );
-run_program( [ qw(mv build), scratch('build') ], dir => $tree );
-like +( make_here( 'grade', "SUBMISSION=$tree", 'RUBRIC=' . scratch('rubric.txt'), 'BUILD=' . scratch('grading') ) )[1],
-    qr{^Total: 3/3$}m, 'a submission may have a standard program';
+if ( soaking() ) {
+    spew( scratch('rubric.txt'), qq{test 3 hello run="hello" expect="1.260"\n} );
+    run_program( [ qw(mv build), scratch('build') ], dir => $tree );
+    like +( make_here( 'grade', "SUBMISSION=$tree", 'RUBRIC=' . scratch('rubric.txt'), 'BUILD=' . scratch('grading') ) )[1],
+        qr{^Total: 3/3$}m, 'a submission may have a standard program';
+}
 
 spew( "$tree/user/hello.c", qq{#include <stdio.h>\n#include "user.h"\nint main(void) { exit(); }\n} );
 like +( make_in( $tree, 'build/user/hello' ) )[1], qr{^user/hello.c: this program mixes}m, 'mixing the two kinds of header is explained';

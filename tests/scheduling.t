@@ -1,5 +1,6 @@
 #!/usr/bin/env perl
-# schedtests, in seeded machines, where time is counted in instructions.
+# schedtests, in seeded machines, where time is counted in instructions. `make soak` tries each policy
+# on 1, 2 and 4 CPUs.
 use strict;
 use warnings;
 use Baton::Test;
@@ -9,13 +10,13 @@ my @all      = split q{ }, guest_ok( 'schedtests -l', qr/kills_pipe/, 'schedtest
 my @measured = grep { !/\Akills_/ } @all;
 my %passed;
 for my $sched (qw(rr priority mlfq stride)) {
-    for my $cpus ( 1, 2, soaking() || $sched eq 'rr' ? 4 : () ) {
+    for my $cpus ( soaking() ? ( 1, 2, 4 ) : $sched eq 'priority' ? ( 1, 2 ) : $sched eq 'mlfq' ? 1 : 2 ) {
         my $output = guest_ok( "schedtests @measured", qr/ALL TESTS PASSED/, "$sched, $cpus CPUs",
             sched => $sched, cpus => $cpus, seed => 0 );
         $passed{$_}++ for $output =~ /^ok   (\w+)/mg;
     }
 }
-is_deeply [ grep { !$passed{$_} } @measured ], [], 'no test is skipped everywhere';
+is_deeply [ grep { !$passed{$_} } @measured ], [], 'no test is skipped everywhere' if soaking();
 
 my $rounds = soaking() ? 40 : 2;
 for my $sched (qw(rr priority mlfq stride)) {

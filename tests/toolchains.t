@@ -1,12 +1,12 @@
 #!/usr/bin/env perl
-# Other compilers and optimisation levels. `make soak` tries them all.
+# Line ends; and, under `make soak`, other compilers and optimisation levels.
 use strict;
 use warnings;
 use Baton::Test;
 use Test::More;
 
-my @builds = ( [ gcc => 'TOOLPREFIX=', 'OPT=-O0' ], [ 'ld.lld' => 'LLVM=1' ] );
-push @builds, ( map { [ gcc => 'TOOLPREFIX=', "OPT=$_" ] } qw(-Og -O2 -Os) ),
+my @builds;
+push @builds, [ 'ld.lld' => 'LLVM=1' ], ( map { [ gcc => 'TOOLPREFIX=', "OPT=$_" ] } qw(-O0 -Og -O2 -Os) ),
     map { [ "${_}gcc" => "TOOLPREFIX=$_" ] } qw(i686-linux-gnu- i386-elf-)
     if soaking();
 

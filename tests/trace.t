@@ -62,12 +62,14 @@ my $json   = trace(@seeded);
 ok $json eq trace(@seeded), 'a seeded trace repeats';
 like $json, qr/"lock contention"/, '... and shows contention';
 
-my ($kept) = trace( 'MEM=48', 'CPUS=1', 'CMD=fuzzcalls 70000 2 1' ) =~ /"events":(\d+),"dropped":[1-9]/;
-cmp_ok $kept, '>=', 100_000, 'a long run fills the ring, and counts what it drops';
-SKIP: {
-    skip 'no chromium', 1 if !$browser;
-    my ($drawn) = browse( 'let n = 0; const fill = pen.fillRect; pen.fillRect = function (...a) { n++; fill.apply(this, a); };'
-            . 'draw(); document.title = "drew " + n;' ) =~ /<title>drew (\d+)/;
-    ok $drawn > 10 && $drawn < $kept / 4, "the page draws only what can be seen ($drawn shapes)";
+if ( soaking() ) {
+    my ($kept) = trace( 'MEM=48', 'CPUS=1', 'CMD=fuzzcalls 70000 2 1' ) =~ /"events":(\d+),"dropped":[1-9]/;
+    cmp_ok $kept, '>=', 100_000, 'a long run fills the ring, and counts what it drops';
+    SKIP: {
+        skip 'no chromium', 1 if !$browser;
+        my ($drawn) = browse( 'let n = 0; const fill = pen.fillRect; pen.fillRect = function (...a) { n++; fill.apply(this, a); };'
+                . 'draw(); document.title = "drew " + n;' ) =~ /<title>drew (\d+)/;
+        ok $drawn > 10 && $drawn < $kept / 4, "the page draws only what can be seen ($drawn shapes)";
+    }
 }
 done_testing;
