@@ -108,7 +108,9 @@ sources_of = $(or $(lastword $(filter $(1).c %/$(1).c,user/baton-init.c $(progra
 objects = $(patsubst %,$(O)/obj/$(1)/%.o,$(2))
 
 # A file that changes only when its text does, so that a changed variable rebuilds what it affects.
-stamp = $(shell mkdir -p $(dir $(O)/$(1)) && text=$(call quote,$(strip $(2))) && \
+# Objects do not depend on where the tree is, so neither does that text.
+stamp = $(shell mkdir -p $(dir $(O)/$(1)) && \
+    text=$(call quote,$(strip $(subst $(call quote,$(CURDIR)),.,$(2)))) && \
     { [ "$$(cat $(O)/$(1) 2>/dev/null)" = "$$text" ] || printf '%s\n' "$$text" >$(O)/$(1); } && \
     echo $(O)/$(1))
 target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_flags) \
