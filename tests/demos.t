@@ -4,11 +4,14 @@
 use strict;
 use warnings;
 use Baton::Test;
+use Baton::Tree qw(read_tree write_tree);
+use Baton::Util qw(root);
 use Test::More;
 
 my @names = ( make_here('demo') )[1] =~ /^  ([\w-]+) /mg;
 is scalar @names, 12, 'make demo lists the bugs';
 ok +( make_here(qw(demo BUG=nonsense)) )[0], '... and refuses others';
+with_our_objects( write_tree( built('demo'), read_tree( root() ) ) ) if !-d built('demo');
 
 for my $name (@names) {
     if ( !soaking() && slurp("demos/$name.patch") =~ /^Check: /m ) {    # that kernel takes long to build

@@ -70,6 +70,7 @@ for my $lab (@labs) {
 # The longest goes last: its solutions change headers, after which everything is compiled again.
 for my $term ( sort { length $a <=> length $b || $a cmp $b } keys %labs_of ) {
     my ( $handout, @these ) = ( handout($term), @{ $labs_of{$term} } );
+    with_our_objects( write_tree( $tree, $handout ) ) if !-d $tree;
     my ( undef, $output ) = make_in( write_tree( $tree, $handout ), qw(test TESTS=) );
     like $output, qr/^Result: PASS/m, "make test passes in the handout of $term";
     scores( $handout, $_, sub { $_[0] < 0.5 }, 'earns under half as handed out' ) for @these;

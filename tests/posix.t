@@ -29,7 +29,7 @@ my ( undef, $crashes ) = make_here( 'run', 'CMD=stdbugs null; stdbugs deep', @bu
 like $crashes, qr/null pointer.*^  strlen +newlib\S*\n  measure +\S*${\ line_of('crashes here') }$/ms, 'a crash in newlib has a backtrace';
 like $crashes, qr/killed: stack overflow.*^  descend /ms, "a thread's stack has a guard";
 
-my $tree = copy_of_tree('tree');
+my $tree = with_our_objects( copy_of_tree('tree') );
 spew( "$tree/user/hello.c", qq{#include <math.h>\n#include <stdio.h>\nint main(void) { printf("%.3f\\n", cbrt(2)); }\n} );
 spew( "$tree/signal.h",     "#define MY_SIGNAL 7\n" );
 spew( "$tree/user/old.c",   qq{#include "user.h"\n#include "signal.h"\nint main(void) { printf(1, "%d\\n", MY_SIGNAL); exit(); }\n} );

@@ -8,12 +8,13 @@ use Baton::Report qw(last_lines source_lines);
 use Baton::Tree   qw(read_tree write_tree);
 use Baton::Util   qw(slurp spew build_dir scratch_dir run_program root find_program);
 use Exporter      qw(import);
+use File::Path    qw(make_path);
 use Test::More;
 
 ## no critic (ProhibitAutomaticExportation)
 our @EXPORT = qw(
     soaking built scratch guest guest_ok boot_shell ask make_in make_here tool new_disk copy_of_tree
-    edit slurp spew run_program find_program);
+    with_our_objects edit slurp spew run_program find_program);
 
 # Settings that were meant for `make test` itself must not reach the makes that tests run.
 delete @ENV{qw(CPUS MEM DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMUEXTRA GDBPORT JOBS INPUT KEEP QUIET)};
@@ -91,6 +92,18 @@ sub new_disk {
 sub copy_of_tree {
     my ($name) = @_;
     return write_tree( scratch($name), read_tree( root() ) );
+}
+
+# Lets a new tree start from what we have compiled. All keep their times, so make sees what is stale.
+sub with_our_objects {
+    my ($tree) = @_;
+    my ( $ours, $theirs ) = map { read_tree($_) } root(), $tree;
+    my @same = grep { $ours->{$_} && $ours->{$_}{bytes} eq $theirs->{$_}{bytes} } keys %{$theirs};
+    utime +( stat root() . "/$_" )[ 8, 9 ], "$tree/$_" for @same;
+    make_path("$tree/build/obj");
+    run_program( [ qw(cp -pR), built('stamps'), "$tree/build" ] );
+    run_program( [ qw(cp -pR), ( map { built("obj/$_") } qw(boot host kernel memory race user) ), "$tree/build/obj" ] );
+    return $tree;
 }
 
 sub edit {
