@@ -92,7 +92,8 @@ for my $seed ( undef, 1 .. ( soaking() ? 40 : 2 ) ) {
 for my $checker (qw(memory race)) {
     my @kernel = ( kernel => "kernel-$checker", timeout => 1200 );
     my $calls  = soaking() ? 100_000 : 1000;
-    guest_ok 'usertests', qr/ALL TESTS PASSED/, "usertests under $checker", @kernel;
+    guest_ok 'usertests', qr/ALL TESTS PASSED/, "usertests under $checker, CPUS=$_", @kernel, cpus => $_
+        for soaking() ? ( 1, 2 ) : 1;
     guest_ok 'schedtests', qr/ALL TESTS PASSED/, "schedtests under $checker", @kernel, seed => 0;
     guest_ok "fuzzcalls $calls 8 1", qr/fuzzcalls: OK/, "fuzzcalls under $checker", @kernel, cpus => 4;
     guest_ok 'pipestress 3 3 20000 3', qr/OK/, "pipestress under $checker, SEED=$_", @kernel, seed => $_

@@ -1,5 +1,5 @@
 #!/usr/bin/env perl
-# Everything at once, under each policy: for 20 minutes in all under `make soak`.
+# Everything at once. `make soak` does so under each policy, for 20 minutes in all.
 use strict;
 use warnings;
 use Baton::Test;
@@ -8,7 +8,7 @@ use Test::More;
 my $disk  = new_disk('load.img');
 my $until = time;
 my $round = 0;
-for my $sched (qw(rr priority mlfq stride)) {
+for my $sched ( soaking() ? qw(rr priority mlfq stride) : 'mlfq' ) {
     $until += soaking() ? 300 : 0;
     do {
         my $cpus = ( 2, 4, 3, 8, 1 )[ $round++ % 5 ];
