@@ -168,6 +168,13 @@ sub _grade_tests {
     return $self->_save;
 }
 
+# The words of the tests' lines, if no test needs a program that it does not name.
+sub _named_programs {
+    my ($tests) = @_;
+    my $needs_all = grep { ( $_->{programs} // 'all' ) eq 'all' } @{$tests};
+    return $needs_all ? undef : [ uniq map { $_->{run} =~ /[\w.-]+/g } @{$tests} ];
+}
+
 # Takes a function that does one of Baton::Steps in the tree, and how many jobs make may run.
 sub grade {
     my ( $self, $step, $jobs ) = @_;
@@ -175,6 +182,7 @@ sub grade {
     $self->{say}->("building\n");
     my %job   = ( checks => checks_of( $self->{tests} ), jobs => $jobs, timeout => min( $BUILD_SECONDS, $self->_left ) );
     $job{tools} = [ uniq map { $_->{tool} // () } @{ $self->{tests} } ];
+    $job{only}  = _named_programs( $self->{tests} );
     my $built = $self->{built} = $step->( build => \%job );
     return $self->_out_of_time(0) if $self->_left <= 0;
     if ( $built->{failed} ) {

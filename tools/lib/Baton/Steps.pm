@@ -23,8 +23,8 @@ sub _errors {
     return substr $errors // $messages, 0, $ERRORS_MAX;
 }
 
-# Takes build, checks, tools, jobs and timeout. Returns failed, if nothing can be run; or broken, the
-# programs that did not build. Either comes with errors.
+# Takes build, checks, tools, jobs, timeout and perhaps only, the programs to build. Returns failed,
+# if nothing can be run; or broken, the programs that did not build. Either comes with errors.
 sub _build {
     my ($job)    = @_;
     my $deadline = time + $job->{timeout};
@@ -40,10 +40,18 @@ sub _build {
         my ( $status, $messages ) = $make->( qw(-f Makefile -f tools/grade.mk), "tool-$tool", 'CHECK=' );
         return { failed => 1, errors => _errors($messages) } if $status;
     }
+    my $build = File::Spec->rel2abs( $job->{build}, root() );
+    if ( $job->{only} ) {
+        my %wanted = map  { $_ => 1 } @{ $job->{only} }, qw(README init sh baton-init baton-sh COPYING.NEWLIB);
+        my @few    = grep { $wanted{$_} } split q{ }, slurp("$build/root.list");
+        if ( !( $make->( 'CHECK=', map { "$job->{build}/root/$_" } @few ) )[0] ) {
+            spew( "$build/root.list", "@few" );
+            return { broken => [] };
+        }
+    }
     return { broken => [] } if !( $make->(qw(-k programs CHECK=)) )[0];
 
     # A program from an earlier build must not stand in for one that no longer compiles.
-    my $build = File::Spec->rel2abs( $job->{build}, root() );
     remove_tree("$build/root");
     my ( undef, $messages ) = $make->(qw(-k programs CHECK=));
     my @names = split q{ }, slurp("$build/root.list");
