@@ -152,6 +152,14 @@ ok !-e "$out/grade/broken.tar.gz", '... and no results';
 unlink "$student/proc.c", scratch('class/ann_LATE_12_34_<b>/proc.c');
 like grade_class('SANDBOX=no'), qr/\AWARNING: there is no sandbox.*3 unreadable/s, 'a change is noticed; so is the lack of a sandbox';
 
+my $few = copy_of_tree('few');
+with_our_objects($few);
+spew( "$few/user/unused.c", "#error never compiled\n" );
+my $named = qq{set programs=named\ntest 1 named run="echo a | wc" expect="1 1 2"\ntest 1 other run=ls expect=grep\n};
+unlike +( make_in( $few, 'grade', 'RUBRIC=' . rubric($named) ) )[1], qr/never compiled/, 'programs=named builds only what is named';
+%result = results("$few/build/results.json");
+is_deeply [ map { $result{$_}{score} } qw(named other) ], [ 1, 0 ], '... which is all that the disk holds';
+
 my $root = scratch('autograder');
 mkdir $_ for $root, "$root/source";
 make_here( 'gradescope', "BUILD=$out", 'RUBRIC=' . rubric("each 3 usertests pipe_wrong_end\n") );
