@@ -96,6 +96,8 @@ sub rebuilt { my @arguments = @_; return ( make_in( $tree, '--no-silent', "BUILD
 unlike rebuilt(), qr/-c /, 'nothing is rebuilt without cause';
 edit( "$tree/pipe.h", 'struct pipe;', "struct pipe;\n" );
 is_deeply [ rebuilt() =~ /-c (\S+[.]c)/g ], [qw(ipc/pipefile.c pipe.c)], 'a header rebuilds what includes it';
+edit( "$tree/abi/syscalls.h", "are yours.\n", "are yours.\nSYSCALL(22, mine, 0)\n" );
+is_deeply [ grep { !m{\Auser/} } rebuilt() =~ /-c (\S+[.]c)/g ], [qw(ipc/pipefile.c pipe.c syscall.c)], '... but a new call, only the table';
 like rebuilt('OPT=-O1'), qr/-O1 .* -c proc[.]c/, 'so does a variable';
 
 spew( scratch('fat.bin'), 'x' x 517 );

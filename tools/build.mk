@@ -122,6 +122,8 @@ files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(
     $(filter $(notdir $(wildcard user/*.c) $(program_folders:/=.c)),$(root_programs)))
 root_list := $(call stamp,root.list,README $(program_names))
 
+$(foreach kind,kernel $(checkers),$(O)/obj/$(kind)/syscall.c.o): abi/syscalls.h # see syscall.h
+
 # What no test can do without. The grader goes on if any other program does not build.
 .PHONY: bootable
 bootable: $(boot_programs:%=$(O)/root/%) $(O)/kernel.stripped $(O)/bootsector $(O)/mkfs \
