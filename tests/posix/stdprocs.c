@@ -15,7 +15,7 @@ static volatile sig_atomic_t caught;
 
 static void note(int number)
 {
-    const int old_errno = errno;
+    const int old_errno = errno; // NOLINT(bugprone-signal-handler): POSIX allows it
 
     caught = number;
     close(-1); // whose failure must not be taken for that of the call that was interrupted
