@@ -10,7 +10,7 @@ use Test::More;
 
 # No case writes a file, so one small disk serves for all.
 my @disk = ( disk => make_file_system( scratch('cases.img'), built(q{}), mkfs => [qw(-s 1 -b 1024)],
-        extra => [ map { built("test-programs/$_") } qw(mistake inpairs) ] ) );
+        extra => [ map { built("test-programs/$_") } qw(mistake inpairs onlooker) ] ) );
 
 # Matches the place of the line that is marked with a name.
 sub line_of {
@@ -88,6 +88,8 @@ for my $seed ( undef, 1 .. ( soaking() ? 40 : 2 ) ) {
         "correct code passes, CPUS=$cpus SEED=" . ( $seed // q{} ),
         kernel => 'testkernel-race', @disk, cpus => $cpus, seed => $seed;
 }
+
+guest_ok 'onlooker', qr/looked: 0/, "so does a look at what fork has made for another's child", kernel => 'kernel-race', @disk, seed => 0;
 
 for my $checker (qw(memory race)) {
     my @kernel = ( kernel => "kernel-$checker", timeout => 1200 );

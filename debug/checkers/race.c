@@ -127,6 +127,7 @@ static void start_afresh(void)
     for (struct thread *t = threads; t < &threads[THREADS]; t++) {
         memset(t->knows, 0, sizeof t->knows);
         t->epoch = 1;
+        t->forked_at = 0;
         t->locks = STALE;
     }
 }
@@ -195,6 +196,13 @@ static bool is_on_loan(uintptr_t address, const struct access *a, const struct a
                                         includes(b->at.locks, &ptable.lock.record));
 }
 
+// A new process, and all that was made ready for it, can be found by whoever holds ptable.lock.
+static bool is_published(const struct access *old, const struct access *now)
+{
+    return old->at.epoch <= threads[old->at.thread].forked_at &&
+           includes(now->at.locks, &ptable.lock.record);
+}
+
 // Whether `now` would show every race and every order that `old` would.
 static bool supersedes(const struct access *now, const struct access *old)
 {
@@ -234,7 +242,8 @@ static void note_word(uintptr_t address, struct history *word, const struct acce
         if (!own && old->bytes & now->bytes &&
             (known < after_section(old->at.epoch) || old->at.thread >= NPROC)) {
             bool talk = false;
-            settled |= exclusive(word, old, now, &talk) || is_on_loan(address, old, now);
+            settled |= exclusive(word, old, now, &talk) || is_on_loan(address, old, now) ||
+                       is_published(old, now);
             if (talk)
                 learn_from(old, now);
             if (!settled && (old->kind | now->kind) & WRITE)
@@ -323,6 +332,7 @@ void checker_runnable(const struct proc *p)
         mark(&p->sibling, sizeof p->sibling, SCHEDULERS);
         mark(&p->sched, sizeof p->sched, SCHEDULERS);
         mark(&p->held, sizeof(void *), LOCK); // whoever hands it a sleep lock writes this
+        threads[self].forked_at = threads[self].epoch;
         threads[other].locks = STALE;
         next_section(&threads[other]);
     }

@@ -106,7 +106,8 @@ extern struct thread {
     bool asked_cpu; // in this critical section it has read its CPU's id
     struct pause {
         uintptr_t address, pc;
-    } paused; // the access that it has recorded, and waits to make
+    } paused;           // the access that it has recorded, and waits to make
+    uint32_t forked_at; // the epoch in which it last started a process
     uint32_t knows[THREADS];
 } threads[THREADS];
 
