@@ -7,6 +7,7 @@ use JSON::PP;
 use Test::More;
 
 make_here('dist');
+delete $ENV{WERROR};    # old programs have warnings
 mkdir scratch('a course');
 run_program( [ 'tar', '-xzf', built('baton.tar.gz') ], dir => scratch('a course') );
 my $tree = scratch('a course/baton');
