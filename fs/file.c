@@ -66,10 +66,11 @@ uint32_t files_in_use(void)
 }
 
 // A file copies under a lock of its own, and so cannot wait for a mapped page. We bring in a
-// window of the buffer first. Memory may be so short that it goes out again.
+// window of the buffer first. Memory may be so short that it goes out again, and each of its pages
+// may turn out to be only on loan.
 static int transfer_mapped(struct file *file, uaddr_t user, uint32_t n, bool writing)
 {
-    enum { WINDOW = 16 * PAGE_SIZE, TRIES = 4 };
+    enum { WINDOW = 16 * PAGE_SIZE, TRIES = 4 + WINDOW / PAGE_SIZE };
     uint32_t done = 0;
     int result = 0;
 

@@ -1,9 +1,10 @@
-// Mapped files. A private mapping borrows the cache's own pages, copy-on-write.
+// Mapped files. A private mapping borrows the cache's own pages, copy-on-write. So does a shared
+// one, until the first store or write() to the file.
 //
-// A shared one needs pages that can change, which the cache's never do. So a file has its own copy
-// of each page that is mapped that way, and while there is one, that is the truth: read() takes
-// from it, and write() adds to it. A page is dirty if it differs from the file. These pages are
-// touched only within CHANGING transactions, so the file system's lock guards them.
+// Then it needs pages that can change, which the cache's never do. So the file has its own copy of
+// each page that is mapped that way, and while there is one, that is the truth: read() takes from
+// it, and write() adds to it. A page is dirty if it differs from the file. These pages are touched
+// only within CHANGING transactions, so the file system's lock guards them.
 #include "fs/filemap.h"
 
 #include "dev/console.h"
@@ -12,6 +13,7 @@
 #include "fs/volume.h"
 #include "lib/string.h"
 #include "lib/text.h"
+#include "mm/vm.h"
 
 _Static_assert(BLOCK_SIZE == PAGE_SIZE, "a page of a file is one block");
 
@@ -21,6 +23,7 @@ struct filemap {
     struct file *file; // keeps the inode, even if it is unlinked
     struct list link;  // guarded by mapped.lock, as is the next
     bool shared;       // it has had a shared mapping
+    bool lent;         // and that has borrowed a page; guarded by the file system's lock
     int failure;       // of any write-back; set atomically
 };
 
@@ -40,21 +43,38 @@ static struct filemap *find(uint32_t inode)
     return NULL;
 }
 
-// NULL unless the file has shared pages. Only a CHANGING transaction may use the result.
-static struct filemap *shared_map_of(const struct inode *inode)
+// NULL unless the file has shared pages: of its own or, if `or_borrowed`, the cache's. Only a
+// CHANGING transaction may use the result.
+static struct filemap *shared_map_of(const struct inode *inode, bool or_borrowed)
 {
     struct filemap *map = NULL;
 
-    if (__atomic_load_n(&mapped.shared,
-                        __ATOMIC_ACQUIRE)) { // if not, any mapping comes after this call
+    // If there is none, any mapping comes after this call.
+    if (__atomic_load_n(&mapped.shared, __ATOMIC_ACQUIRE)) {
         acquire(&mapped.lock);
         map = find(inode->number);
-        map = map && map->shared ? map : NULL;
+        if (map && !(map->shared && (or_borrowed || !backing_loan(&map->backing))))
+            map = NULL;
         release(&mapped.lock);
     }
-    txn_knows_of(
-        PEEK(mapped.settled)); // a reader must not miss both the pages and their write-back
+    // A reader must not miss both the pages and their write-back.
+    txn_knows_of(PEEK(mapped.settled));
     return map;
+}
+
+// Before the file's first change. It must be CHANGING, so that those who lose pages here wait for
+// that change before they fetch them again.
+static void end_loan(struct filemap *map)
+{
+    if (backing_recall(&map->backing) && map->lent) {
+        for_each_proc (p) {        // a child that we miss has no shared pages yet
+            acquire(&ptable.lock); // which keeps its address space from being freed
+            if (p->state != UNUSED && p->state != EMBRYO && p->main == p)
+                vm_take_back(p->space, &map->backing);
+            release(&ptable.lock);
+        }
+    }
+    __atomic_store_n(&map->backing.loan, LOAN_NONE, __ATOMIC_RELEASE);
 }
 
 static uint8_t *shared_page(const struct filemap *map, uint32_t offset)
@@ -66,7 +86,7 @@ static uint8_t *shared_page(const struct filemap *map, uint32_t offset)
 
 int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
 {
-    const struct filemap *map = shared_map_of(inode);
+    const struct filemap *map = shared_map_of(inode, false);
 
     if (!map)
         return inode_read(inode, offset, to, n, copy);
@@ -87,8 +107,10 @@ int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, cop
 
 void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
 {
-    const struct filemap *map = shared_map_of(inode);
+    struct filemap *map = shared_map_of(inode, true);
 
+    if (map)
+        end_loan(map);
     for (uint32_t piece; map && start < end && !txn_error(); start += piece) {
         uint8_t *page = shared_page(map, start);
 
@@ -118,8 +140,8 @@ static void *copy_of(struct inode *inode, uint32_t offset, enum page_need need)
 
 void *filemap_private_page(struct inode *inode, uint32_t offset, enum page_need need)
 {
-    return shared_map_of(inode) ? copy_of(inode, offset, need)
-                                : diskfile_page(inode, offset / PAGE_SIZE, need);
+    return shared_map_of(inode, false) ? copy_of(inode, offset, need)
+                                       : diskfile_page(inode, offset / PAGE_SIZE, need);
 }
 
 // With a reference for the caller; or NULL.
@@ -145,10 +167,17 @@ static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint3
     memset(pages, 0, count * sizeof *pages);
     if (err || offset >= inode.disk.size)
         return err ? err : -EFAULT;
+    if (shared && backing_loan(&map->backing) == LOAN_OPEN)
+        map->lent = true;
+    else if (shared)
+        end_loan(map);
+    if (shared ? backing_loan(&map->backing) : !shared_map_of(&inode, false))
+        return diskfile_pages(&inode, offset / PAGE_SIZE, pages, count);
+
     for (; done < count && offset < inode.disk.size; done++, offset += PAGE_SIZE) {
         const enum page_need need = done == 0 ? PAGE_URGENT : PAGE_NORMAL; // the rest are a guess
-        const void *page = shared ? page_to_share(map, &inode, offset, need)
-                                  : filemap_private_page(&inode, offset, need);
+        const void *page =
+            shared ? page_to_share(map, &inode, offset, need) : copy_of(&inode, offset, need);
         if (!page)
             break;
         pages[done] = to_physical(page);
@@ -206,6 +235,8 @@ static int sync(struct backing *backing, uint32_t offset, uint32_t size)
     const uint32_t end = MIN(offset + size, (uint32_t)FILE_MAX_BYTES);
     int failure = 0;
 
+    if (backing_loan(backing)) // nothing has been written
+        return 0;
     for (; offset < end; offset += INODE_WRITE_MAX) {
         const int err = TRANSACTION(
             CHANGING, write_back(map, offset, MIN(offset + INODE_WRITE_MAX, end), &failure));
@@ -261,6 +292,7 @@ int filemap_open(struct file *file, bool shared, struct backing **backing)
     if ((*backing = map ? backing_share(&map->backing) : backing_create(&kind)) && !map) {
         map = container_of(*backing, struct filemap, backing);
         map->backing.inode = file->inode;
+        map->backing.loan = LOAN_OPEN;
         map->file = file_share(file);
         list_push_back(&mapped.files, &map->link);
     }

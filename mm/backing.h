@@ -20,9 +20,18 @@ struct backing_kind {
     void (*put)(struct backing *backing);
 };
 
+// A kind may, if it likes, lend shared mappings pages that must not be written, until somebody
+// wants to write. A loan goes through these states once, and always in this order.
+enum loan {
+    LOAN_OPEN = 2,
+    LOAN_RECALLED = 1, // the next fetch must vm_take_back the pages from everyone
+    LOAN_NONE = 0,
+};
+
 struct backing {
     const struct backing_kind *kind;
-    uint32_t references;      // one for each region, and each fault at work; changed atomically
+    enum loan loan;           // changed atomically
+    uint32_t references;      // one for each region, and each fault at work; likewise
     uint32_t inode;           // 0 if it is no file
     pte_t pages[USER_TABLES]; // a page directory of what shared mappings use, by offset
 };
@@ -38,6 +47,21 @@ static inline struct backing *backing_share(struct backing *backing)
 static inline bool backing_drop(struct backing *backing)
 {
     return __atomic_sub_fetch(&backing->references, 1, __ATOMIC_ACQ_REL) == 0;
+}
+
+static inline enum loan backing_loan(const struct backing *backing)
+{
+    return __atomic_load_n(&backing->loan, __ATOMIC_ACQUIRE);
+}
+
+// From now on nobody can borrow a page. Returns whether somebody may still have one.
+static inline bool backing_recall(struct backing *backing)
+{
+    enum loan seen = LOAN_OPEN;
+
+    __atomic_compare_exchange_n(&backing->loan, &seen, LOAN_RECALLED, false, __ATOMIC_ACQ_REL,
+                                __ATOMIC_ACQUIRE);
+    return seen != LOAN_NONE;
 }
 
 // A backing with one reference and no pages, or NULL. The rest of its page is zeros, for its kind.

@@ -25,6 +25,8 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing)
     pte_t *entry = make_entry(space->pgdir, address, PAGE_URGENT);
     if (!entry)
         return -ENOMEM;
+    if (writing && region->shared && backing_recall(region->backing))
+        vm_give_back(space, region->backing);
     if (!*entry && region->backing)
         return -ENOPAGE;
 

@@ -7,19 +7,21 @@ enum { SHORT_OF_PAGES = 1024 }; // so many are left for other uses, and other pr
 // Takes the references of those that it uses. The lock was let go while they were fetched, so the
 // region may have changed, and another thread may have been first.
 static int install(struct addrspace *space, const struct vm_region *was, uaddr_t address,
-                   pte_t pages[], int count)
+                   pte_t pages[], int count, bool borrowed)
 {
     struct vm_region *now = region_at(space, address);
 
     if (!now || now->backing != was->backing || now->shared != was->shared ||
         region_offset(now, address) != region_offset(was, address))
         return 0;
+    if (borrowed && backing_loan(now->backing) != LOAN_OPEN) // the recall may have passed us by
+        return 0;
     pte_t *entries = make_entry(space->pgdir, address, PAGE_URGENT);
     if (!entries)
         return -ENOMEM;
 
     now->touched = true;
-    pte_t rights = (now->shared ? region_rights(now) : USER_MAPPING) | PAGE_FETCHED;
+    pte_t rights = (now->shared && !borrowed ? region_rights(now) : USER_MAPPING) | PAGE_FETCHED;
     if (!now->protection)
         rights &= ~PAGE_PRESENT;
     for (int i = 0; i < count && address + i * PAGE_SIZE < now->end; i++) {
@@ -43,17 +45,53 @@ static int fetch_if_missing(struct addrspace *space, uaddr_t address)
     const struct vm_region was = region_copy(region);
     const uint32_t wanted =
         MIN((table_end(address, was.end) - address) / PAGE_SIZE, COUNT_OF(pages));
+    const bool borrowed = was.shared && backing_loan(was.backing) == LOAN_OPEN;
 
     release(&space->lock);
     const int count = was.backing->kind->fetch(was.backing, region_offset(&was, address), pages,
                                                wanted, was.shared);
     acquire(&space->lock);
-    const int err = count < 0 ? count : install(space, &was, address, pages, count);
+    const int err = count < 0 ? count : install(space, &was, address, pages, count, borrowed);
     release(&space->lock);
     pages_drop(pages, COUNT_OF(pages));
     was.backing->kind->put(was.backing);
     acquire(&space->lock);
     return err;
+}
+
+static void drop_fetched(struct addrspace *space, const struct vm_region *region)
+{
+    vm_withdraw(space, region->start, region->end, PAGE_PRESENT);
+    if (space != myspace()) // it may be running, even if it has no threads
+        tlb_shoot_down(space);
+    for (uaddr_t at = region->start; at < region->end; at = table_end(at, region->end)) {
+        pte_t *entries = find_entry(space->pgdir, at);
+        const uint32_t count = entries ? (table_end(at, region->end) - at) / PAGE_SIZE : 0;
+
+        for (uint32_t i = 0; i < count; i++) {
+            if (entries[i] & PAGE_FETCHED) {
+                page_free(page_of(entries[i]));
+                entries[i] = 0;
+            }
+        }
+    }
+}
+
+void vm_give_back(struct addrspace *space, const struct backing *backing)
+{
+    for_each_region (region, space) {
+        if (region->backing == backing && region->shared && region->touched) {
+            drop_fetched(space, region);
+            region->touched = false;
+        }
+    }
+}
+
+void vm_take_back(struct addrspace *space, const struct backing *backing)
+{
+    acquire(&space->lock);
+    vm_give_back(space, backing);
+    release(&space->lock);
 }
 
 void vm_shed(struct addrspace *space)
@@ -67,14 +105,7 @@ void vm_shed(struct addrspace *space)
         at = copy.end;
         if (!copy.backing)
             continue;
-        vm_withdraw(space, copy.start, copy.end, PAGE_PRESENT);
-        for (uaddr_t address = copy.start; address < copy.end; address += PAGE_SIZE) {
-            pte_t *entry = find_entry(space->pgdir, address);
-            if (entry && *entry & PAGE_FETCHED) {
-                page_free(page_of(*entry));
-                *entry = 0;
-            }
-        }
+        drop_fetched(space, &copy);
         vm_sync_and_put(space, &copy, copy.start, copy.end);
     }
 }

@@ -75,6 +75,8 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing);
 // Gives up every page that can be fetched again, so that a file may be larger than RAM. It lets go
 // of the lock meanwhile.
 void vm_shed(struct addrspace *space);
+// Gives up the pages that shared regions have borrowed from a backing that has recalled them.
+void vm_give_back(struct addrspace *space, const struct backing *backing);
 
 // Not for a mere few: one instruction or call may need several at once.
 static inline bool vm_can_shed(const struct addrspace *space)
@@ -86,3 +88,5 @@ static inline bool vm_can_shed(const struct addrspace *space)
 
 // After taking pages or rights away from [start, end), makes every CPU forget them.
 void tlb_forget(const struct addrspace *space, uaddr_t start, uaddr_t end);
+// Makes every other CPU that has the address space loaded forget all of it.
+void tlb_shoot_down(const struct addrspace *space);

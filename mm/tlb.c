@@ -27,7 +27,7 @@ void vm_load(struct addrspace *space)
 }
 
 // A CPU that loads the address space after we have looked sees the new entries.
-static void shoot_down(const struct addrspace *space)
+void tlb_shoot_down(const struct addrspace *space)
 {
     uint32_t asked = 0;
 
@@ -48,7 +48,7 @@ static void shoot_down(const struct addrspace *space)
 void tlb_forget(const struct addrspace *space, uaddr_t start, uaddr_t end)
 {
     if (space->threaded)
-        shoot_down(space);
+        tlb_shoot_down(space);
     if (mycpu()->pgdir != space->pgdir)
         return;
     if (end - start > FEW_PAGES * PAGE_SIZE)

@@ -93,3 +93,5 @@ int vm_fault(struct addrspace *space, uaddr_t address, bool writing);
 // Fetches the page, if it is missing and has a backing; first, if memory is short, it gives up
 // those that it fetched earlier. It may sleep.
 int vm_bring_in(struct addrspace *space, uaddr_t address);
+// After backing_recall, takes from any process the pages that it has borrowed.
+void vm_take_back(struct addrspace *space, const struct backing *backing);

@@ -53,6 +53,42 @@ TEST(file_shared_agrees_with_read_and_write)
     FAILS(mprotect(two, PAGE, RW), EACCES);
 }
 
+TEST(file_shared_is_not_copied_to_be_read)
+{
+    const char *file = map(100, RW, MAP_SHARED, make_file(100 * PAGE));
+    const uint32_t before = system_info().free_pages;
+
+    for (int i = 0; i < 100; i++)
+        EQUAL(file[i * PAGE], (char)('a' + i));
+    BETWEEN(before - system_info().free_pages, 0, 50);
+}
+
+// The reader has borrowed the cache's page, and spins on it with no system call.
+TEST(file_first_change_reaches_its_readers)
+{
+    for (int way = 0; way < 4; way++) {
+        const int fd = make_file(2 * PAGE);
+        volatile char *file = map(2, RW, MAP_SHARED, fd), *ready = map(1, RW, MAP_SHARED, -1);
+        const char *private = map(1, PROT_READ, MAP_PRIVATE, fd);
+        const int reader = CHILD(while (file[1] == 'a') *ready = 1);
+
+        while (!*ready)
+            sleep(1);
+        EQUAL(private[1], 'a');
+        if (way == 0)
+            file[1] = file[0] + 1;
+        else if (way == 1)
+            write_at(fd, 1, 'b');
+        else if (way == 2)
+            OK(ftruncate(fd, 1));
+        else
+            CHECK(lseek(fd, PAGE, FROM_START) == PAGE && read(fd, (char *)&file[1], 1) == 1);
+        EQUAL(reap(reader), 0);
+        EQUAL(private[1], 'a'); // so the cache's page was left alone
+        OK(unlink("f"));
+    }
+}
+
 TEST(file_is_written_back)
 {
     const int fd = make_file(20 * PAGE + 10);
