@@ -20,8 +20,8 @@ void inode_store(const struct inode *inode);
 int inode_alloc(uint16_t type, struct inode *inode);
 uint32_t inodes_free(void);
 
-// An inode lives while it has a link or is held open. Either of these must be the last step
-// of its transaction, since neither is undone with it.
+// In holds.c. An inode lives while it has a link or is held open. Either of these must be the last
+// step of its transaction, since neither is undone with it.
 int inode_hold(uint32_t number);
 int inode_release(uint32_t number);
 // Stores it, or frees it if nothing keeps it alive.

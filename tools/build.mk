@@ -93,7 +93,7 @@ $(error CHECK must be one of: $(checkers))
 endif
 library_sources := $(filter-out $(course_library),$(sort $(wildcard user/lib/*.[cS] lib/*.c)))
 # The host tools are built from the kernel's own file system code.
-disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c dir.c names.c mount.c) \
+disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c holds.c dir.c names.c mount.c) \
     lib/format.c lib/text.c tools/disk/hostfile.c tools/disk/tree.c
 
 # A program is one file in user/ or the root, or else one folder in user/. LAB adds that lab's tests.

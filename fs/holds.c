@@ -1,0 +1,77 @@
+// Which inodes are held open, and so must outlive their last name.
+#include "fs/cache.h"
+#include "fs/inode.h"
+#include "fs/mount.h"
+#include "fs/txn.h"
+#include "spinlock.h"
+
+// Opening and closing a file are READING transactions, so either may be looking at an inode whose
+// last name is being removed. Whichever comes to this table second finds out about the other.
+static struct spinlock holds_lock = SPINLOCK("holds"); // guards these three
+static uint16_t holds[DISK_MAX_INODES];
+static struct unlinking {
+    uint32_t number, version; // that shows it, at the latest
+} unlinkings[256];            // the latest, by inode number
+static uint32_t forgotten;    // the last version of any that has been overwritten
+
+// Returns how many holds there are now, or an error.
+static int count_hold(uint32_t number, int change)
+{
+    acquire(&holds_lock);
+    const struct unlinking *last = &unlinkings[number % COUNT_OF(unlinkings)];
+    const bool sure = txn_knows_of(last->number == number ? last->version : forgotten);
+    const int count = sure ? holds[number] += change : txn_error();
+    release(&holds_lock);
+    return count;
+}
+
+int inode_hold(uint32_t number)
+{
+    return count_hold(number, +1) < 0 ? txn_error() : 0;
+}
+
+// If this cannot write, the inode stays on the disk with no links until the next mount.
+int inode_release(uint32_t number)
+{
+    struct inode inode;
+
+    acquire(&holds_lock);
+    const bool others = holds[number] > 1;
+    holds[number] -= others;
+    release(&holds_lock);
+    if (others)
+        return 0;
+
+    const int err = inode_load(number, &inode);
+    const bool unlinked = !err && inode.disk.links == 0;
+
+    if (err == TXN_AGAIN || ((err || unlinked) && !txn_may_change()))
+        return TXN_AGAIN;
+    if (count_hold(number, -1) == 0 && unlinked)
+        inode_settle(&inode);
+    return txn_error();
+}
+
+// For an inode that has lost its last name. Our changes go in the next commit or the one after.
+static bool is_held(uint32_t number)
+{
+    acquire(&holds_lock);
+    struct unlinking *last = &unlinkings[number % COUNT_OF(unlinkings)];
+    if (last->number != number)
+        forgotten = MAX(forgotten, last->version);
+    *last = (struct unlinking){number, cache_version() + 2};
+    const bool held = holds[number] > 0;
+    release(&holds_lock);
+    return held;
+}
+
+void inode_settle(struct inode *inode)
+{
+    if (inode->disk.links > 0 || is_held(inode->number)) {
+        inode_store(inode);
+        return;
+    }
+    inode->disk.type = inode->disk.major = inode->disk.minor = 0;
+    inode_resize(inode, 0);
+    volume.inode_hint = MIN(volume.inode_hint, inode->number);
+}
