@@ -15,17 +15,20 @@ SECTIONS {
         *(.text.entry) /* first, for the Multiboot header */
 
         /* Only for speed: QEMU makes a call within a page directly, and looks up any other. So a
-           system call has one page, and a switch another. */
+           system call has one page, a pipe another, and a switch a third. */
         . = ALIGN(4096);
         *trapasm.S.o(.text)
         *usercopy.S.o(.text)
-        *(.text.trap .text.syscall .text.sys_read .text.sys_write .text.end_read .text.end_write)
-        *(.text.piperead .text.pipewrite .text.acquire .text.release)
+        *(.text.trap .text.syscall)
+        . = ALIGN(4096);
+        *(.text.sys_read .text.sys_write .text.file_get .text.end_read .text.end_write)
+        *(.text.piperead .text.pipewrite .text.acquire .text.release .text.holding)
+        *(.text.channel_wake .text.channel_choose)
         . = ALIGN(4096);
         *swtch.S.o(.text)
-        *(.text.sleep .text.block_on .text.sched .text.scheduler .text.channel_wake .text.holding)
-        *(.text.channel_join .text.channel_leave .text.channel_choose .text.set_state)
-        *(.text.account_switch .text.runqueue_wake .text.runqueue_take .text.vm_load .text.rank)
+        *(.text.sleep .text.block_on .text.sched .text.scheduler .text.channel_join)
+        *(.text.channel_leave .text.set_state .text.account_switch .text.runqueue_take)
+        *(.text.runqueue_wake .text.vm_load .text.rank)
 
         *(.text .text.*)
         text_end = .;
