@@ -21,6 +21,7 @@ static int install(struct addrspace *space, const struct vm_region *was, uaddr_t
         return -ENOMEM;
 
     now->touched = true;
+    space->fetches++;
     pte_t rights = (now->shared && !borrowed ? region_rights(now) : USER_MAPPING) | PAGE_FETCHED;
     if (!now->protection)
         rights &= ~PAGE_PRESENT;
@@ -98,7 +99,7 @@ void vm_shed(struct addrspace *space)
 {
     const struct vm_region *region;
 
-    space->fetched = 0;
+    space->fetched = space->fetches = 0;
     for (uaddr_t at = 0; (region = region_in(space, at, USER_TOP));) {
         const struct vm_region copy = region_copy(region);
 

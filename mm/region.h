@@ -78,10 +78,10 @@ void vm_shed(struct addrspace *space);
 // Gives up the pages that shared regions have borrowed from a backing that has recalled them.
 void vm_give_back(struct addrspace *space, const struct backing *backing);
 
-// Not for a mere few: one instruction or call may need several at once.
+// Not for a mere few: one call may need many pages at once, and one instruction several fetches.
 static inline bool vm_can_shed(const struct addrspace *space)
 {
-    return space->fetched > 64;
+    return space->fetched > 64 && space->fetches > 8;
 }
 
 // ---- tlb.c

@@ -238,6 +238,7 @@ struct addrspace *vm_fork(struct addrspace *original)
     copy->heap_start = original->heap_start;
     copy->brk = original->brk;
     copy->fetched = original->fetched;
+    copy->fetches = original->fetches;
     copy->heap_end = original->heap_end;
     for (int i = 0; i < original->count && !err; i++)
         err = share(copy, original, &original->regions[i]);

@@ -93,3 +93,18 @@ int main(int argc, char **argv)
     }
     return run_tests(argc, argv);
 }
+
+// With memory short, the pages of one instruction must not push each other out for ever.
+TEST(larger_instruction_has_all_its_pages)
+{
+    enum { PAGES = 128 };
+    const volatile int *a = map_new_file("a", PAGES), *b = map_new_file("b", PAGES);
+    const int *c = map_new_file("c", PAGES);
+
+    EQUAL(write(OK(open("c", O_WRONLY)), "\xa7\xc3", 2), 2); // cmpsl; ret
+    while (sbrk(16 * PAGE_BYTES) != (char *)-1)
+        continue;
+    sbrk(-512 * PAGE_BYTES);
+    __asm__ volatile("call *%2" : "+S"(a), "+D"(b) : "r"(c) : "memory", "cc");
+    EQUAL(*a + *b, 0);
+}
