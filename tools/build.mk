@@ -122,7 +122,7 @@ files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(
     $(filter $(notdir $(wildcard user/*.c) $(program_folders:/=.c)),$(root_programs)))
 root_list := $(call stamp,root.list,README $(program_names))
 
-$(foreach kind,kernel $(checkers),$(O)/obj/$(kind)/syscall.c.o): abi/syscalls.h # see syscall.h
+$(foreach kind,kernel $(checkers),$(O)/obj/$(kind)/syscall.c.o): abi/syscalls.h # see abi/handlers.h
 
 # What no test can do without. The grader goes on if any other program does not build.
 .PHONY: bootable
