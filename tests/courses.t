@@ -64,11 +64,14 @@ int main(void) {
 }
 C
 add( 'crash.c', qq{#include "user.h"\nint main(void) {\n*(volatile bool *)NULL = true;\n}\n} );
+edit( "$tree/abi/syscalls.h", "are yours.\n", "are yours.\nSYSCALL(62, undeclared, 1)\n" );
+add( 'sysproc.c', "int sys_undeclared(const int32_t *arg) { return arg[0]; }\n" );
 add( 'user/both.c', <<'C' );
 #include "user.h"
 #include "baton.h"
 static int add(int a) { return a + 1; }
-int main(void) { printf(1, "%d %d %d\n", yield(), clone(add(0)), PROT_READ); }
+int undeclared(int);
+int main(void) { printf(1, "%d %d %d\n", yield(), clone(add(undeclared(0))), PROT_READ); }
 C
 my $printed = join( q{}, map { 100 + $_ . q{ } } 0 .. $#names ) . "\n6 8 110 mine 24\n1 80000000 140 4096 8\n";
 is run('test_1; both'), "${printed}0 10 1\n", "a course's names win for user.h, and Baton's for baton.h, with no warning";

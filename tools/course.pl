@@ -84,6 +84,12 @@ sub rename_handlers {
     return @copied;
 }
 
+# Whether that is a function which the code may declare, but does not define.
+sub only_calls {
+    my ( $code, $name ) = @_;
+    return $code =~ /\b$name\s*[(]/ && $code !~ /\b$name\s*([(](?:[^()]++|(?1))*+[)])\s*[{]/;
+}
+
 # For each file of a baton.h program, as "path:name", the names that the program has for itself.
 sub private_names {
     my ( $wanted, @root ) = @_;
@@ -96,6 +102,8 @@ sub private_names {
         my @mentioning = grep { slurp($_) =~ /\b(?:$mention)\b/ && !is_classic($_) } @{$files} or next;
         my $declared   = declared_in(@mentioning);
         my @names = grep { $wanted->{$_} && ( $declared->{$_} || $files->[0] !~ m{\Auser/lib/} ) } sort keys %{$declared};
+        my $code = join q{}, map { code_of($_) } @mentioning;
+        @names = grep { $declared->{$_} || !only_calls( $code, $_ ) } @names;
         for my $path ( @{$files} ) {
             push @pairs, map { "$path:$_" } @names;
         }
