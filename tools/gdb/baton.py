@@ -158,6 +158,8 @@ def show_channels(_words: List[str]) -> None:
             proc = waiter["proc"]
             name = text_of(proc["waits_on"]) if proc["waits_on"] else ""
             verb = "is watched by" if waiter["event"] else "is slept on by"
+            if not waiter["event"] and str(proc["state"]) != "SLEEPING":
+                verb = "is about to be left by"
             print(f'{waiter["chan"]} "{name}" {verb} {label(proc)}')
             link = link["next"]
 
