@@ -29,6 +29,8 @@ void race_lock_at(const void *lock, size_t size);
 void race_locks_changed(const void *record);
 // Whoever used these bytes has finished with them. That says nothing of what else it did.
 void race_new_owner(const void *start, size_t size);
+// Likewise all who had a page, but one.
+void race_last_owner(const void *page);
 // The caller has seen that a thread has ended.
 void race_outlived(const struct proc *p);
 // A handler begins, below this frame; or, with NULL, ends.

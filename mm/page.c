@@ -136,7 +136,6 @@ bool page_is_shared(const void *page)
     if (PEEK(*references_to(page)) > 1)
         return true;
     __atomic_thread_fence(__ATOMIC_ACQUIRE); // the others have finished with it
-    IF_RACE_CHECKED(race_new_owner(page, PAGE_SIZE));
     return false;
 }
 
@@ -157,6 +156,8 @@ static inline void drop_reference(void *page)
         set_next(page, pages.freed);
         pages.freed = page;
         pages.available++;
+    } else if (*count == 1) {
+        IF_RACE_CHECKED(race_last_owner(page));
     }
 }
 

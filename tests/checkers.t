@@ -68,6 +68,8 @@ my %races    = (
     half_atomic           => qr/ counter\n/,
     walk_process_table    => qr/holding "ptable".* ptable.proc\[\d+\].state/s,
     against_one_interrupt => qr/cpu0's scheduler or interrupt handler/,
+    on_unshared_page      => qr/$unlocked/,
+    in_open_file          => qr/ all_files\[/,
     against_interrupt     => qr/cpu0's scheduler or interrupt handler/,
 );
 for my $cpus ( 1, 2 ) {

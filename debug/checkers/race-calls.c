@@ -10,13 +10,21 @@
 enum { SITE_BITS = 16, FIRST_VISITS = 8, RARELY = 31 };
 enum { WAIT_TICKS = 5, SOON_TICKS = 100 };
 
+static bool has_other_users(const struct history *word)
+{
+    for (int i = 0; i < ACCESSES_KEPT; i++)
+        if (word->recent[i].at.epoch && word->recent[i].at.thread != this_thread(true))
+            return true;
+    return false;
+}
+
 // An access with no lock to a global that changes. Correct code makes hardly any.
 static bool is_suspect(uintptr_t address, bool writing)
 {
     const struct history *word = history_of(address);
     bool changes = writing;
 
-    if (word && word->role == POOLED)
+    if (word && word->role == POOLED && !(writing && has_other_users(word)))
         return false;
     for (int i = 0; word && i < ACCESSES_KEPT; i++)
         changes |= word->recent[i].at.locks && word->recent[i].kind & WRITE &&
@@ -47,17 +55,18 @@ static bool should_pause(void)
     return boot.seed <= 2 ? boot.seed == 1 : chaos_coin();
 }
 
-// In a seeded run, lets others go first. A line may run only once, so at first it waits long
+enum disturbance { NONE, POINT, PAUSE };
+
+// In a seeded run, others may go first. A line may run only once, so at first it waits long
 // enough for them to reach the same variable before anything else has put the two in order.
-static void disturb(uintptr_t address, bool writing, uintptr_t pc)
+static enum disturbance choose_disturbance(uintptr_t address, bool writing, uintptr_t pc)
 {
     static uint32_t visits[1 << SITE_BITS]; // so many that lines seldom share one
     const uint32_t visit = ++visits[hash_bucket(pc, SITE_BITS)];
 
     if (visit <= FIRST_VISITS && is_suspect(address, writing) && should_pause())
-        pause_before(address, pc);
-    else if (visit <= FIRST_VISITS || visit % RARELY == 0)
-        chaos_point();
+        return PAUSE;
+    return visit <= FIRST_VISITS || visit % RARELY == 0 ? POINT : NONE;
 }
 
 // Most accesses repeat one that the same thread made, with no other thread's in between. They need
@@ -97,6 +106,10 @@ FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc)
     const bool interrupts = interrupts_are_on();
     if (!interrupts && address >= (uintptr_t)&mycpu()->ncli && address <= (uintptr_t)&mycpu()->held)
         return; // the workings of spinlocks, which would take much of our time
+    const enum disturbance disturbance = // chosen first: the access may wipe out the reason
+        chaos_on && interrupts && address < KERNEL_STACKS && myproc()
+            ? choose_disturbance(address, writing, pc)
+            : NONE;
     const size_t head = MIN(size, 4 - address % 4), tail = size - head;
     const bool done = tail <= 4 && repeats(address, head, writing, pc, interrupts) &&
                       (!tail || repeats(address + head, tail, writing, pc, interrupts));
@@ -105,8 +118,10 @@ FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc)
         race_note(address, size, writing ? WRITE : READ, pc);
         race_leave();
     }
-    if (chaos_on && interrupts && address < KERNEL_STACKS && myproc())
-        disturb(address, writing, pc);
+    if (disturbance == PAUSE)
+        pause_before(address, pc);
+    else if (disturbance == POINT)
+        chaos_point();
 }
 
 void check_range(uintptr_t address, size_t size, bool writing, uintptr_t pc)

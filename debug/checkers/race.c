@@ -366,6 +366,18 @@ void race_new_owner(const void *start, size_t size)
     race_leave();
 }
 
+void race_last_owner(const void *page)
+{
+    if (!race_enter())
+        return;
+    for (uintptr_t at = (uintptr_t)page; at < (uintptr_t)page + PAGE_SIZE; at += CHUNK_SPAN) {
+        struct history *words = history_of(at);
+        for (int i = 0; words && i < CHUNK_WORDS; i++) // a lock there stays one, and may be held
+            memset(words[i].recent, 0, sizeof words[i].recent);
+    }
+    race_leave();
+}
+
 void race_lock_at(const void *lock, size_t size)
 {
     if (is_lock(lock) || !race_enter())

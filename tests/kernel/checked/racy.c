@@ -1,4 +1,5 @@
 // Mistakes for CHECK=race. Each role runs only once, so there is just one chance to see them.
+#include "fs/file.h"
 #include "syscall.h"
 #include "tests/kernel/checked/cases.h"
 
@@ -173,6 +174,29 @@ static int private_lock(int role)
     return 0;
 }
 
+// Asking whether a page is shared is no way to keep others off it.
+static int on_unshared_page(int role)
+{
+    static int *page;
+
+    acquire(&apple);
+    int *shared = page = page ? page : page_alloc_zeroed(PAGE_NORMAL);
+    release(&apple);
+    if (!page_is_shared(shared))
+        ++*shared; // on_unshared_page
+    return 0;
+}
+
+static int in_open_file(int role)
+{
+    struct file *file = file_get(0);
+
+    count_call();
+    file->offset++; // in_open_file
+    count_call();
+    return 0;
+}
+
 const struct test_case racy_cases[] = {
     CASE(no_lock),
     CASE(two_locks),
@@ -188,5 +212,7 @@ const struct test_case racy_cases[] = {
     CASE(against_interrupt),
     CASE(against_one_interrupt),
     CASE(private_lock),
+    CASE(on_unshared_page),
+    CASE(in_open_file),
     {0},
 };
