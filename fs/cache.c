@@ -136,14 +136,20 @@ static void consider(struct buffer *buffer)
     }
 }
 
+// Beyond READ_AHEAD_MIN, for a larger cache.
+static uint32_t extra_read_ahead(void)
+{
+    return (cache.size - CACHE_MIN_BLOCKS) / 8;
+}
+
 bool cache_may_lend(const void *data)
 {
     const size_t index = ((const uint8_t *)data - cache.buffers[0].data) / BLOCK_SIZE;
 
-    return index >= CACHE_MIN_BLOCKS && index < cache.size;
+    return index >= CACHE_MIN_BLOCKS + extra_read_ahead() && index < cache.size;
 }
 
-// Needs cache.lock. It ends, because CACHE_MIN_BLOCKS buffers are never lent.
+// Needs cache.lock. It ends, because as many buffers as can be in use are never lent.
 static struct buffer *take_spare(void)
 {
     struct buffer *spare;
@@ -249,7 +255,7 @@ struct buffer *cache_read(uint32_t block)
 void cache_read_ahead(uint32_t first, uint32_t count)
 {
     struct buffer *run[DISK_RUN_MAX];
-    const uint32_t allowed = READ_AHEAD_MIN + (cache.size - CACHE_MIN_BLOCKS) / 2;
+    const uint32_t allowed = READ_AHEAD_MIN + extra_read_ahead();
     uint32_t locked = 0, empty = 0;
 
     if (__atomic_add_fetch(&reading_ahead, count, __ATOMIC_RELAXED) <= allowed) {

@@ -108,3 +108,29 @@ TEST(larger_instruction_has_all_its_pages)
     __asm__ volatile("call *%2" : "+S"(a), "+D"(b) : "r"(c) : "memory", "cc");
     EQUAL(*a + *b, 0);
 }
+
+// One mapping has borrowed all that the cache will lend, and then many misses come at once.
+TEST(cache_keeps_enough_to_read_ahead)
+{
+    enum { READERS = 40, SIZE = 32 * PAGE_BYTES };
+    static char data[SIZE];
+    const int fd = OK(open("f", O_CREATE | O_RDWR)), pages = system_info().cache_pages;
+
+    for (int i = 0; i < READERS + pages / 32; i++)
+        EQUAL(write(fd, data, SIZE), SIZE);
+    const volatile char *file =
+        mmap(NULL, pages * PAGE_BYTES, PROT_READ, MAP_PRIVATE, fd, READERS * SIZE);
+    for (int i = 0; i < pages / 32 * 32; i++)
+        EQUAL(file[i * PAGE_BYTES], 0);
+
+    const int start = uptime() + 20;
+    int readers[READERS];
+    for (int i = 0; i < READERS; i++) {
+        const int own = OK(open("f", O_RDONLY));
+        OK(lseek(own, i * SIZE, FROM_START));
+        readers[i] = CHILD(sleep(MAX(start - uptime(), 0)); EQUAL(read(own, data, SIZE), SIZE));
+        close(own);
+    }
+    for (int i = 0; i < READERS; i++)
+        EQUAL(reap(readers[i]), 0);
+}
