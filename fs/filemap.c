@@ -69,7 +69,8 @@ static void end_loan(struct filemap *map)
     if (backing_recall(&map->backing) && map->lent) {
         for_each_proc (p) {        // a child that we miss has no shared pages yet
             acquire(&ptable.lock); // which keeps its address space from being freed
-            if (p->state != UNUSED && p->state != EMBRYO && p->main == p)
+            if (p->state != UNUSED &&
+                p->state != EMBRYO) // any thread: exec may change which is main
                 vm_take_back(p->space, &map->backing);
             release(&ptable.lock);
         }
