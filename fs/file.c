@@ -101,7 +101,7 @@ INLINE int transfer(int fd, uaddr_t user, int n, bool writing)
         return -EBADF;
     if (n <= 0)
         return n < 0 ? -EINVAL : 0;
-    if (user_buffer_is_plain(user, n))
+    if (user_buffer_is_plain(user, n) && !PEEK(myspace()->backed_low)) // if stale, it may be short
         result = (writing ? file->kind->write : file->kind->read)(file, user, n);
     return unlikely(result == -ENOPAGE) ? transfer_mapped(file, user, n, writing) : result;
 }

@@ -28,6 +28,8 @@ int vm_add_mapping(struct addrspace *space, struct vm_region region, uint32_t si
     if (!region.start)
         region.start = find_room(space, size);
     region.end = region.start + size;
+    if (region.backing && region.start && region.start < space->heap_end)
+        space->backed_low = true;
     // Making room may cut a region in two, and must not be for nothing.
     if (!region.start || space->count + !!region_in(space, region.start, region.end) >= NREGION)
         err = -ENOMEM;

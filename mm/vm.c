@@ -237,6 +237,7 @@ struct addrspace *vm_fork(struct addrspace *original)
     acquire(&original->lock);
     copy->heap_start = original->heap_start;
     copy->brk = original->brk;
+    copy->backed_low = original->backed_low;
     copy->fetched = original->fetched;
     copy->fetches = original->fetches;
     copy->heap_end = original->heap_end;

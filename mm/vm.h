@@ -29,6 +29,7 @@ struct addrspace {
     uaddr_t brk;
     uaddr_t heap_end; // of the heap's pages; further than the break needs while sbrk is at work
     bool threaded;    // it may be loaded on several CPUs
+    bool backed_low;  // it has had a backing below the break
     uint32_t fetched, fetches; // pages from backings since they were last shed; in how many goes
     int count;
     struct vm_region regions[NREGION + 1]; // in order; the spare is for one about to be merged
