@@ -95,8 +95,10 @@ static int diskfile_write(struct file *file, uaddr_t from, uint32_t n)
 
 const struct file_kind diskfile_kind = {.read = diskfile_read, .write = diskfile_write};
 
-static void *lend(const uint8_t *data, enum page_need need)
+void *diskfile_page(const struct inode *inode, uint32_t index, enum page_need need)
 {
+    const uint8_t *data = inode_data(inode, index);
+
     if (txn_error())
         return NULL;
     if (cache_may_lend(data))
@@ -105,29 +107,17 @@ static void *lend(const uint8_t *data, enum page_need need)
     return copy ? memcpy(copy, data, PAGE_SIZE) : NULL;
 }
 
-void *diskfile_page(const struct inode *inode, uint32_t index, enum page_need need)
+void diskfile_lend(const struct inode *inode, uint32_t index, uint32_t pages[], uint32_t count)
 {
-    return lend(inode_data(inode, index), need);
-}
-
-int diskfile_pages(const struct inode *inode, uint32_t index, uint32_t pages[], uint32_t count)
-{
-    uint32_t done = 0;
-
     // All the block numbers first, so that the index block is looked up only once.
-    count = MIN(count, DIVIDE_UP(inode->disk.size, BLOCK_SIZE) - index);
     for (uint32_t i = 0; i < count; i++)
         pages[i] = inode_block(inode, index + i);
-    for (; done < count; done++) {
-        const uint8_t *data = pages[done] ? block_if_cached(pages[done]) : NULL;
-        const void *page = lend(data ? data : inode_data(inode, index + done),
-                                done == 0 ? PAGE_URGENT : PAGE_NORMAL); // the rest are a guess
-        if (!page)
-            break;
-        pages[done] = to_physical(page);
+    for (uint32_t i = 0; i < count; i++) {
+        const uint8_t *data = pages[i] ? block_if_cached(pages[i]) : NULL;
+
+        data = data ? data : inode_data(inode, index + i);
+        pages[i] = !txn_error() && cache_may_lend(data) ? to_physical(page_share((void *)data)) : 0;
     }
-    memset(&pages[done], 0, (count - done) * sizeof *pages);
-    return done ? (int)done : -ENOMEM;
 }
 
 void diskfile_release(uint32_t number)

@@ -11,9 +11,8 @@ struct inode;
 // Within a transaction: a page with a block of the file as it is now, for mapping read-only. It is
 // the cache's own if possible, and else a copy. NULL if that fails.
 void *diskfile_page(const struct inode *inode, uint32_t index, enum page_need need);
-// Likewise the physical addresses of up to `count` pages, the first of which is within the file.
-// Returns how many, or -ENOMEM.
-int diskfile_pages(const struct inode *inode, uint32_t index, uint32_t pages[], uint32_t count);
+// Likewise for a run of blocks within the file, by physical address, but with 0 in place of a copy.
+void diskfile_lend(const struct inode *inode, uint32_t index, uint32_t pages[], uint32_t count);
 // Within a transaction: inode_resize, for a file that may be mapped.
 void diskfile_resize(struct inode *inode, uint32_t size);
 

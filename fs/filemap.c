@@ -24,6 +24,7 @@ struct filemap {
     struct list link;  // guarded by mapped.lock, as is the next
     bool shared;       // it has had a shared mapping
     bool lent;         // and that has borrowed a page; guarded by the file system's lock
+    bool copied;       // it has had a page of its own; set atomically
     int failure;       // of any write-back; set atomically
 };
 
@@ -152,8 +153,10 @@ static void *page_to_share(struct filemap *map, struct inode *inode, uint32_t of
     pte_t *entry = make_entry(map->backing.pages, offset, need);
     const void *copy = entry && !*entry ? copy_of(inode, offset, need) : NULL;
 
-    if (copy)
+    if (copy) {
         *entry = to_physical(copy);
+        __atomic_store_n(&map->copied, true, __ATOMIC_RELAXED);
+    }
     return entry && *entry ? page_share(page_of(*entry)) : NULL;
 }
 
@@ -172,11 +175,14 @@ static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint3
         map->lent = true;
     else if (shared)
         end_loan(map);
+    count = MIN(count, DIVIDE_UP(inode.disk.size - offset, PAGE_SIZE));
     if (shared ? backing_loan(&map->backing) : !shared_map_of(&inode, false))
-        return diskfile_pages(&inode, offset / PAGE_SIZE, pages, count);
+        diskfile_lend(&inode, offset / PAGE_SIZE, pages, count);
 
-    for (; done < count && offset < inode.disk.size; done++, offset += PAGE_SIZE) {
+    for (; done < count; done++, offset += PAGE_SIZE) {
         const enum page_need need = done == 0 ? PAGE_URGENT : PAGE_NORMAL; // the rest are a guess
+        if (pages[done])
+            continue;
         const void *page =
             shared ? page_to_share(map, &inode, offset, need) : copy_of(&inode, offset, need);
         if (!page)
@@ -236,7 +242,7 @@ static int sync(struct backing *backing, uint32_t offset, uint32_t size)
     const uint32_t end = MIN(offset + size, (uint32_t)FILE_MAX_BYTES);
     int failure = 0;
 
-    if (backing_loan(backing)) // nothing has been written
+    if (!PEEK(map->copied)) // a page that is copied just now is not the caller's to write back
         return 0;
     for (; offset < end; offset += INODE_WRITE_MAX) {
         const int err = TRANSACTION(

@@ -10,8 +10,8 @@ struct backing;
 struct backing_kind {
     // Fills `pages`, which are 0, with the physical addresses of up to `count` pages, and gives a
     // reference to each. Returns how many, at least 1; or -EFAULT past the end, or another error.
-    // Those for a `shared` mapping are the same for all. A private one never writes to its own
-    // while anyone else has a reference.
+    // The caller drops any others that are left there. Those for a `shared` mapping are the same
+    // for all. A private one never writes to its own while anyone else has a reference.
     int (*fetch)(struct backing *backing, uint32_t offset, pte_t pages[], uint32_t count,
                  bool shared);
     // Makes durable what was written through shared mappings. Returns 0 or an error.

@@ -63,6 +63,28 @@ TEST(file_shared_is_not_copied_to_be_read)
     BETWEEN(before - system_info().free_pages, 0, 50);
 }
 
+TEST(file_holes_are_shared_too)
+{
+    const int fd = make_file(0);
+
+    OK(ftruncate(fd, 100 * PAGE));
+    const char *one = map(100, RW, MAP_SHARED, fd), *two = map(100, RW, MAP_SHARED, fd);
+    const uint32_t before = system_info().free_pages;
+    for (int i = 0; i < 100; i++)
+        EQUAL(one[i * PAGE] + two[i * PAGE], 0);
+    BETWEEN(before - system_info().free_pages, 0, 110);
+}
+
+TEST(file_below_the_break_is_written_whole)
+{
+    const int fd = make_file(40 * PAGE);
+    char *place = (char *)(((uintptr_t)sbrk(41 * PAGE) + PAGE - 1) & -PAGE);
+
+    CHECK(mmap(place, 40 * PAGE, RW, MAP_SHARED | MAP_FIXED, fd, 0) == place);
+    EQUAL(place[0] + place[39 * PAGE], 'a' + (char)('a' + 39));
+    EQUAL(write(fd, place, 40 * PAGE), 40 * PAGE);
+}
+
 // The reader has borrowed the cache's page, and spins on it with no system call.
 TEST(file_first_change_reaches_its_readers)
 {
