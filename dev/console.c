@@ -39,7 +39,7 @@ void console_write(const char *text, size_t n)
 
 void console_end_line(void)
 {
-    if (in_line)
+    if (PEEK(in_line)) // whoever else is printing could as well have come just afterwards
         put("\n", 1, true);
 }
 
