@@ -56,11 +56,11 @@ TEST(file_shared_agrees_with_read_and_write)
 TEST(file_shared_is_not_copied_to_be_read)
 {
     const char *file = map(100, RW, MAP_SHARED, make_file(100 * PAGE));
-    const uint32_t before = system_info().free_pages;
+    const int before = free_pages();
 
     for (int i = 0; i < 100; i++)
         EQUAL(file[i * PAGE], (char)('a' + i));
-    BETWEEN(before - system_info().free_pages, 0, 50);
+    BETWEEN(before - free_pages(), 0, 50);
 }
 
 TEST(file_holes_are_shared_too)
@@ -69,10 +69,10 @@ TEST(file_holes_are_shared_too)
 
     OK(ftruncate(fd, 100 * PAGE));
     const char *one = map(100, RW, MAP_SHARED, fd), *two = map(100, RW, MAP_SHARED, fd);
-    const uint32_t before = system_info().free_pages;
+    const int before = free_pages();
     for (int i = 0; i < 100; i++)
         EQUAL(one[i * PAGE] + two[i * PAGE], 0);
-    BETWEEN(before - system_info().free_pages, 0, 110);
+    BETWEEN(before - free_pages(), 0, 110);
 }
 
 TEST(file_below_the_break_is_written_whole)

@@ -12,6 +12,13 @@ static inline char *map(int pages, int protection, int sharing, int fd)
         (int)mmap(NULL, pages * PAGE, protection, sharing | (fd < 0 ? MAP_ANONYMOUS : 0), fd, 0));
 }
 
+// Until the harness sleeps, it takes and frees pages of its own, by copy-on-write.
+static inline int free_pages(void)
+{
+    await_sleep(info_of(getpid()).parent, "child");
+    return system_info().free_pages;
+}
+
 static inline bool read_faults(const char *address)
 {
     return reap(CHILD((void)*(const volatile char *)address)) == FAULTED;

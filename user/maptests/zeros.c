@@ -3,16 +3,16 @@
 
 TEST(zeros_come_at_the_first_touch)
 {
-    const uint32_t before = system_info().free_pages;
+    const int before = free_pages();
     char *memory = map(100000, RW, MAP_PRIVATE, -1);
 
     EQUAL(page_state(memory), PAGE_IS_ABSENT);
     EQUAL(memory[12345 * PAGE + 7], 0);
     memory[0] = 1;
     EQUAL(page_state(memory), PAGE_IS_OWN);
-    BETWEEN(before - system_info().free_pages, 2, 12);
+    BETWEEN(before - free_pages(), 2, 12);
     OK(munmap(memory, 100000 * PAGE));
-    BETWEEN(before - system_info().free_pages, 0, 4);
+    BETWEEN(before - free_pages(), 0, 4);
     CHECK(read_faults(memory));
 }
 
