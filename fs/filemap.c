@@ -68,10 +68,11 @@ static struct filemap *shared_map_of(const struct inode *inode, bool or_borrowed
 static void end_loan(struct filemap *map)
 {
     if (backing_recall(&map->backing) && map->lent) {
-        for_each_proc (p) {        // a child that we miss has no shared pages yet
+        // Every thread, since exec may change which is the main one. A child that we miss has no
+        // shared pages yet.
+        for_each_proc (p) {
             acquire(&ptable.lock); // which keeps its address space from being freed
-            if (p->state != UNUSED &&
-                p->state != EMBRYO) // any thread: exec may change which is main
+            if (p->state != UNUSED && p->state != EMBRYO)
                 vm_take_back(p->space, &map->backing);
             release(&ptable.lock);
         }
