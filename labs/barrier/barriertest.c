@@ -82,6 +82,17 @@ TEST(barrier_forgets_the_killed)
     OK(kill(pid));
     reap(pid);
     expect_fresh(barrier, "the first to arrive after a waiter was let go and then killed");
+
+    // It takes back its own arrival and nobody else's, whatever has happened at other barriers.
+    const int of_three = OK(barrier_create(3));
+    const int stays = ASLEEP(arrival(of_three), "a waiter at a barrier");
+    pid = ASLEEP(arrival(of_three), "a waiter at a barrier");
+    expect_fresh(barrier, "a waiter at another barrier");
+    OK(kill(pid));
+    ENDS(pid, KILLED, "a waiter that was killed");
+    ASLEEP(stays, "a waiter beside one that was killed");
+    expect_fresh(of_three, "the second of three to arrive, not counting one that was killed,");
+    ENDS(stays, 0, "a waiter at a barrier where all have arrived");
 }
 
 TEST(barrier_forgets_the_signalled)
@@ -209,9 +220,12 @@ TEST(rw_forgets_the_signalled)
     OK(rw_acquire(lock, WRITE));
     interrupt(CHILD(FAILS(rw_acquire(lock, READ), EINTR)), "the reader that catches a signal");
     interrupt(CHILD(FAILS(rw_acquire(lock, WRITE), EINTR)), "the writer that catches a signal");
+    const int killed = ASLEEP(visitor(lock, READ), "a reader, while a writer has the lock,");
+    OK(kill(killed));
+    ENDS(killed, KILLED, "a reader that was killed");
     OK(rw_release(lock));
     ENDS(visitor(lock, READ), 0, "a reader of a free lock");
-    ENDS(visitor(lock, WRITE), 0, "a writer of a free lock");
+    ENDS(visitor(lock, WRITE), 0, "a writer of a lock that its holder and its waiters have left");
 }
 
 int main(int argc, char **argv)
