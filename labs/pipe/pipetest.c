@@ -97,6 +97,18 @@ TEST(wake_all_at_close)
     close(out);
     for (int i = 0; i < CROWD; i++)
         ENDS(pids[i], 0, "a writer to a pipe with no reader");
+
+    // A close takes nothing from what has been written.
+    new_pipe(0);
+    int pid = reader(10, 3);
+    EQUAL(write(in, "abc", 3), 3);
+    close(in); // before the reader has run
+    ENDS(pid, 0, "a reader of what was written just before a close");
+
+    new_pipe(0);
+    pid = writer(sizeof data, PIPE_CAPACITY);
+    close(out);
+    ENDS(pid, 0, "a writer whose reader left halfway");
 }
 
 TEST(wake_all_who_can_go_on)
