@@ -187,23 +187,35 @@ TEST(chain_decides_who_is_next)
     expect_priority(middle, 10, "a new holder, for whose lock one at 10 still waits,");
 }
 
-TEST(any_policy)
+// No priority changes here, so `effective` says nothing of who must be reconsidered.
+static void lend_tickets(bool chained, const char *whose)
 {
-    const int lock = OK(lock_create());
-
-    OK(settickets(0, TICKETS_MAX));
+    const int lock = OK(lock_create()), outer = chained ? OK(lock_create()) : lock;
     const int poor = CHILD(OK(lock_acquire(lock, 0)); settickets(0, 1); burn_forever());
+
     OK(sleep(2));
+    if (chained)
+        CHILD(OK(lock_acquire(outer, 0)); settickets(0, 1); lock_acquire(lock, FOREVER));
     const int hog = CHILD(settickets(0, 100); burn_forever());
-    CHILD(settickets(0, 300); lock_acquire(lock, FOREVER));
+    OK(sleep(10)); // in which those with one ticket use up what they are owed
+    const int rich = CHILD(settickets(0, 300); lock_acquire(outer, FOREVER));
     OK(sleep(5));
 
     const int before[] = {cpu_us(poor), cpu_us(hog)};
     OK(sleep(40));
     const int lent = (cpu_us(poor) - before[0]) / TICK_US;
-    EXPECT(lent >= 24,
-           "a holder whose waiter has 300 tickets ran for %d ticks, and one with 100 for %d", lent,
-           (cpu_us(hog) - before[1]) / TICK_US);
+    EXPECT(lent >= 24, "a holder %s has 300 tickets ran for %d ticks, and one with 100 for %d",
+           whose, lent, (cpu_us(hog) - before[1]) / TICK_US);
+    finish_off(rich);
+    finish_off(hog);
+    finish_off(poor);
+}
+
+TEST(any_policy)
+{
+    OK(settickets(0, TICKETS_MAX));
+    lend_tickets(false, "whose waiter");
+    lend_tickets(true, "whose waiter's waiter");
 }
 
 int main(int argc, char **argv)
