@@ -304,6 +304,7 @@ TEST(condition_signal_wakes_one_and_broadcast_all)
     offer(0, condition_broadcast);
     sleep(QUIET_TICKS);
     EQUAL(PEEK(returned), 5);
+    EQUAL(PEEK(changed.waiters), 0);
 }
 
 static void *offer_one(void *unused)
@@ -321,6 +322,7 @@ TEST(condition_loses_no_signal)
     condition_wait_for(&changed, &mutex, 100);
     const int ticks_waited = uptime() - before;
     BETWEEN(ticks_waited, 0, 2);
+    EQUAL(changed.waiters, 0);
     EQUAL(word, 1);
 }
 
@@ -332,6 +334,7 @@ TEST(condition_times_out)
     condition_wait_for(&changed, &mutex, 10);
     const int ticks_waited = uptime() - before;
     BETWEEN(ticks_waited, 9, 13);
+    EQUAL(changed.waiters, 0);
     CHECK(!mutex_trylock(&mutex));
 }
 
