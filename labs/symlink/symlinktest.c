@@ -58,6 +58,8 @@ TEST(refuses_bad_arguments)
     OK(make_link("nowhere", "a"));
     FAILS(make_link("x", "file"), EEXIST);
     FAILS(make_link("x", "a"), EEXIST);
+    FAILS(link("file", "a"), EEXIST);
+    FAILS(mkdir("a"), EEXIST);
     FAILS(make_link("x", "no/a"), ENOENT);
     FAILS(make_link("", "b"), ENOENT);
     FAILS(make_link(padded("x", MAXPATH), "b"), ENAMETOOLONG);
