@@ -261,11 +261,23 @@ TEST(protections_hold)
 
 TEST(full_swap_kills_only_the_greedy)
 {
-    SWAPPING(64, {
+    enum { SLOTS = 64, BYTES = SLOTS * PAGE_BYTES + 1 };
+    const int fd = file_of(SLOTS);
+    struct stat st;
+
+    EQUAL(write(fd, "", 1), 1); // which is no slot
+    OK(swap_on(fd));
+    fill_memory();
+    const int status = reap(CHILD({
         page_t *pages = fill(map_pages(32), 32, 1);
         EQUAL(reap(CHILD(fill(map_pages(PAGES), PAGES, 2))) > STATUS_SIGNALLED, true);
         expect(pages, 32, 1);
-    });
+    }));
+    stop_swapping();
+    EQUAL(status, 0);
+    OK(fstat(fd, &st));
+    if (st.size != BYTES)
+        test_fail(__FILE__, __LINE__, "a swap file of %d bytes now has %u", BYTES, st.size);
 }
 
 static page_t *common;
@@ -301,14 +313,37 @@ static volatile int *shared_flag(void)
         (int)mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
 }
 
+TEST(shared_pages_stay)
+{
+    SWAPPING(3 * ROOM, {
+        volatile int *flag = shared_flag();
+        *flag = 1;
+        crowd_out();
+        EQUAL(reap(CHILD(*flag = 2)), 0);
+        if (*flag != 2)
+            test_fail(__FILE__, __LINE__,
+                      "a child wrote 2 in shared memory, but its parent finds %d", *flag);
+    });
+}
+
+// The last three run with a seed, so that their processes meet however busy the host is. A seeded
+// machine has a small disk, so they make do with fewer pages.
+enum { LESS_ROOM = 300, CROWD = 400, FEW_SLOTS = CROWD + 64 };
+
+static void leave_less_room(void)
+{
+    OK((int)sbrk((ROOM - LESS_ROOM) * PAGE_BYTES));
+}
+
 // While one process counts in a page, with no call that would clear its TLB, another crowds it out.
 TEST(takes_from_a_runner)
 {
     enum { FEW = 8 };
 
-    SWAPPING(3 * ROOM, {
+    SWAPPING(FEW_SLOTS, {
         volatile int *done = shared_flag();
         page_t *pages = map_pages(FEW);
+        leave_less_room();
         const int runner = CHILD({
             uint32_t rounds = 0;
             OK(setaffinity(0, 2));
@@ -319,7 +354,7 @@ TEST(takes_from_a_runner)
                 EQUAL(pages[i][0], rounds);
         });
         OK(setaffinity(0, 1));
-        expect(fill(map_pages(2 * ROOM), 2 * ROOM, 1), 2 * ROOM, 1);
+        expect(fill(map_pages(CROWD), CROWD, 1), CROWD, 1);
         *done = 1;
         EQUAL(reap(runner), 0);
     });
@@ -339,16 +374,58 @@ static void chase_pages(volatile int *stop)
     }
 }
 
+// Leaves each group of pages alone until one of them shows as out. A neighbour is then likely to be
+// on its way, so from then on it counts in all the rest.
+static void count_beside_the_hand(volatile int *stop)
+{
+    enum { GROUP = 8 };
+    struct regioninfo info;
+    uint32_t counts[sizeof info.pages] = {0};
+    page_t *pages = fill(map_pages(COUNT_OF(counts)), COUNT_OF(counts), 1);
+
+    while (!*stop) {
+        OK(regioninfo(getpid(), pages, &info));
+        for (size_t first = 0; first < COUNT_OF(counts); first += GROUP) {
+            bool begun = false;
+
+            for (size_t i = first; i < first + GROUP; i++)
+                begun |= info.pages[i] == PAGE_IS_ABSENT;
+            for (size_t i = first; begun && i < first + GROUP; i++) {
+                if (info.pages[i] != PAGE_IS_ABSENT) {
+                    pages[i][1]++;
+                    counts[i]++;
+                }
+            }
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(counts); i++)
+        if (pages[i][1] != counts[i])
+            test_fail(__FILE__, __LINE__,
+                      "page %d was written %u times, but has kept only %u of those writes", (int)i,
+                      counts[i], pages[i][1]);
+}
+
+static void beside_a_crowd(void (*run)(volatile int *stop))
+{
+    SWAPPING(FEW_SLOTS, {
+        volatile int *done = shared_flag();
+        leave_less_room();
+        const int other = CHILD(OK(setaffinity(0, 2)); run(done));
+        OK(setaffinity(0, 1));
+        fill(map_pages(CROWD), CROWD, 7);
+        *done = 1;
+        EQUAL(reap(other), 0);
+    });
+}
+
 TEST(wants_a_page_on_its_way_out)
 {
-    SWAPPING(3 * ROOM, {
-        volatile int *done = shared_flag();
-        const int chaser = CHILD(OK(setaffinity(0, 2)); chase_pages(done));
-        OK(setaffinity(0, 1));
-        crowd_out();
-        *done = 1;
-        EQUAL(reap(chaser), 0);
-    });
+    beside_a_crowd(chase_pages);
+}
+
+TEST(writes_a_page_on_its_way_out)
+{
+    beside_a_crowd(count_beside_the_hand);
 }
 
 int main(int argc, char **argv)
