@@ -124,6 +124,8 @@ TEST(write_copies_one_page)
 {
     page_t *pages = filled_pages();
     const struct child child = SHARER();
+
+    await_sleep(info_of(getpid()).parent, "child"); // till then, it copies and frees pages too
     const int before = free_pages();
 
     expect("the parent", pages, PAGES, 1);
