@@ -59,7 +59,7 @@ TEST(file_shared_is_not_copied_to_be_read)
     const int before = free_pages();
 
     for (int i = 0; i < 100; i++)
-        EQUAL(file[i * PAGE], (char)('a' + i));
+        EQUAL((uint8_t)file[i * PAGE], 'a' + i);
     BETWEEN(before - free_pages(), 0, 50);
 }
 
