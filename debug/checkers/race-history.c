@@ -67,6 +67,25 @@ void history_forget(uintptr_t start, size_t size)
     }
 }
 
+// Returns whether any of the chunk's words is a lock, which it stays.
+static bool forget_accesses(uint16_t number)
+{
+    bool has_lock = false;
+
+    for (int i = 0; number && i < CHUNK_WORDS; i++) {
+        struct history *word = &chunks[number].words[i];
+        memset(word->recent, 0, sizeof word->recent);
+        has_lock |= word->role == LOCK;
+    }
+    return has_lock;
+}
+
+void history_forget_accesses(uintptr_t page)
+{
+    for (uintptr_t at = page; at < page + PAGE_SIZE; at += CHUNK_SPAN)
+        forget_accesses(*chunk_number(at));
+}
+
 bool history_is_full(void)
 {
     return chunks_used + SPARE_CHUNKS >= pool_size || sets_used >= SETS / 2;
@@ -76,13 +95,7 @@ void history_forget_all(void)
 {
     for (uint16_t *number = chunk_numbers; chunks_used && number < &chunk_numbers[span_count()];
          number++) {
-        bool has_lock = false;
-        for (int i = 0; *number && i < CHUNK_WORDS; i++) {
-            struct history *word = &chunks[*number].words[i];
-            memset(word->recent, 0, sizeof word->recent);
-            has_lock |= word->role == LOCK;
-        }
-        if (*number && !has_lock)
+        if (*number && !forget_accesses(*number))
             chunk_free(number);
     }
     memset(lock_sets, 0, sizeof lock_sets);

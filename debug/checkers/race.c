@@ -370,11 +370,7 @@ void race_last_owner(const void *page)
 {
     if (!race_enter())
         return;
-    for (uintptr_t at = (uintptr_t)page; at < (uintptr_t)page + PAGE_SIZE; at += CHUNK_SPAN) {
-        struct history *words = history_of(at);
-        for (int i = 0; words && i < CHUNK_WORDS; i++) // a lock there stays one, and may be held
-            memset(words[i].recent, 0, sizeof words[i].recent);
-    }
+    history_forget_accesses((uintptr_t)page); // a lock there may be held
     race_leave();
 }
 

@@ -91,6 +91,8 @@ void history_init(void);
 // Like history_of(), but NULL only for a device.
 struct history *history_make(uintptr_t address);
 void history_forget(uintptr_t start, size_t size);
+// Likewise for a page, but its words keep their roles.
+void history_forget_accesses(uintptr_t page);
 bool history_is_full(void);
 // Forgets every access and set of locks, but not where the locks are.
 void history_forget_all(void);
