@@ -11,7 +11,7 @@ use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/lib";
-use Baton::CSource  qw(code_of includes_of with_headers declared_in macros_in);
+use Baton::CSource  qw(code_of includes_of with_headers declared_in macros_in $PARENTHESES);
 use Baton::Handlers qw(system_calls handler_record renamed_sources);
 use Baton::Util     qw(slurp spew);
 use File::Basename  qw(dirname);
@@ -87,7 +87,7 @@ sub rename_handlers {
 # Whether that is a function which the code may declare, but does not define.
 sub only_calls {
     my ( $code, $name ) = @_;
-    return $code =~ /\b$name\s*[(]/ && $code !~ /\b$name\s*([(](?:[^()]++|(?1))*+[)])\s*[{]/;
+    return $code =~ /\b$name\s*[(]/ && $code !~ /\b$name\s*$PARENTHESES\s*[{]/;
 }
 
 # For each file of a baton.h program, as "path:name", the names that the program has for itself.

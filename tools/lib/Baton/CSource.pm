@@ -7,11 +7,11 @@ use Baton::Util    qw(slurp);
 use Exporter       qw(import);
 use File::Basename qw(dirname);
 
-our @EXPORT_OK = qw(code_of includes_of with_headers declared_in macros_in $BLOCK);
+our @EXPORT_OK = qw(code_of includes_of with_headers declared_in macros_in $BLOCK $PARENTHESES);
 
 our $BLOCK = qr/(\{(?:[^{}]++|(?-1))*+\})/;    ## no critic (ProhibitPackageVars)
-my $PARENTHESES = qr/(\((?:[^()]++|(?-1))*+\))/;
-my $NOT_CODE    = qr{//[^\n]*|/[*].*?[*]/|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'}s;
+our $PARENTHESES = qr/(\((?:[^()]++|(?-1))*+\))/;    ## no critic (ProhibitPackageVars)
+my $NOT_CODE = qr{//[^\n]*|/[*].*?[*]/|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'}s;
 
 # A file's text with its comments and strings blanked, so that all else keeps its place.
 sub code_of {
