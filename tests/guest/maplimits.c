@@ -82,18 +82,6 @@ TEST(full_disk)
     FAILS(munmap(file, 2 * PAGE_BYTES), ENOSPC);
 }
 
-int main(int argc, char **argv)
-{
-    if (argc == 3 && strcmp(argv[1], "store") == 0) { // in a file that is there already
-        char *file = mmap(NULL, 1, RW, MAP_SHARED, OK(open(argv[2], O_RDWR)), 0);
-        *file = '!';
-        if (msync(file, 1, MS_SYNC) < 0)
-            return complain("msync");
-        poweroff(0); // a power cut: nothing more is written
-    }
-    return run_tests(argc, argv);
-}
-
 // With memory short, the pages of one instruction must not push each other out for ever.
 TEST(larger_instruction_has_all_its_pages)
 {
@@ -133,4 +121,16 @@ TEST(cache_keeps_enough_to_read_ahead)
     }
     for (int i = 0; i < READERS; i++)
         EQUAL(reap(readers[i]), 0);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc == 3 && strcmp(argv[1], "store") == 0) { // in a file that is there already
+        char *file = mmap(NULL, 1, RW, MAP_SHARED, OK(open(argv[2], O_RDWR)), 0);
+        *file = '!';
+        if (msync(file, 1, MS_SYNC) < 0)
+            return complain("msync");
+        poweroff(0); // a power cut: nothing more is written
+    }
+    return run_tests(argc, argv);
 }
