@@ -113,6 +113,7 @@ TEST(slow_changes_share_a_commit)
     int pids[WRITERS];
     const int before = disk_commands();
 
+    OK(setaffinity(0, 1)); // or the host could stall some writers while the rest commit
     for (int i = 0; i < WRITERS; i++) {
         pids[i] = CHILD({
             const int fd = OK(open((char[]){(char)('a' + i), '\0'}, O_CREATE | O_WRONLY));
