@@ -77,6 +77,28 @@ TEST(pipe_pair_stays_together)
     BETWEEN(info_of(echo).usage.forced + info_of(0).usage.forced, 0, TRIPS / 20);
 }
 
+// Interrupts sent by one read, of `size` bytes, from a full pipe whose writer sleeps.
+static int kicks_for_reading(int size)
+{
+    static char bytes[PIPE_CAPACITY];
+    int ends[2];
+
+    OK(pipe(ends));
+    const int writer = CHILD(for (;;) write(ends[1], bytes, PIPE_ATOMIC));
+    await_sleep(writer, "pipe");
+    const uint32_t before = system_info().counters.kicks;
+    EQUAL(read(ends[0], bytes, size), size);
+    return system_info().counters.kicks - before;
+}
+
+TEST(pipe_refills_beside_slow_reader)
+{
+    need_two_cpus();
+    EQUAL(kicks_for_reading(PIPE_CAPACITY / 2), 0);
+    OK(sleep(2));
+    EQUAL(kicks_for_reading(PIPE_ATOMIC), 1);
+}
+
 TEST(pipe_waker_strands_nobody)
 {
     int ends[2];
