@@ -34,13 +34,18 @@ static void interrupt(uint32_t vector)
     lapic_end_of_interrupt();
 }
 
+// Whether the trap came from the program, or from a copy that the kernel was making for it.
+static bool for_user(const struct trapframe *tf)
+{
+    return from_user(tf) ||
+           (tf->eip >= (uintptr_t)user_access_start && tf->eip < (uintptr_t)user_access_end);
+}
+
 static void page_fault(struct trapframe *tf)
 {
     const uaddr_t address = read_cr2();
-    const bool in_user_copy =
-        tf->eip >= (uintptr_t)user_access_start && tf->eip < (uintptr_t)user_access_failed;
 
-    if (!from_user(tf) && !in_user_copy)
+    if (!for_user(tf))
         fault_in_kernel(tf, address);
     int err = vm_fault(myspace(), address, tf->error & FAULT_WAS_WRITE);
     // We may sleep for a page, unless the copy holds a spinlock or is in the file system already.
@@ -62,7 +67,7 @@ static void exception(struct trapframe *tf)
 {
     if (tf->vector == VECTOR_PAGE_FAULT)
         page_fault(tf);
-    else if (from_user(tf) && tf->vector == VECTOR_NO_FPU)
+    else if (for_user(tf) && tf->vector == VECTOR_NO_FPU)
         fpu_claim(&myproc()->fpu);
     else if (from_user(tf))
         fault_in_user(tf, tf->eip, 0);

@@ -4,7 +4,7 @@
 use strict;
 use warnings;
 
-my %NOT_FUNCTIONS = map { $_ => 1 } qw(text_start text_end first_run user_access_start);
+my %NOT_FUNCTIONS = map { $_ => 1 } qw(text_start text_end first_run user_access_start user_access_end);
 
 my ( @entries, %uses );
 while ( my $line = <> ) {

@@ -1,4 +1,4 @@
-// The x87 and SSE registers, which belong to processes; the kernel never uses them.
+// The x87 and SSE registers, which belong to processes. Only usercopy.S borrows any.
 #pragma once
 
 #include "x86/cpu.h"

@@ -2,24 +2,37 @@
 // processor does. If one faults and the page cannot be supplied, trap() resumes at
 // user_access_failed, with the error in %eax. So that this works from anywhere in between,
 // both routines keep the same frame.
+//
+// A long copy moves eight bytes at a time, through the low halves of the process's SSE registers,
+// whose own values wait in that frame. To x86/fpu.c it is the program that uses them, so the copy
+// may be preempted, or sleep. (QEMU moves a whole register no faster than four words.)
+
+#define BORROWED 0, 1, 2, 3, 4, 5, 6, 7
+#define BORROWED_BYTES 64
+#define LONG_COPY 1024
 
 .macro begin name
     .globl \name
     .type \name, @function
 \name:
     .cfi_startproc
-    .irp register, %esi, %edi, %ebx, %ebp
+    .irp register, %esi, %edi
     push \register
     .cfi_adjust_cfa_offset 4
     .cfi_rel_offset \register, 0
     .endr
-    mov 20(%esp), %edi
-    mov 24(%esp), %esi
-    mov 28(%esp), %ecx
+    mov 12(%esp), %edi
+    mov 16(%esp), %esi
+    mov 20(%esp), %ecx
+    sub $BORROWED_BYTES, %esp
+    .cfi_adjust_cfa_offset BORROWED_BYTES
+    xor %edx, %edx                  // whether any are borrowed
 .endm
 
 .macro finish name
-    .irp register, %ebp, %ebx, %edi, %esi
+    add $BORROWED_BYTES, %esp
+    .cfi_adjust_cfa_offset -BORROWED_BYTES
+    .irp register, %edi, %esi
     pop \register
     .cfi_adjust_cfa_offset -4
     .cfi_restore \register
@@ -29,29 +42,38 @@
     .size \name, . - \name
 .endm
 
-// Copies `size` bytes at a time for as long as that many are left. Long runs load several words
-// before storing them: if the two pages compete for one TLB entry, each change of side costs.
+// All are loaded before any is stored: if two pages compete for a TLB entry, each change costs.
+.macro load_all offset, base
+    .irp n, BORROWED
+    movlps \offset + 8 * \n(\base), %xmm\n
+    .endr
+.endm
+
+.macro store_all offset, base
+    .irp n, BORROWED
+    movlps %xmm\n, \offset + 8 * \n(\base)
+    .endr
+.endm
+
+// Copies `size` bytes at a time for as long as that many are left.
 .macro copy_in_runs size
     jmp 2f
 1:
+    .set at, 0
     .if \size == 1
     movb (%esi), %al
     movb %al, (%edi)
-    .elseif \size == 4
-    mov (%esi), %eax
-    mov %eax, (%edi)
-    .else
-    .set at, 0
-    .rept \size >> 4
+    .elseif \size < BORROWED_BYTES
+    .rept \size >> 2
     mov at(%esi), %eax
-    mov at + 4(%esi), %ebx
-    mov at + 8(%esi), %edx
-    mov at + 12(%esi), %ebp
     mov %eax, at(%edi)
-    mov %ebx, at + 4(%edi)
-    mov %edx, at + 8(%edi)
-    mov %ebp, at + 12(%edi)
-    .set at, at + 16
+    .set at, at + 4
+    .endr
+    .else
+    .rept \size >> 6
+    load_all at, %esi
+    store_all at, %edi
+    .set at, at + BORROWED_BYTES
     .endr
     .endif
     add $\size, %esi
@@ -63,7 +85,7 @@
 
     .cfi_sections .debug_frame
     .text
-    .globl user_access_start, user_access_failed
+    .globl user_access_start, user_access_failed, user_access_end
 user_access_start:
 
 // int user_access_string(char *to, const char *from, size_t size)
@@ -84,9 +106,19 @@ finish user_access_string
 
 // int user_access_copy(void *to, const void *from, size_t size)
 begin user_access_copy
-    copy_in_runs 128
+    cmp $LONG_COPY, %ecx
+    jb 3f
+    store_all 0, %esp
+    inc %edx
+    copy_in_runs 256
+3:  copy_in_runs 32
     copy_in_runs 4
     copy_in_runs 1
     xor %eax, %eax
 user_access_failed:
+    test %edx, %edx
+    jz 4f
+    load_all 0, %esp
+4:
 finish user_access_copy
+user_access_end:

@@ -95,6 +95,42 @@ TEST(call_keeps_registers)
     CHECK(b == 1 && c == 2 && d == 3 && si == 4 && di == 5);
 }
 
+#define EACH_SSE_REGISTER(instruction) ".irp n, 0, 1, 2, 3, 4, 5, 6, 7; " instruction "; .endr"
+
+// The kernel's long copies borrow them.
+static int read_keeping_sse(int fd, void *to, int size)
+{
+    uint8_t before[8 * 16], after[sizeof before];
+
+    for (size_t i = 0; i < sizeof before; i++)
+        before[i] = i + size;
+    __asm__ volatile(EACH_SSE_REGISTER("movups 16 * \\n(%0), %%xmm\\n") : : "r"(before) : "memory");
+    const int result = read(fd, to, size);
+    __asm__ volatile(EACH_SSE_REGISTER("movups %%xmm\\n, 16 * \\n(%0)") : : "r"(after) : "memory");
+    CHECK(memcmp(before, after, sizeof before) == 0);
+    return result;
+}
+
+TEST(call_keeps_sse_registers)
+{
+    static _Alignas(PAGE_BYTES) uint8_t sent[2 * PAGE_BYTES], got[2 * PAGE_BYTES];
+    int ends[2];
+
+    OK(pipe(ends));
+    for (size_t i = 0; i < sizeof sent; i++)
+        sent[i] = 1 + i % 251;
+    for (int size = 1; size < (int)sizeof got; size += 1 + size / 8) {
+        EQUAL(write(ends[1], sent, size), size);
+        EQUAL(read_keeping_sse(ends[0], got + 1, size), size);
+        CHECK(memcmp(got + 1, sent, size) == 0 && got[size + 1] == 0);
+    }
+
+    OK(pipe(ends));
+    EQUAL(write(ends[1], sent, PAGE_BYTES), PAGE_BYTES);
+    OK(mprotect(got + PAGE_BYTES, PAGE_BYTES, PROT_READ));
+    FAILS(read_keeping_sse(ends[0], got + PAGE_BYTES / 2, PAGE_BYTES), EFAULT); // halfway
+}
+
 static int call_with_stack(int number, uint32_t esp)
 {
     __asm__ volatile("xchg %1, %%esp; int $0x40; xchg %1, %%esp" : "+a"(number), "+b"(esp));
