@@ -1,58 +1,54 @@
 // The buffer cache. Whatever it holds can be read again from the log, so reusing a buffer never
 // means writing it.
 //
-// A hit takes only its bucket's lock, so CPUs that read different blocks do not meet. A miss lists
-// an empty buffer and fills it under that buffer's sleep lock, for which a second miss then waits.
+// Nearly every hit takes no lock, so CPUs that read do not meet. A miss lists an empty buffer and
+// fills it under that buffer's sleep lock, for which a second miss then waits.
 #include "fs/cache.h"
 
 #include "fs/log.h"
-#include "lib/hash.h"
+#include "lib/string.h"
 #include "mm/page.h"
 #include "spinlock.h"
 
-enum { BUCKET_BITS = 11, BUCKET_LOCKS = 128, CACHE_LINE = 64 };
+enum { BUCKETS = 4096 }; // so many that a block is nearly always the first in its own
 
 static struct {
-    struct spinlock lock; // guards the rest; changing a bucket takes this, and then the bucket's
+    struct spinlock lock; // guards the rest, and changes to the buckets
     struct buffer *buffers;
     uint32_t size;
     uint32_t hand; // goes round the buffers, looking for one that has not been used lately
-    struct list spares;
+    struct buffer *spares;
 } cache = {.lock = SPINLOCK("cache")};
 
-static struct list buckets[1 << BUCKET_BITS];
-static struct {
-    _Alignas(CACHE_LINE) struct spinlock lock;
-} bucket_locks[BUCKET_LOCKS];
-
+static struct buffer *buckets[BUCKETS];
 static uint32_t published, reading_ahead; // changed atomically
 
-static struct list *bucket_of(uint32_t block)
+static struct buffer **bucket_of(uint32_t block)
 {
-    return &buckets[hash_bucket(block, BUCKET_BITS)];
+    return &buckets[block % BUCKETS];
 }
 
-static struct spinlock *lock_of(uint32_t block)
+// Needs cache.lock. Whoever sees it first in the chain, even without that, sees what was done to
+// it.
+static void push(struct buffer **chain, struct buffer *buffer)
 {
-    return &bucket_locks[hash_bucket(block, BUCKET_BITS) % BUCKET_LOCKS].lock;
+    buffer->next = *chain;
+    __atomic_store_n(chain, buffer, __ATOMIC_RELEASE);
 }
 
 void cache_init(struct buffer *buffers, uint8_t *memory, uint32_t count)
 {
     cache.buffers = buffers;
     cache.size = count;
+    cache.spares = NULL;
     published = 0;
-    list_init(&cache.spares);
-    for (size_t i = 0; i < COUNT_OF(buckets); i++)
-        list_init(&buckets[i]);
-    for (size_t i = 0; i < BUCKET_LOCKS; i++)
-        bucket_locks[i].lock.record = (struct lock_record){.name = "bucket", .one_of_many = true};
+    memset(buckets, 0, sizeof buckets);
     for (uint32_t i = 0; i < count; i++) {
         buffers[i] = (struct buffer){.data = &memory[(size_t)i * BLOCK_SIZE]};
         initsleeplock(&buffers[i].filling, "buffer");
         // Used from the top down. A file then runs against the grain of a program's buffer, so
         // that few pairs of their pages, rather than all or none, compete for one TLB entry.
-        list_push_front(&cache.spares, &buffers[i].link);
+        push(&cache.spares, &buffers[i]);
     }
 }
 
@@ -61,26 +57,25 @@ uint32_t cache_pages(void)
     return cache.size + DIVIDE_UP(cache.size * sizeof(struct buffer), BLOCK_SIZE);
 }
 
-// Needs the bucket's lock.
-static struct buffer *search(uint32_t block)
+// Needs cache.lock. The pointer to the block's buffer, or else the NULL that ends its bucket.
+static struct buffer **search(uint32_t block)
 {
-    list_for_each (buffer, bucket_of(block), struct buffer, link)
-        if (buffer->block == block)
-            return buffer;
-    return NULL;
+    struct buffer **place = bucket_of(block);
+
+    while (*place && (*place)->block != block)
+        place = &(*place)->next;
+    return place;
 }
 
-// The block's buffer, filled or not; or NULL.
-INLINE struct buffer *get_listed(uint32_t block)
+// Fails if the buffer is spare.
+static bool add_reference(struct buffer *buffer)
 {
-    acquire(lock_of(block));
-    struct buffer *buffer = search(block);
-    if (buffer) {
-        __atomic_fetch_add(&buffer->references, 1, __ATOMIC_RELAXED);
-        buffer->used_lately = true;
-    }
-    release(lock_of(block));
-    return buffer;
+    uint32_t count = PEEK(buffer->references); // the exchange checks it
+
+    while (count > 0 && !__atomic_compare_exchange_n(&buffer->references, &count, count + 1, false,
+                                                     __ATOMIC_ACQUIRE, __ATOMIC_RELAXED))
+        continue;
+    return count > 0;
 }
 
 static bool drop_reference(struct buffer *buffer)
@@ -92,31 +87,37 @@ void cache_put(struct buffer *buffer)
 {
     if (drop_reference(buffer)) {
         acquire(&cache.lock);
-        list_push_front(&cache.spares, &buffer->link);
+        push(&cache.spares, buffer);
         release(&cache.lock);
     }
 }
 
-// Needs cache.lock and the bucket's. Those who are using it keep it until they have finished.
-static void unlist(struct buffer *buffer)
+// Needs cache.lock. Those who are using the block's buffer keep it until they have finished.
+static void unlist(uint32_t block)
 {
-    list_remove(&buffer->link);
+    struct buffer **place = search(block), *buffer = *place;
+
+    if (!buffer)
+        return;
+    __atomic_store_n(place, buffer->next, __ATOMIC_RELEASE);
     buffer->listed = false;
     if (drop_reference(buffer))
-        list_push_front(&cache.spares, &buffer->link);
+        push(&cache.spares, buffer);
+}
+
+static void mark_used(struct buffer *buffer)
+{
+    __atomic_store_n(&buffer->used_lately, true, __ATOMIC_RELAXED);
 }
 
 // Needs cache.lock.
 static void list_in_place_of_old(struct buffer *buffer)
 {
-    acquire(lock_of(buffer->block));
-    struct buffer *old = search(buffer->block);
-    if (old)
-        unlist(old);
-    __atomic_fetch_add(&buffer->references, 1, __ATOMIC_RELAXED);
-    buffer->listed = buffer->used_lately = true;
-    list_push_front(bucket_of(buffer->block), &buffer->link);
-    release(lock_of(buffer->block));
+    unlist(buffer->block);
+    add_reference(buffer);
+    mark_used(buffer);
+    buffer->listed = true;
+    push(bucket_of(buffer->block), buffer);
 }
 
 // Needs cache.lock. Makes a buffer spare, if nobody has wanted it since the hand last passed.
@@ -126,13 +127,11 @@ static void consider(struct buffer *buffer)
         return;
     if (buffer->on_loan) {
         buffer->on_loan = false;
-        list_push_front(&cache.spares, &buffer->link);
-    } else if (buffer->listed) {
-        acquire(lock_of(buffer->block));
-        if (!buffer->used_lately && __atomic_load_n(&buffer->references, __ATOMIC_RELAXED) == 1)
-            unlist(buffer);
-        buffer->used_lately = false;
-        release(lock_of(buffer->block));
+        push(&cache.spares, buffer);
+    } else if (buffer->listed &&
+               !__atomic_exchange_n(&buffer->used_lately, false, __ATOMIC_RELAXED) &&
+               PEEK(buffer->references) == 1) { // one who comes just now keeps it, unlisted
+        unlist(buffer->block);
     }
 }
 
@@ -155,10 +154,10 @@ static struct buffer *take_spare(void)
     struct buffer *spare;
 
     do {
-        while (list_empty(&cache.spares))
+        while (!cache.spares)
             consider(&cache.buffers[cache.hand++ % cache.size]);
-        spare = list_first(&cache.spares, struct buffer, link);
-        list_remove(&spare->link);
+        spare = cache.spares;
+        cache.spares = spare->next;
     } while ((spare->on_loan = page_is_shared(spare->data)));
     __atomic_store_n(&spare->references, 1, __ATOMIC_RELAXED);
     __atomic_store_n(&spare->filled, false, __ATOMIC_RELAXED);
@@ -184,11 +183,41 @@ static void mark_filled(struct buffer *buffer, uint32_t version)
     __atomic_store_n(&buffer->filled, true, __ATOMIC_RELEASE);
 }
 
+// With no lock, the first buffer of a bucket may be unlisted and reused at any moment. But not
+// while we hold a reference, so we take one and then look again.
+static struct buffer *get_if_first(uint32_t block)
+{
+    struct buffer *first = PEEK(*bucket_of(block));
+
+    if (!first || !add_reference(first))
+        return NULL;
+    if (__atomic_load_n(bucket_of(block), __ATOMIC_ACQUIRE) == first && first->block == block)
+        return first;
+    cache_put(first);
+    return NULL;
+}
+
+// Needs cache.lock. The block's buffer, filled or not; or NULL.
+static struct buffer *get_listed(uint32_t block)
+{
+    struct buffer *buffer = *search(block);
+
+    return buffer && add_reference(buffer) ? buffer : NULL;
+}
+
 struct buffer *cache_find(uint32_t block)
 {
-    struct buffer *buffer = get_listed(block);
+    struct buffer *buffer = get_if_first(block);
 
-    if (!buffer || is_filled(buffer))
+    if (unlikely(!buffer)) {
+        acquire(&cache.lock);
+        buffer = get_listed(block);
+        release(&cache.lock);
+    }
+    if (!buffer)
+        return NULL;
+    mark_used(buffer);
+    if (is_filled(buffer))
         return buffer;
     cache_put(buffer);
     return NULL;
@@ -211,9 +240,9 @@ static struct buffer *get_locked(uint32_t block)
 
 static bool is_listed(const struct buffer *buffer)
 {
-    acquire(lock_of(buffer->block));
+    acquire(&cache.lock);
     const bool listed = buffer->listed;
-    release(lock_of(buffer->block));
+    release(&cache.lock);
     return listed;
 }
 

@@ -7,7 +7,6 @@
 
 #include "abi/limits.h"
 #include "dev/disk.h"
-#include "lib/list.h"
 #include "sleeplock.h"
 
 enum {
@@ -24,9 +23,10 @@ struct buffer {
     // The cache's own.
     uint32_t references;      // one for each user, and one for being listed; changed atomically
     bool filled;              // set once, atomically, when `data` and `version` are there
-    bool listed, used_lately; // guarded by its bucket's lock
-    bool on_loan;             // spare, but its page is still mapped; guarded by cache.lock
-    struct list link;         // in its bucket, or among the spares
+    bool used_lately;         // changed atomically
+    bool listed;              // in a bucket; guarded by cache.lock, as are the next two
+    bool on_loan;             // spare, but its page is still mapped
+    struct buffer *next;      // in its bucket, or among the spares
     struct sleeplock filling; // held while it is read from the disk
 };
 

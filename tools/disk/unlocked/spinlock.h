@@ -5,7 +5,6 @@
 
 struct lock_record {
     const char *name;
-    bool one_of_many;
 };
 
 struct spinlock {
