@@ -7,7 +7,7 @@
 
 enum { ELF_CLASS_32 = 1, ELF_LITTLE_ENDIAN = 1, ELF_EXECUTABLE = 2, ELF_MACHINE_386 = 3 };
 enum { SEGMENT_LOAD = 1, SEGMENT_INTERPRETER = 3 };
-enum { SEGMENT_WRITABLE = 2 };
+enum { SEGMENT_EXECUTABLE = 1, SEGMENT_WRITABLE = 2 };
 
 struct elf_header {
     uint32_t magic;

@@ -5,6 +5,7 @@
 #include "abi/mman.h"
 #include "debug/trace.h"
 #include "exec/elf.h"
+#include "fs/cache.h"
 #include "fs/filemap.h"
 #include "fs/inode.h"
 #include "fs/names.h"
@@ -77,11 +78,28 @@ static int share_segment(struct addrspace *space, struct inode *file,
     return err;
 }
 
-// Runs within a transaction, which may start again.
-static int load_program(struct addrspace *space, const char *path, uaddr_t *entry)
+// A classic binary's code is in a writable segment, and so has been copied. But QEMU translates the
+// code of each new page afresh, which stalls every CPU. So all who run it share the first copy.
+static void share_classic_code(struct addrspace *space, const struct elf_segment *segment,
+                               uint32_t inode)
+{
+    enum { PAGES_MAX = 16 }; // few, since a write to one will need memory that may by then be gone
+    const uaddr_t end = segment->address + segment->file_size;
+    uaddr_t at = page_floor(segment->address);
+
+    if (!(segment->flags & SEGMENT_WRITABLE && segment->flags & SEGMENT_EXECUTABLE))
+        return;
+    for (uint32_t i = 0; i < PAGES_MAX && at < end; i++, at += PAGE_SIZE) {
+        void *same = cache_lend_copy(inode * PAGES_MAX + i, vm_kernel_address(space, at));
+        if (same)
+            vm_exchange_page(space, at, same);
+    }
+}
+
+// Runs within a transaction, which may start again. Returns the file's inode number, or an error.
+static int load_program(struct addrspace *space, const char *path, struct program *program)
 {
     uint8_t head[ELF_HEADERS_MAX];
-    struct program program;
     struct inode file;
     int err = name_lookup(current_directory(), path, &file);
 
@@ -91,19 +109,18 @@ static int load_program(struct addrspace *space, const char *path, uaddr_t *entr
     if (file.disk.type != T_FILE)
         return file.disk.type == T_DIR ? -EISDIR : -ENOEXEC;
     const int length = filemap_read(&file, 0, head, sizeof head, copy_plain);
-    if ((err = length < 0 ? length : elf_parse(head, length, file.disk.size, &program)))
+    if ((err = length < 0 ? length : elf_parse(head, length, file.disk.size, program)))
         return err;
 
-    *entry = program.entry;
     acquire(&space->lock);
-    space->heap_start = space->brk = page_ceiling(program.end);
+    space->heap_start = space->brk = page_ceiling(program->end);
     space->heap_end = 0; // it follows the segments as they are mapped
     release(&space->lock);
-    for (const struct elf_segment *s = program.segments;
-         s < &program.segments[program.count] && !err; s++)
+    for (const struct elf_segment *s = program->segments;
+         s < &program->segments[program->count] && !err; s++)
         err =
-            can_share(s, &program) ? share_segment(space, &file, s) : load_segment(space, &file, s);
-    return err;
+            can_share(s, program) ? share_segment(space, &file, s) : load_segment(space, &file, s);
+    return err ? err : (int)file.number;
 }
 
 static void store(struct addrspace *space, uaddr_t address, const void *data, size_t size)
@@ -143,17 +160,18 @@ int exec(const char *path, const struct arguments *args)
 {
     struct proc *self = myproc();
     struct addrspace *space = vm_create(), *old = self->space;
-    uaddr_t entry = 0, esp = 0;
-    int err = space ? TRANSACTION(READING, load_program(space, path, &entry)) : -ENOMEM;
+    struct program program = {0};
+    uaddr_t esp = 0;
+    const int inode = space ? TRANSACTION(READING, load_program(space, path, &program)) : -ENOMEM;
+    int err = inode < 0 ? inode : build_stack(space, args, &esp);
 
-    if (!err)
-        err = build_stack(space, args, &esp);
     if (!err && self->threaded)
         err = threads_end_for_exec();
     if (err) {
         vm_destroy(space);
         return err;
     }
+    share_classic_code(space, &program.segments[0], inode);
 
     acquire(&ptable.lock); // the scheduler reads the address space, and others read the name
     self->space = space;
@@ -167,7 +185,7 @@ int exec(const char *path, const struct arguments *args)
 
     fpu_put_away();
     self->fpu.used = false;
-    *self->tf = trapframe_for_user(entry, esp);
+    *self->tf = trapframe_for_user(program.entry, esp);
     TRACE(TRACE_EXEC, 0, 0, self->name);
     return 0;
 }

@@ -303,6 +303,27 @@ void cache_read_ahead(uint32_t first, uint32_t count)
     __atomic_sub_fetch(&reading_ahead, count, __ATOMIC_RELAXED);
 }
 
+void *cache_lend_copy(uint32_t key, const void *page)
+{
+    const uint32_t block = DISK_MAX_BLOCKS + key; // which no disk has
+    struct buffer *copy = cache_find(block);
+
+    if (!copy || !cache_may_lend(copy->data) || memcmp(copy->data, page, BLOCK_SIZE) != 0) {
+        if (copy)
+            cache_put(copy);
+        copy = cache_spare();
+        copy->block = block;
+        memcpy(copy->data, page, BLOCK_SIZE);
+        mark_filled(copy, 0);
+        acquire(&cache.lock);
+        list_in_place_of_old(copy);
+        release(&cache.lock);
+    }
+    void *loan = cache_may_lend(copy->data) ? page_share(copy->data) : NULL;
+    cache_put(copy);
+    return loan;
+}
+
 void cache_publish(struct buffer *const buffers[], uint32_t count)
 {
     const uint32_t version = cache_version() + 1;

@@ -47,6 +47,10 @@ void cache_put(struct buffer *buffer);
 // cache then keeps off it, and so there are some buffers that it never lends.
 bool cache_may_lend(const void *data);
 
+// A page of the cache with the same bytes as `page`, shared already; or NULL. For as long as it is
+// cached, the same bytes under the same `key`, which is below 2^30, give the same page.
+void *cache_lend_copy(uint32_t key, const void *page);
+
 // Brings in consecutive blocks with few commands. Failures are left for cache_read.
 void cache_read_ahead(uint32_t first, uint32_t count);
 

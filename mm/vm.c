@@ -73,6 +73,14 @@ int vm_map_page(struct addrspace *space, struct vm_region region, void *page)
     return entry ? 0 : -ENOMEM;
 }
 
+void vm_exchange_page(struct addrspace *space, uaddr_t address, void *page)
+{
+    pte_t *entry = find_entry(space->pgdir, address);
+
+    page_free(page_of(*entry));
+    *entry = to_physical(page) | USER_MAPPING;
+}
+
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address)
 {
     return (char *)page_of(*find_entry(space->pgdir, address)) + address % PAGE_SIZE;

@@ -31,6 +31,8 @@ guest_ok 'forktest && zombie && stressfs && schedbench 2 1',
 
 guest_ok 'osbench fork && osbench exec', qr/^osbench exec \d+\nosbench done$/m,
     'a classic binary', extra => [ built('bench/osbench') ];
+guest_ok 'osbench syscall & sleep 0.05; pmap 3; kill 3', qr/ private program\n  0+ c+p+\n/,
+    '... shares its code, but not its data', extra => [ built('bench/osbench') ], seed => 0;
 SKIP: {
     my $source = '../shared/bench/osbench.c';
     skip "$source is absent", 1 if !-f $source;
