@@ -1,7 +1,8 @@
 // The page allocator. Pages are counted references, because fork shares them.
 //
-// Memory that was never handed out is not on the free list: it is just everything above
-// `untouched`. Booting thus writes to none of it, and the host need not supply it.
+// Each CPU has a list of the pages that it has freed, which are likely to be in its own cache still.
+// Memory that was never handed out is on no list: it is just everything above `untouched`. Booting
+// thus writes to none of it, and the host need not supply it.
 #include "mm/page.h"
 
 #include "debug/checkers.h"
@@ -20,10 +21,9 @@ struct free_page {
 };
 
 static struct {
-    struct spinlock lock; // guards the rest
-    struct free_page *freed;
-    uint32_t untouched; // physical
-    uint32_t available; // in both
+    struct spinlock lock; // guards the rest, and every CPU's list
+    uint32_t untouched;   // physical
+    uint32_t available;   // on the lists, or untouched
 } pages = {.lock = SPINLOCK("pages")};
 
 static uint16_t *references; // for each physical page; guarded by pages.lock
@@ -73,12 +73,15 @@ INLINE void *take_page(enum page_need need)
 {
     if (pages.available <= (need == PAGE_URGENT ? 0 : RESERVE_PAGES))
         return NULL;
-    void *page = pages.freed ? pages.freed : to_virtual(pages.untouched);
+    struct free_page **list = &mycpu()->freed_pages;
+    for (struct cpu *other = cpus; !*list && other < &cpus[ncpu]; other++)
+        list = &other->freed_pages;
+    void *page = *list ? *list : to_virtual(pages.untouched);
 
     IF_CHECKED(checker_page_allocated(page));
     pages.available--;
-    if (pages.freed)
-        pages.freed = pages.freed->next;
+    if (*list)
+        *list = (*list)->next;
     else
         pages.untouched += PAGE_SIZE;
     *references_to(page) = 1;
@@ -153,8 +156,8 @@ static inline void drop_reference(void *page)
         panic("page %p freed twice, or never allocated", page);
     if (--*count == 0) {
         IF_CHECKED(checker_page_freed(&page));
-        set_next(page, pages.freed);
-        pages.freed = page;
+        set_next(page, mycpu()->freed_pages);
+        mycpu()->freed_pages = page;
         pages.available++;
     } else if (*count == 1) {
         IF_RACE_CHECKED(race_last_owner(page));

@@ -27,6 +27,8 @@ struct cpu {
 
     bool tlb_stale; // set by any CPU, atomically; see mm/tlb.c
 
+    struct free_page *freed_pages; // guarded by pages.lock, in mm/page.c
+
     // Guarded by ptable.lock.
     struct list runqueue;
     bool idle; // halted, and not yet given work
