@@ -1,8 +1,8 @@
 // The page allocator. Pages are counted references, because fork shares them.
 //
-// Each CPU has a list of the pages that it has freed, which are likely to be in its own cache still.
-// Memory that was never handed out is on no list: it is just everything above `untouched`. Booting
-// thus writes to none of it, and the host need not supply it.
+// Each CPU has a list of the pages that it has freed, which are likely to be in its own cache
+// still. Memory that was never handed out is on no list: it is just everything above `untouched`.
+// Booting thus writes to none of it, and the host need not supply it.
 #include "mm/page.h"
 
 #include "debug/checkers.h"

@@ -84,6 +84,27 @@ static void place(struct proc *p)
     cpu_kick(best);
 }
 
+static void offer_to_idle(struct proc *p)
+{
+    for_each_cpu (cpu) {
+        if (cpu->idle && may_run_on(p, cpu)) {
+            runqueue_reconsider(p);
+            return;
+        }
+    }
+}
+
+// Queues p behind the running process, which is expected to stop soon. Only one can be next, so any
+// that waits here already is better off on an idle CPU.
+INLINE void enqueue_here(struct proc *p, bool front)
+{
+    struct proc *waiting = list_first(&mycpu()->runqueue, struct proc, link);
+
+    if (unlikely(waiting))
+        offer_to_idle(waiting);
+    enqueue(p, mycpu(), front);
+}
+
 // Only a process that goes to the back of a queue gets a new slice.
 INLINE void start_turn(struct proc *p)
 {
@@ -121,7 +142,7 @@ void runqueue_wake(struct proc *p, bool sync)
     start_turn(p);
     // If the waker runs on after all, an idle CPU takes p at its next tick.
     if (sync && may_run_on(p, mycpu()) && !preempts_waker(p) && !chaos_coin())
-        enqueue(p, mycpu(), false);
+        enqueue_here(p, false);
     else
         place(p);
 }
@@ -161,7 +182,7 @@ void runqueue_split(struct proc *parent, struct proc *child)
     child->sched.preempt = false;
     const bool forking = parent->sched.keeps_turn = child->main == child; // and so about to yield
     if ((forking || runqueue_expects_sleep()) && may_run_on(child, mycpu()) && !chaos_coin())
-        enqueue(child, mycpu(), true);
+        enqueue_here(child, true);
     else
         place(child);
 }

@@ -33,6 +33,7 @@ TEST(idle_cpu_is_interrupted)
     need_two_cpus();
     const int sleeper = CHILD(for (;;) sem_down(sem, FOREVER));
     use_one_cpu();
+    OK(sleep(1)); // that fork may have given the other CPU our parent to run
     for (int i = 0; i < 10; i++) {
         await_sleep(sleeper, "semaphore");
         const uint32_t kicks = system_info().counters.kicks;
@@ -86,6 +87,7 @@ static int kicks_for_reading(int size)
     OK(pipe(ends));
     const int writer = CHILD(for (;;) write(ends[1], bytes, PIPE_ATOMIC));
     await_sleep(writer, "pipe");
+    OK(sleep(1)); // until all the other CPUs are idle
     const uint32_t before = system_info().counters.kicks;
     EQUAL(read(ends[0], bytes, size), size);
     return system_info().counters.kicks - before;
@@ -95,7 +97,6 @@ TEST(pipe_refills_beside_slow_reader)
 {
     need_two_cpus();
     EQUAL(kicks_for_reading(PIPE_CAPACITY / 2), 0);
-    OK(sleep(2));
     EQUAL(kicks_for_reading(PIPE_ATOMIC), 1);
 }
 
@@ -133,6 +134,20 @@ TEST(fork_child_runs_first)
         EQUAL(reap(pid), 0);
     }
     BETWEEN(first, 47, 50); // a tick may come between the fork and the write
+}
+
+// Were its child about to exit, the parent would do well to wait. Behind a grandchild, it would
+// not.
+TEST(fork_leaves_one_waiting)
+{
+    need_two_cpus();
+    for (int i = 0; i < 5; i++) {
+        OK(sleep(1));
+        const int before = waited_us(0);
+        const int child = CHILD(reap(CHILD(compute_for(TICK_US))));
+        BETWEEN(waited_us(0) - before, 0, SLACK_US);
+        EQUAL(reap(child), 0);
+    }
 }
 
 TEST(fork_buys_no_time)
