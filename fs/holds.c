@@ -1,5 +1,4 @@
 // Which inodes are held open, and so must outlive their last name.
-#include "fs/cache.h"
 #include "fs/inode.h"
 #include "fs/mount.h"
 #include "fs/txn.h"
@@ -52,14 +51,14 @@ int inode_release(uint32_t number)
     return txn_error();
 }
 
-// For an inode that has lost its last name. Our changes go in the next commit or the one after.
+// For an inode that has lost its last name.
 static bool is_held(uint32_t number)
 {
     acquire(&holds_lock);
     struct unlinking *last = &unlinkings[number % COUNT_OF(unlinkings)];
     if (last->number != number)
         forgotten = MAX(forgotten, last->version);
-    *last = (struct unlinking){number, cache_version() + 2};
+    *last = (struct unlinking){number, txn_shown_by()};
     const bool held = holds[number] > 0;
     release(&holds_lock);
     return held;

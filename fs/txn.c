@@ -193,6 +193,12 @@ bool txn_changes_wait(void)
     return waiting.count > 0;
 }
 
+// Those that wait may leave no room in the next commit.
+uint32_t txn_shown_by(void)
+{
+    return cache_version() + 1 + txn_changes_wait();
+}
+
 int txn_commit(void)
 {
     if (waiting.count == 0)

@@ -56,6 +56,8 @@ int txn_finish(int result);
 
 // The rest are for a CHANGING transaction.
 bool txn_changes_wait(void);
+// The version that will show its changes, at the latest.
+uint32_t txn_shown_by(void);
 // Makes the waiting changes durable, and then visible. Returns 0 or -EIO.
 int txn_commit(void);
 // txn_finish and txn_commit, for code that has the disk to itself.
