@@ -3,8 +3,9 @@
 //
 // Then it needs pages that can change, which the cache's never do. So the file has its own copy of
 // each page that is mapped that way, and while there is one, that is the truth: read() takes from
-// it, and write() adds to it. A page is dirty if it differs from the file. These pages are touched
-// only within CHANGING transactions, so the file system's lock guards them.
+// it, and write() adds to it. A page is dirty if it differs from the file. The kernel changes
+// these pages only within CHANGING transactions. Like a cached block they bear a version, one for
+// the whole file, so a reader needs only a spinlock, and starts again if that version is too new.
 #include "fs/filemap.h"
 
 #include "dev/console.h"
@@ -21,7 +22,8 @@ _Static_assert(BLOCK_SIZE == PAGE_SIZE, "a page of a file is one block");
 struct filemap {
     struct backing backing;
     struct file *file; // keeps the inode, even if it is unlinked
-    struct list link;  // guarded by mapped.lock, as is the next
+    struct list link;  // guarded by mapped.lock, as are the next two
+    uint32_t version;  // that shows all that the kernel has put in its pages, or taken from them
     bool shared;       // it has had a shared mapping
     bool lent;         // and that has borrowed a page; guarded by the file system's lock
     bool copied;       // it has had a page of its own; set atomically
@@ -80,6 +82,7 @@ static void end_loan(struct filemap *map)
     __atomic_store_n(&map->backing.loan, LOAN_NONE, __ATOMIC_RELEASE);
 }
 
+// Needs mapped.lock, or else the file system's: changing the table takes both.
 static uint8_t *shared_page(const struct filemap *map, uint32_t offset)
 {
     const pte_t *entry = find_entry(map->backing.pages, offset);
@@ -87,21 +90,34 @@ static uint8_t *shared_page(const struct filemap *map, uint32_t offset)
     return entry && *entry ? page_of(*entry) : NULL;
 }
 
+// Before the pages are changed, or written back.
+static void keep_readers_off(struct filemap *map)
+{
+    acquire(&mapped.lock);
+    map->version = txn_shown_by();
+    release(&mapped.lock);
+}
+
+// Within one page. The mapping may go at any moment, so we look for it each time.
+static int read_piece(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
+{
+    acquire(&mapped.lock);
+    const struct filemap *map = find(inode->number);
+    const bool current = txn_knows_of(mapped.settled) && map && txn_knows_of(map->version);
+    const uint8_t *page = current ? shared_page(map, offset) : NULL;
+    const int err = page ? copy(to, &page[offset % PAGE_SIZE], n) : 0;
+    release(&mapped.lock);
+    return page ? err : inode_read(inode, offset, to, n, copy);
+}
+
 int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
 {
-    const struct filemap *map = shared_map_of(inode, false);
-
-    if (!map)
+    if (!shared_map_of(inode, false))
         return inode_read(inode, offset, to, n, copy);
-    if (!txn_may_change())
-        return TXN_AGAIN;
     n = offset < inode->disk.size ? MIN(n, inode->disk.size - offset) : 0;
     for (uint32_t done = 0, piece; done < n; done += piece, offset += piece) {
-        const uint8_t *page = shared_page(map, offset);
-
         piece = MIN(n - done, PAGE_SIZE - offset % PAGE_SIZE);
-        const int result = page ? copy((char *)to + done, &page[offset % PAGE_SIZE], piece)
-                                : inode_read(inode, offset, (char *)to + done, piece, copy);
+        const int result = read_piece(inode, offset, (char *)to + done, piece, copy);
         if (result < 0)
             return result;
     }
@@ -112,8 +128,10 @@ void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
 {
     struct filemap *map = shared_map_of(inode, true);
 
-    if (map)
+    if (map) {
+        keep_readers_off(map);
         end_loan(map);
+    }
     for (uint32_t piece; map && start < end && !txn_error(); start += piece) {
         uint8_t *page = shared_page(map, start);
 
@@ -147,18 +165,39 @@ void *filemap_private_page(struct inode *inode, uint32_t offset, enum page_need 
                                        : diskfile_page(inode, offset / PAGE_SIZE, need);
 }
 
+// Takes over a copy, which may show changes that wait for a commit. Returns it, or NULL.
+static void *add_page(struct filemap *map, uint32_t offset, void *copy, enum page_need need)
+{
+    acquire(&mapped.lock);
+    pte_t *entry = make_entry(map->backing.pages, offset, need);
+    if (entry)
+        *entry = to_physical(copy);
+    else
+        page_free(copy);
+    map->version = MAX(map->version, cache_version() + txn_changes_wait());
+    release(&mapped.lock);
+    __atomic_store_n(&map->copied, true, __ATOMIC_RELAXED);
+    return entry ? copy : NULL;
+}
+
+static void remove_page(struct filemap *map, uint32_t offset)
+{
+    acquire(&mapped.lock);
+    page_free(shared_page(map, offset));
+    *find_entry(map->backing.pages, offset) = 0;
+    release(&mapped.lock);
+}
+
 // With a reference for the caller; or NULL.
 static void *page_to_share(struct filemap *map, struct inode *inode, uint32_t offset,
                            enum page_need need)
 {
-    pte_t *entry = make_entry(map->backing.pages, offset, need);
-    const void *copy = entry && !*entry ? copy_of(inode, offset, need) : NULL;
+    void *page = shared_page(map, offset);
+    void *copy = page ? NULL : copy_of(inode, offset, need);
 
-    if (copy) {
-        *entry = to_physical(copy);
-        __atomic_store_n(&map->copied, true, __ATOMIC_RELAXED);
-    }
-    return entry && *entry ? page_share(page_of(*entry)) : NULL;
+    if (copy)
+        page = add_page(map, offset, copy, need);
+    return page ? page_share(page) : NULL;
 }
 
 static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint32_t count,
@@ -202,12 +241,14 @@ static int fetch(struct backing *backing, uint32_t offset, pte_t pages[], uint32
 }
 
 // Returns 0, or an error that does not undo the transaction.
-static int write_if_dirty(struct inode *inode, uint32_t offset, const uint8_t *page)
+static int write_if_dirty(struct filemap *map, struct inode *inode, uint32_t offset,
+                          const uint8_t *page)
 {
     const uint32_t n = offset < inode->disk.size ? MIN(inode->disk.size - offset, PAGE_SIZE) : 0;
 
     if (n == 0 || memcmp(page, inode_data(inode, offset / PAGE_SIZE), n) == 0)
         return 0;
+    keep_readers_off(map); // the page may go before the file shows what it held
     const int result = inode_write(inode, offset, page, n, copy_plain);
     return MIN(result, 0);
 }
@@ -222,18 +263,15 @@ static int write_back(struct filemap *map, uint32_t start, uint32_t end, int *fa
     for (uint32_t at = start; at < end && !txn_error(); at += PAGE_SIZE) {
         const uint8_t *page = shared_page(map, at);
         const bool is_idle = page && !page_is_shared(page); // first: it can then no longer change
-        const int err = page ? write_if_dirty(&inode, at, page) : 0;
+        const int err = page ? write_if_dirty(map, &inode, at, page) : 0;
 
         if (err)
             *failure = err;
         idle |= (is_idle && !err) << (at - start) / PAGE_SIZE;
     }
-    for (uint32_t at = start; idle && !txn_error(); at += PAGE_SIZE, idle >>= 1) {
-        if (idle & 1) {
-            page_free(shared_page(map, at));
-            *find_entry(map->backing.pages, at) = 0;
-        }
-    }
+    for (uint32_t at = start; idle && !txn_error(); at += PAGE_SIZE, idle >>= 1)
+        if (idle & 1)
+            remove_page(map, at);
     return 0;
 }
 

@@ -92,11 +92,38 @@ TEST(slow_cached_reads_never_sleep)
     reap_all((int[]){reader, program}, 2);
 }
 
-TEST(slow_changes_are_hidden_until_durable)
+static char *map_and_store(const char *path, char byte)
+{
+    const int fd = OK(open(path, O_RDWR));
+    char *file = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+
+    CHECK(file != MAP_FAILED);
+    OK(close(fd));
+    file[0] = byte;
+    return file;
+}
+
+TEST(slow_reads_of_a_mapped_file_never_sleep)
+{
+    put_file("mine", "text");
+    char *file = map_and_store("mine", 'n');
+    OK(msync(file, 1, MS_SYNC));
+    file[3] = 'T';
+    const int writer = CHILD(for (;;) put_file("other", "more"));
+    await_sleep(writer, "disk");
+
+    const int sleeps = info_of(0).usage.wakeups;
+    for (const int start = disk_commands(); disk_commands() - start < 30;)
+        CHECK(file_is("mine", "nexT"));
+    EQUAL(info_of(0).usage.wakeups - sleeps, 0);
+    finish_off(writer);
+}
+
+// Returns how often it read the old text while the writer waited for the disk.
+static int see_changes_only_once_durable(void)
 {
     int looks = 0;
 
-    put_file("f", "0");
     for (char now[] = "1"; now[0] <= '9'; now[0]++) {
         const int before = disk_commands(), writer = CHILD(write(open("f", O_WRONLY), now, 1));
         while (!file_is("f", now))
@@ -104,7 +131,15 @@ TEST(slow_changes_are_hidden_until_durable)
         CHECK(disk_commands() - before >= 2); // the write, and then the flush
         EQUAL(reap(writer), 0);
     }
-    CHECK(looks > 0);
+    return looks;
+}
+
+TEST(slow_changes_are_hidden_until_durable)
+{
+    put_file("f", "0");
+    CHECK(see_changes_only_once_durable() > 0);
+    map_and_store("f", '0');
+    see_changes_only_once_durable();
 }
 
 TEST(slow_changes_share_a_commit)
@@ -197,6 +232,50 @@ TEST(mixed_reads_are_whole)
     EQUAL(reap(writer), 0);
     for (int i = 0; i < CROWD; i++)
         finish_off(pids[i]);
+}
+
+// The file's shared pages come and go all the time.
+TEST(mixed_reads_of_a_mapped_file_are_whole)
+{
+    const int fd = OK(open("f", O_CREATE | O_RDWR));
+
+    EQUAL(write(fd, data, sizeof data), sizeof data);
+    const int mapper = CHILD(for (;;) {
+        const volatile char *file = mmap(NULL, PIECE, PROT_READ, MAP_SHARED, fd, 0);
+        for (int at = 0; at < PIECE; at += PAGE_BYTES, yield())
+            (void)file[at];
+        OK(munmap((void *)file, PIECE));
+    });
+    const int reader = CHILD(for (;;) {
+        read_all("f");
+        for (int at = 0; at < PIECE; at += PAGE_BYTES / 2)
+            EQUAL(data[at], data[0]);
+    });
+    for (int round = 1; round <= 40; round++) {
+        OK(lseek(fd, 0, FROM_START));
+        EQUAL(write(fd, memset(data, round, sizeof data), sizeof data), sizeof data);
+    }
+    finish_off(mapper);
+    finish_off(reader);
+}
+
+// A store is in a shared page, then on its way to the disk, and then in the cache.
+TEST(mixed_reads_miss_no_store)
+{
+    int *stored = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    put_file("f", "0");
+    const int reader = CHILD(for (;;) {
+        const int least = __atomic_load_n(stored, __ATOMIC_ACQUIRE);
+        read_all("f");
+        BETWEEN(data[0], least, 'z');
+    });
+    for (char byte = 'A'; byte <= 'z'; byte++) {
+        char *file = map_and_store("f", byte);
+        __atomic_store_n(stored, byte, __ATOMIC_RELEASE);
+        OK(munmap(file, 1));
+    }
+    finish_off(reader);
 }
 
 // The harness sees to it that no inode is leaked.
