@@ -4,11 +4,15 @@
 // Page i is full of the letter 'a' + i.
 static int make_file(int size)
 {
-    static char page[PAGE];
+    static char run[16 * PAGE];
     const int fd = OK(open("f", O_CREATE | O_RDWR));
 
-    for (int at = 0; at < size; at += PAGE)
-        OK(write(fd, memset(page, 'a' + at / PAGE, PAGE), MIN(size - at, PAGE)));
+    for (int start = 0; start < size; start += sizeof run) {
+        const int n = MIN(size - start, (int)sizeof run);
+        for (int at = 0; at < n; at += PAGE)
+            memset(&run[at], 'a' + (start + at) / PAGE, PAGE);
+        EQUAL(write(fd, run, n), n);
+    }
     return fd;
 }
 
@@ -53,14 +57,16 @@ TEST(file_shared_agrees_with_read_and_write)
     FAILS(mprotect(two, PAGE, RW), EACCES);
 }
 
+// The cache never lends about a quarter of its buffers, and a small file might lie all in those.
 TEST(file_shared_is_not_copied_to_be_read)
 {
-    const char *file = map(100, RW, MAP_SHARED, make_file(100 * PAGE));
+    const int pages = MIN(system_info().cache_pages, disk_info().free_blocks) / 2;
+    const char *file = map(pages, RW, MAP_SHARED, make_file(pages * PAGE));
     const int before = free_pages();
 
-    for (int i = 0; i < 100; i++)
-        EQUAL((uint8_t)file[i * PAGE], 'a' + i);
-    BETWEEN(before - free_pages(), 0, 50);
+    for (int i = 0; i < pages; i++)
+        EQUAL(file[i * PAGE], (char)('a' + i));
+    BETWEEN(before - free_pages(), 0, pages / 2);
 }
 
 TEST(file_holes_are_shared_too)
