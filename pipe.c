@@ -99,13 +99,10 @@ static void wake_reader(struct pipe *pipe)
 }
 
 // With PIPE_ATOMIC bytes of room any writer can go on, so one is enough. With fewer, only some can.
-// A reader that has left most of the data will not sleep soon, so the writer needs another CPU.
 static void wake_writers(struct pipe *pipe)
 {
-    const int where = stored(pipe) > room(pipe) ? 0 : WAKE_SYNC;
-
     if (room(pipe) > 0)
-        channel_wake(&pipe->nwrite, (room(pipe) < PIPE_ATOMIC ? WAKE_ALL : WAKE_ONE) | where);
+        channel_wake(&pipe->nwrite, (room(pipe) < PIPE_ATOMIC ? WAKE_ALL : WAKE_ONE) | WAKE_SYNC);
 }
 
 // Moves n bytes between the user and the ring, and advances *position past them; or, if any of

@@ -78,26 +78,22 @@ TEST(pipe_pair_stays_together)
     BETWEEN(info_of(echo).usage.forced + info_of(0).usage.forced, 0, TRIPS / 20);
 }
 
-// Interrupts sent by one read, of `size` bytes, from a full pipe whose writer sleeps.
-static int kicks_for_reading(int size)
+TEST(pipe_leaves_one_waiting)
 {
-    static char bytes[PIPE_CAPACITY];
-    int ends[2];
+    int ends[2][2], readers[2];
 
-    OK(pipe(ends));
-    const int writer = CHILD(for (;;) write(ends[1], bytes, PIPE_ATOMIC));
-    await_sleep(writer, "pipe");
-    OK(sleep(1)); // until all the other CPUs are idle
-    const uint32_t before = system_info().counters.kicks;
-    EQUAL(read(ends[0], bytes, size), size);
-    return system_info().counters.kicks - before;
-}
-
-TEST(pipe_refills_beside_slow_reader)
-{
     need_two_cpus();
-    EQUAL(kicks_for_reading(PIPE_CAPACITY / 2), 0);
-    EQUAL(kicks_for_reading(PIPE_ATOMIC), 1);
+    for (int i = 0; i < 2; i++) {
+        OK(pipe(ends[i]));
+        readers[i] = CHILD(for (;;) receive_byte(ends[i][0]));
+        await_sleep(readers[i], "pipe");
+    }
+    OK(sleep(1)); // until all the other CPUs are idle
+    for (int i = 0; i < 2; i++) {
+        const uint32_t kicks = system_info().counters.kicks;
+        send_byte(ends[i][1], 0);
+        EQUAL(system_info().counters.kicks - kicks, i);
+    }
 }
 
 TEST(pipe_waker_strands_nobody)
