@@ -9,7 +9,7 @@
 
 #define BORROWED 0, 1, 2, 3, 4, 5, 6, 7
 #define BORROWED_BYTES 64
-#define LONG_COPY 1024
+#define LONG_COPY 512
 
 .macro begin name
     .globl \name
