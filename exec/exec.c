@@ -83,7 +83,7 @@ static int share_segment(struct addrspace *space, struct inode *file,
 static void share_classic_code(struct addrspace *space, const struct elf_segment *segment,
                                uint32_t inode)
 {
-    enum { PAGES_MAX = 16 }; // few, since a write to one will need memory that may by then be gone
+    enum { PAGES_MAX = 4 }; // few, since a write to one will need memory that may by then be gone
     const uaddr_t end = segment->address + segment->file_size;
     uaddr_t at = page_floor(segment->address);
 
