@@ -308,10 +308,14 @@ void *cache_lend_copy(uint32_t key, const void *page)
     const uint32_t block = DISK_MAX_BLOCKS + key; // which no disk has
     struct buffer *copy = cache_find(block);
 
-    if (!copy || !cache_may_lend(copy->data) || memcmp(copy->data, page, BLOCK_SIZE) != 0) {
+    if (!copy || memcmp(copy->data, page, BLOCK_SIZE) != 0) {
         if (copy)
             cache_put(copy);
         copy = cache_spare();
+        if (!cache_may_lend(copy->data)) {
+            cache_put(copy);
+            return NULL;
+        }
         copy->block = block;
         memcpy(copy->data, page, BLOCK_SIZE);
         mark_filled(copy, 0);
@@ -319,7 +323,7 @@ void *cache_lend_copy(uint32_t key, const void *page)
         list_in_place_of_old(copy);
         release(&cache.lock);
     }
-    void *loan = cache_may_lend(copy->data) ? page_share(copy->data) : NULL;
+    void *loan = page_share(copy->data);
     cache_put(copy);
     return loan;
 }
