@@ -1,4 +1,4 @@
-// Mapped memory; docs/syscalls.md describes the calls.
+// Mapped memory; docs/threads.md describes the calls.
 #pragma once
 
 #include <stdint.h>

@@ -28,8 +28,7 @@ static struct buffer **bucket_of(uint32_t block)
     return &buckets[block % BUCKETS];
 }
 
-// Needs cache.lock. Whoever sees it first in the chain, even without that, sees what was done to
-// it.
+// Needs cache.lock. The release is for get_if_first, which does without.
 static void push(struct buffer **chain, struct buffer *buffer)
 {
     buffer->next = *chain;

@@ -74,7 +74,7 @@ INLINE void *take_page(enum page_need need)
     if (pages.available <= (need == PAGE_URGENT ? 0 : RESERVE_PAGES))
         return NULL;
     struct free_page **list = &mycpu()->freed_pages;
-    for (struct cpu *other = cpus; !*list && other < &cpus[ncpu]; other++)
+    for (struct cpu *other = cpus; !*list && other < &cpus[ncpu]; other++) // or else anyone's
         list = &other->freed_pages;
     void *page = *list ? *list : to_virtual(pages.untouched);
 

@@ -51,9 +51,10 @@ struct addrspace *vm_fork(struct addrspace *original);
 int vm_map(struct addrspace *space, struct vm_region region);
 // Likewise a read-only region of one page, which is given. It takes over the reference.
 int vm_map_page(struct addrspace *space, struct vm_region region, void *page);
-// Likewise exchanges a mapped page for one with the same bytes, copy-on-write.
+// Puts a page with the same bytes in place of a mapped one, copy-on-write, and takes over its
+// reference. No CPU may have loaded the address space, since no TLB is told.
 void vm_exchange_page(struct addrspace *space, uaddr_t address, void *page);
-// The kernel's own address for a mapped user byte, likewise.
+// The kernel's own address for a mapped user byte, in a space that is not yet in use.
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address);
 // Adds a region of `size` bytes, and takes over its reference to the backing. It replaces whatever
 // is at region.start or, if that is 0, goes where there is room. Returns its start, or an error.
