@@ -44,7 +44,7 @@ int inode_release(uint32_t number)
     const int err = inode_load(number, &inode);
     const bool unlinked = !err && inode.disk.links == 0;
 
-    if (err == TXN_AGAIN || ((err || unlinked) && !txn_may_change()))
+    if ((err || unlinked) && !txn_may_change())
         return TXN_AGAIN;
     if (count_hold(number, -1) == 0 && unlinked)
         inode_settle(&inode);

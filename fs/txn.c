@@ -46,7 +46,7 @@ bool txn_may_change(void)
 
     if (txn->mode == CHANGING)
         return true;
-    txn->must_change = true;
+    txn->must_change |= txn->error != TXN_AGAIN; // if so, its reason may be only our zeros
     txn->error = TXN_AGAIN;
     return false;
 }

@@ -92,6 +92,24 @@ TEST(slow_cached_reads_never_sleep)
     reap_all((int[]){reader, program}, 2);
 }
 
+// A lookup that must start again has not found that the file is missing.
+TEST(slow_opens_to_create_never_sleep)
+{
+    put_file("mine", "");
+    put_file("a", "");
+    const int writer = CHILD(for (;;) {
+        rename("a", "b");
+        rename("b", "a");
+    });
+    await_sleep(writer, "disk");
+
+    const int sleeps = info_of(0).usage.wakeups;
+    for (const int start = disk_commands(); disk_commands() - start < 60;)
+        OK(close(OK(open("./././././././././././././././././././mine", O_RDONLY | O_CREATE))));
+    EQUAL(info_of(0).usage.wakeups - sleeps, 0);
+    finish_off(writer);
+}
+
 static char *map_and_store(const char *path, char byte)
 {
     const int fd = OK(open(path, O_RDWR));
