@@ -165,7 +165,7 @@ void *filemap_private_page(struct inode *inode, uint32_t offset, enum page_need 
                                        : diskfile_page(inode, offset / PAGE_SIZE, need);
 }
 
-// Takes over a copy, which may show changes that wait for a commit. Returns it, or NULL.
+// Takes over a copy. Returns it, or NULL.
 static void *add_page(struct filemap *map, uint32_t offset, void *copy, enum page_need need)
 {
     acquire(&mapped.lock);
@@ -174,7 +174,8 @@ static void *add_page(struct filemap *map, uint32_t offset, void *copy, enum pag
         *entry = to_physical(copy);
     else
         page_free(copy);
-    map->version = MAX(map->version, cache_version() + txn_changes_wait());
+    if (!PEEK(map->copied)) // changes from before the file was mapped have set no version
+        map->version = MAX(map->version, cache_version() + (txn_changes_wait() ? 1 : 0));
     release(&mapped.lock);
     __atomic_store_n(&map->copied, true, __ATOMIC_RELAXED);
     return entry ? copy : NULL;

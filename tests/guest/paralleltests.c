@@ -124,17 +124,30 @@ static char *map_and_store(const char *path, char byte)
 TEST(slow_reads_of_a_mapped_file_never_sleep)
 {
     put_file("mine", "text");
+    const int fd = OK(open("mine", O_RDWR));
+    OK(ftruncate(fd, 2 * PAGE_BYTES));
     char *file = map_and_store("mine", 'n');
     OK(msync(file, 1, MS_SYNC));
     file[3] = 'T';
-    const int writer = CHILD(for (;;) put_file("other", "more"));
-    await_sleep(writer, "disk");
+    const int pids[] = {
+        CHILD(for (;;) put_file("other", "more")),
+        CHILD(for (;;) put_file("another", "more")),
+        CHILD(for (;;) {
+            char *second = mmap(NULL, 1, PROT_READ, MAP_SHARED, fd, PAGE_BYTES);
+            EQUAL(*second, 0);
+            OK(munmap(second, 1));
+        }),
+    };
+    await_sleep(pids[0], "disk");
 
     const int sleeps = info_of(0).usage.wakeups;
-    for (const int start = disk_commands(); disk_commands() - start < 30;)
-        CHECK(file_is("mine", "nexT"));
+    for (const int start = disk_commands(); disk_commands() - start < 30;) {
+        read_all("mine");
+        CHECK(memcmp(data, "nexT", 4) == 0);
+    }
     EQUAL(info_of(0).usage.wakeups - sleeps, 0);
-    finish_off(writer);
+    for (size_t i = 0; i < COUNT_OF(pids); i++)
+        finish_off(pids[i]);
 }
 
 // Returns how often it read the old text while the writer waited for the disk.
