@@ -46,17 +46,16 @@ static struct filemap *find(uint32_t inode)
     return NULL;
 }
 
-// NULL unless the file has shared pages: of its own or, if `or_borrowed`, the cache's. Only a
-// CHANGING transaction may use the result.
-static struct filemap *shared_map_of(const struct inode *inode, bool or_borrowed)
+// NULL unless the file has shared pages of its own. They may go at any moment, and the result too.
+static const struct filemap *shared_map_of(const struct inode *inode)
 {
-    struct filemap *map = NULL;
+    const struct filemap *map = NULL;
 
     // If there is none, any mapping comes after this call.
     if (__atomic_load_n(&mapped.shared, __ATOMIC_ACQUIRE)) {
         acquire(&mapped.lock);
         map = find(inode->number);
-        if (map && !(map->shared && (or_borrowed || !backing_loan(&map->backing))))
+        if (map && (!map->shared || backing_loan(&map->backing)))
             map = NULL;
         release(&mapped.lock);
     }
@@ -90,11 +89,10 @@ static uint8_t *shared_page(const struct filemap *map, uint32_t offset)
     return entry && *entry ? page_of(*entry) : NULL;
 }
 
-// Before the pages are changed, or written back.
-static void keep_readers_off(struct filemap *map)
+static void set_version(struct filemap *map, uint32_t version)
 {
     acquire(&mapped.lock);
-    map->version = txn_shown_by();
+    map->version = version;
     release(&mapped.lock);
 }
 
@@ -112,7 +110,7 @@ static int read_piece(struct inode *inode, uint32_t offset, void *to, uint32_t n
 
 int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
 {
-    if (!shared_map_of(inode, false))
+    if (!shared_map_of(inode))
         return inode_read(inode, offset, to, n, copy);
     n = offset < inode->disk.size ? MIN(n, inode->disk.size - offset) : 0;
     for (uint32_t done = 0, piece; done < n; done += piece, offset += piece) {
@@ -124,15 +122,29 @@ int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, cop
     return n;
 }
 
+// NULL unless the file has a shared mapping. Readers, and the last `put`, wait for its next
+// version.
+static struct filemap *begin_change(const struct inode *inode)
+{
+    acquire(&mapped.lock);
+    struct filemap *map = find(inode->number);
+    if (map && map->shared)
+        map->version = UINT32_MAX;
+    else
+        map = NULL;
+    release(&mapped.lock);
+    return map;
+}
+
 void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
 {
-    struct filemap *map = shared_map_of(inode, true);
+    struct filemap *map = begin_change(inode);
 
-    if (map) {
-        keep_readers_off(map);
-        end_loan(map);
-    }
-    for (uint32_t piece; map && start < end && !txn_error(); start += piece) {
+    if (!map)
+        return;
+    end_loan(map);
+    txn_commit_early(); // programs see the pages at once, so a power cut must not take this back
+    for (uint32_t piece; start < end && !txn_error(); start += piece) {
         uint8_t *page = shared_page(map, start);
 
         piece = MIN(end - start, PAGE_SIZE - start % PAGE_SIZE);
@@ -141,6 +153,7 @@ void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
         if (got >= 0)
             memset(&page[start % PAGE_SIZE + got], 0, piece - got);
     }
+    set_version(map, cache_version());
 }
 
 // A new page with the file's contents as they are now, or NULL.
@@ -161,8 +174,8 @@ static void *copy_of(struct inode *inode, uint32_t offset, enum page_need need)
 
 void *filemap_private_page(struct inode *inode, uint32_t offset, enum page_need need)
 {
-    return shared_map_of(inode, false) ? copy_of(inode, offset, need)
-                                       : diskfile_page(inode, offset / PAGE_SIZE, need);
+    return shared_map_of(inode) ? copy_of(inode, offset, need)
+                                : diskfile_page(inode, offset / PAGE_SIZE, need);
 }
 
 // Takes over a copy. Returns it, or NULL.
@@ -217,7 +230,7 @@ static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint3
     else if (shared)
         end_loan(map);
     count = MIN(count, DIVIDE_UP(inode.disk.size - offset, PAGE_SIZE));
-    if (shared ? backing_loan(&map->backing) : !shared_map_of(&inode, false))
+    if (shared ? backing_loan(&map->backing) : !shared_map_of(&inode))
         diskfile_lend(&inode, offset / PAGE_SIZE, pages, count);
 
     for (; done < count; done++, offset += PAGE_SIZE) {
@@ -249,7 +262,7 @@ static int write_if_dirty(struct filemap *map, struct inode *inode, uint32_t off
 
     if (n == 0 || memcmp(page, inode_data(inode, offset / PAGE_SIZE), n) == 0)
         return 0;
-    keep_readers_off(map); // the page may go before the file shows what it held
+    set_version(map, txn_shown_by()); // the page may go before the file shows what it held
     const int result = inode_write(inode, offset, page, n, copy_plain);
     return MIN(result, 0);
 }
@@ -305,6 +318,7 @@ static void put(struct backing *backing)
 
     acquire(&mapped.lock);
     const bool last = backing_drop(backing);
+    const bool changing = map->version > cache_version();
     if (last)
         list_remove(&map->link);
     if (last && map->shared) {
@@ -320,8 +334,8 @@ static void put(struct backing *backing)
         kprintf("disk: changes to a mapped file are lost (inode %u): %s\n", backing->inode,
                 error_text(-map->failure));
     }
-    if (map->shared)
-        TRANSACTION(CHANGING, 0); // waits for any that found it on the list
+    if (changing)
+        TRANSACTION(CHANGING, 0); // waits for the one that found it on the list
     file_put(map->file);
     backing_free(backing);
 }

@@ -14,5 +14,6 @@ int filemap_open(struct file *file, bool shared, struct backing **backing);
 int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy);
 // Like diskfile_page, likewise.
 void *filemap_private_page(struct inode *inode, uint32_t offset, enum page_need need);
-// Shows them that the bytes [start, end) have been written, or cut off. It must be CHANGING.
+// Shows them that the bytes [start, end) have been written, or cut off. It must be CHANGING,
+// and this may commit it.
 void filemap_changed(struct inode *inode, uint32_t start, uint32_t end);

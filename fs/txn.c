@@ -220,6 +220,11 @@ int txn_end(int result)
     return txn_commit() ? -EIO : result;
 }
 
+void txn_commit_early(void)
+{
+    fail(txn_end(0));
+}
+
 void txn_checkpoint(void)
 {
     if (!volume_is_read_only() && log_checkpoint())

@@ -151,13 +151,13 @@ TEST(slow_reads_of_a_mapped_file_never_sleep)
 }
 
 // Returns how often it read the old text while the writer waited for the disk.
-static int see_changes_only_once_durable(void)
+static int see_changes_only_once_durable(const volatile char *mapping)
 {
     int looks = 0;
 
     for (char now[] = "1"; now[0] <= '9'; now[0]++) {
         const int before = disk_commands(), writer = CHILD(write(open("f", O_WRONLY), now, 1));
-        while (!file_is("f", now))
+        while (mapping ? *mapping != now[0] : !file_is("f", now))
             looks += waits_for_disk(writer);
         CHECK(disk_commands() - before >= 2); // the write, and then the flush
         EQUAL(reap(writer), 0);
@@ -168,9 +168,10 @@ static int see_changes_only_once_durable(void)
 TEST(slow_changes_are_hidden_until_durable)
 {
     put_file("f", "0");
-    CHECK(see_changes_only_once_durable() > 0);
-    map_and_store("f", '0');
-    see_changes_only_once_durable();
+    CHECK(see_changes_only_once_durable(NULL) > 0);
+    const char *mapping = map_and_store("f", '0');
+    see_changes_only_once_durable(NULL);
+    CHECK(see_changes_only_once_durable(mapping) > 0);
 }
 
 TEST(slow_changes_share_a_commit)
