@@ -96,7 +96,8 @@ static void set_version(struct filemap *map, uint32_t version)
     release(&mapped.lock);
 }
 
-// Within one page. The mapping may go at any moment, so we look for it each time.
+// Within one page. The mapping may go at any moment, so we look for it each time. If either version
+// is too new, the transaction has failed, and inode_read says so.
 static int read_piece(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
 {
     acquire(&mapped.lock);
@@ -108,10 +109,25 @@ static int read_piece(struct inode *inode, uint32_t offset, void *to, uint32_t n
     return page ? err : inode_read(inode, offset, to, n, copy);
 }
 
+static bool is_mapping_of(const struct backing *backing, uaddr_t start, uint32_t size)
+{
+    struct vm_place place;
+
+    for (uaddr_t at = page_floor(start); at < start + size && at < USER_TOP; at += PAGE_SIZE)
+        if (vm_identify(myspace(), at, &place) == 0 && place.owner == backing)
+            return true;
+    return false;
+}
+
 int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
 {
-    if (!shared_map_of(inode))
+    const struct filemap *map = shared_map_of(inode);
+
+    if (!map)
         return inode_read(inode, offset, to, n, copy);
+    // A read into the file itself could not start again: it has changed what it would read.
+    if (is_mapping_of(&map->backing, (uaddr_t)to, n) && !txn_may_change())
+        return TXN_AGAIN;
     n = offset < inode->disk.size ? MIN(n, inode->disk.size - offset) : 0;
     for (uint32_t done = 0, piece; done < n; done += piece, offset += piece) {
         piece = MIN(n - done, PAGE_SIZE - offset % PAGE_SIZE);

@@ -310,6 +310,26 @@ TEST(mixed_reads_miss_no_store)
     finish_off(reader);
 }
 
+// Each end of the other file's mapping makes readers start again.
+TEST(mixed_read_moves_its_own_file)
+{
+    enum { PAGES = PIECE / PAGE_BYTES };
+    const int fd = OK(open("f", O_CREATE | O_RDWR));
+
+    put_file("other", "0");
+    OK(ftruncate(fd, PIECE + PAGE_BYTES));
+    const int other = CHILD(for (char byte = 0;; byte++) munmap(map_and_store("other", byte), 1));
+    char *file = mmap(NULL, PIECE + PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    for (const int start = disk_commands(); disk_commands() - start < 200;) {
+        for (int i = 0; i <= PAGES; i++)
+            file[i * PAGE_BYTES] = (char)i;
+        OK(lseek(fd, PAGE_BYTES, FROM_START));
+        EQUAL(read(fd, file, PIECE), PIECE);
+        EQUAL(file[0], 1);
+    }
+    finish_off(other);
+}
+
 // The harness sees to it that no inode is leaked.
 TEST(mixed_opens_meet_unlinks)
 {
