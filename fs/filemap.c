@@ -3,9 +3,9 @@
 //
 // Then it needs pages that can change, which the cache's never do. So the file has its own copy of
 // each page that is mapped that way, and while there is one, that is the truth: read() takes from
-// it, and write() adds to it. A page is dirty if it differs from the file. The kernel changes
-// these pages only within CHANGING transactions. Like a cached block they bear a version, one for
-// the whole file, so a reader needs only a spinlock, and starts again if that version is too new.
+// it, and write() adds to it. A page is dirty if it differs from the file. Pages come, go and take
+// in writes only within CHANGING transactions. Like cached blocks they bear a version, one for the
+// whole file, so a reader needs only a spinlock, and starts again if that version is too new.
 #include "fs/filemap.h"
 
 #include "dev/console.h"
@@ -23,7 +23,7 @@ struct filemap {
     struct backing backing;
     struct file *file; // keeps the inode, even if it is unlinked
     struct list link;  // guarded by mapped.lock, as are the next two
-    uint32_t version;  // that shows all that the kernel has put in its pages, or taken from them
+    uint32_t version;  // of the disk, that agrees with its pages but for programs' stores
     bool shared;       // it has had a shared mapping
     bool lent;         // and that has borrowed a page; guarded by the file system's lock
     bool copied;       // it has had a page of its own; set atomically
@@ -138,8 +138,7 @@ int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, cop
     return n;
 }
 
-// NULL unless the file has a shared mapping. Readers, and the last `put`, wait for its next
-// version.
+// NULL unless the file has a shared mapping. Readers, and the last `put`, then wait for the change.
 static struct filemap *begin_change(const struct inode *inode)
 {
     acquire(&mapped.lock);
@@ -241,11 +240,15 @@ static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint3
     memset(pages, 0, count * sizeof *pages);
     if (err || offset >= inode.disk.size)
         return err ? err : -EFAULT;
+    count = MIN(count, DIVIDE_UP(inode.disk.size - offset, PAGE_SIZE));
+    for (uint32_t i = 0; shared && i < count; i += DISK_RUN_MAX)
+        inode_data(&inode, offset / PAGE_SIZE + i); // if this takes the disk, we hold no lock yet
+    if (shared && !txn_may_change())
+        return TXN_AGAIN;
     if (shared && backing_loan(&map->backing) == LOAN_OPEN)
         map->lent = true;
     else if (shared)
         end_loan(map);
-    count = MIN(count, DIVIDE_UP(inode.disk.size - offset, PAGE_SIZE));
     if (shared ? backing_loan(&map->backing) : !shared_map_of(&inode))
         diskfile_lend(&inode, offset / PAGE_SIZE, pages, count);
 
@@ -267,7 +270,7 @@ static int fetch(struct backing *backing, uint32_t offset, pte_t pages[], uint32
 {
     struct filemap *map = container_of(backing, struct filemap, backing);
 
-    return TRANSACTION(shared ? CHANGING : READING, find_pages(map, offset, pages, count, shared));
+    return TRANSACTION(READING, find_pages(map, offset, pages, count, shared));
 }
 
 // Returns 0, or an error that does not undo the transaction.

@@ -8,7 +8,7 @@ use Test::More;
 my $tests  = built('test-programs/paralleltests');
 my $passed = qr/\A(?:ok .*\n)+ALL TESTS PASSED/;
 my $disk   = new_disk( 'slow.img', qw(-l 64) );
-tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 9 );
+tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 11 );
 
 guest_ok 'paralleltests slow_*', $passed, 'who waits for a slow disk',
     drive => "format=raw,file=$disk,throttling.iops-total=150";

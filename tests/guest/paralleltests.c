@@ -1,5 +1,5 @@
 // What processes that use the file system at once may see, and wait for. The slow_ tests need a
-// disk that is slow, and that holds /cold0 to /cold9, which nothing has read since boot.
+// disk that is slow, and that holds /cold0 to /cold11, which nothing has read since boot.
 #include "test.h"
 
 enum { CROWD = 3, PIECE = 65536 };
@@ -43,10 +43,18 @@ TEST(slow_misses_on_one_block_read_once)
     BETWEEN(disk_commands() - before, RUNS, RUNS + 4); // its index block divides a run
 }
 
-TEST(slow_misses_queue_together)
+static void touch_all(const char *path)
 {
-    static const char *const paths[] = {"/cold1", "/cold2"};
-    const int pids[] = {CHILD(read_all(paths[0])), CHILD(read_all(paths[1]))};
+    enum { SIZE = 1 << 20 };
+    const volatile char *file = mmap(NULL, SIZE, PROT_READ, MAP_SHARED, OK(open(path, 0)), 0);
+
+    for (int at = 0; at < SIZE; at += PAGE_BYTES)
+        EQUAL(file[at], 'x');
+}
+
+static void see_misses_together(void (*use)(const char *path), const char *one, const char *other)
+{
+    const int pids[] = {CHILD(use(one)), CHILD(use(other))};
 
     for (int queued = 0; queued < 2;) {
         struct procinfo all[16]; // at one instant
@@ -58,6 +66,12 @@ TEST(slow_misses_queue_together)
         CHECK(queued == 2 || strcmp(info_of(pids[0]).state, "zombie") != 0);
     }
     reap_all(pids, 2);
+}
+
+TEST(slow_misses_queue_together)
+{
+    see_misses_together(read_all, "/cold1", "/cold2");
+    see_misses_together(touch_all, "/cold10", "/cold11");
 }
 
 // The writer changes the very directory and inode block that we read.
