@@ -158,7 +158,7 @@ void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
     if (!map)
         return;
     end_loan(map);
-    txn_commit_early(); // programs see the pages at once, so a power cut must not take this back
+    txn_make_durable(); // programs see the pages at once, so a power cut must not take this back
     for (uint32_t piece; start < end && !txn_error(); start += piece) {
         uint8_t *page = shared_page(map, start);
 
@@ -168,6 +168,7 @@ void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
         if (got >= 0)
             memset(&page[start % PAGE_SIZE + got], 0, piece - got);
     }
+    txn_commit(); // only now, or a program could see a new size before the bytes in its pages
     set_version(map, cache_version());
 }
 

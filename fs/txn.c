@@ -14,6 +14,7 @@ struct changes {
 
 // Those of the transaction that is CHANGING, and those of finished ones. Only it looks at either.
 static struct changes own, waiting;
+static bool waiting_is_durable;
 
 const uint32_t zero_block[BLOCK_SIZE / sizeof(uint32_t)];
 
@@ -199,30 +200,45 @@ uint32_t txn_shown_by(void)
     return cache_version() + 1 + txn_changes_wait();
 }
 
+// If this fails, the changes are lost.
+static int log_waiting(void)
+{
+    const bool needed = waiting.count > 0 && !waiting_is_durable;
+    const int err = needed ? log_commit(waiting.buffers, waiting.count) : 0;
+
+    if (err) {
+        stop_writing("a write failed (input/output error)");
+        forget(&waiting);
+    }
+    waiting_is_durable = waiting.count > 0;
+    return err;
+}
+
 int txn_commit(void)
 {
+    const int err = log_waiting();
+
     if (waiting.count == 0)
-        return 0;
-    const int err = log_commit(waiting.buffers, waiting.count);
-    if (err)
-        stop_writing("a write failed (input/output error)");
-    else
-        cache_publish(waiting.buffers, waiting.count);
+        return err;
+    cache_publish(waiting.buffers, waiting.count);
     forget(&waiting);
+    waiting_is_durable = false;
     if (log_is_full())
         txn_checkpoint();
-    return err;
+    return 0;
+}
+
+void txn_make_durable(void)
+{
+    const int err = txn_finish(0);
+
+    fail(log_waiting() ? -EIO : err);
 }
 
 int txn_end(int result)
 {
     result = txn_finish(result);
     return txn_commit() ? -EIO : result;
-}
-
-void txn_commit_early(void)
-{
-    fail(txn_end(0));
 }
 
 void txn_checkpoint(void)

@@ -60,8 +60,9 @@ bool txn_changes_wait(void);
 uint32_t txn_shown_by(void);
 // Makes the waiting changes durable, and then visible. Returns 0 or -EIO.
 int txn_commit(void);
-// Likewise with its own changes so far, which can then no longer be undone. An error is sticky.
-void txn_commit_early(void);
+// The first half of that, with its own changes too, which can then no longer be undone. An error
+// is sticky. It must call txn_commit before it changes anything more.
+void txn_make_durable(void);
 // txn_finish and txn_commit, for code that has the disk to itself.
 int txn_end(int result);
 // Empties the log, or else makes the volume read-only.

@@ -324,6 +324,21 @@ TEST(mixed_reads_miss_no_store)
     finish_off(reader);
 }
 
+TEST(mixed_mapping_keeps_up_with_the_size)
+{
+    enum { APPENDS = 150 }; // enough to fill the log, whose emptying takes a while
+    const int fd = OK(open("f", O_CREATE | O_RDWR | O_APPEND));
+
+    send_byte(fd, 'x');
+    const volatile char *file = map_and_store("f", 'x');
+    const int writer = CHILD(for (int i = 0; i < APPENDS; i++) send_byte(fd, 'x'));
+    for (struct stat st = {0}; st.size <= APPENDS; yield()) {
+        OK(fstat(fd, &st));
+        EQUAL(file[st.size - 1], 'x');
+    }
+    EQUAL(reap(writer), 0);
+}
+
 // Each end of the other file's mapping makes readers start again.
 TEST(mixed_read_moves_its_own_file)
 {
