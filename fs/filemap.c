@@ -203,8 +203,7 @@ static void *add_page(struct filemap *map, uint32_t offset, void *copy, enum pag
         *entry = to_physical(copy);
     else
         page_free(copy);
-    if (!PEEK(map->copied)) // changes from before the file was mapped have set no version
-        map->version = MAX(map->version, cache_version() + (txn_changes_wait() ? 1 : 0));
+    map->version = MAX(map->version, cache_version());
     release(&mapped.lock);
     __atomic_store_n(&map->copied, true, __ATOMIC_RELAXED);
     return entry ? copy : NULL;
@@ -243,9 +242,11 @@ static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint3
         return err ? err : -EFAULT;
     count = MIN(count, DIVIDE_UP(inode.disk.size - offset, PAGE_SIZE));
     for (uint32_t i = 0; shared && i < count; i += DISK_RUN_MAX)
-        inode_data(&inode, offset / PAGE_SIZE + i); // if this takes the disk, we hold no lock yet
+        inode_data(&inode, offset / PAGE_SIZE + i); // so most misses come before the lock
     if (shared && !txn_may_change())
         return TXN_AGAIN;
+    if (shared && txn_commit()) // so that no page holds what a failed commit could take back
+        return -EIO;
     if (shared && backing_loan(&map->backing) == LOAN_OPEN)
         map->lent = true;
     else if (shared)
