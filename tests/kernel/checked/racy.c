@@ -132,6 +132,16 @@ static void count_tick(struct timer *timer)
     __atomic_store_n(&others[0], ++counter, __ATOMIC_RELAXED);
 }
 
+enum { TICKS_COUNTED = 20 };
+
+// The checker misses a tick that finds the process switched out, so this one comes again.
+static void count_ticks(struct timer *timer)
+{
+    counter++;
+    if (__atomic_add_fetch(&others[0], 1, __ATOMIC_RELAXED) < TICKS_COUNTED)
+        timer_start(timer, deadline_after(1), count_ticks);
+}
+
 // A sleep lock does not keep an interrupt handler out.
 static int against_interrupt(int role)
 {
@@ -140,10 +150,10 @@ static int against_interrupt(int role)
     if (role)
         return 0;
     acquire(&ptable.lock);
-    timer_start(&timer, deadline_after(3), count_tick);
+    timer_start(&timer, deadline_after(3), count_ticks);
     release(&ptable.lock);
     acquiresleep(&slow);
-    while (!PEEK(others[0]))
+    while (PEEK(others[0]) < TICKS_COUNTED)
         *(volatile int *)&counter = 0; // against_interrupt
     releasesleep(&slow);
     return 0;
