@@ -65,7 +65,7 @@ TEST(file_shared_is_not_copied_to_be_read)
     const int before = free_pages();
 
     for (int i = 0; i < pages; i++)
-        EQUAL(file[i * PAGE], (char)('a' + i));
+        EQUAL((uint8_t)file[i * PAGE], (uint8_t)('a' + i));
     BETWEEN(before - free_pages(), 0, pages / 2);
 }
 
