@@ -83,7 +83,7 @@ for my $cpus ( 1, 2 ) {
     }
 }
 
-my @orderly = slurp('tests/kernel/checked/orderly.c') =~ /CASE[(](\w+)[)]/g;
+my @orderly = grep { !/\Athree_/ } slurp('tests/kernel/checked/orderly.c') =~ /CASE[(](\w+)[)]/g;
 for my $seed ( undef, 1 .. ( soaking() ? 40 : 2 ) ) {
     my $cpus = $seed ? 1 + ( $seed - 1 ) % 4 : 2;
     guest_ok "inpairs 20 @orderly", qr/$orderly[-1] passed/,
@@ -91,6 +91,8 @@ for my $seed ( undef, 1 .. ( soaking() ? 40 : 2 ) ) {
         kernel => 'testkernel-race', @disk, cpus => $cpus, seed => $seed;
 }
 
+guest_ok 'mistake three_in_a_row both & mistake three_in_a_row', qr/survived/, 'so does an order that is passed on',
+    kernel => 'testkernel-race', @disk, seed => 0, cpus => 3;
 guest_ok 'onlooker', qr/looked: 0/, "so does a look at what fork has made for another's child", kernel => 'kernel-race', @disk, seed => 0;
 
 for my $checker (qw(memory race)) {

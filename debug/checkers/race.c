@@ -82,6 +82,7 @@ static void learn(int pupil, int teacher, uint32_t epoch)
         if (knows[i] < threads[teacher].knows[i])
             knows[i] = threads[teacher].knows[i];
     knows[teacher] = MAX(knows[teacher], epoch);
+    threads[pupil].taught[teacher] = MAX(threads[pupil].taught[teacher], epoch);
 }
 
 // The epochs of one outermost critical section differ only in their INNER bits, so that whoever
@@ -126,6 +127,7 @@ static void start_afresh(void)
     history_forget_all();
     for (struct thread *t = threads; t < &threads[THREADS]; t++) {
         memset(t->knows, 0, sizeof t->knows);
+        memset(t->taught, 0, sizeof t->taught);
         t->epoch = 1;
         t->forked_at = 0;
         t->locks = STALE;
@@ -238,9 +240,10 @@ static void note_word(uintptr_t address, struct history *word, const struct acce
         const bool own = !old->at.epoch || old->at.thread == now->at.thread;
         bool settled = own || old->at.epoch <= known;
 
-        // What a process knows of a CPU's thread may have come with the baton, and so be partial.
+        // What came with the baton, even at second hand, lacks what that thread itself had learnt.
+        const uint32_t taught = MIN(known, threads[now->at.thread].taught[old->at.thread]);
         if (!own && old->bytes & now->bytes &&
-            (known < after_section(old->at.epoch) || old->at.thread >= NPROC)) {
+            (taught < after_section(old->at.epoch) || old->at.thread >= NPROC)) {
             bool talk = false;
             settled |= exclusive(word, old, now, &talk) || is_on_loan(address, old, now) ||
                        is_published(old, now);

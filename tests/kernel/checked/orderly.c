@@ -1,4 +1,5 @@
 // Correct ways to share, which CHECK=race must pass. Each role runs many times.
+#include "syscall.h"
 #include "tests/kernel/checked/cases.h"
 
 static struct spinlock apple = SPINLOCK("apple"), berry = SPINLOCK("berry");
@@ -232,10 +233,56 @@ static int from_interrupt(int role)
     return result;
 }
 
+// For three callers, with a CPU each. The last hears of the first only through the second, of whom
+// an interrupt handler has told it already. The first two never switch, which would tell more.
+static int three_in_a_row(int role)
+{
+    static int callers, value;
+    static bool written, passed_on, had_baton, finished;
+
+    if (role == 0 && __atomic_fetch_add(&callers, 1, __ATOMIC_RELAXED) == 0) {
+        while (!PEEK(had_baton))
+            yield();
+        from_interrupt(role);
+        value += __atomic_load_n(&passed_on, __ATOMIC_ACQUIRE);
+        __atomic_store_n(&finished, true, __ATOMIC_RELAXED);
+        return 0;
+    }
+    sys_setaffinity((const int32_t[]){0, role ? 2 : 4});
+    yield();
+    pushcli();
+    if (role) {
+        value = 1;
+        __atomic_store_n(&written, true, __ATOMIC_RELEASE);
+    } else {
+        while (!__atomic_load_n(&written, __ATOMIC_ACQUIRE))
+            cpu_relax();
+        __atomic_store_n(&passed_on, true, __ATOMIC_RELEASE);
+        acquire(&ptable.lock);
+        release(&ptable.lock);
+        __atomic_store_n(&had_baton, true, __ATOMIC_RELAXED);
+    }
+    while (!PEEK(finished))
+        cpu_relax();
+    popcli();
+    return 0;
+}
+
 const struct test_case orderly_cases[] = {
-    CASE(spin_locked),         CASE(sleep_locked),   CASE(hand_over),
-    CASE(hand_over_by_baton),  CASE(take_turns),     CASE(publish_first),
-    CASE(completion_on_stack), CASE(by_wakeup),      CASE(own_lock),
-    CASE(atomic_counter),      CASE(per_cpu),        CASE(neighbours),
-    CASE(counted_references),  CASE(from_interrupt), {0},
+    CASE(spin_locked),
+    CASE(sleep_locked),
+    CASE(hand_over),
+    CASE(hand_over_by_baton),
+    CASE(take_turns),
+    CASE(publish_first),
+    CASE(completion_on_stack),
+    CASE(by_wakeup),
+    CASE(own_lock),
+    CASE(atomic_counter),
+    CASE(per_cpu),
+    CASE(neighbours),
+    CASE(counted_references),
+    CASE(from_interrupt),
+    CASE(three_in_a_row),
+    {0},
 };
