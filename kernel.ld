@@ -51,6 +51,10 @@ SECTIONS {
     .data : AT(ADDR(.data) - KERNEL_BASE) { *(.data .data.*) } :data
     .bss : ALIGN(4096) {
         bss_start = .;
+        /* For speed again: what every trap uses lies together, so as not to compete for the TLB. */
+        *(.bss.idt .bss.clock .bss.policy .bss.tracing .bss.chaos_on)
+        . = ALIGN(64); /* those are only read */
+        *(.bss.cpus) *(.bss.ptable)
         *(.bss .bss.* COMMON)
         . = ALIGN(4096);
         kernel_end = .;

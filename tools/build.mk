@@ -63,7 +63,7 @@ target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. $(warnings) $(tuning) \
     -fdebug-prefix-map=$(course)/copies/= \
     -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned
 kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 -ffunction-sections \
-    -idirafter user/include $(OPT)
+    -fdata-sections -idirafter user/include $(OPT)
 boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boot_tuning)
 # Old programs rely on common variables, and on what newer compilers make errors of. An older
 # compiler refuses to hear of some of those.
