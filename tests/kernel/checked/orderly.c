@@ -246,7 +246,7 @@ static int three_in_a_row(int role)
         from_interrupt(role);
         value += __atomic_load_n(&passed_on, __ATOMIC_ACQUIRE);
         __atomic_store_n(&finished, true, __ATOMIC_RELAXED);
-        return 0;
+        return value;
     }
     sys_setaffinity((const int32_t[]){0, role ? 2 : 4});
     yield();
