@@ -316,8 +316,8 @@ TEST(mixed_reads_miss_no_store)
         read_all("f");
         BETWEEN(data[0], least, 'z');
     });
-    for (char byte = 'A'; byte <= 'z'; byte++) {
-        char *file = map_and_store("f", byte);
+    for (int byte = 'A'; byte <= 'z'; byte++) {
+        char *file = map_and_store("f", (char)byte);
         __atomic_store_n(stored, byte, __ATOMIC_RELEASE);
         OK(munmap(file, 1));
     }
