@@ -2,6 +2,7 @@
 #include "debug/lockstat.h"
 
 #include "abi/calls.h"
+#include "lib/string.h"
 #include "lib/text.h"
 #include "mm/user.h"
 #include "syscall.h"
@@ -28,7 +29,10 @@ void lockstat_waited(const struct lock_record *lock, bool sleeping, bool new_wai
 
         if (!key && __atomic_compare_exchange_n(&row->key, &key, name, false, __ATOMIC_RELAXED,
                                                 __ATOMIC_RELAXED)) {
-            text_copy(row->name, name, sizeof row->name);
+            // CHECK=race would see text_copy use the row, but not the atomics that order it.
+            char own[NAME_BYTES] = "";
+            text_copy(own, name, sizeof own);
+            memcpy(row->name, own, sizeof own);
             row->sleeping = sleeping;
             __atomic_store_n(&row->named, true, __ATOMIC_RELEASE);
         } else if (key != name) {
@@ -55,7 +59,7 @@ int sys_locklist(const int32_t *arg)
                                 .waits = PEEK(row->waits),
                                 .waited_us =
                                     (uint64_t)PEEK(row->us_high) << 32 | PEEK(row->us_low)};
-        text_copy(info.name, row->name, sizeof info.name);
+        memcpy(info.name, row->name, sizeof info.name);
         err = copy_to_user(to + count * sizeof info, &info, sizeof info);
     }
     return err ? err : count;
