@@ -88,11 +88,12 @@ TEST(pipe_leaves_one_waiting)
         readers[i] = CHILD(for (;;) receive_byte(ends[i][0]));
         await_sleep(readers[i], "pipe");
     }
-    OK(sleep(1)); // until all the other CPUs are idle
+    OK(sleep(1));
+    compute_for(TICK_US / 4); // the other CPUs are idle, and past this tick's look at our queue
     for (int i = 0; i < 2; i++) {
         const uint32_t kicks = system_info().counters.kicks;
         send_byte(ends[i][1], 0);
-        EQUAL(system_info().counters.kicks - kicks, i);
+        BETWEEN(system_info().counters.kicks - kicks, i, i);
     }
 }
 
