@@ -229,11 +229,28 @@ static void *page_to_share(struct filemap *map, struct inode *inode, uint32_t of
     return page ? page_share(page) : NULL;
 }
 
+// Makes the transaction CHANGING, and settles whether shared pages are borrowed or the file's own.
+static int prepare_to_share(struct filemap *map, const struct inode *inode, uint32_t index,
+                            uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i += DISK_RUN_MAX)
+        inode_data(inode, index + i); // so most misses come before the lock
+    if (!txn_may_change())
+        return TXN_AGAIN;
+    if (txn_commit()) // so that no page holds what a failed commit could take back
+        return -EIO;
+    if (backing_loan(&map->backing) == LOAN_OPEN)
+        map->lent = true;
+    else
+        end_loan(map);
+    return 0;
+}
+
 static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint32_t count,
                       bool shared)
 {
     struct inode inode;
-    const int err = inode_load(map->backing.inode, &inode);
+    int err = inode_load(map->backing.inode, &inode);
     uint32_t done = 0;
 
     pages_drop(pages, count); // the transaction may have started again
@@ -241,16 +258,8 @@ static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint3
     if (err || offset >= inode.disk.size)
         return err ? err : -EFAULT;
     count = MIN(count, DIVIDE_UP(inode.disk.size - offset, PAGE_SIZE));
-    for (uint32_t i = 0; shared && i < count; i += DISK_RUN_MAX)
-        inode_data(&inode, offset / PAGE_SIZE + i); // so most misses come before the lock
-    if (shared && !txn_may_change())
-        return TXN_AGAIN;
-    if (shared && txn_commit()) // so that no page holds what a failed commit could take back
-        return -EIO;
-    if (shared && backing_loan(&map->backing) == LOAN_OPEN)
-        map->lent = true;
-    else if (shared)
-        end_loan(map);
+    if (shared && (err = prepare_to_share(map, &inode, offset / PAGE_SIZE, count)))
+        return err;
     if (shared ? backing_loan(&map->backing) : !shared_map_of(&inode))
         diskfile_lend(&inode, offset / PAGE_SIZE, pages, count);
 
