@@ -241,6 +241,7 @@ static void note_word(uintptr_t address, struct history *word, const struct acce
         bool settled = own || old->at.epoch <= known;
 
         // What came with the baton, even at second hand, lacks what that thread itself had learnt.
+        // And the baton adds to what a CPU's thread knows without ending that thread's section.
         const uint32_t taught = MIN(known, threads[now->at.thread].taught[old->at.thread]);
         if (!own && old->bytes & now->bytes &&
             (taught < after_section(old->at.epoch) || old->at.thread >= NPROC)) {

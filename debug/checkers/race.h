@@ -111,8 +111,8 @@ extern struct thread {
     } paused;           // the access that it has recorded, and waits to make
     uint32_t forked_at; // the epoch in which it last started a process
     uint32_t knows[THREADS];
-    uint32_t
-        taught[THREADS]; // up to which epoch it has learnt from each, and so all that they knew
+    // Up to which epoch it has learnt from each directly, and so all that they knew.
+    uint32_t taught[THREADS];
 } threads[THREADS];
 
 extern struct checker_cpu {
