@@ -331,6 +331,12 @@ sub expect {
     return $text;
 }
 
+# Gives QEMU's monitor a command, and returns its answer.
+sub monitor {
+    my ( $self, $line ) = @_;
+    return $self->{qmp}->execute( 'human-monitor-command', 'command-line' => $line );
+}
+
 # For watching several machines at once: whether this one is still going.
 sub is_running {
     my ($self) = @_;
