@@ -2,15 +2,35 @@
 # Several processes in the file system at once.
 use strict;
 use warnings;
+use Baton::Machine;
 use Baton::Test;
 use Test::More;
 
 my $tests  = built('test-programs/paralleltests');
 my $passed = qr/\A(?:ok .*\n)+ALL TESTS PASSED/;
 my $disk   = new_disk( 'slow.img', qw(-l 64) );
-tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 11 );
+tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 9 );
 
-guest_ok 'paralleltests slow_*', $passed, 'who waits for a slow disk',
+# Does what the guest's hold_next asks, with blkdebug's breakpoints.
+sub held_ok {
+    my ( $names, $name, %option ) = @_;
+    my $machine = Baton::Machine->new( command => "paralleltests $names", cpus => 1,
+        drive => "id=held,format=raw,file=blkdebug::$disk", %option )->start;
+    my $held = 0;    # the breakpoint's tag
+    while ( my $request = $machine->expect(qr/^hold \w+\n/m) ) {
+        my ($kind) = $request =~ /(\w+)\n\z/;
+        my $previous = $held;
+        $held = $kind eq 'none' ? 0 : $previous + 1;
+        $machine->monitor(qq(qemu-io held "break $kind $held")) if $held;
+        $machine->monitor(qq(qemu-io held "resume $previous"))  if $previous;
+        $machine->type("\r");
+    }
+    $machine->finish(0);
+    return like $machine->output =~ s/^(?:Baton: .*|blkdebug: .*|hold \w+|)\n//mgr, $passed, $name;
+}
+
+held_ok 'held_*', 'who waits for a disk that stands still';
+guest_ok 'paralleltests slow_*', $passed, '... or for a slow one',
     drive => "format=raw,file=$disk,throttling.iops-total=150";
 guest_ok 'paralleltests urgent_*', $passed, '... and who goes first', sched => 'priority',
     drive => "format=raw,file=$disk,throttling.iops-total=150";

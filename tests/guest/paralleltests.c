@@ -1,5 +1,6 @@
 // What processes that use the file system at once may see, and wait for. The slow_ tests need a
-// disk that is slow, and that holds /cold0 to /cold11, which nothing has read since boot.
+// disk that is slow, and the held_ tests a host that answers hold_next. Both need /cold0 to /cold9,
+// which nothing has read since boot.
 #include "test.h"
 
 enum { CROWD = 3, PIECE = 65536 };
@@ -31,6 +32,14 @@ static bool waits_for_disk(int pid)
     return strcmp(info_of(pid).waits_on, "disk") == 0;
 }
 
+// Has the host let go of the request that it holds, and hold the next of this kind: "read_aio",
+// "flush_to_os" or "none". A disk that is only slow may finish while the host stalls our CPU.
+static void hold_next(const char *kind)
+{
+    printf(1, "hold %s\n", kind);
+    EQUAL(receive_byte(0), '\n');
+}
+
 TEST(slow_misses_on_one_block_read_once)
 {
     enum { RUNS = 8 }; // of 128 KiB, in the file's 1 MiB
@@ -54,24 +63,18 @@ static void touch_all(const char *path)
 
 static void see_misses_together(void (*use)(const char *path), const char *one, const char *other)
 {
+    hold_next("read_aio");
     const int pids[] = {CHILD(use(one)), CHILD(use(other))};
-
-    for (int queued = 0; queued < 2;) {
-        struct procinfo all[16]; // at one instant
-        const int count = OK(proclist(all, COUNT_OF(all)));
-
-        queued = 0;
-        for (int i = 0; i < count; i++)
-            queued += strcmp(all[i].waits_on, "disk") == 0;
-        CHECK(queued == 2 || strcmp(info_of(pids[0]).state, "zombie") != 0);
-    }
+    await_sleep(pids[0], "disk");
+    await_sleep(pids[1], "disk");
+    hold_next("none");
     reap_all(pids, 2);
 }
 
-TEST(slow_misses_queue_together)
+TEST(held_misses_queue_together)
 {
     see_misses_together(read_all, "/cold1", "/cold2");
-    see_misses_together(touch_all, "/cold10", "/cold11");
+    see_misses_together(touch_all, "/cold3", "/cold4");
 }
 
 // The writer changes the very directory and inode block that we read.
