@@ -27,11 +27,6 @@ static void reap_all(const int pids[], int count)
         EQUAL(reap(pids[i]), 0);
 }
 
-static bool waits_for_disk(int pid)
-{
-    return strcmp(info_of(pid).waits_on, "disk") == 0;
-}
-
 // Has the host let go of the request that it holds, and hold the next of this kind: "read_aio",
 // "flush_to_os" or "none". A disk that is only slow may finish while the host stalls our CPU.
 static void hold_next(const char *kind)
@@ -167,28 +162,41 @@ TEST(slow_reads_of_a_mapped_file_never_sleep)
         finish_off(pids[i]);
 }
 
-// Returns how often it read the old text while the writer waited for the disk.
-static int see_changes_only_once_durable(const volatile char *mapping)
+static void see_change_only_once_durable(const char *now, const volatile char *mapping)
 {
-    int looks = 0;
+    const char old[] = {(char)(now[0] - 1), '\0'};
+    const int before = disk_commands();
 
-    for (char now[] = "1"; now[0] <= '9'; now[0]++) {
-        const int before = disk_commands(), writer = CHILD(write(open("f", O_WRONLY), now, 1));
-        while (mapping ? *mapping != now[0] : !file_is("f", now))
-            looks += waits_for_disk(writer);
-        CHECK(disk_commands() - before >= 2); // the write, and then the flush
-        EQUAL(reap(writer), 0);
-    }
-    return looks;
+    hold_next("flush_to_os");
+    const int writer = CHILD(EQUAL(write(open("f", O_WRONLY), now, 1), 1));
+    while (disk_commands() - before < 2) // the write, and then the flush
+        OK(sleep(1));
+    await_sleep(writer, "disk");
+    CHECK(mapping ? *mapping == old[0] : file_is("f", old));
+    hold_next("none");
+    EQUAL(reap(writer), 0);
+    CHECK(mapping ? *mapping == now[0] : file_is("f", now));
 }
 
-TEST(slow_changes_are_hidden_until_durable)
+TEST(held_changes_are_hidden_until_durable)
 {
     put_file("f", "0");
-    CHECK(see_changes_only_once_durable(NULL) > 0);
-    const char *mapping = map_and_store("f", '0');
-    see_changes_only_once_durable(NULL);
-    CHECK(see_changes_only_once_durable(mapping) > 0);
+    see_change_only_once_durable("1", NULL);
+    see_change_only_once_durable("2", map_and_store("f", '1'));
+}
+
+// A read of a file with a shared mapping waits for a change to it, and so cannot see it early.
+TEST(held_changes_to_a_mapped_file_are_not_read_early)
+{
+    put_file("f", "0");
+    map_and_store("f", '0');
+    hold_next("flush_to_os");
+    const int writer = CHILD(EQUAL(write(open("f", O_WRONLY), "1", 1), 1));
+    await_sleep(writer, "disk");
+    const int reader = CHILD(CHECK(file_is("f", "1")));
+    await_sleep(reader, "file system");
+    hold_next("none");
+    reap_all((int[]){writer, reader}, 2);
 }
 
 TEST(slow_changes_share_a_commit)
