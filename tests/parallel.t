@@ -30,9 +30,8 @@ sub held_ok {
 }
 
 held_ok 'held_*', 'who waits for a disk that stands still';
-guest_ok 'paralleltests slow_*', $passed, '... or for a slow one',
-    drive => "format=raw,file=$disk,throttling.iops-total=150";
-guest_ok 'paralleltests urgent_*', $passed, '... and who goes first', sched => 'priority',
+held_ok 'urgent_*', '... and who goes first', sched => 'priority';
+guest_ok 'paralleltests slow_*', $passed, 'who waits for a slow disk',
     drive => "format=raw,file=$disk,throttling.iops-total=150";
 my $waits = guest_ok 'lockstat paralleltests slow_changes_share*; lockstat true', qr/^file system +sleep +[1-9]\d+ /m,
     'lockstat shows that writers wait', drive => "format=raw,file=$disk,throttling.iops-total=150";

@@ -246,21 +246,39 @@ TEST(slow_readers_all_read_ahead)
     BETWEEN(disk_commands() - before, 0, READERS * COMMANDS + 2);
 }
 
-// Needs SCHED=priority, and the cold files.
+// Lets one read finish, with others in the queue.
+static void step_disk(void)
+{
+    const int before = disk_commands();
+
+    hold_next("read_aio");
+    while (disk_commands() == before)
+        OK(sleep(1));
+}
+
+// Needs SCHED=priority, and what the held_ tests do.
 TEST(urgent_miss_passes_the_queue)
 {
     enum { READERS = 9 };
-    int pids[READERS];
-
-    for (int i = 0; i < READERS; i++)
-        pids[i] = CHILD(char path[] = "/cold1"; path[5] += i; setpriority(0, 1); read_all(path));
     const int fd = OK(open("/cold0", O_RDONLY));
-    await_sleep(pids[READERS - 1], "disk");
-    OK(lseek(fd, -1, FROM_END));
+    int pids[READERS], steps = 0;
 
-    const int before = disk_commands();
-    receive_byte(fd);
-    BETWEEN(disk_commands() - before, 2, 11); // its index block and its data; in turn, it is 20
+    OK(lseek(fd, -1, FROM_END));
+    hold_next("read_aio");
+    for (int i = 0; i < READERS; i++) {
+        pids[i] = CHILD(char path[] = "/cold1"; path[5] += i; setpriority(0, 1); read_all(path));
+        await_sleep(pids[i], "disk");
+    }
+    const int urgent = CHILD(receive_byte(fd));
+    for (struct procinfo now = {0}; strcmp(now.state, "zombie") != 0; now = info_of(urgent)) {
+        if (strcmp(now.waits_on, "disk") == 0) {
+            step_disk();
+            steps++;
+        }
+    }
+    hold_next("none");
+    BETWEEN(steps, 4, 5); // its index block and its data, each behind one other, or the first two
+    EQUAL(reap(urgent), 0);
     reap_all(pids, READERS);
 }
 
