@@ -162,16 +162,28 @@ TEST(slow_reads_of_a_mapped_file_never_sleep)
         finish_off(pids[i]);
 }
 
-static void see_change_only_once_durable(const char *now, const volatile char *mapping)
+static int start_write(const char *byte)
 {
-    const char old[] = {(char)(now[0] - 1), '\0'};
+    return CHILD(EQUAL(write(open("f", O_WRONLY), byte, 1), 1));
+}
+
+// Returns the writer, once its flush is held.
+static int write_all_but_flush(const char *byte)
+{
     const int before = disk_commands();
 
     hold_next("flush_to_os");
-    const int writer = CHILD(EQUAL(write(open("f", O_WRONLY), now, 1), 1));
+    const int writer = start_write(byte);
     while (disk_commands() - before < 2) // the write, and then the flush
         OK(sleep(1));
-    await_sleep(writer, "disk");
+    return writer;
+}
+
+static void see_change_only_once_durable(const char *now, const volatile char *mapping)
+{
+    const char old[] = {(char)(now[0] - 1), '\0'};
+    const int writer = write_all_but_flush(now);
+
     CHECK(mapping ? *mapping == old[0] : file_is("f", old));
     hold_next("none");
     EQUAL(reap(writer), 0);
@@ -190,9 +202,7 @@ TEST(held_changes_to_a_mapped_file_are_not_read_early)
 {
     put_file("f", "0");
     map_and_store("f", '0');
-    hold_next("flush_to_os");
-    const int writer = CHILD(EQUAL(write(open("f", O_WRONLY), "1", 1), 1));
-    await_sleep(writer, "disk");
+    const int writer = write_all_but_flush("1");
     const int reader = CHILD(CHECK(file_is("f", "1")));
     await_sleep(reader, "file system");
     hold_next("none");
