@@ -9,12 +9,12 @@ use Test::More;
 my $tests  = built('test-programs/paralleltests');
 my $passed = qr/\A(?:ok .*\n)+ALL TESTS PASSED/;
 my $disk   = new_disk( 'slow.img', qw(-l 64) );
-tool( 'mkfs', $disk, $tests, map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 9 );
+tool( 'mkfs', $disk, $tests, built('test-programs/heldtests'), map { spew( scratch("cold$_"), 'x' x 2**20 ) } 0 .. 9 );
 
 # Does what the guest's hold_next asks, with blkdebug's breakpoints.
 sub held_ok {
     my ( $names, $name, %option ) = @_;
-    my $machine = Baton::Machine->new( command => "paralleltests $names", cpus => 1,
+    my $machine = Baton::Machine->new( command => "heldtests $names", cpus => 1,
         drive => "id=held,format=raw,file=blkdebug::$disk", %option )->start;
     my $held = 0;    # the breakpoint's tag
     while ( my $request = $machine->expect(qr/^hold \w+\n/m) ) {

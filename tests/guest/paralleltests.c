@@ -1,39 +1,8 @@
 // What processes that use the file system at once may see, and wait for. The slow_ tests need a
-// disk that is slow, and the held_ tests a host that answers hold_next. Both need /cold0 to /cold9,
-// which nothing has read since boot.
-#include "test.h"
+// disk that is slow, and that holds /cold0 to /cold9, which nothing has read since boot.
+#include "parallel.h"
 
-enum { CROWD = 3, PIECE = 65536 };
-
-static uint8_t data[PIECE];
-
-static int disk_commands(void)
-{
-    return system_info().counters.disk_commands;
-}
-
-static void read_all(const char *path)
-{
-    const int fd = OK(open(path, O_RDONLY));
-
-    while (OK(read(fd, data, sizeof data)) > 0)
-        continue;
-    OK(close(fd));
-}
-
-static void reap_all(const int pids[], int count)
-{
-    for (int i = 0; i < count; i++)
-        EQUAL(reap(pids[i]), 0);
-}
-
-// Has the host let go of the request that it holds, and hold the next of this kind: "read_aio",
-// "flush_to_os" or "none". A disk that is only slow may finish while the host stalls our CPU.
-static void hold_next(const char *kind)
-{
-    printf(1, "hold %s\n", kind);
-    EQUAL(receive_byte(0), '\n');
-}
+enum { CROWD = 3 };
 
 TEST(slow_misses_on_one_block_read_once)
 {
@@ -45,31 +14,6 @@ TEST(slow_misses_on_one_block_read_once)
         pids[i] = CHILD(read_all("/cold0"));
     reap_all(pids, CROWD);
     BETWEEN(disk_commands() - before, RUNS, RUNS + 4); // its index block divides a run
-}
-
-static void touch_all(const char *path)
-{
-    enum { SIZE = 1 << 20 };
-    const volatile char *file = mmap(NULL, SIZE, PROT_READ, MAP_SHARED, OK(open(path, 0)), 0);
-
-    for (int at = 0; at < SIZE; at += PAGE_BYTES)
-        EQUAL(file[at], 'x');
-}
-
-static void see_misses_together(void (*use)(const char *path), const char *one, const char *other)
-{
-    hold_next("read_aio");
-    const int pids[] = {CHILD(use(one)), CHILD(use(other))};
-    await_sleep(pids[0], "disk");
-    await_sleep(pids[1], "disk");
-    hold_next("none");
-    reap_all(pids, 2);
-}
-
-TEST(held_misses_queue_together)
-{
-    see_misses_together(read_all, "/cold1", "/cold2");
-    see_misses_together(touch_all, "/cold3", "/cold4");
 }
 
 // The writer changes the very directory and inode block that we read.
@@ -122,17 +66,6 @@ TEST(slow_opens_to_create_never_sleep)
     finish_off(writer);
 }
 
-static char *map_and_store(const char *path, char byte)
-{
-    const int fd = OK(open(path, O_RDWR));
-    char *file = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
-
-    CHECK(file != MAP_FAILED);
-    OK(close(fd));
-    file[0] = byte;
-    return file;
-}
-
 TEST(slow_reads_of_a_mapped_file_never_sleep)
 {
     put_file("mine", "text");
@@ -160,53 +93,6 @@ TEST(slow_reads_of_a_mapped_file_never_sleep)
     EQUAL(info_of(0).usage.wakeups - sleeps, 0);
     for (size_t i = 0; i < COUNT_OF(pids); i++)
         finish_off(pids[i]);
-}
-
-static int start_write(const char *byte)
-{
-    return CHILD(EQUAL(write(open("f", O_WRONLY), byte, 1), 1));
-}
-
-// Returns the writer, once its flush is held.
-static int write_all_but_flush(const char *byte)
-{
-    const int before = disk_commands();
-
-    hold_next("flush_to_os");
-    const int writer = start_write(byte);
-    while (disk_commands() - before < 2) // the write, and then the flush
-        OK(sleep(1));
-    return writer;
-}
-
-static void see_change_only_once_durable(const char *now, const volatile char *mapping)
-{
-    const char old[] = {(char)(now[0] - 1), '\0'};
-    const int writer = write_all_but_flush(now);
-
-    CHECK(mapping ? *mapping == old[0] : file_is("f", old));
-    hold_next("none");
-    EQUAL(reap(writer), 0);
-    CHECK(mapping ? *mapping == now[0] : file_is("f", now));
-}
-
-TEST(held_changes_are_hidden_until_durable)
-{
-    put_file("f", "0");
-    see_change_only_once_durable("1", NULL);
-    see_change_only_once_durable("2", map_and_store("f", '1'));
-}
-
-// A read of a file with a shared mapping waits for a change to it, and so cannot see it early.
-TEST(held_changes_to_a_mapped_file_are_not_read_early)
-{
-    put_file("f", "0");
-    map_and_store("f", '0');
-    const int writer = write_all_but_flush("1");
-    const int reader = CHILD(CHECK(file_is("f", "1")));
-    await_sleep(reader, "file system");
-    hold_next("none");
-    reap_all((int[]){writer, reader}, 2);
 }
 
 TEST(slow_changes_share_a_commit)
@@ -254,42 +140,6 @@ TEST(slow_readers_all_read_ahead)
         pids[i] = CHILD(char path[] = "/cold5"; path[5] += i; read_all(path));
     reap_all(pids, READERS);
     BETWEEN(disk_commands() - before, 0, READERS * COMMANDS + 2);
-}
-
-// Lets one read finish, with others in the queue.
-static void step_disk(void)
-{
-    const int before = disk_commands();
-
-    hold_next("read_aio");
-    while (disk_commands() == before)
-        OK(sleep(1));
-}
-
-// Needs SCHED=priority, and what the held_ tests do.
-TEST(urgent_miss_passes_the_queue)
-{
-    enum { READERS = 9 };
-    const int fd = OK(open("/cold0", O_RDONLY));
-    int pids[READERS], steps = 0;
-
-    OK(lseek(fd, -1, FROM_END));
-    hold_next("read_aio");
-    for (int i = 0; i < READERS; i++) {
-        pids[i] = CHILD(char path[] = "/cold1"; path[5] += i; setpriority(0, 1); read_all(path));
-        await_sleep(pids[i], "disk");
-    }
-    const int urgent = CHILD(receive_byte(fd));
-    for (struct procinfo now = {0}; strcmp(now.state, "zombie") != 0; now = info_of(urgent)) {
-        if (strcmp(now.waits_on, "disk") == 0) {
-            step_disk();
-            steps++;
-        }
-    }
-    hold_next("none");
-    BETWEEN(steps, 4, 5); // its index block and its data, each behind one other, or the first two
-    EQUAL(reap(urgent), 0);
-    reap_all(pids, READERS);
 }
 
 // The file is emptied now and then, and its blocks go to another.
