@@ -85,8 +85,10 @@ static int transfer_mapped(struct file *file, uaddr_t user, uint32_t n, bool wri
             continue;
         done += MAX(result, 0);
         tries = 0;
-        // Only a disk file can be read again with no risk of waiting for more.
-        if (result <= 0 || myproc()->killed || (!writing && file->kind != &diskfile_kind))
+        // Only a disk file can be read again with no risk of waiting for more. But not once it has
+        // ended: what came after would be from a later state of the file.
+        const bool may_read_on = file->kind == &diskfile_kind && result == (int)size;
+        if (result <= 0 || myproc()->killed || (!writing && !may_read_on))
             break;
     }
     return done ? (int)done : result == -ENOPAGE ? -ENOMEM : result;

@@ -169,6 +169,25 @@ TEST(mixed_reads_are_whole)
         finish_off(pids[i]);
 }
 
+// A buffer in a mapping is filled by another path, and the file grows just as the read ends.
+TEST(mixed_short_reads_are_whole)
+{
+    uint8_t *mapped = mmap(NULL, PIECE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    const int out = OK(open("f", O_CREATE | O_WRONLY));
+    int pids[CROWD];
+
+    for (int i = 0; i < CROWD; i++) {
+        pids[i] = CHILD(for (const int fd = OK(open("f", O_RDONLY));; lseek(fd, 0, FROM_START)) {
+            const int n = OK(read(fd, mapped, PIECE));
+            CHECK(n == 0 || mapped[0] == mapped[n - 1]);
+        });
+    }
+    for (int round = 1; round <= 64; round++, lseek(out, 0, FROM_START))
+        OK(write(out, memset(data, round, PIECE), round * PIECE / 64));
+    for (int i = 0; i < CROWD; i++)
+        finish_off(pids[i]);
+}
+
 // The file's shared pages come and go all the time.
 TEST(mixed_reads_of_a_mapped_file_are_whole)
 {
