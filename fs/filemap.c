@@ -57,6 +57,8 @@ static const struct filemap *shared_map_of(const struct inode *inode)
         map = find(inode->number);
         if (map && (!map->shared || backing_loan(&map->backing)))
             map = NULL;
+        if (map) // even a read at the end of the file, which the pages may already have passed
+            txn_knows_of(map->version);
         release(&mapped.lock);
     }
     // A reader must not miss both the pages and their write-back.

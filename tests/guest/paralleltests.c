@@ -247,6 +247,22 @@ TEST(mixed_mapping_keeps_up_with_the_size)
     EQUAL(reap(writer), 0);
 }
 
+TEST(mixed_read_keeps_up_with_the_mapping)
+{
+    enum { APPENDS = 150 };
+    const int out = OK(open("f", O_CREATE | O_WRONLY)), in = OK(open("f", O_RDONLY));
+
+    send_byte(out, 'x');
+    const volatile char *file = map_and_store("f", 'x');
+    const int writer = CHILD(for (int i = 0; i < APPENDS; i++) send_byte(out, 'x'));
+    for (int at = 0; at <= APPENDS; at++) {
+        while (!file[at])
+            OK(yield());
+        EQUAL(receive_byte(in), 'x');
+    }
+    EQUAL(reap(writer), 0);
+}
+
 // Each end of the other file's mapping makes readers start again.
 TEST(mixed_read_moves_its_own_file)
 {
