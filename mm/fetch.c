@@ -80,12 +80,10 @@ static void drop_fetched(struct addrspace *space, const struct vm_region *region
 
 void vm_give_back(struct addrspace *space, const struct backing *backing)
 {
-    for_each_region (region, space) {
-        if (region->backing == backing && region->shared && region->touched) {
+    // It stays `touched`: the backing may have made pages for it, which only its last sync frees.
+    for_each_region (region, space)
+        if (region->backing == backing && region->shared && region->touched)
             drop_fetched(space, region);
-            region->touched = false;
-        }
-    }
 }
 
 void vm_take_back(struct addrspace *space, const struct backing *backing)

@@ -24,6 +24,7 @@ guest_ok 'maplimits larger_*', qr/ALL TESTS PASSED/, 'a file larger than RAM', e
 guest_ok 'maplimits cache_keeps_enough', qr/ALL TESTS PASSED/, 'the cache lends only what it can spare',
     extra => [$limits], mem => 64;
 guest_ok 'maplimits cache_keeps_enough_to_read_ahead', qr/ALL TESTS PASSED/, '... even for many readers', extra => [$limits];
+guest_ok 'maplimits unmap_*', qr/ALL TESTS PASSED/, 'a write strands no pages', extra => [$limits];
 
 my $disk = scratch('small.img');
 tool( 'mkfs', qw(-b 200 -i 32 -l 64), $disk, $limits, map { built("root/$_") } qw(init sh README) );

@@ -67,6 +67,22 @@ TEST(cache_keeps_enough)
     }
 }
 
+// The write takes back the pages that were mapped, and a private mapping keeps the file's backing.
+TEST(unmap_frees_what_was_taken_back)
+{
+    enum { PAGES = 256 };
+    int *file = map_new_file("f", PAGES);
+    const int fd = OK(open("f", O_RDWR));
+
+    OK((int)mmap(NULL, 1, PROT_READ, MAP_PRIVATE, fd, 0));
+    const int before = system_info().free_pages;
+    for (int i = 0; i < PAGES; i++)
+        EQUAL(file[i * PAGE_WORDS], 0);
+    send_byte(fd, 'x');
+    OK(munmap(file, PAGES * PAGE_BYTES));
+    BETWEEN(before - (int)system_info().free_pages, -8, 8); // page tables
+}
+
 TEST(full_disk)
 {
     int *file = map_new_file("f", 2);
