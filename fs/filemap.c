@@ -282,8 +282,12 @@ static int fetch(struct backing *backing, uint32_t offset, pte_t pages[], uint32
                  bool shared)
 {
     struct filemap *map = container_of(backing, struct filemap, backing);
+    const int found = TRANSACTION(READING, find_pages(map, offset, pages, count, shared));
 
-    return TRANSACTION(READING, find_pages(map, offset, pages, count, shared));
+    if (found != -EIO || count == 1)
+        return found;
+    // The block that could not be read may be one of those that were only a guess.
+    return TRANSACTION(READING, find_pages(map, offset, pages, 1, shared));
 }
 
 // Returns 0, or an error that does not undo the transaction.

@@ -38,6 +38,14 @@ guest_ok 'maplimits store README', q{}, 'the power fails after msync', disk => $
 like +( tool( 'fsget', $disk, 'README' ) )[1], qr/\A!his is/, '... and the store survives';
 like +( tool( 'fsck', $disk ) )[1], qr/: clean/, '... on a clean disk';
 
+my $bad = 'bad ' x 1024;
+$disk = new_disk('damaged.img');
+tool( 'mkfs', $disk, $limits, spew( scratch('damaged'), 'x' x ( 40 * 4096 ) . $bad . 'x' x ( 23 * 4096 ) ) );
+my $sector = rindex( slurp($disk), $bad ) / 512;
+spew( $rules, qq([inject-error]\nevent = "read_aio"\niotype = "read"\nerrno = "5"\nsector = "$sector"\n) );
+guest_ok 'maplimits bad_block_*', qr/(?:input.output error.*){2}ALL TESTS PASSED/s,
+    'a bad block kills only who touches it', drive => "format=raw,file=blkdebug:$rules:$disk";
+
 guest_ok 'pmap', qr/\A00001000-\w+ r-x private program\n  00001000 s+\n.* rw- private stack\n  \w+ p+\n/s,
     'pmap shows that code is shared';
 guest_ok 'pmap 999; exit 0', "pmap: 999: no such process\n", '... and refuses a stranger';

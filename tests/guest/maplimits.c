@@ -98,6 +98,21 @@ TEST(full_disk)
     FAILS(munmap(file, 2 * PAGE_BYTES), ENOSPC);
 }
 
+// Needs /damaged, all of whose pages start with 'x', but for one that cannot be read.
+TEST(bad_block_spares_its_neighbours)
+{
+    enum { PAGES = 64, BAD = 40 };
+    const int fd = OK(open("/damaged", O_RDONLY)), kinds[] = {MAP_PRIVATE, MAP_SHARED};
+
+    for (size_t kind = 0; kind < COUNT_OF(kinds); kind++) {
+        const volatile char *file = mmap(NULL, PAGES * PAGE_BYTES, PROT_READ, kinds[kind], fd, 0);
+        for (int i = 0; i < PAGES; i++)
+            if (i != BAD)
+                EQUAL(file[i * PAGE_BYTES], 'x');
+        CHECK(reap(CHILD((void)file[BAD * PAGE_BYTES])) != 0);
+    }
+}
+
 // With memory short, the pages of one instruction must not push each other out for ever.
 TEST(larger_instruction_has_all_its_pages)
 {
