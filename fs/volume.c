@@ -29,6 +29,8 @@ void volume_begin(struct txn *txn)
         cache_await_publication();
     txn->snapshot = cache_version();
     myproc()->txn = txn;
+    if (txn->attempts == ATTEMPTS_MAX && txn->mode == CHANGING)
+        txn_commit(); // others may see the reader's buffer before its call returns
 }
 
 // Those who are waiting for the lock add their changes first, and whoever is the first to get it

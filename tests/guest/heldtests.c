@@ -82,6 +82,44 @@ TEST(held_changes_to_a_mapped_file_are_not_read_early)
     reap_all((int[]){writer, reader}, 2);
 }
 
+// The disk finishes the commit whose flush is held, and holds the next write.
+static void step_commit(void)
+{
+    const int before = disk_commands();
+
+    hold_next("write_aio");
+    while (disk_commands() == before)
+        OK(sleep(1));
+}
+
+// The mapping makes the reader take the lock, behind a writer that then finds no mapping, and so
+// leaves its change waiting.
+TEST(held_changes_do_not_reach_a_buffer_early)
+{
+    char *buffer = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+    put_file("f", "0");
+    const int mapper = CHILD({
+        OK((int)mmap(NULL, 1, PROT_READ, MAP_SHARED, open("f", O_RDONLY), 0));
+        sleep_forever();
+    });
+    await_sleep(mapper, "timer");
+    const int first = write_all_but_flush("1"), second = start_write("2");
+    await_sleep(second, "file system");
+    const int reader = CHILD(EQUAL(read(open("f", O_RDONLY), buffer, 1), 1));
+    await_sleep(reader, "file system");
+    OK(kill(mapper));
+    await_sleep(mapper, "file system");
+
+    step_commit();
+    const char seen = *buffer;
+    hold_next("none");
+    CHECK(seen != '2');
+    reap_all((int[]){first, second, reader}, 3);
+    EQUAL(*buffer, '2');
+    EQUAL(reap(mapper), KILLED);
+}
+
 // Lets one read finish, with others in the queue.
 static void step_disk(void)
 {
