@@ -10,15 +10,28 @@ static struct spinlock holds_lock = SPINLOCK("holds"); // guards these three
 static uint16_t holds[DISK_MAX_INODES];
 static struct unlinking {
     uint32_t number, version; // that shows it, at the latest
-} unlinkings[256];            // the latest, by inode number
-static uint32_t forgotten;    // the last version of any that has been overwritten
+} unlinkings[256];            // a ring of the latest, whose versions never fall
+static uint32_t recorded;     // how many there have been
+
+// Needs holds_lock. The transaction is sure of the inode's names if it knows of this version.
+static uint32_t unlinked_by(uint32_t number)
+{
+    const struct unlinking *one = NULL;
+
+    // If the ring runs out, the inode may be among those before its oldest.
+    for (uint32_t age = 1; age <= COUNT_OF(unlinkings); age++) {
+        one = &unlinkings[(recorded - age) % COUNT_OF(unlinkings)];
+        if (one->number == number || one->version <= myproc()->txn->snapshot)
+            break;
+    }
+    return one->version;
+}
 
 // Returns how many holds there are now, or an error.
 static int count_hold(uint32_t number, int change)
 {
     acquire(&holds_lock);
-    const struct unlinking *last = &unlinkings[number % COUNT_OF(unlinkings)];
-    const bool sure = txn_knows_of(last->number == number ? last->version : forgotten);
+    const bool sure = txn_knows_of(unlinked_by(number));
     const int count = sure ? holds[number] += change : txn_error();
     release(&holds_lock);
     return count;
@@ -55,10 +68,7 @@ int inode_release(uint32_t number)
 static bool is_held(uint32_t number)
 {
     acquire(&holds_lock);
-    struct unlinking *last = &unlinkings[number % COUNT_OF(unlinkings)];
-    if (last->number != number)
-        forgotten = MAX(forgotten, last->version);
-    *last = (struct unlinking){number, txn_shown_by()};
+    unlinkings[recorded++ % COUNT_OF(unlinkings)] = (struct unlinking){number, txn_shown_by()};
     const bool held = holds[number] > 0;
     release(&holds_lock);
     return held;

@@ -120,6 +120,28 @@ TEST(held_changes_do_not_reach_a_buffer_early)
     EQUAL(reap(mapper), KILLED);
 }
 
+// The numbers of their inodes have the same low byte, in case the kernel files them by that.
+TEST(held_unlinks_hold_up_no_other_open)
+{
+    put_file("f", "0");
+    put_file("mine", "text");
+    put_file("one", "");
+    for (int i = 1; i < 256; i++)
+        put_file((char[]){(char)('a' + i / 16), (char)('a' + i % 16), '\0'}, "");
+    put_file("other", "");
+
+    const int writer = write_all_but_flush("1");
+    const int pids[] = {writer, CHILD(OK(unlink("one"))), CHILD(OK(unlink("other")))};
+    await_sleep(pids[1], "file system");
+    await_sleep(pids[2], "file system");
+    step_commit();
+    const int sleeps = info_of(0).usage.wakeups;
+    CHECK(file_is("mine", "text"));
+    EQUAL(info_of(0).usage.wakeups - sleeps, 0);
+    hold_next("none");
+    reap_all(pids, COUNT_OF(pids));
+}
+
 // Lets one read finish, with others in the queue.
 static void step_disk(void)
 {
