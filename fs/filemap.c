@@ -347,12 +347,14 @@ static void put(struct backing *backing)
 {
     struct filemap *map = container_of(backing, struct filemap, backing);
 
+    acquire(&mapped.lock); // or two who leave together could each think that the other is last
     // The disk may have room by now. But pages whose commit failed are gone.
-    if (PEEK(map->failure) == -ENOSPC && PEEK(backing->references) == 1 &&
-        !sync(backing, 0, FILE_MAX_BYTES))
-        __atomic_store_n(&map->failure, 0, __ATOMIC_RELAXED);
-
-    acquire(&mapped.lock);
+    if (PEEK(map->failure) == -ENOSPC && PEEK(backing->references) == 1) {
+        release(&mapped.lock);
+        if (!sync(backing, 0, FILE_MAX_BYTES))
+            __atomic_store_n(&map->failure, 0, __ATOMIC_RELAXED);
+        acquire(&mapped.lock);
+    }
     const bool last = backing_drop(backing);
     const bool changing = map->version > cache_version();
     if (last)
