@@ -350,9 +350,9 @@ static void put(struct backing *backing)
     acquire(&mapped.lock); // or two who leave together could each think that the other is last
     // The disk may have room by now. But pages whose commit failed are gone.
     if (PEEK(map->failure) == -ENOSPC && PEEK(backing->references) == 1) {
+        __atomic_store_n(&map->failure, 0, __ATOMIC_RELAXED); // first: a newcomer's must stand
         release(&mapped.lock);
-        if (!sync(backing, 0, FILE_MAX_BYTES))
-            __atomic_store_n(&map->failure, 0, __ATOMIC_RELAXED);
+        sync(backing, 0, FILE_MAX_BYTES);
         acquire(&mapped.lock);
     }
     const bool last = backing_drop(backing);

@@ -34,6 +34,8 @@ guest_ok 'maplimits store README; exit 0', qr/msync: input.output error\n.*mappe
     'a disk error at write-back is reported', drive => "format=raw,file=blkdebug:$rules:$disk";
 guest_ok 'maplimits full_disk', qr/mapped file are lost.*no space.*ALL TESTS PASSED/s, 'so is a full disk',
     disk => $disk;
+guest_ok 'maplimits full_disk_loses_*', qr/\A(?:.*mapped file are lost.*\n){10}ok /, '... whoever leaves last',
+    disk => $disk, seed => $_ for 1 .. 3;
 guest_ok 'maplimits store README', q{}, 'the power fails after msync', disk => $disk;
 like +( tool( 'fsget', $disk, 'README' ) )[1], qr/\A!his is/, '... and the store survives';
 like +( tool( 'fsck', $disk ) )[1], qr/: clean/, '... on a clean disk';

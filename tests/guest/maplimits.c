@@ -98,6 +98,35 @@ TEST(full_disk)
     FAILS(munmap(file, 2 * PAGE_BYTES), ENOSPC);
 }
 
+// Each round loses a store, which the console must report. Another process makes it while our
+// last try to write the file back, which succeeds, is under way.
+TEST(full_disk_loses_no_store_silently)
+{
+    const int fd = OK(open("f", O_CREATE | O_RDWR)), filler = OK(open("filler", O_CREATE | O_RDWR));
+    int *go = mmap(NULL, 1, RW, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    static char zeros[PAGE_BYTES];
+
+    OK(ftruncate(fd, PAGE_BYTES));
+    while (write(filler, zeros, sizeof zeros) > 0)
+        continue;
+    for (int round = 1; round <= 10; round++) {
+        const int other = CHILD({
+            while (__atomic_load_n(go, __ATOMIC_ACQUIRE) != round)
+                yield();
+            for (volatile int i = 0; i < 20000 * round; i++)
+                continue;
+            *map_new_file("f", 1) = 1;
+        });
+        int *file = map_new_file("f", 1);
+        *file = 1;
+        FAILS(msync(file, 1, MS_SYNC), ENOSPC);
+        *file = 0;
+        __atomic_store_n(go, round, __ATOMIC_RELEASE);
+        munmap(file, 1); // fails if the other's store has come first
+        EQUAL(reap(other), 0);
+    }
+}
+
 // Needs /damaged, all of whose pages start with 'x', but for one that cannot be read.
 TEST(bad_block_spares_its_neighbours)
 {
