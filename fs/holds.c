@@ -6,12 +6,13 @@
 
 // Opening and closing a file are READING transactions, so either may be looking at an inode whose
 // last name is being removed. Whichever comes to this table second finds out about the other.
-static struct spinlock holds_lock = SPINLOCK("holds"); // guards these three
+static struct spinlock holds_lock = SPINLOCK("holds"); // guards the rest
 static uint16_t holds[DISK_MAX_INODES];
 static struct unlinking {
-    uint32_t number, version; // that shows it, at the latest
-} unlinkings[256];            // a ring of the latest, whose versions never fall
-static uint32_t recorded;     // how many there have been
+    uint32_t number, version; // that shows it; UINT32_MAX until its transaction has finished
+} unlinkings[256];            // a ring of the latest, in order
+static uint32_t recorded;     // how many there have been; changing it takes a CHANGING transaction
+static uint32_t dated;        // how many of them have their version; likewise
 
 // Needs holds_lock. The transaction is sure of the inode's names if it knows of this version.
 static uint32_t unlinked_by(uint32_t number)
@@ -68,7 +69,7 @@ int inode_release(uint32_t number)
 static bool is_held(uint32_t number)
 {
     acquire(&holds_lock);
-    unlinkings[recorded++ % COUNT_OF(unlinkings)] = (struct unlinking){number, txn_shown_by()};
+    unlinkings[recorded++ % COUNT_OF(unlinkings)] = (struct unlinking){number, UINT32_MAX};
     const bool held = holds[number] > 0;
     release(&holds_lock);
     return held;
@@ -83,4 +84,14 @@ void inode_settle(struct inode *inode)
     inode->disk.type = inode->disk.major = inode->disk.minor = 0;
     inode_resize(inode, 0);
     volume.inode_hint = MIN(volume.inode_hint, inode->number);
+}
+
+void inode_date_unlinkings(uint32_t version)
+{
+    if (dated == recorded)
+        return;
+    acquire(&holds_lock);
+    while (dated != recorded)
+        unlinkings[dated++ % COUNT_OF(unlinkings)].version = version;
+    release(&holds_lock);
 }

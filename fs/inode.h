@@ -26,6 +26,8 @@ int inode_hold(uint32_t number);
 int inode_release(uint32_t number);
 // Stores it, or frees it if nothing keeps it alive.
 void inode_settle(struct inode *inode);
+// When a CHANGING transaction has finished: the version that shows what it has unlinked.
+void inode_date_unlinkings(uint32_t version);
 
 // How bytes get in and out: plainly, or to and from a user program. Returns 0 or an error.
 typedef int copy_fn(void *to, const void *from, size_t size);

@@ -49,6 +49,7 @@ int volume_end(struct txn *txn, int result)
 {
     result = txn_finish(result);
     if (txn->mode == CHANGING) {
+        inode_date_unlinkings(cache_version() + txn_changes_wait());
         // Even if we changed nothing: our result may rest on what others have changed.
         if (txn_changes_wait() && share_a_commit())
             result = -EIO;

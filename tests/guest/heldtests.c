@@ -120,6 +120,35 @@ TEST(held_changes_do_not_reach_a_buffer_early)
     EQUAL(reap(mapper), KILLED);
 }
 
+static void read_without_waiting(const char *path)
+{
+    const int reader = CHILD(read_all(path));
+
+    for (struct procinfo now = {0}; strcmp(now.state, "zombie") != 0; now = info_of(reader))
+        CHECK(!*now.waits_on);
+    EQUAL(reap(reader), 0);
+}
+
+// One commit frees an inode, behind another change, and gives it to a new file.
+TEST(held_commit_holds_up_no_open_of_a_reused_inode)
+{
+    int pids[4];
+
+    put_file("f", "0");
+    put_file("old", "");
+    pids[0] = write_all_but_flush("1");
+    await_sleep(pids[1] = start_write("2"), "file system");
+    await_sleep(pids[2] = CHILD(OK(unlink("old"))), "file system");
+    await_sleep(pids[3] = CHILD(OK(open("new", O_CREATE | O_WRONLY))), "file system");
+    hold_next("none");
+    reap_all(pids, COUNT_OF(pids));
+
+    const int writer = write_all_but_flush("3");
+    read_without_waiting("new");
+    hold_next("none");
+    EQUAL(reap(writer), 0);
+}
+
 // The numbers of their inodes have the same low byte, in case the kernel files them by that.
 TEST(held_unlinks_hold_up_no_other_open)
 {
@@ -135,9 +164,7 @@ TEST(held_unlinks_hold_up_no_other_open)
     await_sleep(pids[1], "file system");
     await_sleep(pids[2], "file system");
     step_commit();
-    const int sleeps = info_of(0).usage.wakeups;
-    CHECK(file_is("mine", "text"));
-    EQUAL(info_of(0).usage.wakeups - sleeps, 0);
+    read_without_waiting("mine");
     hold_next("none");
     reap_all(pids, COUNT_OF(pids));
 }
