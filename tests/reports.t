@@ -60,8 +60,11 @@ like $output, qr/^cpu1 is in the kernel, for pid 4 .mistake.\n.*endless_loop\+/m
 like $output, qr/^  endless_loop\+\w+ +$loop/m,                                   '... with the line';
 like $output, qr/does not answer Ctrl-P\n.*^  eip=8\w{7} esp=/ms, '... and registers, if the kernel is silent';
 
+like $output, qr/^in mistake:\n.*^  main /ms, '... and the call that the program made';
+
+# Now and then the timer has just interrupted it.
 $output = hang( 'crasher loop', 1 );
-like $output, qr/is in user mode, for pid 3 .crasher.\n.*  go_wrong +$at{'the loop'}\n  main /s,
+like $output, qr/is in (?:user mode|the kernel), for pid 3 .crasher.[\n,].*  go_wrong +$at{'the loop'}\n  main /s,
     "... a program's loop is found too";
 like $output,   qr/^pid 1 .init. sleeping on "child"/m, '... the sleepers are listed';
 unlike $output, qr/eip=/,                               '... and no registers are needed';

@@ -8,7 +8,7 @@ use Baton::Symbols qw(binutils functions place_of callers);
 use Baton::Types;
 use Time::HiRes qw(sleep);
 
-my ( $INTERRUPTS_ON, $FRAMES_MAX, $NAME_BYTES ) = ( 0x200, 24, 16 );
+my ( $INTERRUPTS_ON, $FRAMES_MAX, $NAME_BYTES, $KERNEL_BASE ) = ( 0x200, 24, 16, 0x8000_0000 );
 my $LOOKS = 5;
 
 sub new {
@@ -22,7 +22,8 @@ sub new {
         cpus      => $cpus && hex $cpus,
         cpu_size  => $types->size_of('cpu'),
         proc      => $types->offset_of(qw(cpu proc)),
-        map { $_ => $types->offset_of( proc => $_ ) } qw(pid name),
+        saved     => [ map { $types->offset_of( trapframe => $_ ) } qw(cs eip esp ebp) ],
+        map { $_ => $types->offset_of( proc => $_ ) } qw(pid name tf),
     }, $class;
     return $self;
 }
@@ -38,7 +39,7 @@ sub _words {
     return map { hex } $self->_ask( $cpu, sprintf 'x /%dwx 0x%x', $count, $address ) =~ / 0x(\w{8})/g;
 }
 
-# The pid and name of a CPU's process, or nothing.
+# The pid, name and address of a CPU's process, or nothing.
 sub _process {
     my ( $self, $cpu ) = @_;
     return if grep { !defined } @{$self}{qw(cpus cpu_size proc pid name)};
@@ -46,7 +47,7 @@ sub _process {
     return if !$proc;
     my ($pid) = $self->_words( $cpu, $proc + $self->{pid}, 1 ) or return;
     my $name  = unpack 'Z*', pack 'V*', $self->_words( $cpu, $proc + $self->{name}, $NAME_BYTES / 4 );
-    return ( $pid, $name =~ s/[^\w.-]/?/agr );
+    return ( $pid, $name =~ s/[^\w.-]/?/agr, $proc );
 }
 
 # The addresses that Baton::Symbols::callers takes.
@@ -60,23 +61,42 @@ sub _backtrace {
     return @addresses;
 }
 
+# Those of the program that a process left for the kernel, or nothing.
+sub _backtrace_before_trap {
+    my ( $self, $cpu, $proc, $live_ebp ) = @_;
+    return if grep { !defined } $proc, $self->{tf}, @{ $self->{saved} };
+    my ($frame) = $self->_words( $cpu, $proc + $self->{tf}, 1 ) or return;
+    my ( $cs, $eip, $esp, $ebp ) = map { $self->_words( $cpu, $frame + $_, 1 ) } @{ $self->{saved} };
+    return if !defined $ebp || !( $cs & 3 );
+
+    # The processor saves the others, but a trap's first instructions have yet to save this one.
+    return $self->_backtrace( $cpu, $eip, $esp, $live_ebp && $live_ebp < $KERNEL_BASE ? $live_ebp : $ebp );
+}
+
+sub _where_line {
+    my ( $name, @addresses ) = @_;
+    return q{} if !@addresses;
+    return sprintf "  for its backtrace: make where AT='%s%s'\n", $name // q{?}, join q{},
+        map { sprintf ' %x', $_ } @addresses;
+}
+
 sub _look_at {
     my ( $self, $cpu ) = @_;
     my %register = $self->_ask( $cpu, 'info registers' ) =~ /\b(E[A-Z]{2}|CR[023]|CPL|HLT)=(\w+)/g;
     my ( $eip, $esp, $ebp, $flags ) = map { hex( $_ // 0 ) } @register{qw(EIP ESP EBP EFL)};
-    my ( $pid, $name ) = $self->_process($cpu);
+    my ( $pid, $name, $proc ) = $self->_process($cpu);
     my @addresses = $self->_backtrace( $cpu, $eip, $esp, $ebp );
 
     my $doing = $register{HLT} ? 'is halted' : $register{CPL} ? 'is in user mode' : 'is in the kernel';
     my $text = "cpu$cpu $doing" . ( $pid ? ", for pid $pid ($name)" : q{} );
     $text .= $flags & $INTERRUPTS_ON ? "\n" : ", with interrupts off\n";
     if ( $register{CPL} ) {
-        $text .= sprintf "  for its backtrace: make where AT='%s%s'\n", $name // q{?}, join q{},
-            map { sprintf ' %x', $_ } @addresses;
+        $text .= _where_line( $name, @addresses );
     }
     elsif ( !$register{HLT} || !( $flags & $INTERRUPTS_ON ) ) {
         my @places = map { place_of( $self->{functions}, $_ ) } callers( $self->{kernel}, @addresses );
         $text .= q{  } . join( ' < ', @places ) . "\n";
+        $text .= _where_line( $name, $self->_backtrace_before_trap( $cpu, $proc, $ebp ) );
     }
     my $registers = join q{}, map {
         q{  } . join( q{ }, map { lc($_) . q{=} . ( $register{$_} // q{?} ) } @{$_} ) . "\n"
