@@ -10,8 +10,10 @@ static int read_empty_pipe(void)
     return read(ends[0], &byte, 1);
 }
 
+// It may have come before the wait began.
 static void on_alarm(int number)
 {
+    alarm(10);
 }
 
 TEST(for_good)
