@@ -2,7 +2,7 @@
 #include "threadtests.h"
 
 static int ends[2];
-static volatile bool stop;
+static volatile bool stop, revoked;
 static char *volatile page;
 
 static void *read_into(void *buffer)
@@ -121,8 +121,12 @@ TEST(share_malloc)
 
 static void *keep_writing(void *unused)
 {
-    while (!stop)
+    while (!stop) {
+        const bool too_late = revoked;
         ++*(volatile int *)page;
+        if (too_late)
+            die(1, "a thread on another CPU still writes to the page");
+    }
     return NULL;
 }
 
@@ -138,10 +142,11 @@ static int start_writer(char *where)
     return writer;
 }
 
+// The next store must fault, however long its CPU takes to come to it.
 static void await_crash(void)
 {
-    sleep(20);
-    printf(2, "  a thread on another CPU still writes to the page\n");
+    revoked = true;
+    sleep_forever();
 }
 
 TEST(tlb_after_munmap)
