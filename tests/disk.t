@@ -120,9 +120,11 @@ tool( 'mkfs', $disk, spew( scratch('big'), $versions[0] ), spew( scratch('mine')
 spew( scratch('big'), $versions[1] );
 my ( $kills, $intact ) = ( 0, 1 );
 for ( my $delay = 0.001;; $delay *= 1.3 ) {    ## no critic (ProhibitCStyleForLoops)
-    my $pid = fork || exec built('mkfs'), $disk, scratch('big');
-    Time::HiRes::sleep($delay);
-    kill KILL => $pid;
+    my $pid = fork // die "fork: $!\n";
+    if ( !$pid ) {
+        Time::HiRes::alarm($delay);    # lasts over exec, and comes on time even if we are held up
+        exec built('mkfs'), $disk, scratch('big');
+    }
     waitpid $pid, 0;
     last if $? == 0;
     $kills++;
