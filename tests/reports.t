@@ -2,7 +2,8 @@
 # A crash, a panic and a hang are each traced to their lines in the source.
 use strict;
 use warnings;
-use Baton::Report qw(source_lines);
+use Baton::Report  qw(source_lines);
+use Baton::Symbols qw(binutils);
 use Baton::Test;
 use Test::More;
 
@@ -45,14 +46,22 @@ like source_lines( ( guest( 'mistake name_variables', %option ) )[2] ),
 
 # Returns the output and its lines, for a run whose time is up once it has reached its loops.
 sub hang {
-    my ( $command, $loops, %more ) = @_;
-    my $hung = Baton::Machine->new( command => $command, %option, %more )->start;
+    my ( $command, $loops, $file, $function ) = @_;
+    my ( $start, $size ) = map { hex } binutils( nm => '-S', $file ) =~ /^(\w+) (\w+) t $function\b/m;
+    my $hung = Baton::Machine->new( command => $command, %option )->start;
     $hung->expect(qr/looping\n/) for 1 .. $loops;
-    is $hung->finish(0.3), 'timeout', "$command times out";
+
+    # They may still be on their way back from printing that.
+    my $deadline = time + 60;
+    while ( time < $deadline && $hung->is_running ) {
+        my @places = map { hex } $hung->monitor('info registers -a') =~ /EIP=(\w+)/g;
+        last if $loops == grep { $_ >= $start && $_ < $start + $size } @places;
+    }
+    is $hung->finish(0), 'timeout', "$command times out";
     return $hung->output . source_lines($hung);
 }
 
-$output = hang( 'mistake endless_loop both', 2 );
+$output = hang( 'mistake endless_loop both', 2, built('testkernel'), 'endless_loop' );
 my $loop = line( $MISTAKES, 'the loop' );
 like $output, qr/^cpu0 is in the kernel, for pid 3 .mistake., with interrupts off\n  endless_loop\+\w+ < /m,
     '... a CPU with interrupts off shows its backtrace';
@@ -63,7 +72,7 @@ like $output, qr/does not answer Ctrl-P\n.*^  eip=8\w{7} esp=/ms, '... and regis
 like $output, qr/^in mistake:\n.*^  main /ms, '... and the call that the program made';
 
 # Now and then the timer has just interrupted it.
-$output = hang( 'crasher loop', 1 );
+$output = hang( 'crasher loop', 1, $crasher, 'go_wrong' );
 like $output, qr/is in (?:user mode|the kernel), for pid 3 .crasher.[\n,].*  go_wrong +$at{'the loop'}\n  main /s,
     "... a program's loop is found too";
 like $output,   qr/^pid 1 .init. sleeping on "child"/m, '... the sleepers are listed';
