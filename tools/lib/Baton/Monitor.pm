@@ -6,10 +6,11 @@ use strict;
 use warnings;
 use Baton::Symbols qw(binutils functions place_of callers);
 use Baton::Types;
-use Time::HiRes qw(sleep);
+use List::Util  qw(any none);
+use Time::HiRes qw(sleep time);
 
 my ( $INTERRUPTS_ON, $FRAMES_MAX, $NAME_BYTES, $KERNEL_BASE ) = ( 0x200, 24, 16, 0x8000_0000 );
-my $LOOKS = 5;
+my ( $LOOKS, $PATIENCE ) = ( 5, 2 );    # the second is in seconds
 
 sub new {
     my ( $class, $qmp, $kernel ) = @_;
@@ -101,20 +102,23 @@ sub _look_at {
     my $registers = join q{}, map {
         q{  } . join( q{ }, map { lc($_) . q{=} . ( $register{$_} // q{?} ) } @{$_} ) . "\n"
     } [qw(EAX EBX ECX EDX ESI EDI)], [qw(EIP ESP EBP EFL CR2 CR3)];
-    return { text => $text, registers => $registers, pid => $pid };
+    my $in_passing = $pid ? $text =~ /^  trap_entry|\btrap_(?:stubs|from_kernel)/m : !$register{HLT};
+    return { text => $text, registers => $registers, pid => $pid, in_passing => $in_passing };
 }
 
 # A look at each CPU, all at one instant: its text, its registers, and its pid if it has one.
 sub look {
     my ( $self, $count ) = @_;
+    my ( $looks, $deadline ) = ( 0, time + $PATIENCE );
     my @cpus;
 
-    # In the middle of a switch, the process that never ends is on no CPU.
-    for ( 1 .. $LOOKS ) {
+    # An interrupt or the scheduler may hide what a CPU is stuck in, unless it is stuck just there.
+    # And between two CPUs, the process that never ends is on neither.
+    while ( !@cpus || time < $deadline ) {
         $self->{qmp}->execute('stop');
         @cpus = map { $self->_look_at($_) } 0 .. $count - 1;
         $self->{qmp}->execute('cont');
-        last if grep { $_->{pid} } @cpus;
+        last if ( none { $_->{in_passing} } @cpus ) && ( ( any { $_->{pid} } @cpus ) || ++$looks == $LOOKS );
         sleep 0.02;
     }
     return @cpus;
