@@ -75,8 +75,8 @@ like $output, qr/^in mistake:\n.*^  main /ms, '... and the call that the program
 $output = hang( 'crasher loop', 1, $crasher, 'go_wrong' );
 like $output, qr/is in (?:user mode|the kernel), for pid 3 .crasher.[\n,].*  go_wrong +$at{'the loop'}\n  main /s,
     "... a program's loop is found too";
-like $output,   qr/^pid 1 .init. sleeping on "child"/m, '... the sleepers are listed';
-unlike $output, qr/eip=/,                               '... and no registers are needed';
+like $output, qr/^pid 1 .init. sleeping on "child".*^no more processes$/ms, '... the sleepers are all listed';
+unlike $output, qr/eip=/, '... and no registers are needed';
 
 for my $seed ( 0, undef ) {
     my %stuck = ( extra => [ built('test-programs/stucktests') ], seed => $seed, timeout => 30 );

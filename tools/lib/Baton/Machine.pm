@@ -360,7 +360,7 @@ sub _show_hang {
 
     $self->{seen} = length $self->{log};
     my $answered = $self->type("\cP")->expect( qr/^pid 1 [(]/m, 2 );
-    $self->_pump_for(0.3) if $answered;
+    $self->expect( qr/^no more processes\n/m, 2 ) if $answered;
     $self->stop;
     $self->_remark("\n")                                if $self->{log} !~ /\n\z/;
     $self->_remark("the kernel does not answer Ctrl-P\n") if !$answered;
