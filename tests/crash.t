@@ -9,13 +9,13 @@ my $load = built('test-programs/crashload');
 
 # Returns the report of the replay.
 sub cut_everywhere {
-    my ( $who, $blocks, $slowly ) = @_;
+    my ( $who, $blocks, $slowly, %option ) = @_;
     my $disk = scratch("$who.img");
     tool( 'mkfs', '-b', $blocks, qw(-i 64 -l 64), $disk, $load, map { built("root/$_") } qw(init sh) );
     my ( $before, $log ) = ( spew( scratch('before.img'), slurp($disk) ), spew( scratch('log'), q{} ) );
 
     # The recorder sees flushes only if QEMU is told to honour them.
-    guest_ok "crashload $who", q{}, "the workload runs $who", sync => 1,
+    guest_ok "crashload $who", q{}, "the workload runs $who", %option, sync => 1,
         drive => "driver=blklogwrites,file.filename=$disk,log.filename=$log,"
         . "file.cache.no-flush=on,log.cache.no-flush=on$slowly";
     my ( $status, $report ) = tool( 'test-programs/crash', $before, $log, 1, soaking() ? 30 : 2 );
@@ -27,9 +27,11 @@ my $report = cut_everywhere( 'alone', 200, q{} );
 my ( $steps, $states, $nested ) = $report =~ /(\d+) steps.* (\d+) crash states, (\d+)/;
 ok $steps > 60 && $states >= 1000 && $nested >= 100, $report;
 
-# A slow disk makes the writers wait together.
-$report = cut_everywhere( 'together', 300, ',throttling.iops-total=200' );
+# A slow disk makes the writers wait together. On one CPU, the host cannot stall just some of them.
+$report = cut_everywhere( 'abreast', 300, ',throttling.iops-total=200', cpus => 1 );
 like $report, qr/^[5-9]\d steps.* [1-9]\d* shared commits/, $report;
+$report = cut_everywhere( 'together', 300, ',throttling.iops-total=200' );
+like $report, qr/^[5-9]\d steps/, $report;
 
 srand 1;
 my $disk = new_disk('killed.img');

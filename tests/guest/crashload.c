@@ -1,11 +1,13 @@
-// crashload alone|together: a workload for tests/host/crash.c, by one writer or by several, in
-// which each step is one call that changes the disk. crashload append: appends numbered records to
+// crashload alone|together|abreast: a workload for tests/host/crash.c, in which each step is one
+// call that changes the disk; by one writer, by several, or by several who wait for each other at
+// each step. crashload append: appends numbered records to
 // /journal for ever, printing each number.
 #include "test.h"
 #include "tests/guest/ack.h"
 
 static char data[65536];
 static int ack_fd;
+static uint32_t *arrivals; // shared, if the writers keep abreast
 static struct ack ack = {.magic = ACK_MAGIC};
 static char home[] = "/w0", ack_path[] = "/ack0";
 
@@ -30,10 +32,19 @@ static uint32_t digest_tree(const char *dir)
     return sum;
 }
 
+static void await_the_others(void)
+{
+    __atomic_fetch_add(arrivals, 1, __ATOMIC_RELAXED);
+    while (__atomic_load_n(arrivals, __ATOMIC_RELAXED) < WRITERS_MAX * (ack.step + 1))
+        OK(yield());
+}
+
 static int acknowledge(int result)
 {
     ack.digest = digest_tree(home);
     OK(lseek(ack_fd, 0, FROM_START));
+    if (arrivals)
+        await_the_others();
     EQUAL(write(ack_fd, &ack, sizeof ack), sizeof ack);
     for (size_t i = 0; i < sizeof data; i += 64)
         data[i] = (char)(ack.step + i / 64);
@@ -117,6 +128,8 @@ int main(int argc, char **argv)
     EQUAL(argc, 2);
     if (strcmp(argv[1], "append") == 0)
         append_forever();
+    if (strcmp(argv[1], "abreast") == 0)
+        arrivals = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     const int writers = strcmp(argv[1], "alone") == 0 ? 1 : WRITERS_MAX;
     for (int i = 0; i < writers; i++)
         pids[i] = CHILD(work(i, writers == 1));
