@@ -102,7 +102,8 @@ sub _look_at {
     my $registers = join q{}, map {
         q{  } . join( q{ }, map { lc($_) . q{=} . ( $register{$_} // q{?} ) } @{$_} ) . "\n"
     } [qw(EAX EBX ECX EDX ESI EDI)], [qw(EIP ESP EBP EFL CR2 CR3)];
-    my $in_passing = $pid ? $text =~ /^  trap_entry|\btrap_(?:stubs|from_kernel)/m : !$register{HLT};
+    my $in_passing =
+        $pid ? $text =~ /^  trap_entry[+]| (?:trap_stubs|trap_from_kernel|scheduler|swtch)[+]/m : !$register{HLT};
     return { text => $text, registers => $registers, pid => $pid, in_passing => $in_passing };
 }
 
