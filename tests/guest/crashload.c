@@ -1,7 +1,7 @@
 // crashload alone|together|abreast: a workload for tests/host/crash.c, in which each step is one
 // call that changes the disk; by one writer, by several, or by several who wait for each other at
-// each step. crashload append: appends numbered records to
-// /journal for ever, printing each number.
+// each step. crashload append: appends numbered records to /journal for ever, printing each
+// number.
 #include "test.h"
 #include "tests/guest/ack.h"
 
