@@ -21,14 +21,20 @@ static int64_t turns(const struct proc *p, int count)
 }
 
 // One who waits for a lock competes where the holder does.
-static int64_t present_for(const struct proc *p)
+static uint32_t cpus_of(const struct proc *p)
 {
-    int64_t furthest = 0;
-
     while (obstacle_of(p))
         p = obstacle_of(p);
+    return p->sched.affinity;
+}
+
+static int64_t present_for(const struct proc *p)
+{
+    const uint32_t allowed = cpus_of(p);
+    int64_t furthest = 0;
+
     for_each_cpu (cpu)
-        if (may_run_on(p, cpu))
+        if (allowed >> cpu->id & 1)
             furthest = MAX(furthest, present[cpu->id]);
     return furthest;
 }
@@ -66,27 +72,61 @@ static void queued(struct proc *p, uint32_t slept_us)
     p->sched.pass = bounded_pass(p, present_for(p), slept_us > 0);
 }
 
+static bool competes(const struct proc *p)
+{
+    return p->state == RUNNABLE || p->state == RUNNING;
+}
+
+// `cpu`, and those that are linked to it by processes whose present is short of `limit`.
+static uint32_t cpus_tied_to(const struct cpu *cpu, int64_t limit)
+{
+    uint32_t tied = 1 << cpu->id;
+
+    for (uint32_t before = 0; tied != before;) {
+        before = tied;
+        for_each_proc (p)
+            if (competes(p) && cpus_of(p) & tied && present_for(p) < limit)
+                tied |= cpus_of(p);
+    }
+    return tied;
+}
+
+// Moves some CPUs forward, with all who are confined to them, keeping their distances. If they
+// moved one by one, a process that may use two would get both steps, and starve.
+static void catch_up(uint32_t tied, int64_t step, int64_t limit)
+{
+    for_each_cpu (cpu)
+        if (tied >> cpu->id & 1)
+            step = MIN(step, limit - present[cpu->id]);
+    for_each_cpu (cpu)
+        if (tied >> cpu->id & 1)
+            present[cpu->id] += step;
+    for_each_proc (p) {
+        if (p->state == UNUSED || p->state == EMBRYO || cpus_of(p) & ~tied)
+            continue;
+        p->sched.pass += step;
+        if (p->state == RUNNING) // `ran` takes the present from it
+            p->sched.rank += step;
+        else
+            runqueue_reconsider(p);
+    }
+}
+
 // If this CPU's present is far behind that of a process which waits and could run here, those who
-// are pinned here would shut that one out. So they all move forward, keeping their distances.
+// are pinned here would shut that one out.
 static void tick(struct cpu *cpu)
 {
-    int64_t gap = 0;
+    int64_t furthest = 0;
 
     if (!cpu->proc)
         return;
     for_each_cpu (owner)
         list_for_each (p, &owner->runqueue, struct proc, link)
             if (may_run_on(p, cpu))
-                gap = MAX(gap, present_for(p) - present[cpu->id]);
-    if ((gap -= turns(cpu->proc, LEEWAY_TURNS)) <= 0)
-        return;
-    present[cpu->id] += gap;
-    for_each_proc (p) {
-        if (p->state != UNUSED && p->state != EMBRYO && present_for(p) == present[cpu->id]) {
-            p->sched.pass += gap;
-            runqueue_reconsider(p);
-        }
-    }
+                furthest = MAX(furthest, present_for(p));
+    const int64_t gap = furthest - present[cpu->id] - turns(cpu->proc, LEEWAY_TURNS);
+    if (gap > 0)
+        catch_up(cpus_tied_to(cpu, furthest), gap, furthest);
 }
 
 POLICY(.name = "stride", .rank = rank, .ran = ran, .lent = ran, .queued = queued, .tick = tick);

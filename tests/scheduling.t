@@ -16,6 +16,9 @@ for my $sched (qw(rr priority mlfq stride)) {
         $passed{$_}++ for $output =~ /^ok   (\w+)/mg;
     }
 }
+$passed{$_}++
+    for guest_ok( 'schedtests stride_trio_*', qr/\A(?:ok .*\n)+ALL/, 'stride, 3 CPUs', sched => 'stride', cpus => 3, seed => 0 )
+    =~ /^ok   (\w+)/mg;
 is_deeply [ grep { !$passed{$_} } @measured ], [], 'no test is skipped everywhere' if soaking();
 
 my $rounds = soaking() ? 40 : 2;

@@ -221,3 +221,44 @@ TEST(stride_shares_after_a_race)
     for (int i = 0; i < 4; i++)
         BETWEEN(used[i], 26 * TICK_US, 34 * TICK_US);
 }
+
+static void need_stride_trio(void)
+{
+    need_policy("stride");
+    if (system_info().cpus != 3)
+        test_skip("needs exactly three CPUs");
+    OK(settickets(0, TICKETS_MAX));
+}
+
+static int start_spinner(int affinity, int tickets)
+{
+    return CHILD(setaffinity(0, affinity); settickets(0, tickets); spin_forever());
+}
+
+// The third CPU races ahead, so each time that we wake, the first two both have to catch up.
+TEST(stride_trio_starves_nobody)
+{
+    need_stride_trio();
+    start_spinner(2, 300);
+    start_spinner(2, 300);
+    start_spinner(4, 50);
+    const int pinned = start_spinner(1, 200), between = start_spinner(3, 200);
+    for (int i = 0; i < 100; i++)
+        OK(sleep(1));
+    WITHIN_5_PERCENT(cpu_us(between), cpu_us(pinned));
+}
+
+// The first CPU has to catch up all the time, which is no business of the third.
+TEST(stride_trio_spares_a_bystander)
+{
+    int used;
+
+    need_stride_trio();
+    start_spinner(1, TICKETS_MAX);
+    for (int i = 0; i < 3; i++)
+        start_spinner(7, 100);
+    const int bystander = start_spinner(4, 300);
+    OK(sleep(20));
+    measure(&bystander, 1, 100, &used);
+    WITHIN_5_PERCENT(used, 100 * TICK_US);
+}
