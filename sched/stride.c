@@ -104,7 +104,8 @@ static void catch_up(uint32_t tied, int64_t step, int64_t limit)
     for_each_proc (p) {
         if (p->state == UNUSED || p->state == EMBRYO || cpus_of(p) & ~tied)
             continue;
-        p->sched.pass += step;
+        // Bounded, or an old debt would put it last again at each step.
+        p->sched.pass = MIN(p->sched.pass + step, present_for(p) + turns(p, LEEWAY_TURNS));
         if (p->state == RUNNING) // `ran` takes the present from it
             p->sched.rank += step;
         else

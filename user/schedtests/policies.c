@@ -262,3 +262,22 @@ TEST(stride_trio_spares_a_bystander)
     measure(&bystander, 1, 100, &used);
     WITHIN_5_PERCENT(used, 100 * TICK_US);
 }
+
+// It is moved while it waits, with a pass from far ahead, to a CPU that keeps catching up.
+TEST(stride_trio_forgives_a_waiter)
+{
+    need_stride_trio();
+    OK(setaffinity(0, 4));
+    start_spinner(1, 100);
+    start_spinner(4, 1);
+    const int moved = start_spinner(4, 1);
+    OK(sleep(20));
+    OK(settickets(moved, 100));
+    OK(setaffinity(moved, 1));
+    OK(setaffinity(0, 7));
+    start_spinner(2, 100);
+    const int before = cpu_us(moved);
+    for (int i = 0; i < 60; i++)
+        OK(sleep(1));
+    BETWEEN(cpu_us(moved) - before, 20 * TICK_US, 70 * TICK_US); // half of one or two ticks each
+}
