@@ -26,6 +26,6 @@ void print_processes(void)
             print_backtrace(p->context->eip, p->context->ebp);
         print_sleep_locks(p);
     }
-    kprintf(
-        "no more processes\n"); // so that a tool which pressed Ctrl-P knows when to stop waiting
+    // So that a tool which pressed Ctrl-P knows when to stop waiting.
+    kprintf("no more processes\n");
 }
