@@ -10,6 +10,16 @@ static void hold_next(const char *kind)
     EQUAL(receive_byte(0), '\n');
 }
 
+// Lets the held request finish, and waits for the next command, which is to be of this kind.
+static void step_to(const char *kind)
+{
+    const int before = disk_commands();
+
+    hold_next(kind);
+    while (disk_commands() == before)
+        OK(sleep(1));
+}
+
 static void touch_all(const char *path)
 {
     enum { SIZE = 1 << 20 };
@@ -82,16 +92,6 @@ TEST(held_changes_to_a_mapped_file_are_not_read_early)
     reap_all((int[]){writer, reader}, 2);
 }
 
-// The disk finishes the commit whose flush is held, and holds the next write.
-static void step_commit(void)
-{
-    const int before = disk_commands();
-
-    hold_next("write_aio");
-    while (disk_commands() == before)
-        OK(sleep(1));
-}
-
 // The mapping makes the reader take the lock, behind a writer that then finds no mapping, and so
 // leaves its change waiting.
 TEST(held_changes_do_not_reach_a_buffer_early)
@@ -111,7 +111,7 @@ TEST(held_changes_do_not_reach_a_buffer_early)
     OK(kill(mapper));
     await_sleep(mapper, "file system");
 
-    step_commit();
+    step_to("write_aio");
     const char seen = *buffer;
     hold_next("none");
     CHECK(seen != '2');
@@ -163,20 +163,10 @@ TEST(held_unlinks_hold_up_no_other_open)
     const int pids[] = {writer, CHILD(OK(unlink("one"))), CHILD(OK(unlink("other")))};
     await_sleep(pids[1], "file system");
     await_sleep(pids[2], "file system");
-    step_commit();
+    step_to("write_aio");
     read_without_waiting("mine");
     hold_next("none");
     reap_all(pids, COUNT_OF(pids));
-}
-
-// Lets one read finish, with others in the queue.
-static void step_disk(void)
-{
-    const int before = disk_commands();
-
-    hold_next("read_aio");
-    while (disk_commands() == before)
-        OK(sleep(1));
 }
 
 // Needs SCHED=priority.
@@ -195,7 +185,7 @@ TEST(urgent_miss_passes_the_queue)
     const int urgent = CHILD(receive_byte(fd));
     for (struct procinfo now = {0}; strcmp(now.state, "zombie") != 0; now = info_of(urgent)) {
         if (strcmp(now.waits_on, "disk") == 0) {
-            step_disk();
+            step_to("read_aio");
             steps++;
         }
     }
