@@ -80,6 +80,9 @@ TEST(lock_goes_to_most_urgent)
     const int lock = OK(lock_create());
     int order[2];
 
+    // Priority decides only between equal ranks. The children inherit what we have used lately,
+    // and under mlfq that may lie at the edge of a level.
+    OK(sleep(50));
     OK(pipe(order));
     OK(lock_acquire(lock, 0));
     for (const char *priority = "\21\24\22\23"; *priority; priority++)
