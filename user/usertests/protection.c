@@ -86,6 +86,33 @@ TEST(odd_state_survives_call)
     CHECK(strcmp(info.policy, system_info().policy) == 0);
 }
 
+// The kernel takes a short cut if all four hold what a program starts with.
+TEST(call_keeps_segments)
+{
+    enum { SLEEP = 13 };
+    static const uint16_t odd[4] = {0x21, 0x22, 0, 0x1b}; // data twice, none, and code
+    uint16_t usual[4], wanted[4], found[4];
+
+    __asm__("mov %%ds, %0; mov %%es, %1; mov %%fs, %2; mov %%gs, %3"
+            : "=m"(usual[0]), "=m"(usual[1]), "=m"(usual[2]), "=m"(usual[3]));
+    for (int which = 0; which < 1 << 4; which++) {
+        int number = SLEEP;
+
+        for (int i = 0; i < 4; i++)
+            wanted[i] = which >> i & 1 ? odd[i] : usual[i];
+        __asm__ volatile("mov (%1), %%ds; mov 2(%1), %%es; mov 4(%1), %%fs; mov 6(%1), %%gs;"
+                         "push $1; push $0; int $0x40; add $8, %%esp;"
+                         "mov %%ds, (%2); mov %%es, 2(%2); mov %%fs, 4(%2); mov %%gs, 6(%2);"
+                         "mov (%3), %%ds; mov 2(%3), %%es; mov 4(%3), %%fs; mov 6(%3), %%gs"
+                         : "+a"(number)
+                         : "b"(wanted), "c"(found), "d"(usual)
+                         : "memory");
+        EQUAL(number, 0);
+        for (int i = 0; i < 4; i++)
+            EQUAL(found[i], wanted[i]);
+    }
+}
+
 TEST(call_keeps_registers)
 {
     int pid = 11, b = 1, c = 2, d = 3, si = 4, di = 5;
