@@ -6,13 +6,25 @@
 #include "x86/registers.h"
 #include "x86/trapframe.h"
 
-// Loading a segment register is slow, and it nearly always holds the right value already.
-.macro set_segment register, value
-    mov \register, %eax
-    cmp \value, %ax
+// The four data segment registers travel as one word, a byte each. Loading them is slow, so the
+// kernel runs with the values that nearly every program has, and only the odd one out pays.
+.macro get_segments                 // into %eax
+    .irp register, %ds, %es, %fs, %gs
+    shl $8, %eax
+    mov \register, %ecx
+    mov %cl, %al
+    .endr
+.endm
+
+.macro if_unusual_set_segments word // those in %eax being the program's
+    cmp $USUAL_SEGMENTS, %eax
     je 1f
-    mov \value, %ax
-    mov %eax, \register
+    mov \word, %eax
+    .irp register, %gs, %fs, %es, %ds
+    movzbl %al, %ecx
+    mov %ecx, \register
+    shr $8, %eax
+    .endr
 1:
 .endm
 
@@ -31,24 +43,20 @@
 .endm
 
 .macro save_frame
-    push_all %eax, %ecx, %edx, %ebx, %ebp, %esi, %edi, %ds, %es, %fs, %gs
+    push_all %eax, %ecx, %edx, %ebx, %ebp, %esi, %edi
+    get_segments
+    push_all %eax
     .cfi_rel_offset %edi, TRAPFRAME_EDI
     .cfi_rel_offset %esi, TRAPFRAME_EDI + 4
     .cfi_rel_offset %ebp, TRAPFRAME_EDI + 8
     .cfi_rel_offset %ebx, TRAPFRAME_EDI + 12
-    set_segment %ds, $USER_DS       // flat, so it serves the kernel just as well
-    set_segment %es, $USER_DS
-    set_segment %fs, $THIS_CPU
+    if_unusual_set_segments $USUAL_SEGMENTS
     cld                             // C code assumes it; the interrupted code may not
 .endm
 
 .macro restore_frame
-    set_segment %gs, 0(%esp)
-    set_segment %fs, 4(%esp)
-    set_segment %es, 8(%esp)
-    set_segment %ds, 12(%esp)
-    add $16, %esp
-    .cfi_adjust_cfa_offset -16
+    pop_all %eax
+    if_unusual_set_segments %eax
     pop_all %edi, %esi, %ebp, %ebx, %edx, %ecx, %eax
     .cfi_restore %edi
     .cfi_restore %esi

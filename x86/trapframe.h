@@ -14,8 +14,12 @@
 
 #define VECTORS_WITH_ERROR_CODE 0x60227d00 // a bit each: 8, 10 to 14, 17, 21, 29, 30
 #define TRAP_STUB_SIZE 16
-#define TRAPFRAME_EDI 16
-#define TRAPFRAME_EIP 52
+#define TRAPFRAME_EDI 4
+#define TRAPFRAME_EIP 40
+
+// A trap frame's first word, as every program starts with it. USER_DS is flat, so it serves the
+// kernel just as well.
+#define USUAL_SEGMENTS (USER_DS << 24 | USER_DS << 16 | THIS_CPU << 8 | THREAD_LOCAL)
 
 #ifndef __ASSEMBLER__
 #include "lib/base.h"
@@ -25,13 +29,14 @@ enum { IRQ_KEYBOARD = 1, IRQ_SERIAL = 4, IRQ_IDE = 14 };
 
 // The interrupted registers, as they lie on the kernel stack.
 struct trapframe {
-    uint32_t gs, fs, es, ds; // from here, pushed by trapasm.S
+    uint8_t gs, fs, es, ds; // from here, pushed by trapasm.S
     uint32_t edi, esi, ebp, ebx, edx, ecx, eax;
     uint32_t vector;
     uint32_t error; // from here, pushed by the processor
     uint32_t eip, cs, eflags;
     uint32_t esp, ss; // only in a trap from user mode
 };
+_Static_assert(SEGMENT_COUNT * 8 <= 256, "a selector must fit in a byte");
 _Static_assert(offsetof(struct trapframe, edi) == TRAPFRAME_EDI, "trapasm.S relies on it");
 _Static_assert(offsetof(struct trapframe, eip) == TRAPFRAME_EIP, "trapasm.S relies on it");
 
