@@ -13,7 +13,8 @@
 #include "x86/apic.h"
 #include "x86/power.h"
 
-static void interrupt(uint32_t vector)
+// This and exception() stay out of trap(), or a system call would pay to save their registers.
+static STEPPABLE void interrupt(uint32_t vector)
 {
     switch (vector) {
     case VECTOR_TIMER:
@@ -63,7 +64,7 @@ static void page_fault(struct trapframe *tf)
     }
 }
 
-static void exception(struct trapframe *tf)
+static STEPPABLE void exception(struct trapframe *tf)
 {
     if (tf->vector == VECTOR_PAGE_FAULT)
         page_fault(tf);
