@@ -214,6 +214,7 @@ struct proc *proc_alloc(void)
         return NULL;
 
     p->main = p;
+    p->process_id = p->pid;
     list_init(&p->threads);
     list_init(&p->children);
     list_init(&p->zombies);

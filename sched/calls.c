@@ -55,7 +55,7 @@ int sys_kill(const int32_t *arg)
 
 int sys_getpid(const int32_t *arg)
 {
-    return process_id();
+    return myproc()->process_id;
 }
 
 int sys_yield(const int32_t *arg)

@@ -13,22 +13,12 @@
 #include "sched/channel.h"
 #include "syscall.h"
 
-int process_id(void)
-{
-    if (!myproc()->threaded)
-        return myproc()->pid;
-    acquire(&ptable.lock);
-    const int pid = myproc()->main->pid;
-    release(&ptable.lock);
-    return pid;
-}
-
 int sys_thread_spawn(const int32_t *arg)
 {
     const uaddr_t entry = arg[0], esp = arg[1], local_base = arg[2];
     struct proc *self = myproc();
 
-    if (process_id() == INIT_PID)
+    if (self->pid == INIT_PID)
         return -EPERM;
     if (runqueue_slice_is_spent())
         yield(); // as in fork
@@ -38,6 +28,7 @@ int sys_thread_spawn(const int32_t *arg)
     if (!self->threaded)
         vm_expect_threads(self->space);
     *thread->tf = trapframe_for_user(entry, esp);
+    thread->process_id = self->process_id;
     thread->local_base = local_base;
     thread->space = self->space;
     thread->fdtable = self->fdtable;

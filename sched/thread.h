@@ -19,6 +19,3 @@ static inline struct proc *thread_after(const struct proc *p)
 int threads_end(int status);
 // Leaves the caller as the only thread, with the process's pid. -EINTR if it was killed first.
 int threads_end_for_exec(void);
-
-// The main thread's pid.
-int process_id(void);
