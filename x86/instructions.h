@@ -105,6 +105,6 @@ INSTRUCTION void *read_this_cpu(size_t offset)
 {
     void *value;
 
-    __asm__ volatile("mov %%fs:(%1), %0" : "=r"(value) : "r"(offset));
+    __asm__ volatile("mov %%fs:%a1, %0" : "=r"(value) : "ir"(offset));
     return value;
 }
