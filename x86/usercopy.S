@@ -21,9 +21,8 @@
     .cfi_adjust_cfa_offset 4
     .cfi_rel_offset \register, 0
     .endr
-    mov 12(%esp), %edi
-    mov 16(%esp), %esi
-    mov 20(%esp), %ecx
+    mov %eax, %edi                  // the arguments come in %eax, %edx and %ecx
+    mov %edx, %esi
     sub $BORROWED_BYTES, %esp
     .cfi_adjust_cfa_offset BORROWED_BYTES
     xor %edx, %edx                  // whether any are borrowed
