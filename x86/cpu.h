@@ -7,7 +7,7 @@
 #include "x86/instructions.h"
 
 struct cpu {
-    struct cpu *self; // for mycpu()
+    _Alignas(64) struct cpu *self; // for mycpu(); aligned so that no two CPUs share a cache line
     int id;
 
     // Changed only by this CPU, with interrupts off.

@@ -25,6 +25,12 @@ struct __attribute__((packed)) table_pointer {
 
 static uint64_t idt[VECTOR_COUNT];
 
+// The task that reports a double fault. It is not in struct cpu, so that all those fit in a page.
+static struct rescue {
+    struct tss tss;
+    uint8_t stack[4096];
+} rescues[NCPU];
+
 static uint64_t small_segment(const void *start, uint16_t size, uint8_t access)
 {
     const uint64_t base = (uintptr_t)start;
@@ -56,6 +62,7 @@ void idt_init(const char *stubs)
 static void build_tables(struct cpu *cpu)
 {
     struct descriptors *own = &cpu->descriptors;
+    struct rescue *rescue = &rescues[cpu - cpus];
     const uint64_t user = (uint64_t)ACCESS_USER << ACCESS_SHIFT;
 
     own->gdt[KERNEL_CS / 8] = FLAT_CODE_DESCRIPTOR;
@@ -66,21 +73,21 @@ static void build_tables(struct cpu *cpu)
     // Programs may keep it in %fs, which saves two loads in every trap. Its page is closed to them.
     own->gdt[THIS_CPU / 8] = small_segment(cpu, sizeof *cpu, ACCESS_DATA | ACCESS_USER);
     own->gdt[MAIN_TSS / 8] = small_segment(&own->tss, sizeof own->tss, ACCESS_TSS);
-    own->gdt[DOUBLE_FAULT_TSS / 8] =
-        small_segment(&own->double_fault_tss, sizeof own->tss, ACCESS_TSS);
+    own->gdt[DOUBLE_FAULT_TSS / 8] = small_segment(&rescue->tss, sizeof rescue->tss, ACCESS_TSS);
 
     // A port map that lies beyond the segment's end denies user programs every port.
     own->tss = (struct tss){.kernel_ss = KERNEL_DS, .port_map_offset = sizeof own->tss};
-    own->double_fault_tss = (struct tss){
+    rescue->tss = (struct tss){
         .cr3 = to_physical(kernel_pgdir),
         .eip = (uintptr_t)double_fault,
         .eflags = EFLAGS_ALWAYS,
-        .esp = (uintptr_t)own->double_fault_stack + sizeof own->double_fault_stack,
+        .esp = (uintptr_t)rescue->stack + sizeof rescue->stack,
         .cs = KERNEL_CS,
         .ss = KERNEL_DS,
         .ds = USER_DS,
         .es = USER_DS,
         .fs = THIS_CPU,
+        .gs = THREAD_LOCAL,
     };
 }
 

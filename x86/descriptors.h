@@ -21,8 +21,7 @@ struct tss {
 struct descriptors {
     uint64_t gdt[SEGMENT_COUNT];
     uint32_t local_base; // where THREAD_LOCAL starts
-    struct tss tss, double_fault_tss;
-    uint8_t double_fault_stack[4096];
+    struct tss tss;
 };
 
 // Once, first: points each vector at its stub. They are TRAP_STUB_SIZE bytes apart.
