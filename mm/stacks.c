@@ -19,6 +19,12 @@ bool is_stack_address(uintptr_t address)
     return in_image || (address - KERNEL_STACKS < STACKS_SIZE && !is_stack_guard(address));
 }
 
+// The schedulers' come first, to share a page table with the slots that are most used.
+static uintptr_t stack_top(int index)
+{
+    return KERNEL_STACKS + (index + 1) * STACK_SPACING;
+}
+
 // Every slot of the process table gets its stack now. Mapping one at each fork would mean
 // telling all other CPUs to forget the old mapping.
 void kernel_stacks_init(void)
@@ -33,10 +39,10 @@ void kernel_stacks_init(void)
         if (!is_stack_guard(KERNEL_STACKS + i * PAGE_SIZE))
             entries[i] = to_physical(boot_alloc(PAGE_SIZE)) | KERNEL_MAPPING;
     for (int id = 0; id < NCPU; id++)
-        cpus[id].stack_top = process_stack_top(NPROC + id);
+        cpus[id].stack_top = stack_top(id);
 }
 
 uintptr_t process_stack_top(int slot)
 {
-    return KERNEL_STACKS + (slot + 1) * STACK_SPACING;
+    return stack_top(NCPU + slot);
 }

@@ -13,6 +13,11 @@ enum {
 
 void kernel_stacks_init(void);
 uintptr_t process_stack_top(int slot);
+// The reverse; NPROC or more for an address on any other stack.
+INLINE uint32_t process_stack_slot(uintptr_t address)
+{
+    return (address - KERNEL_STACKS) / STACK_SPACING - NCPU;
+}
 bool is_stack_guard(uintptr_t address);
 // Whether it lies on a kernel stack, and so is safe to read.
 bool is_stack_address(uintptr_t address);

@@ -123,7 +123,7 @@ extern struct checker_cpu {
 // Goes by the stack, since the scheduler runs on for a moment after setting cpu->proc.
 static inline int this_thread(bool interrupts)
 {
-    const uint32_t slot = ((uintptr_t)__builtin_frame_address(0) - KERNEL_STACKS) / STACK_SPACING;
+    const uint32_t slot = process_stack_slot((uintptr_t)__builtin_frame_address(0));
 
     if (slot < NPROC && (interrupts || !per_cpu[mycpu()->id].handler_stack))
         return slot;
