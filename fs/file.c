@@ -94,6 +94,13 @@ static int transfer_mapped(struct file *file, uaddr_t user, uint32_t n, bool wri
     return done ? (int)done : result == -ENOPAGE ? -ENOMEM : result;
 }
 
+// Whether a buffer is clear of mappings. If `backed_low` is stale, the transfer may be short.
+INLINE bool needs_no_fetch(uaddr_t user, uint32_t n)
+{
+    return user_buffer_is_plain(user, n) &&
+           (user >= USER_STACK_LIMIT || !PEEK(myspace()->backed_low));
+}
+
 INLINE int transfer(int fd, uaddr_t user, int n, bool writing)
 {
     struct file *file = file_get(fd);
@@ -103,7 +110,7 @@ INLINE int transfer(int fd, uaddr_t user, int n, bool writing)
         return -EBADF;
     if (n <= 0)
         return n < 0 ? -EINVAL : 0;
-    if (user_buffer_is_plain(user, n) && !PEEK(myspace()->backed_low)) // if stale, it may be short
+    if (needs_no_fetch(user, n))
         result = (writing ? file->kind->write : file->kind->read)(file, user, n);
     return unlikely(result == -ENOPAGE) ? transfer_mapped(file, user, n, writing) : result;
 }
