@@ -44,14 +44,6 @@ void channel_watch(struct waiter *waiter, const void *chan, bool *event)
     list_push_front(bucket_of(chan), &waiter->link);
 }
 
-void channel_leave(struct waiter *waiter)
-{
-    list_remove(&waiter->link);
-    waiter->proc->chan = NULL;
-    waiter->proc->waits_on = NULL;
-    waiter->proc->waiter = NULL;
-}
-
 // Whether a wakeup on its channel may be for this waiter. A watcher takes note of it here.
 static bool answers(const struct waiter *waiter)
 {

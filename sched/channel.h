@@ -1,7 +1,7 @@
 // Who waits on which channel: the one mechanism under every kind of waiting.
 #pragma once
 
-#include "lib/list.h"
+#include "proc.h"
 
 // Lives on the waiting process's stack. Guarded by ptable.lock.
 struct waiter {
@@ -26,7 +26,14 @@ enum wake_flags {
 void channel_join(struct waiter *waiter, const void *chan, const char *name);
 // A watcher is told of every wakeup, but never counts as the one of a WAKE_ONE.
 void channel_watch(struct waiter *waiter, const void *chan, bool *event);
-void channel_leave(struct waiter *waiter);
+
+INLINE void channel_leave(struct waiter *waiter)
+{
+    list_remove(&waiter->link);
+    waiter->proc->chan = NULL;
+    waiter->proc->waits_on = NULL;
+    waiter->proc->waiter = NULL;
+}
 
 // For wakeup1, with ptable.lock: a chain of the waiters whose processes it is to make RUNNABLE.
 struct waiter *channel_choose(const void *chan, int flags);
