@@ -8,7 +8,6 @@
 #include "debug/chaos.h"
 #include "debug/lockstat.h"
 #include "debug/panic.h"
-#include "debug/symbols.h"
 #include "debug/trace.h"
 #include "debug/watchdog.h"
 #include "x86/clock.h"
@@ -30,8 +29,7 @@ STEPPABLE void acquire(struct spinlock *lock)
     pushcli();
     struct cpu *cpu = mycpu();
     if (unlikely(lock->cpu == cpu))
-        panic("spinlock \"%s\" acquired twice\n  this CPU has held it since %s", lock->record.name,
-              place_of(lock->record.where).text);
+        lockcheck_explain_second_acquire(lock);
     lockcheck_order(cpu->held, &lock->record, CALLER());
 
     if (unlikely(!try_lock(lock)))
@@ -44,13 +42,9 @@ STEPPABLE void acquire(struct spinlock *lock)
 STEPPABLE void release(struct spinlock *lock)
 {
     struct cpu *cpu = mycpu();
-    const struct cpu *holder = lock->cpu;
 
-    if (unlikely(!holder))
-        panic("release() of spinlock \"%s\", which is not held", lock->record.name);
-    if (unlikely(holder != cpu))
-        panic("release() of spinlock \"%s\", which cpu%d holds\n  acquired in %s",
-              lock->record.name, holder->id, place_of(lock->record.where).text);
+    if (unlikely(lock->cpu != cpu))
+        lockcheck_explain_bad_release(lock);
     held_remove(&cpu->held, &lock->record);
     lock->cpu = NULL;
     __atomic_store_n(&lock->locked, false, __ATOMIC_RELEASE); // after all that we wrote

@@ -107,6 +107,22 @@ void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, u
     __atomic_store_n(&graph.busy, false, __ATOMIC_RELEASE);
 }
 
+void lockcheck_explain_second_acquire(const struct spinlock *lock)
+{
+    panic("spinlock \"%s\" acquired twice\n  this CPU has held it since %s", lock->record.name,
+          place_of(lock->record.where).text);
+}
+
+void lockcheck_explain_bad_release(const struct spinlock *lock)
+{
+    const struct cpu *holder = PEEK(lock->cpu); // another CPU may let go at any moment
+
+    if (!holder)
+        panic("release() of spinlock \"%s\", which is not held", lock->record.name);
+    panic("release() of spinlock \"%s\", which cpu%d holds\n  acquired in %s", lock->record.name,
+          holder->id, place_of(lock->record.where).text);
+}
+
 void lockcheck_explain_bad_sleep(const char *function, const struct spinlock *lock)
 {
     if (!myproc())

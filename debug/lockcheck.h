@@ -47,6 +47,9 @@ static inline void lockcheck_order(struct lock_record *held, struct lock_record 
         lockcheck_new_order(held, wanted, where);
 }
 
+// Each panics, and says who holds what.
+_Noreturn void lockcheck_explain_second_acquire(const struct spinlock *lock);
+_Noreturn void lockcheck_explain_bad_release(const struct spinlock *lock);
 _Noreturn void lockcheck_explain_bad_sleep(const char *function, const struct spinlock *lock);
 
 // Panics if the current process still holds a lock of the kernel's.
