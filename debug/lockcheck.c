@@ -30,7 +30,7 @@ static struct {
     struct arrow arrows[ARROWS_MAX];
 } graph;
 
-bool lock_order_seen[LOCK_CLASSES][LOCK_CLASSES];
+uint8_t lock_orders[LOCK_CLASSES][LOCK_CLASSES / 8];
 
 // When the table fills up, checking gets coarser, and at last stops for new locks.
 static uint8_t class_of(struct lock_record *lock)
@@ -100,10 +100,10 @@ void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, u
         cpu_relax();
     const struct arrow arrow = {class_of(held), class_of(wanted), held->where, where};
 
-    if (!lock_order_seen[arrow.from][arrow.to] && arrow.from != arrow.to &&
+    if (!lock_order_seen(arrow.from, arrow.to) && arrow.from != arrow.to &&
         arrow.from != LOCK_UNCHECKED && arrow.to != LOCK_UNCHECKED)
         add_arrow(&arrow);
-    lock_order_seen[arrow.from][arrow.to] = true;
+    lock_orders[arrow.from][arrow.to / 8] |= 1 << arrow.to % 8;
     __atomic_store_n(&graph.busy, false, __ATOMIC_RELEASE);
 }
 

@@ -34,8 +34,14 @@ static inline void held_remove(struct lock_record **held, const struct lock_reco
     IF_RACE_CHECKED(race_locks_changed(lock));
 }
 
-// Whether class a has been seen held while class b was acquired.
-extern bool lock_order_seen[LOCK_CLASSES][LOCK_CLASSES];
+extern uint8_t lock_orders[LOCK_CLASSES][LOCK_CLASSES / 8]; // a bit for each pair
+
+// Whether the one class has been seen held while the other was acquired.
+static inline bool lock_order_seen(uint8_t held, uint8_t wanted)
+{
+    return lock_orders[held][wanted / 8] >> wanted % 8 & 1;
+}
+
 void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, uintptr_t where);
 
 // Panics if taking `wanted` after `held` (the latest held, or NULL) contradicts an earlier order.
@@ -43,7 +49,7 @@ void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, u
 static inline void lockcheck_order(struct lock_record *held, struct lock_record *wanted,
                                    uintptr_t where)
 {
-    if (held && unlikely(!lock_order_seen[held->class][wanted->class]))
+    if (held && unlikely(!lock_order_seen(held->class, wanted->class)))
         lockcheck_new_order(held, wanted, where);
 }
 
