@@ -19,20 +19,34 @@ SECTIONS {
         . = ALIGN(4096);
         *trapasm.S.o(.text)
         *usercopy.S.o(.text)
-        *(.text.trap .text.syscall)
+        *(.text.trap .text.syscall .text.sys_read .text.sys_write .text.file_get)
         . = ALIGN(4096);
-        *(.text.sys_read .text.sys_write .text.file_get .text.end_read .text.end_write)
-        *(.text.piperead .text.pipewrite .text.acquire .text.release .text.holding)
-        *(.text.channel_wake .text.channel_choose)
+        *(.text.end_read .text.end_write .text.piperead .text.pipewrite)
+        *(.text.acquire .text.release .text.holding)
+        *(.text.sleep .text.channel_wake .text.channel_choose .text.runqueue_wake)
         . = ALIGN(4096);
         *swtch.S.o(.text)
-        *(.text.sleep .text.block_on .text.sched .text.scheduler .text.channel_join)
-        *(.text.channel_leave .text.set_state .text.account_switch .text.runqueue_take)
-        *(.text.runqueue_wake .text.vm_load .text.rank)
+        *(.text.block_on .text.sched .text.scheduler .text.channel_join)
+        *(.text.set_state .text.account_switch .text.runqueue_take)
+        *(.text.vm_load .text.rank)
 
         *(.text .text.*)
         text_end = .;
     } :code
+
+    /* On its own page: QEMU is very slow to write to a page that also holds code. */
+    . = ALIGN(4096);
+    .data : AT(ADDR(.data) - KERNEL_BASE) {
+        /* For speed again: after a switch each page costs a TLB miss, so the tables that every
+           call uses share one, and the variables another. */
+        *syscall.c.o(.rodata.calls)
+        *(.rodata.this_policy .rodata.kind* .data.ncpu)
+        . = ALIGN(64); /* those are only read */
+        *(.data.on_their_way)
+        . = ALIGN(64);
+        *(.bss.lock_orders)
+        *(.data .data.*)
+    } :data
 
     /* After the code, so that filling in the symbol table moves no function. */
     .rodata : {
@@ -44,17 +58,13 @@ SECTIONS {
         KEEP(*(.init_array* .ctors*))
         constructors_end = .;
         *(.rodata .rodata.*)
-    } :code
+    } :data
 
-    /* On its own page: QEMU is very slow to write to a page that also holds code. */
-    . = ALIGN(4096);
-    .data : AT(ADDR(.data) - KERNEL_BASE) { *(.data .data.*) } :data
     .bss : ALIGN(4096) {
         bss_start = .;
-        /* For speed again: what every trap uses lies together, so as not to compete for the TLB. */
         *(.bss.idt .bss.clock .bss.policy .bss.tracing .bss.chaos_on)
         . = ALIGN(64); /* those are only read */
-        *(.bss.cpus) *(.bss.ptable)
+        *(.bss.counters) *(.bss.cpus) *(.bss.ptable)
         *(.bss .bss.* COMMON)
         . = ALIGN(4096);
         kernel_end = .;
