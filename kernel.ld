@@ -19,7 +19,7 @@ SECTIONS {
         . = ALIGN(4096);
         *trapasm.S.o(.text)
         *usercopy.S.o(.text)
-        *(.text.trap .text.syscall .text.sys_read .text.sys_write .text.file_get)
+        *(.text.trap .text.syscall .text.sys_read .text.sys_write)
         . = ALIGN(4096);
         *(.text.end_read .text.end_write .text.piperead .text.pipewrite)
         *(.text.acquire .text.release .text.holding)

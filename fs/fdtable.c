@@ -2,6 +2,8 @@
 // from under another's call, and cost a process with one thread nothing:
 //   - a call borrows a reference to each file that it looks up, until it returns;
 //   - a file that a call creates is hidden from other threads until then, as it may be unfinished.
+#include "fs/fdtable.h"
+
 #include "fs/device.h"
 #include "fs/diskfile.h"
 #include "fs/file.h"
@@ -10,14 +12,6 @@
 #include "mm/page.h"
 #include "proc.h"
 #include "syscall.h"
-
-enum { CWD = NOFILE }; // the current directory is kept like one more descriptor
-
-struct fdtable {
-    struct spinlock lock; // guards the files, and their `creator`
-    struct file *files[NOFILE + 1];
-    struct fdtable *next_free;
-};
 
 static struct {
     struct spinlock lock; // guards the rest
@@ -61,7 +55,7 @@ static void borrow(struct proc *self, int slot, struct file *file)
     self->borrowing = true;
 }
 
-static struct file *look_up_among_threads(struct proc *self, int slot)
+struct file *fdtable_borrow(struct proc *self, int slot)
 {
     acquire(&self->fdtable->lock);
     if (!self->borrowed[slot] && visible(self, slot))
@@ -70,22 +64,14 @@ static struct file *look_up_among_threads(struct proc *self, int slot)
     return self->borrowed[slot];
 }
 
-INLINE struct file *look_up(int slot)
-{
-    struct proc *self = myproc();
-
-    return unlikely(self->threaded) ? look_up_among_threads(self, slot)
-                                    : self->fdtable->files[slot];
-}
-
 struct file *file_get(int fd)
 {
-    return fd >= 0 && fd < NOFILE ? look_up(fd) : NULL;
+    return fdtable_get(fd);
 }
 
 struct file *file_cwd(void)
 {
-    return look_up(CWD);
+    return fdtable_slot(CWD);
 }
 
 void files_give_back(void)
