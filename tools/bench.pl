@@ -1,6 +1,6 @@
 #!/usr/bin/env perl
 # make bench: times Baton and Linux in turns under the same QEMU, and prints medians of RUNS.
-# With BASE, a commit, that is timed in the same turns.
+# With BASE, a commit, that is timed in the same turns. With ONLY, just those rows are.
 use strict;
 use warnings;
 use FindBin;
@@ -10,6 +10,7 @@ use Baton::Linux qw(prepare_linux);
 use Baton::Machine;
 use Baton::Util qw(slurp setting number_setting build_dir scratch_dir run_program median);
 use File::Copy  qw(copy);
+use List::Util  qw(uniq);
 use Time::HiRes qw(time);
 
 my @ROWS = (    # with the most that Baton's time may be, as a part of Linux's
@@ -32,6 +33,25 @@ my %samples;
 
 sub figure { my ($name) = @_; return median( @{ $samples{$name} } ) }
 
+# The rows of a table that have been timed.
+sub timed {
+    my ( $suffix, @rows ) = @_;
+    return grep { $samples{"two $_->[0]$suffix"} } @rows;
+}
+
+# The commands that time the rows with these names. Some names are in both programs.
+sub commands_for {
+    my @names = @_;
+    my @known = ( ( map { "osbench $_->[0]" } @ROWS ), map { "parbench $_->[0]" } @PARALLEL );
+    my @commands;
+    for my $name ( uniq @names ) {
+        my @found = grep { / \Q$name\E\z/ } @known
+            or die "ONLY: there is no row \"$name\"; there are:", ( uniq map { s/\w+//r } @known ), "\n";
+        push @commands, @found;
+    }
+    return @commands;
+}
+
 sub note_figures {
     my ( $who, $output ) = @_;
     push @{ $samples{"$who $1"} }, $2 while $output =~ /(?:osbench|scaling) (\S+) (\d+)/g;
@@ -44,12 +64,19 @@ sub note_figures {
 
 sub collect {
     my ( $who, $machine ) = @_;
-    $machine->start->expect( $who eq 'linux' ? qr/^all done/m : qr/two-jobs \d+\n/, 600 )
+    $machine->start->expect( qr/^all done/m, 600 )
         or die "$who did not finish:\n", $machine->output, "\n";
     my ( $output, $on_ext4 ) = split /^on ext4/m, $machine->output;
     note_figures( $who, $output );
     note_figures( ext4 => $on_ext4 // q{} );
     return;
+}
+
+sub collect_baton {
+    my ( $who, $cpus, @commands ) = @_;
+    my @programs = map { "$build/bench/$_" } qw(scaling osbench parbench threadbench);
+    my $line     = join ' && ', @commands, 'echo all done';
+    return collect( $who => Baton::Machine->new( extra => \@programs, cpus => $cpus, command => $line ) );
 }
 
 sub must_run {
@@ -72,9 +99,9 @@ sub unpack_commit {
 
 # Through its own Makefile, since its kernel may be booted differently from ours.
 sub collect_base {
-    my ($tree) = @_;
+    my ( $tree, @commands ) = @_;
     copy( "$build/bench/osbench", "$tree/osbench" ) or die "osbench: $!\n";
-    my @make = ( setting( MAKE => 'make' ), qw(-s -j2 run BUILD=build CPUS=2 EXTRA=osbench CMD=osbench) );
+    my @make = ( setting( MAKE => 'make' ), qw(-s -j2 run BUILD=build CPUS=2 EXTRA=osbench), 'CMD=' . join ' && ', @commands );
     return note_figures( base => must_run( \@make, dir => $tree, env => { MAKEFLAGS => undef } ) );
 }
 
@@ -130,7 +157,7 @@ sub microseconds {
 sub print_rows {
     printf "\n%-12s %10s %10s  %-23s %10s  %s\n", 'us each', 'Baton', 'Linux', '  Baton / Linux',
         'one CPU', '  two CPUs / one';
-    for my $row (@ROWS) {
+    for my $row ( timed( q{}, @ROWS ) ) {
         my ( $name, $target ) = @{$row};
         my ( $two, $one, $linux ) = map { microseconds("$_ $name") } qw(two one linux);
         printf "%-12s %10.2f %10s  %-23s %10.2f  %s\n", $name, $two,
@@ -162,7 +189,7 @@ sub print_on_ext4 {
 
 sub print_parallel {
     printf "\n%-12s %-23s %10s  %s\n", 'two workers', '  Baton: work / one\'s', 'Linux', '  time: Baton / Linux';
-    for my $row (@PARALLEL) {
+    for my $row ( timed( ' gain', @PARALLEL ) ) {
         my ( $name, $target ) = @{$row};
         my $time = $samples{"linux $name gain"} && figure("two $name in parallel") / figure("linux $name in parallel");
         printf "%-12s %-23s %10s  %s\n", $name, against( figure("two $name gain"), $target, 1 ),
@@ -174,14 +201,15 @@ sub print_parallel {
 
 sub print_against_base {
     my ($commit) = @_;
+    my @rows       = timed( q{}, @ROWS );
     my $logarithms = 0;
     printf "\n%-12s %10s %10.10s  %s\n", 'us each', 'Baton', $commit, '  Baton / that';
-    for my $name ( map { $_->[0] } @ROWS ) {
+    for my $name ( map { $_->[0] } @rows ) {
         my ( $now, $then ) = map { microseconds("$_ $name") } qw(two base);
         printf "%-12s %10.2f %10.2f  %7.2f\n", $name, $now, $then, $now / $then;
         $logarithms += log( $now / $then );
     }
-    printf "%-34s  %s\n", 'geometric mean', against( exp( $logarithms / @ROWS ), 1.05 );
+    printf "%-34s  %s\n", 'geometric mean', against( exp( $logarithms / @rows ), 1.05 );
     return;
 }
 
@@ -211,27 +239,32 @@ sub print_the_rest {
 }
 
 STDOUT->autoflush;
-my $commit = setting('BASE');
-my $base   = defined $commit && unpack_commit($commit);
-my $linux  = prepare_linux();
-my @extra  = ( extra => [ map { "$build/bench/$_" } qw(scaling osbench parbench threadbench) ] );
+my @only    = commands_for( split q{ }, setting( ONLY => q{} ) );
+my @osbench = @only ? grep { /\Aosbench/ } @only : 'osbench';
+my $scaling = @only ? 'scaling facts' : 'scaling';
+my $commit  = setting('BASE');
+my $base    = defined $commit && unpack_commit($commit);
+my $linux   = prepare_linux(@only);
 for my $run ( 1 .. $runs ) {
     print "run $run of $runs\n";
-    collect( two   => Baton::Machine->new( @extra, cpus => 2, command => 'osbench && parbench && threadbench && scaling' ) );
-    collect_base($base) if $base;
+    collect_baton( two => 2, ( @only ? @only : qw(osbench parbench threadbench) ), $scaling );
+    collect_base( $base, @osbench )                                      if $base && @osbench;
     collect( linux => Baton::Machine->new( boot => $linux, cpus => 2 ) ) if $linux;
-    collect( one   => Baton::Machine->new( @extra, cpus => 1, command => 'osbench && scaling' ) );
+    collect_baton( one => 1, @osbench, $scaling );
+    next if @only;
     time_usertests($_) for qw(kernel kernel-memory kernel-race);
     time_the_build();
     time_explore();
 }
-print "a class of 100\n";
-$samples{class} = [ time_a_class(100) ];
+if ( !@only ) {
+    print "a class of 100\n";
+    $samples{class} = [ time_a_class(100) ];
+}
 print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
 print slurp("$build/linux/version") if $linux;
-print_rows();
-print_threads();
-print_on_ext4() if $samples{'ext4 create'};
-print_parallel();
-print_against_base($commit) if $base;
-print_the_rest();
+print_rows()                        if @osbench;
+print_threads()                     if !@only;
+print_on_ext4()                     if $samples{'ext4 create'};
+print_parallel()                    if timed( ' gain', @PARALLEL );
+print_against_base($commit)         if $base && @osbench;
+print_the_rest()                    if !@only;

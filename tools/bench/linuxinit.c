@@ -37,7 +37,7 @@ static void load_modules(void)
     }
 }
 
-static void run(int argc, char **argv)
+static void bench_all(void)
 {
     bench("/osbench", 0);
     bench("/parbench", 0);
@@ -53,5 +53,14 @@ static void run(int argc, char **argv)
         bench("/osbench", "create");
         bench("/osbench", "write-64k");
     }
+}
+
+// Any arguments are pairs of a program and a row, and then only those run.
+static void run(int argc, char **argv)
+{
+    if (argc == 1)
+        bench_all();
+    for (int i = 1; i + 1 < argc; i += 2)
+        bench(argv[i], argv[i + 1]);
     say("all done\n");
 }

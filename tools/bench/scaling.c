@@ -104,13 +104,16 @@ static void measure_crowd(void)
     finish_off(echo);
 }
 
-int main(void)
+// With any argument, it only says what needs no timing.
+int main(int argc, char **argv)
 {
     const struct sysinfo system = system_info();
 
     report("held-bytes",
            (system.total_pages - system.free_pages - system.cache_pages) * PAGE_BYTES);
     report("cycles-per-ms", system.cycles_per_ms);
+    if (argc > 1)
+        return 0;
     measure_crowd();
     report("file-small", time_of(use_file, MIB));
     report("file-large", time_of(use_file, 10 * MIB));
