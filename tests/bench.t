@@ -1,0 +1,16 @@
+#!/usr/bin/env perl
+# make bench, as far as it can be run quickly. No time is judged.
+use strict;
+use warnings;
+use Baton::Test;
+use Test::More;
+
+# SETUP=no keeps Linux out, unless it has been fetched before.
+my ( $status, $output ) = make_here( qw(bench RUNS=1 SETUP=no), 'ONLY=syscall read' );
+is $status, 0, 'make bench times the rows that ONLY names' or diag $output;
+is_deeply [ $output =~ /^([\w-]+) +(?!0[.]00 )\d+[.]\d\d /mg ], [qw(syscall read)], '... and no others';
+
+( $status, $output ) = make_here(qw(bench ONLY=syscal));
+isnt $status, 0, 'an unknown row is refused';
+like $output, qr/no row "syscal"; there are: syscall pingpong .* stream$/m, '... with the list';
+done_testing;
