@@ -95,8 +95,7 @@ void trap(struct trapframe *tf)
     if (tf->vector == SYSCALL_VECTOR) {
         syscall();
     } else if (tf->vector == VECTOR_NMI) { // can arrive anywhere, so must take no lock
-        if (machine_is_stopping())
-            stop_this_cpu();
+        stop_if_asked();
         tlb_answer();
         watchdog_answer(tf);
         return;

@@ -31,6 +31,7 @@ my %reports = (
     overflow_stack       => qr/kernel stack overflow\n.*\n  overflow_stack\+\w+ < overflow_stack/,
     free_twice           => qr/freed twice.*\n  page_free\+\w+ < free_twice\+/,
     fault_in_leaf        => qr/null pointer.*\n  read_nowhere\+\w+ < fault_in_leaf\+/,
+    probed_in_panic      => qr/the report goes on\n/,
     null_pointer         => qr/null pointer: read of 0x0+\n  null_pointer\+.* < syscall\+/,
 );
 for my $mistake ( sort keys %reports ) {

@@ -24,6 +24,13 @@ void stop_this_cpu(void)
         halt();
 }
 
+void stop_if_asked(void)
+{
+    // The stopper too can get such an interrupt, which another CPU sent before it was stopped.
+    if (machine_is_stopping() && PEEK(stopper) != mycpu())
+        stop_this_cpu();
+}
+
 void stop_other_cpus(void)
 {
     struct cpu *first = NULL;

@@ -13,5 +13,7 @@ void stop_other_cpus(void);
 bool machine_is_stopping(void);
 // Stops the calling CPU for good.
 _Noreturn void stop_this_cpu(void);
+// For the non-maskable interrupt: does that, if another CPU has called stop_other_cpus.
+void stop_if_asked(void);
 
 _Noreturn void power_off(enum outcome outcome);

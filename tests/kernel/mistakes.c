@@ -8,6 +8,7 @@
 #include "mm/page.h"
 #include "mm/user.h"
 #include "proc.h"
+#include "x86/apic.h"
 
 static struct spinlock apple = SPINLOCK("apple"), berry = SPINLOCK("berry"),
                        cherry = SPINLOCK("cherry");
@@ -240,6 +241,18 @@ static int name_variables(int role)
     panic("variable %p, variable %p, variable %p", &arrived, &flags[2].ready, &ptable.proc[5].pid);
 }
 
+// As when a CPU that waits for our lock has sent the watchdog's probe just before it was stopped.
+static int probed_in_panic(int role)
+{
+    panic_begin();
+    const uint32_t answered = mycpu()->probes_answered;
+    lapic_send(mycpu(), IPI_NMI);
+    while (PEEK(mycpu()->probes_answered) == answered)
+        cpu_relax();
+    kprintf("the report goes on\n");
+    panic_end_here();
+}
+
 static int reboot(int role)
 {
     __asm__ volatile("lidt %0; ud2" : : "m"((uint64_t){0}));
@@ -259,31 +272,19 @@ int __wrap_sys_mknod(const int32_t *arg)
         const char *name;
         int (*function)(int role);
     } entries[] = {
-        ENTRY(acquire_twice),
-        ENTRY(release_unheld),
-        ENTRY(release_anothers),
-        ENTRY(release_anothers_sleep),
-        ENTRY(sleep_holding),
-        ENTRY(sleep_without_lock),
-        ENTRY(yield_holding),
-        ENTRY(sched_unlocked),
-        ENTRY(sched_running),
-        ENTRY(return_holding),
-        ENTRY(return_holding_sleep),
-        ENTRY(both_orders),
-        ENTRY(order_of_three),
-        ENTRY(both_orders_sleep),
-        ENTRY(sleep_deadlock),
-        ENTRY(never_release),
-        ENTRY(release_late),
-        ENTRY(overflow_stack),
-        ENTRY(free_twice),
-        ENTRY(null_pointer),
-        ENTRY(fault_in_leaf),
-        ENTRY(bad_list),
-        ENTRY(endless_loop),
-        ENTRY(name_variables),
-        ENTRY(reboot),
+        ENTRY(acquire_twice),        ENTRY(release_unheld),
+        ENTRY(release_anothers),     ENTRY(release_anothers_sleep),
+        ENTRY(sleep_holding),        ENTRY(sleep_without_lock),
+        ENTRY(yield_holding),        ENTRY(sched_unlocked),
+        ENTRY(sched_running),        ENTRY(return_holding),
+        ENTRY(return_holding_sleep), ENTRY(both_orders),
+        ENTRY(order_of_three),       ENTRY(both_orders_sleep),
+        ENTRY(sleep_deadlock),       ENTRY(never_release),
+        ENTRY(release_late),         ENTRY(overflow_stack),
+        ENTRY(free_twice),           ENTRY(null_pointer),
+        ENTRY(fault_in_leaf),        ENTRY(bad_list),
+        ENTRY(endless_loop),         ENTRY(name_variables),
+        ENTRY(probed_in_panic),      ENTRY(reboot),
         ENTRY(fail_allocation),
     };
     char name[32];
