@@ -29,7 +29,7 @@ enum { IRQ_KEYBOARD = 1, IRQ_SERIAL = 4, IRQ_IDE = 14 };
 
 // The interrupted registers, as they lie on the kernel stack.
 struct trapframe {
-    uint8_t gs, fs, es, ds; // from here, pushed by trapasm.S
+    uint32_t gs : 8, fs : 8, es : 8, ds : 8; // from here, pushed by trapasm.S
     uint32_t edi, esi, ebp, ebx, edx, ecx, eax;
     uint32_t vector;
     uint32_t error; // from here, pushed by the processor
