@@ -50,7 +50,7 @@ struct proc {
     struct claim claim;       // on the sleep lock or semaphore that it waits for
 
     // Used only by the process itself.
-    int process_id; // its main thread's pid, which even exec keeps
+    int process_id; // what getpid gives: the main thread's pid
     uintptr_t stack_top;
     struct trapframe *tf; // its user registers
     uaddr_t local_base;   // where its %gs starts

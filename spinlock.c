@@ -29,7 +29,7 @@ STEPPABLE void acquire(struct spinlock *lock)
     pushcli();
     struct cpu *cpu = mycpu();
     if (unlikely(lock->cpu == cpu))
-        lockcheck_explain_second_acquire(lock);
+        lockcheck_explain_second_acquire(lock); // panics
     lockcheck_order(cpu->held, &lock->record, CALLER());
 
     if (unlikely(!try_lock(lock)))
@@ -44,7 +44,7 @@ STEPPABLE void release(struct spinlock *lock)
     struct cpu *cpu = mycpu();
 
     if (unlikely(lock->cpu != cpu))
-        lockcheck_explain_bad_release(lock);
+        lockcheck_explain_bad_release(lock); // panics
     held_remove(&cpu->held, &lock->record);
     lock->cpu = NULL;
     __atomic_store_n(&lock->locked, false, __ATOMIC_RELEASE); // after all that we wrote

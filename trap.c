@@ -13,7 +13,7 @@
 #include "x86/apic.h"
 #include "x86/power.h"
 
-// This and exception() stay out of trap(), or a system call would pay to save their registers.
+// This and exception() are not inlined, or every system call would save registers for them.
 static STEPPABLE void interrupt(uint32_t vector)
 {
     switch (vector) {

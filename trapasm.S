@@ -7,7 +7,7 @@
 #include "x86/trapframe.h"
 
 // The four data segment registers travel as one word, a byte each. Loading them is slow, so the
-// kernel runs with the values that nearly every program has, and only the odd one out pays.
+// kernel runs with the values that a program starts with, and only one that has changed any pays.
 .macro get_segments                 // into %eax
     .irp register, %ds, %es, %fs, %gs
     shl $8, %eax
@@ -16,7 +16,9 @@
     .endr
 .endm
 
-.macro if_unusual_set_segments word // those in %eax being the program's
+// Loads the four from `word`, unless the interrupted code's, in %eax, are the usual ones: then they
+// are right already, on the way in or out.
+.macro set_segments word
     cmp $USUAL_SEGMENTS, %eax
     je 1f
     mov \word, %eax
@@ -50,13 +52,13 @@
     .cfi_rel_offset %esi, TRAPFRAME_EDI + 4
     .cfi_rel_offset %ebp, TRAPFRAME_EDI + 8
     .cfi_rel_offset %ebx, TRAPFRAME_EDI + 12
-    if_unusual_set_segments $USUAL_SEGMENTS
+    set_segments $USUAL_SEGMENTS
     cld                             // C code assumes it; the interrupted code may not
 .endm
 
 .macro restore_frame
     pop_all %eax
-    if_unusual_set_segments %eax
+    set_segments %eax
     pop_all %edi, %esi, %ebp, %ebx, %edx, %ecx, %eax
     .cfi_restore %edi
     .cfi_restore %esi

@@ -19,7 +19,6 @@ bool is_stack_address(uintptr_t address)
     return in_image || (address - KERNEL_STACKS < STACKS_SIZE && !is_stack_guard(address));
 }
 
-// The schedulers' come first, to share a page table with the slots that are most used.
 static uintptr_t stack_top(int index)
 {
     return KERNEL_STACKS + (index + 1) * STACK_SPACING;
@@ -42,6 +41,7 @@ void kernel_stacks_init(void)
         cpus[id].stack_top = stack_top(id);
 }
 
+// The schedulers' stacks come first, to share a page table with the slots that are most used.
 uintptr_t process_stack_top(int slot)
 {
     return stack_top(NCPU + slot);

@@ -139,7 +139,7 @@ private_flags = $(patsubst $<:%,-DPRIVATE_%,$(filter $<:%,$(private_names))) \
 
 # At the default OPT, the file that students step through keeps its lines in order.
 $(O)/obj/kernel/proc.c.o: kernel_flags += $(OPT:-O2=-Og)
-# Its functions only pass a call on, so a backtrace loses nothing if they jump instead.
+# For speed, end_read and end_write jump to the pipe's code, and so are not in its backtraces.
 $(O)/obj/kernel/ipc/pipefile.c.o: kernel_flags += -foptimize-sibling-calls
 $(O)/obj/kernel/%.o: % $(target_stamp)
 	$(call show,CC,$<) $(CC) $(kernel_flags) $(call compile,$(source))
