@@ -40,7 +40,7 @@ SECTIONS {
         /* For speed again: after a switch each page costs a TLB miss, so the tables that every
            call uses share one, and the variables another. */
         *syscall.c.o(.rodata.calls)
-        *(.rodata.this_policy .rodata.kind* .data.ncpu)
+        *(.rodata.this_policy .rodata.kind* .rodata.*.kind .data.ncpu)
         . = ALIGN(64); /* those are only read */
         *(.data.on_their_way)
         . = ALIGN(64);
