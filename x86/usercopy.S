@@ -56,7 +56,8 @@
 
 // Copies `size` bytes at a time for as long as that many are left.
 .macro copy_in_runs size
-    jmp 2f
+    cmp $\size, %ecx
+    jb 2f
 1:
     .set at, 0
     .if \size == 1
@@ -78,8 +79,9 @@
     add $\size, %esi
     add $\size, %edi
     sub $\size, %ecx
-2:  cmp $\size, %ecx
+    cmp $\size, %ecx
     jae 1b
+2:
 .endm
 
     .cfi_sections .debug_frame
