@@ -81,15 +81,20 @@ trap_stubs:
     .cfi_startproc
     .cfi_undefined %eip
     .set vector, 0
-    .rept VECTOR_COUNT
-    .balign TRAP_STUB_SIZE
+    .rept VECTOR_COUNT - 1
     .if vector >= 32 || ((VECTORS_WITH_ERROR_CODE >> (vector & 31)) & 1) == 0
     push $0
     .endif
     push $vector
-    jmp trap_entry
+    jmp 1f
     .set vector, vector + 1
+    .balign TRAP_STUB_SIZE
     .endr
+    push $0                         // the last is for system calls, which only programs make
+    push $vector
+    jmp trap_entry
+1:  testb $3, 12(%esp)              // the privilege level in the saved %cs
+    jz trap_from_kernel
     .cfi_endproc
     .size trap_stubs, . - trap_stubs
 
@@ -97,8 +102,6 @@ trap_stubs:
 trap_entry:
     .cfi_startproc
     .cfi_undefined %eip
-    testb $3, 12(%esp)              // the privilege level in the saved %cs
-    jz trap_from_kernel
     save_frame
     xor %ebp, %ebp                  // never follow the user's frame pointer
     push %esp
