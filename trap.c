@@ -80,6 +80,8 @@ INLINE_HERE void leave_kernel(void)
 {
     struct proc *self = myproc();
 
+    if (unlikely(PEEK(self->sched.preempt))) // a CPU that sets it later also interrupts us
+        yield();
     if (unlikely(PEEK(self->signals.attention))) // one that we miss is seen at the next trap
         signal_deliver();
     if (unlikely(self->killed)) { // a killed process exits here, where it is in no one's way
@@ -94,7 +96,10 @@ void trap(struct trapframe *tf)
 {
     if (tf->vector == SYSCALL_VECTOR) {
         syscall();
-    } else if (tf->vector == VECTOR_NMI) { // can arrive anywhere, so must take no lock
+        leave_kernel();
+        return;
+    }
+    if (tf->vector == VECTOR_NMI) { // can arrive anywhere, so must take no lock
         stop_if_asked();
         tlb_answer();
         watchdog_answer(tf);
@@ -107,11 +112,8 @@ void trap(struct trapframe *tf)
         exception(tf);
     }
 
-    // Code that had interrupts on held no spinlock, so it can safely be switched away from.
-    // Another CPU that sets `preempt` just after we look also interrupts us.
-    const struct proc *self = myproc();
-    if (self && unlikely(PEEK(self->sched.preempt)) && tf->eflags & EFLAGS_INTERRUPTS)
-        yield();
     if (from_user(tf))
         leave_kernel();
+    else if (myproc() && PEEK(myproc()->sched.preempt) && tf->eflags & EFLAGS_INTERRUPTS)
+        yield(); // kernel code that had interrupts on held no spinlock, so it too can be preempted
 }
