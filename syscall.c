@@ -24,11 +24,21 @@ static const struct call {
 #undef SYSCALL
 };
 
+static bool exists(uint32_t number)
+{
+    return number < COUNT_OF(calls) && calls[number].handler;
+}
+
+static const char *name_of(uint32_t number)
+{
+    return exists(number) ? calls[number].name : "unknown";
+}
+
 static int dispatch(const struct trapframe *tf)
 {
     int32_t arg[ARGUMENTS_MAX];
 
-    if (tf->eax >= COUNT_OF(calls) || !calls[tf->eax].handler)
+    if (!exists(tf->eax))
         return -ENOSYS;
     const struct call *call = &calls[tf->eax];
 
@@ -38,22 +48,23 @@ static int dispatch(const struct trapframe *tf)
         if (err)
             return err;
     }
-    TRACE(TRACE_CALL, 0, 0, call->name);
-    const int result = call->handler(arg);
-    TRACE(TRACE_RETURN, result, 0, "");
-    return result;
+    return call->handler(arg);
 }
 
 STEPPABLE void syscall(void)
 {
-    struct proc *self = myproc();
-    const int result = dispatch(self->tf);
+    TRACE(TRACE_CALL, 0, 0, name_of(myproc()->tf->eax));
+    int result = dispatch(myproc()->tf);
+    TRACE(TRACE_RETURN, result, 0, "");
 
+    struct proc *self = myproc();
+    if (unlikely(result < 0)) {
+        self->last_error = -result;
+        result = -1;
+    }
+    self->tf->eax = result;
     if (unlikely(self->borrowing))
         files_give_back();
-    if (result < 0)
-        self->last_error = -result;
-    self->tf->eax = result < 0 ? -1 : result;
 }
 
 int sys_last_error(const int32_t *arg)

@@ -26,11 +26,12 @@ sub browse {
 }
 
 my $name   = q{<b>"&\\<!--};
-my @events = @{ decode_json( trace("CMD=cp echo '$name'; '$name' hi | wc; sleep 0.02") )->{traceEvents} };
+my @events = @{ decode_json( trace("CMD=cp echo '$name'; '$name' hi | wc; sleep 0.02; usertests call_bad_numbers") )->{traceEvents} };
 my %seen;
 $seen{ $_->{cat} // 'lane' }{ $_->{args}{name} // $_->{name} } = $_ for @events;
 ok $seen{lane}{$_},    "a lane for $_" for 'cpu0', 'cpu1', 'disk', 'init 1', "$name 4";
 ok $seen{syscall}{$_}, "the call $_"   for qw(fork pipe write);
+cmp_ok $seen{syscall}{unknown}{args}{result}, '<', 0, 'a call that does not exist';
 ok $seen{life}{$_},    "a mark for $_" for qw(fork exec exit);
 ok $seen{disk}{flush} && $seen{disk}{write}, 'disk requests';
 like $seen{sleeping}{'sleep on child'}{args}{woken_by}, qr/\w+ \d+/, 'who woke whom, on what';
