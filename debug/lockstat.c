@@ -8,14 +8,18 @@
 #include "syscall.h"
 #include "x86/clock.h"
 
-// A row is claimed by setting its key, and its counts change atomically. When the table is
-// full, further names go uncounted.
+// A row is claimed by setting its key. When the table is full, further names go uncounted.
 static struct row {
     const char *key;
     bool named, sleeping;
     char name[NAME_BYTES];
-    uint32_t waits, us_low, us_high;
 } rows[LOCKINFO_MAX];
+
+// Each CPU counts for itself: a shared count would be one more thing that waiters fight over.
+static struct tally {
+    uint32_t waits;
+    uint64_t us;
+} tallies[NCPU][LOCKINFO_MAX];
 
 void lockstat_waited(const struct lock_record *lock, bool sleeping, bool new_wait,
                      uint64_t *since_us)
@@ -38,9 +42,9 @@ void lockstat_waited(const struct lock_record *lock, bool sleeping, bool new_wai
         } else if (key != name) {
             continue;
         }
-        __atomic_fetch_add(&row->waits, new_wait, __ATOMIC_RELAXED);
-        if (__atomic_add_fetch(&row->us_low, us, __ATOMIC_RELAXED) < us)
-            __atomic_fetch_add(&row->us_high, 1, __ATOMIC_RELAXED);
+        struct tally *own = &tallies[mycpu()->id][row - rows];
+        own->waits += new_wait;
+        own->us += us;
         return;
     }
 }
@@ -55,10 +59,11 @@ int sys_locklist(const int32_t *arg)
         const struct row *row = &rows[count];
         if (!__atomic_load_n(&row->named, __ATOMIC_ACQUIRE))
             break;
-        struct lockinfo info = {.sleeping = row->sleeping,
-                                .waits = PEEK(row->waits),
-                                .waited_us =
-                                    (uint64_t)PEEK(row->us_high) << 32 | PEEK(row->us_low)};
+        struct lockinfo info = {.sleeping = row->sleeping};
+        for_each_cpu (cpu) { // they may be counting, but this is only for show
+            info.waits += tallies[cpu->id][count].waits;
+            info.waited_us += tallies[cpu->id][count].us;
+        }
         memcpy(info.name, row->name, sizeof info.name);
         err = copy_to_user(to + count * sizeof info, &info, sizeof info);
     }
