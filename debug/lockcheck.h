@@ -28,7 +28,7 @@ static inline void held_add(struct lock_record **held, struct lock_record *lock,
 
 static inline void held_remove(struct lock_record **held, const struct lock_record *lock)
 {
-    while (*held != lock)
+    while (unlikely(*held != lock))
         held = &(*held)->next_held;
     *held = lock->next_held;
     IF_RACE_CHECKED(race_locks_changed(lock));
