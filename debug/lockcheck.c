@@ -96,6 +96,10 @@ static void add_arrow(const struct arrow *new)
 
 void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, uintptr_t where)
 {
+    for (const struct lock_record *lock = held; lock; lock = lock->next_held)
+        if (lock == wanted)
+            return; // it is being acquired twice, which our caller is about to say
+
     while (__atomic_exchange_n(&graph.busy, true, __ATOMIC_ACQUIRE))
         cpu_relax();
     const struct arrow arrow = {class_of(held), class_of(wanted), held->where, where};

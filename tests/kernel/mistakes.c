@@ -42,6 +42,21 @@ static int acquire_twice(int role)
     return 0;
 }
 
+static int acquire_again(int role)
+{
+    acquire(&apple);
+    take_both(&berry, &apple);
+    return 0;
+}
+
+static int acquire_again_sleep(int role)
+{
+    acquiresleep(&left);
+    acquiresleep(&right);
+    acquiresleep(&left);
+    return 0;
+}
+
 static int release_unheld(int role)
 {
     release(&apple);
@@ -285,6 +300,7 @@ int __wrap_sys_mknod(const int32_t *arg)
         ENTRY(fault_in_leaf),        ENTRY(bad_list),
         ENTRY(endless_loop),         ENTRY(name_variables),
         ENTRY(probed_in_panic),      ENTRY(reboot),
+        ENTRY(acquire_again),        ENTRY(acquire_again_sleep),
         ENTRY(fail_allocation),
     };
     char name[32];
