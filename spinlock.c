@@ -28,12 +28,14 @@ STEPPABLE void acquire(struct spinlock *lock)
     chaos_point();
     pushcli();
     struct cpu *cpu = mycpu();
-    if (unlikely(lock->cpu == cpu))
-        lockcheck_explain_second_acquire(lock); // panics
     lockcheck_order(cpu->held, &lock->record, CALLER());
 
-    if (unlikely(!try_lock(lock)))
+    // Try before looking: a read and then a write would each wait for the lock's cache line.
+    if (unlikely(!try_lock(lock))) {
+        if (lock->cpu == cpu)
+            lockcheck_explain_second_acquire(lock); // panics
         spin(lock);
+    }
     lock->cpu = cpu;
     lock->acquisitions++;
     held_add(&cpu->held, &lock->record, CALLER());
