@@ -8,7 +8,7 @@ use lib "$FindBin::Bin/lib";
 use Baton::ClassBench qw(time_a_class);
 use Baton::Linux qw(prepare_linux);
 use Baton::Machine;
-use Baton::Util qw(slurp setting number_setting build_dir scratch_dir run_program median);
+use Baton::Util qw(slurp setting number_setting build_dir scratch_dir run_program must_run median);
 use File::Copy  qw(copy);
 use List::Util  qw(uniq);
 use Time::HiRes qw(time);
@@ -77,13 +77,6 @@ sub collect_baton {
     my @programs = map { "$build/bench/$_" } qw(scaling osbench parbench threadbench);
     my $line     = join ' && ', @commands, 'echo all done';
     return collect( $who => Baton::Machine->new( extra => \@programs, cpus => $cpus, command => $line ) );
-}
-
-sub must_run {
-    my ( $argv,   %option ) = @_;
-    my ( $status, $output ) = run_program( $argv, %option );
-    die "$output\n" if $status;
-    return $output;
 }
 
 # Returns a folder that holds that commit.

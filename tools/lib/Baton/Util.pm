@@ -13,7 +13,7 @@ use POSIX       qw(WNOHANG);
 use Time::HiRes qw(sleep time);
 
 our @EXPORT_OK = qw(slurp spew spew_whole setting number_setting root build_dir scratch_dir find_program
-    output_dir fork_child reap_child run_program shell_quote median seed_range wildcard);
+    output_dir fork_child reap_child run_program must_run shell_quote median seed_range wildcard);
 
 # A signal must unwind, so that destructors stop QEMU and remove scratch files.
 for my $name (qw(INT QUIT TERM HUP PIPE)) {
@@ -170,6 +170,14 @@ sub run_program {
     my $status = $? & 127 ? 128 + ( $? & 127 ) : $? >> 8;
     my $output = slurp("$scratch/out");
     return $signal eq 'KILL' ? ( 124, "$output\n(stopped: out of time)\n" ) : ( $status, $output );
+}
+
+# The same, but a failure is fatal. Returns only what it printed.
+sub must_run {
+    my ( $argv,   %option ) = @_;
+    my ( $status, $output ) = run_program( $argv, %option );
+    die "$output\n" if $status;
+    return $output;
 }
 
 1;
