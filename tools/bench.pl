@@ -1,6 +1,9 @@
 #!/usr/bin/env perl
-# make bench: times Baton and Linux in turns under the same QEMU, and prints medians of RUNS.
+# make bench: times Baton and Linux in turns under the same QEMU, booting each RUNS times.
 # With BASE, a commit, that is timed in the same turns. With ONLY, just those rows are.
+#
+# A shared host changes speed from one second to the next. So the machines stay up together and take
+# short turns at each row, and a ratio is the median of those between neighbouring turns.
 use strict;
 use warnings;
 use FindBin;
@@ -8,9 +11,9 @@ use lib "$FindBin::Bin/lib";
 use Baton::ClassBench qw(time_a_class);
 use Baton::Linux qw(prepare_linux);
 use Baton::Machine;
+use Baton::OtherCommit;
 use Baton::Util qw(slurp setting number_setting build_dir scratch_dir run_program must_run median);
-use File::Copy  qw(copy);
-use List::Util  qw(uniq);
+use List::Util  qw(shuffle uniq);
 use Time::HiRes qw(time);
 
 my @ROWS = (    # with the most that Baton's time may be, as a part of Linux's
@@ -25,6 +28,7 @@ my @THREADS = (
 my @PARALLEL = (    # with the least that two workers may get done, in units of one's work
     [ read => 1.7 ], [ exec => 1.7 ], [ sbrk => 1.7 ], [ fork => 1.7 ], [ stream => 1.7 ], [ pingpong => 1.4 ],
 );
+my $TURNS            = 8;    # at each row of osbench, in one run
 my $KERNEL_STACK_KIB = 8;    # set aside at boot, so not among the pages that a fork takes
 
 my $build = build_dir();
@@ -33,13 +37,19 @@ my %samples;
 
 sub figure { my ($name) = @_; return median( @{ $samples{$name} } ) }
 
+sub ratio {
+    my @names = @_;
+    my ( $ours, $theirs ) = @samples{@names};
+    return median( map { $ours->[$_] / $theirs->[$_] } 0 .. $#{$theirs} );
+}
+
 # The rows of a table that have been timed.
 sub timed {
     my ( $suffix, @rows ) = @_;
     return grep { $samples{"two $_->[0]$suffix"} } @rows;
 }
 
-# The commands that time the rows with these names. Some names are in both programs.
+# The commands that time the rows with these names, or else all. Some names are in both programs.
 sub commands_for {
     my @names = @_;
     my @known = ( ( map { "osbench $_->[0]" } @ROWS ), map { "parbench $_->[0]" } @PARALLEL );
@@ -49,7 +59,7 @@ sub commands_for {
             or die "ONLY: there is no row \"$name\"; there are:", ( uniq map { s/\w+//r } @known ), "\n";
         push @commands, @found;
     }
-    return @commands;
+    return @names ? @commands : @known;
 }
 
 sub note_figures {
@@ -62,40 +72,41 @@ sub note_figures {
     return;
 }
 
-sub collect {
+sub await_prompt {
     my ( $who, $machine ) = @_;
-    $machine->start->expect( qr/^all done/m, 600 )
-        or die "$who did not finish:\n", $machine->output, "\n";
-    my ( $output, $on_ext4 ) = split /^on ext4/m, $machine->output;
-    note_figures( $who, $output );
-    note_figures( ext4 => $on_ext4 // q{} );
+    my $output = $machine->expect( qr/^\$ \z|FAILED/m, 600 );
+    die "the benchmarks did not finish on machine \"$who\":\n", $machine->output, "\n"
+        if ( $output // 'FAILED' ) =~ /FAILED/;
+    return $output;
+}
+
+# Gives each command to each machine, one at a time. The order varies, since a machine may still be
+# tidying up during the next one's turn.
+sub take_turns {
+    my ( $machines, @commands ) = @_;
+    for my $command (@commands) {
+        note_figures( $_, await_prompt( $_, $machines->{$_}->type("$command\r") ) ) for shuffle keys %{$machines};
+    }
     return;
 }
 
-sub collect_baton {
-    my ( $who, $cpus, @commands ) = @_;
+# The machines are named two and one, for Baton's CPUs, linux and base.
+sub time_the_kernels {
+    my ( $linux, $base, $everything, @commands ) = @_;
     my @programs = map { "$build/bench/$_" } qw(scaling osbench parbench threadbench);
-    my $line     = join ' && ', @commands, 'echo all done';
-    return collect( $who => Baton::Machine->new( extra => \@programs, cpus => $cpus, command => $line ) );
-}
+    my %baton    = map { $_->[0] => Baton::Machine->new( extra => \@programs, cpus => $_->[1] ) } [ two => 2 ], [ one => 1 ];
+    my %linux    = $linux ? ( linux => Baton::Machine->new( boot => $linux, cpus => 2 ) ) : ();
+    my %all      = ( %baton, %linux, $base ? ( base => $base ) : () );
 
-# Returns a folder that holds that commit.
-sub unpack_commit {
-    my ($commit) = @_;
-    my $tree = scratch_dir();
-    ( run_program( [ qw(git rev-parse -q --verify --end-of-options), "$commit^{commit}" ] ) )[0] == 0
-        or die "BASE: \"$commit\" is no commit of this repository\n";
-    must_run( [ qw(git archive -o), "$tree/base.tar", $commit ] );
-    must_run( [qw(tar -xf base.tar)], dir => $tree );
-    return $tree;
-}
-
-# Through its own Makefile, since its kernel may be booted differently from ours.
-sub collect_base {
-    my ( $tree, @commands ) = @_;
-    copy( "$build/bench/osbench", "$tree/osbench" ) or die "osbench: $!\n";
-    my @make = ( setting( MAKE => 'make' ), qw(-s -j2 run BUILD=build CPUS=2 EXTRA=osbench), 'CMD=' . join ' && ', @commands );
-    return note_figures( base => must_run( \@make, dir => $tree, env => { MAKEFLAGS => undef } ) );
+    await_prompt( $_, $all{$_}->start ) for keys %all;
+    take_turns( \%all, ( grep { /\Aosbench/ } @commands ) x $TURNS );
+    $base->stop if $base;    # even an idle machine takes a little from two workers
+    take_turns( \%baton, $everything ? 'scaling' : 'scaling facts' );
+    $baton{one}->stop;
+    take_turns( { %linux, two => $baton{two} }, ( grep { /\Aparbench/ } @commands ), $everything ? 'threadbench' : () );
+    return if !$everything || !$linux;
+    return if await_prompt( linux => $linux{linux}->type("ext4\r") ) !~ /mounted/;
+    return take_turns( { ext4 => $linux{linux} }, ( 'osbench create', 'osbench write-64k' ) x $TURNS );
 }
 
 sub time_usertests {
@@ -154,8 +165,8 @@ sub print_rows {
         my ( $name, $target ) = @{$row};
         my ( $two, $one, $linux ) = map { microseconds("$_ $name") } qw(two one linux);
         printf "%-12s %10.2f %10s  %-23s %10.2f  %s\n", $name, $two,
-            $linux ? ( sprintf( '%.2f', $linux ), against( $two / $linux, $target ) ) : ( q{-}, q{} ),
-            $one, against( $two / $one, 1.25 );
+            $linux ? ( sprintf( '%.2f', $linux ), against( ratio( "two $name", "linux $name" ), $target ) ) : ( q{-}, q{} ),
+            $one, against( ratio( "two $name", "one $name" ), 1.25 );
     }
     return;
 }
@@ -166,7 +177,7 @@ sub print_threads {
         my ( $name,  $target ) = @{$row};
         my ( $baton, $linux )  = map { microseconds("$_ $name") } qw(two linux);
         printf "%-12s %10.2f %10s  %s\n", $name, $baton,
-            $linux ? ( sprintf( '%.2f', $linux ), against( $baton / $linux, $target ) ) : ( q{-}, q{} );
+            $linux ? ( sprintf( '%.2f', $linux ), against( ratio( "two $name", "linux $name" ), $target ) ) : ( q{-}, q{} );
     }
     return;
 }
@@ -175,7 +186,7 @@ sub print_on_ext4 {
     printf "\n%-12s %10s %10s  %s\n", 'us each', 'Baton', 'ext4, sync', '  Baton / Linux';
     for my $name (qw(create write-64k)) {
         my ( $baton, $ext4 ) = map { microseconds("$_ $name") } qw(two ext4);
-        printf "%-12s %10.2f %10.2f  %s\n", $name, $baton, $ext4, against( $baton / $ext4, 0.5 );
+        printf "%-12s %10.2f %10.2f  %s\n", $name, $baton, $ext4, against( ratio( "two $name", "ext4 $name" ), 0.5 );
     }
     return;
 }
@@ -184,7 +195,7 @@ sub print_parallel {
     printf "\n%-12s %-23s %10s  %s\n", 'two workers', '  Baton: work / one\'s', 'Linux', '  time: Baton / Linux';
     for my $row ( timed( ' gain', @PARALLEL ) ) {
         my ( $name, $target ) = @{$row};
-        my $time = $samples{"linux $name gain"} && figure("two $name in parallel") / figure("linux $name in parallel");
+        my $time = $samples{"linux $name gain"} && ratio( map { "$_ $name in parallel" } qw(two linux) );
         printf "%-12s %-23s %10s  %s\n", $name, against( figure("two $name gain"), $target, 1 ),
             $time ? sprintf( '%.2f', figure("linux $name gain") ) : q{-},
             !$time ? q{} : $name eq 'read' ? against( $time, 0.6 ) : sprintf '%7.2f', $time;
@@ -199,20 +210,21 @@ sub print_against_base {
     printf "\n%-12s %10s %10.10s  %s\n", 'us each', 'Baton', $commit, '  Baton / that';
     for my $name ( map { $_->[0] } @rows ) {
         my ( $now, $then ) = map { microseconds("$_ $name") } qw(two base);
-        printf "%-12s %10.2f %10.2f  %7.2f\n", $name, $now, $then, $now / $then;
-        $logarithms += log( $now / $then );
+        my $ratio = ratio( "two $name", "base $name" );
+        printf "%-12s %10.2f %10.2f  %7.2f\n", $name, $now, $then, $ratio;
+        $logarithms += log $ratio;
     }
     printf "%-34s  %s\n", 'geometric mean', against( exp( $logarithms / @rows ), 1.05 );
     return;
 }
 
 sub print_the_rest {
-    my $ratio = sub { figure("two $_[0]") / figure("two $_[1]") };
-    my $slowdown = sub { figure("kernel-$_[0] usertests") / figure('kernel usertests') };
+    my $ratio = sub { ratio( "two $_[0]", "two $_[1]" ) };
+    my $slowdown = sub { ratio( "kernel-$_[0] usertests", 'kernel usertests' ) };
     print "\n";
     printf "%-52s %s\n", $_->[0], @{$_} > 2 ? against( @{$_}[ 1 .. 3 ] ) : sprintf '%7.2f', $_->[1]
         for (
-        [ 'two jobs: one CPU / two', figure('one two-jobs') / figure('two two-jobs'), 1.8, 1 ],
+        [ 'two jobs: one CPU / two', ratio( 'one two-jobs', 'two two-jobs' ), 1.8, 1 ],
         [ 'ping-pong: with 200 sleepers / alone', $ratio->(qw(pingpong-crowded pingpong-alone)), 1.1 ],
         [ 'fork: with 200 sleepers / alone',      $ratio->(qw(fork-crowded fork-alone)),         1.1 ],
         [ 'file: 10 MiB / 1 MiB',                 $ratio->(qw(file-large file-small)),           12 ],
@@ -232,18 +244,14 @@ sub print_the_rest {
 }
 
 STDOUT->autoflush;
-my @only    = commands_for( split q{ }, setting( ONLY => q{} ) );
-my @osbench = @only ? grep { /\Aosbench/ } @only : 'osbench';
-my $scaling = @only ? 'scaling facts' : 'scaling';
-my $commit  = setting('BASE');
-my $base    = defined $commit && unpack_commit($commit);
-my $linux   = prepare_linux(@only);
+my @only     = split q{ }, setting( ONLY => q{} );
+my @commands = commands_for(@only);
+my $commit   = setting('BASE');
+my $base     = defined $commit && Baton::OtherCommit->new( $commit, "$build/bench/osbench" );
+my $linux    = prepare_linux();
 for my $run ( 1 .. $runs ) {
     print "run $run of $runs\n";
-    collect_baton( two => 2, ( @only ? @only : qw(osbench parbench threadbench) ), $scaling );
-    collect_base( $base, @osbench )                                      if $base && @osbench;
-    collect( linux => Baton::Machine->new( boot => $linux, cpus => 2 ) ) if $linux;
-    collect_baton( one => 1, @osbench, $scaling );
+    time_the_kernels( $linux, $base, !@only, @commands );
     next if @only;
     time_usertests($_) for qw(kernel kernel-memory kernel-race);
     time_the_build();
@@ -255,9 +263,9 @@ if ( !@only ) {
 }
 print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
 print slurp("$build/linux/version") if $linux;
-print_rows()                        if @osbench;
+print_rows()                        if timed( q{}, @ROWS );
 print_threads()                     if !@only;
 print_on_ext4()                     if $samples{'ext4 create'};
 print_parallel()                    if timed( ' gain', @PARALLEL );
-print_against_base($commit)         if $base && @osbench;
+print_against_base($commit)         if $base && timed( q{}, @ROWS );
 print_the_rest()                    if !@only;

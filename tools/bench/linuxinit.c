@@ -1,5 +1,6 @@
-// The first process of the Linux that make bench boots. It runs the benchmarks in RAM, and then
-// the rows that write once more, on an ext4 disk that makes each call durable as Baton does.
+// The first process of the Linux that make bench boots: a shell for lines such as "osbench fork".
+// Files are in RAM, until the line "ext4" moves to a disk that makes each call durable as Baton
+// does.
 #include "rawsys.h"
 
 enum { NR_chdir = 12, NR_mount = 21, NR_mkdir = 39, NR_finit_module = 350 };
@@ -37,30 +38,34 @@ static void load_modules(void)
     }
 }
 
-static void bench_all(void)
+static void move_to_ext4(void)
 {
-    bench("/osbench", 0);
-    bench("/parbench", 0);
-    bench("/threadbench", 0);
-
-    say("on ext4\n");
     load_modules();
     mount("none", "/dev", "devtmpfs", 0);
     while (open("/dev/sda", O_RDONLY) < 0) // the drive is probed in the background
         continue;
     if (mount("/dev/sda", "/disk", "ext4", MOUNT_SYNC | MOUNT_DIRSYNC) == 0) {
         sys(NR_chdir, (u32) "/disk", 0, 0);
-        bench("/osbench", "create");
-        bench("/osbench", "write-64k");
+        say("mounted\n");
     }
 }
 
-// Any arguments are pairs of a program and a row, and then only those run.
 static void run(int argc, char **argv)
 {
-    if (argc == 1)
-        bench_all();
-    for (int i = 1; i + 1 < argc; i += 2)
-        bench(argv[i], argv[i + 1]);
-    say("all done\n");
+    for (;;) {
+        char path[64] = "/", *row = 0;
+
+        say("$ ");
+        const int length = read(0, path + 1, sizeof path - 2); // a terminal gives whole lines
+        for (int i = 1; i <= length; i++) {
+            if (path[i] == ' ')
+                row = &path[i + 1];
+            if (path[i] == ' ' || path[i] == '\n')
+                path[i] = 0;
+        }
+        if (same(path, "/ext4"))
+            move_to_ext4();
+        else
+            bench(path, row);
+    }
 }

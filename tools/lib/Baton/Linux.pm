@@ -46,11 +46,10 @@ sub _fetch {
     return !$status;
 }
 
-# Returns QEMU's arguments for booting it, or nothing. It runs these commands, or else everything.
+# Returns QEMU's arguments for booting it, or nothing.
 sub prepare_linux {
-    my @commands = @_;
-    my $build    = build_dir();
-    my $folder   = "$build/linux";
+    my $build  = build_dir();
+    my $folder = "$build/linux";
     return if !( -f "$folder/vmlinuz" && -f "$folder/modules/order" ) && !_fetch($folder);
 
     my %files = map { $_ => slurp("$build/bench/$_-linux") } qw(osbench parbench threadbench);
@@ -59,7 +58,7 @@ sub prepare_linux {
     spew( "$folder/initramfs", _initramfs( %files, init => slurp("$build/bench/linuxinit-linux") ) );
     return [
         '-kernel', "$folder/vmlinuz", '-initrd', "$folder/initramfs",
-        '-append', "console=ttyS0 mitigations=off quiet panic=-1 -- @commands",
+        '-append', 'console=ttyS0 mitigations=off quiet panic=-1',
         '-drive',  'if=ide,index=1,cache=unsafe,format=raw,file=' . _disk($folder),
     ];
 }
