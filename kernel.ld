@@ -64,7 +64,7 @@ SECTIONS {
         bss_start = .;
         *(.bss.idt .bss.clock .bss.policy .bss.tracing .bss.chaos_on)
         . = ALIGN(64); /* those are only read */
-        *(.bss.counters) *(.bss.cpus) *(.bss.ptable)
+        *(.bss.cpus) *(.bss.ptable)
         *(.bss .bss.* COMMON)
         . = ALIGN(4096);
         kernel_end = .;

@@ -1,8 +1,7 @@
 // Counts of costly events, which sysinfo reports. Tests assert on these, never on times.
 #pragma once
 
-#include "abi/calls.h"
+#include "x86/cpu.h"
 
-extern struct counters counters;
-
-#define COUNT(field) ((void)__atomic_fetch_add(&counters.field, 1, __ATOMIC_RELAXED))
+// Each CPU counts for itself, so none waits for another to count. Interrupts must be off.
+#define COUNT(field) ((void)mycpu()->counters.field++)

@@ -1,6 +1,5 @@
 // The system calls behind ps, top, pmap and free.
 #include "abi/mman.h"
-#include "debug/counters.h"
 #include "fs/cache.h"
 #include "fs/file.h"
 #include "lib/text.h"
@@ -10,8 +9,6 @@
 #include "syscall.h"
 #include "x86/bootinfo.h"
 #include "x86/clock.h"
-
-struct counters counters;
 
 static struct procinfo describe(struct proc *p)
 {
@@ -102,8 +99,9 @@ int sys_sysinfo(const int32_t *arg)
         .cycles_per_ms = clock.cycles_per_ms,
     };
 
-    for (size_t i = 0; i < sizeof counters / sizeof(uint32_t); i++) // each counts on by itself
-        ((uint32_t *)&info.counters)[i] = PEEK(((uint32_t *)&counters)[i]);
+    for_each_cpu (cpu) // which counts on meanwhile
+        for (size_t i = 0; i < sizeof info.counters / sizeof(uint32_t); i++)
+            ((uint32_t *)&info.counters)[i] += PEEK(((uint32_t *)&cpu->counters)[i]);
     text_copy(info.policy, policy->name, sizeof info.policy);
     return copy_to_user(to, &info, sizeof info);
 }
