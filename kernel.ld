@@ -41,9 +41,6 @@ SECTIONS {
            call uses share one, and the variables another. */
         *syscall.c.o(.rodata.calls)
         *(.rodata.this_policy .rodata.kind* .rodata.*.kind .data.ncpu)
-        . = ALIGN(64); /* those are only read */
-        *(.data.on_their_way)
-        . = ALIGN(64);
         *(.bss.lock_orders)
         *(.data .data.*)
     } :data

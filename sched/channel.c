@@ -14,8 +14,6 @@ enum { BUCKET_BITS = 10 };
 enum { STAND_IN = 0x80 }; // among the wake_flags: channel_relay has made this wakeup
 
 static struct list buckets[1 << BUCKET_BITS]; // watchers first, then sleepers by age
-// Those that a WAKE_ONE has chosen, but that have not run since.
-static struct list on_their_way = LIST_INIT(on_their_way);
 
 static struct list *bucket_of(const void *chan)
 {
@@ -84,7 +82,7 @@ struct waiter *channel_choose(const void *chan, int flags)
     if (one) {
         one->flags = (uint8_t)flags;
         list_remove(&one->link);
-        list_push_back(&on_their_way, &one->link);
+        list_push_back(&mycpu()->on_their_way, &one->link);
     }
     *last = one;
     return chosen;
@@ -102,9 +100,9 @@ static bool holds_up_others(const struct waiter *chosen)
     return false;
 }
 
-void channel_relay(void)
+static void relay(struct list *on_their_way)
 {
-    list_for_each (chosen, &on_their_way, struct waiter, link) {
+    list_for_each (chosen, on_their_way, struct waiter, link) {
         if (holds_up_others(chosen)) {
             list_remove(&chosen->link); // from now on, the next one stands for it
             // If a stand-in is held up as well, there may be any number like it.
@@ -113,6 +111,12 @@ void channel_relay(void)
                                            : (chosen->flags & ~WAKE_SYNC) | STAND_IN);
         }
     }
+}
+
+void channel_relay(void)
+{
+    for_each_cpu (cpu)
+        relay(&cpu->on_their_way);
 }
 
 void wake_if_asleep(struct proc *p)

@@ -14,8 +14,10 @@ enum { SLICE_US = TICK_US };
 
 void runqueue_init(const char *policy_name)
 {
-    for (int id = 0; id < NCPU; id++)
+    for (int id = 0; id < NCPU; id++) {
         list_init(&cpus[id].runqueue);
+        list_init(&cpus[id].on_their_way);
+    }
     policy_choose(policy_name);
 }
 
