@@ -10,6 +10,7 @@
 #include "debug/panic.h"
 #include "debug/trace.h"
 #include "debug/watchdog.h"
+#include "x86/bootinfo.h"
 #include "x86/clock.h"
 #include "x86/cpu.h"
 
@@ -88,7 +89,7 @@ void initlock(struct spinlock *lock, const char *name)
     *lock = (struct spinlock)SPINLOCK(name);
 }
 
-enum { LOOKS_BETWEEN_PAUSES = 64 };
+enum { FEW_LOOKS = 64, MANY_LOOKS = 2048 };
 
 // Tries until it has the lock. In between it only reads, so as not to fight the holder for the
 // lock's cache line.
@@ -102,11 +103,14 @@ static STEPPABLE void spin(struct spinlock *lock)
     lockstat_waited(&lock->record, false, true, &since_us);
     for (uint32_t looks = 1; __atomic_load_n(&lock->locked, __ATOMIC_RELAXED) || !try_lock(lock);
          looks++) {
-        if (looks % LOOKS_BETWEEN_PAUSES == 0) {
+        if (looks % FEW_LOOKS != 0)
+            continue;
+        // Under QEMU a pause outlasts most waits. But in a seeded run it lets the holder go on.
+        if (boot.repeatable || looks % MANY_LOOKS == 0) {
             cpu_relax();
             watchdog_check(&watchdog, lock);
-            lockstat_waited(&lock->record, false, false, &since_us); // not once others wait for us
         }
+        lockstat_waited(&lock->record, false, false, &since_us); // not once others wait for us
     }
     mycpu()->spinning_on = NULL;
 }
