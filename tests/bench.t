@@ -13,4 +13,12 @@ is_deeply [ $output =~ /^([\w-]+) +(?!0[.]00 )\d+[.]\d\d /mg ], [qw(syscall read
 ( $status, $output ) = make_here(qw(bench ONLY=syscal));
 isnt $status, 0, 'an unknown row is refused';
 like $output, qr/no row "syscal"; there are: syscall pingpong .* stream$/m, '... with the list';
+
+( $status, $output ) = make_here(qw(bench ONLY=syscall BASE=no-such-commit));
+like $output, qr/"no-such-commit" is no commit/, 'so is an unknown BASE';
+
+if ( soaking() && -e '.git' ) {
+    ( $status, $output ) = make_here(qw(bench RUNS=2 SETUP=no ONLY=fork BASE=HEAD));
+    like $output, qr/HEAD +Baton \/ that\nfork(?: +[\d.]+){3}\ngeometric mean/, 'another commit is timed too';
+}
 done_testing;
