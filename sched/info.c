@@ -100,8 +100,8 @@ int sys_sysinfo(const int32_t *arg)
     };
 
     for_each_cpu (cpu) // which counts on meanwhile
-        for (size_t i = 0; i < sizeof info.counters / sizeof(uint32_t); i++)
-            ((uint32_t *)&info.counters)[i] += PEEK(((uint32_t *)&cpu->counters)[i]);
+        for (size_t i = 0; i < COUNT_OF(cpu->counts); i++)
+            ((uint32_t *)&info.counters)[i] += PEEK(cpu->counts[i]);
     text_copy(info.policy, policy->name, sizeof info.policy);
     return copy_to_user(to, &info, sizeof info);
 }

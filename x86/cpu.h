@@ -1,7 +1,6 @@
 // What each CPU keeps for itself. The layers above fill most of it in; to this one it is opaque.
 #pragma once
 
-#include "abi/calls.h"
 #include "abi/limits.h"
 #include "lib/list.h"
 #include "x86/descriptors.h"
@@ -24,7 +23,7 @@ struct cpu {
     const uint32_t *pgdir;        // in %cr3
     struct fpu_state *fpu;        // whose registers are in the floating-point unit, if any
     uint32_t tick;                // in which its timer last interrupted it
-    struct counters counters;     // see debug/counters.h
+    uint32_t counts[5];           // see debug/counters.h
     bool started, stopped;
 
     bool tlb_stale; // set by any CPU, atomically; see mm/tlb.c
