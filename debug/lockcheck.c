@@ -94,12 +94,22 @@ static void add_arrow(const struct arrow *new)
         graph.arrows[graph.arrow_count++] = *new;
 }
 
+static bool is_among(const struct lock_record *held, const struct lock_record *wanted)
+{
+    while (held && held != wanted)
+        held = held->next_held;
+    return held;
+}
+
 void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, uintptr_t where)
 {
-    for (const struct lock_record *lock = held; lock; lock = lock->next_held)
-        if (lock == wanted)
+    if (is_among(held, wanted)) {
+        if (wanted->where)
             return; // it is being acquired twice, which our caller is about to say
-
+        panic("lock \"%s\" was initialised again while it was held\n"
+              "  initialise a lock once, before its first use",
+              wanted->name);
+    }
     while (__atomic_exchange_n(&graph.busy, true, __ATOMIC_ACQUIRE))
         cpu_relax();
     const struct arrow arrow = {class_of(held), class_of(wanted), held->where, where};

@@ -15,6 +15,7 @@ my %reports = (
     acquire_twice           => qr/"apple" acquired twice\n.* since take_both\+/,
     acquire_again           => qr/"apple" acquired twice\n.* since acquire_again\+/,
     acquire_again_sleep     => qr/sleep lock "left" acquired twice\n.* acquired in acquire_again_sleep\+/,
+    init_while_held         => qr/"apple" was initialised again while it was held\n.*\n.*< init_while_held\+/,
     release_unheld          => qr/"apple", which is not held/,
     'release_anothers both' => qr/"apple", which cpu1 holds\n  acquired in release_anothers\+/,
     'release_anothers_sleep both' => qr/"left", which pid \d+ holds/,

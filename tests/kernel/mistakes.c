@@ -57,6 +57,14 @@ static int acquire_again_sleep(int role)
     return 0;
 }
 
+static int init_while_held(int role)
+{
+    acquire(&apple);
+    initlock(&apple, "apple");
+    take_both(&apple, &berry);
+    return 0;
+}
+
 static int release_unheld(int role)
 {
     release(&apple);
@@ -301,7 +309,7 @@ int __wrap_sys_mknod(const int32_t *arg)
         ENTRY(endless_loop),         ENTRY(name_variables),
         ENTRY(probed_in_panic),      ENTRY(reboot),
         ENTRY(acquire_again),        ENTRY(acquire_again_sleep),
-        ENTRY(fail_allocation),
+        ENTRY(init_while_held),      ENTRY(fail_allocation),
     };
     char name[32];
 
