@@ -41,7 +41,7 @@ SECTIONS {
            call uses share one, and the variables another. */
         *syscall.c.o(.rodata.calls)
         *(.rodata.this_policy .rodata.kind* .rodata.*.kind .data.ncpu)
-        *(.bss.lock_orders)
+        *(.bss.lock_orders) /* last: it is long, and only its start is much used */
         *(.data .data.*)
     } :data
 

@@ -80,7 +80,8 @@ INLINE_HERE void leave_kernel(void)
 {
     struct proc *self = myproc();
 
-    if (unlikely(PEEK(self->sched.preempt))) // a CPU that sets it later also interrupts us
+    // Programs are preempted here. A CPU that sets the flag just after we look also interrupts us.
+    if (unlikely(PEEK(self->sched.preempt)))
         yield();
     if (unlikely(PEEK(self->signals.attention))) // one that we miss is seen at the next trap
         signal_deliver();
@@ -104,7 +105,8 @@ void trap(struct trapframe *tf)
         tlb_answer();
         watchdog_answer(tf);
         return;
-    } else if (tf->vector >= VECTOR_IRQ0) {
+    }
+    if (tf->vector >= VECTOR_IRQ0) {
         IF_RACE_CHECKED(race_in_interrupt(tf));
         interrupt(tf->vector);
         IF_RACE_CHECKED(race_in_interrupt(NULL));

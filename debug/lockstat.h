@@ -4,6 +4,6 @@
 #include "debug/lockcheck.h"
 
 // Adds the time from *since_us until now, and moves that on. With `new_wait`, also counts a wait.
-// It takes no lock.
+// It takes no lock, but interrupts must be off.
 void lockstat_waited(const struct lock_record *lock, bool sleeping, bool new_wait,
                      uint64_t *since_us);

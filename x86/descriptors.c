@@ -23,6 +23,8 @@ struct __attribute__((packed)) table_pointer {
     const void *base;
 };
 
+_Static_assert(SYSCALL_VECTOR == VECTOR_COUNT - 1, "trapasm.S relies on it");
+
 static uint64_t idt[VECTOR_COUNT];
 
 // The task that reports a double fault. It is not in struct cpu, so that all those fit in a page.
