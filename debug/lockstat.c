@@ -8,9 +8,9 @@
 #include "syscall.h"
 #include "x86/clock.h"
 
-// A row is claimed by setting its key. When the table is full, further names go uncounted.
+// A row is claimed by setting its key, which stands for a name and a kind.
 static struct row {
-    const char *key;
+    uintptr_t key;
     bool named, sleeping;
     char name[NAME_BYTES];
 } rows[LOCKINFO_MAX];
@@ -21,32 +21,38 @@ static struct tally {
     uint64_t us;
 } tallies[NCPU][LOCKINFO_MAX];
 
+// Whether the row is for these locks. A free one is made so.
+static bool claim(struct row *row, const char *name, bool sleeping)
+{
+    const uintptr_t wanted = (uintptr_t)name << 1 | sleeping; // every name is in the top half
+    uintptr_t key = __atomic_load_n(&row->key, __ATOMIC_RELAXED);
+
+    if (key || !__atomic_compare_exchange_n(&row->key, &key, wanted, false, __ATOMIC_RELAXED,
+                                            __ATOMIC_RELAXED))
+        return key == wanted;
+    // CHECK=race would see text_copy use the row, but not the atomics that order it.
+    char own[NAME_BYTES] = "";
+    text_copy(own, name, sizeof own);
+    memcpy(row->name, own, sizeof own);
+    row->sleeping = sleeping;
+    __atomic_store_n(&row->named, true, __ATOMIC_RELEASE);
+    return true;
+}
+
 void lockstat_waited(const struct lock_record *lock, bool sleeping, bool new_wait,
                      uint64_t *since_us)
 {
     const char *name = lock->name ? lock->name : "unnamed";
     const uint32_t us = clock_us() - *since_us;
+    int row = 0;
 
+    // The last two rows, one of each kind, take all the locks that found no other.
+    while (!claim(&rows[row], row < LOCKINFO_MAX - 2 ? name : "(others)", sleeping))
+        row++;
+    struct tally *own = &tallies[mycpu()->id][row];
+    own->waits += new_wait;
+    own->us += us;
     *since_us += us;
-    for (struct row *row = rows; row < &rows[LOCKINFO_MAX]; row++) {
-        const char *key = __atomic_load_n(&row->key, __ATOMIC_RELAXED);
-
-        if (!key && __atomic_compare_exchange_n(&row->key, &key, name, false, __ATOMIC_RELAXED,
-                                                __ATOMIC_RELAXED)) {
-            // CHECK=race would see text_copy use the row, but not the atomics that order it.
-            char own[NAME_BYTES] = "";
-            text_copy(own, name, sizeof own);
-            memcpy(row->name, own, sizeof own);
-            row->sleeping = sleeping;
-            __atomic_store_n(&row->named, true, __ATOMIC_RELEASE);
-        } else if (key != name) {
-            continue;
-        }
-        struct tally *own = &tallies[mycpu()->id][row - rows];
-        own->waits += new_wait;
-        own->us += us;
-        return;
-    }
 }
 
 int sys_locklist(const int32_t *arg)

@@ -37,6 +37,11 @@ my $waits = guest_ok 'lockstat paralleltests slow_changes_share*; lockstat true'
     'lockstat shows that writers wait', drive => "format=raw,file=$disk,throttling.iops-total=150";
 unlike $waits =~ s/.*LOCK//sr, qr/file system/, '... and counts only while its command runs';
 guest_ok 'lockstat pipestress 3 3 20000 3', qr/^(?:pipe|ptable) +spin +[1-9]/m, '... spinlocks too', seed => 1;
+my ( undef, $many ) = guest( 'lockstat mistake wait_for_many',
+    kernel => 'testkernel', cpus => 1, extra => [ built('test-programs/mistake') ] );
+like $many, qr/^bucket0 +$_ +1 .*^[(]others[)] +$_ +25 |^[(]others[)] +$_ +25 .*^bucket0 +$_ +1 /ms,
+    "... each name's $_ locks apart, and the rest together once the rows run out"
+    for qw(spin sleep);
 guest_ok 'bigbss', qr/\A[0-9]\n/, 'an exec with much to zero holds up no reader', seed => 0, cpus => 1,
     extra => [ built('test-programs/bigbss') ];
 guest_ok 'paralleltests mixed_* large_*', $passed, 'readers among writers, in a small cache',

@@ -2,13 +2,16 @@
 // mknod(NAME, MISTAKE_MAJOR, role) makes one; some need two processes, in roles 0 and 1.
 #include "tests/kernel/testcalls.h"
 
+#include "debug/lockstat.h"
 #include "debug/panic.h"
 #include "dev/console.h"
+#include "lib/format.h"
 #include "lib/string.h"
 #include "mm/page.h"
 #include "mm/user.h"
 #include "proc.h"
 #include "x86/apic.h"
+#include "x86/clock.h"
 
 static struct spinlock apple = SPINLOCK("apple"), berry = SPINLOCK("berry"),
                        cherry = SPINLOCK("cherry");
@@ -276,6 +279,21 @@ static int probed_in_panic(int role)
     panic_end_here();
 }
 
+// As if locks of more names than lockstat has rows for had each been waited for, as both kinds.
+static int wait_for_many(int role)
+{
+    static char names[LOCKINFO_MAX][NAME_BYTES];
+
+    pushcli();
+    for (int i = 0; i < 2 * LOCKINFO_MAX; i++) {
+        uint64_t since_us = clock_us();
+        format_into(names[i / 2], NAME_BYTES, "bucket%d", i / 2);
+        lockstat_waited(&(struct lock_record){.name = names[i / 2]}, i % 2, true, &since_us);
+    }
+    popcli();
+    return 0;
+}
+
 static int reboot(int role)
 {
     __asm__ volatile("lidt %0; ud2" : : "m"((uint64_t){0}));
@@ -309,7 +327,8 @@ int __wrap_sys_mknod(const int32_t *arg)
         ENTRY(endless_loop),         ENTRY(name_variables),
         ENTRY(probed_in_panic),      ENTRY(reboot),
         ENTRY(acquire_again),        ENTRY(acquire_again_sleep),
-        ENTRY(init_while_held),      ENTRY(fail_allocation),
+        ENTRY(init_while_held),      ENTRY(wait_for_many),
+        ENTRY(fail_allocation),
     };
     char name[32];
 
