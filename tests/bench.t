@@ -17,6 +17,13 @@ like $output, qr/no row "syscal"; there are: syscall pingpong .* stream$/m, '...
 ( $status, $output ) = make_here(qw(bench ONLY=syscall BASE=no-such-commit));
 like $output, qr/"no-such-commit" is no commit/, 'so is an unknown BASE';
 
+if ( soaking() ) {
+    my $tree = with_our_objects( copy_of_tree('broken') );
+    edit( "$tree/sched/calls.c", 'return myproc()->process_id;',
+        'static int n; if (++n > 999) *(volatile int *)0 = 0; return myproc()->process_id;' );
+    like +( make_in( $tree, qw(bench ONLY=syscall SETUP=no) ) )[1], qr/did not finish on Baton.*null pointer.*sys_getpid/s,
+        'a panic ends it, and is shown';
+}
 if ( soaking() && -e '.git' ) {
     ( $status, $output ) = make_here(qw(bench RUNS=2 SETUP=no ONLY=fork BASE=HEAD));
     like $output, qr/HEAD +Baton \/ that\nfork(?: +[\d.]+){3}\ngeometric mean/, 'another commit is timed too';

@@ -12,6 +12,7 @@ use Baton::ClassBench qw(time_a_class);
 use Baton::Linux qw(prepare_linux);
 use Baton::Machine;
 use Baton::OtherCommit;
+use Baton::Report qw(last_lines);
 use Baton::Util qw(slurp setting number_setting build_dir scratch_dir run_program must_run median);
 use List::Util  qw(shuffle uniq);
 use Time::HiRes qw(time);
@@ -27,6 +28,10 @@ my @THREADS = (
 );
 my @PARALLEL = (    # with the least that two workers may get done, in units of one's work
     [ read => 1.7 ], [ exec => 1.7 ], [ sbrk => 1.7 ], [ fork => 1.7 ], [ stream => 1.7 ], [ pingpong => 1.4 ],
+);
+my %MACHINES = (
+    two   => 'Baton with two CPUs', one  => 'Baton with one CPU', base => 'BASE',
+    linux => 'Linux',               ext4 => 'Linux with ext4',
 );
 my $TURNS            = 8;    # at each row of osbench, in one run
 my $KERNEL_STACK_KIB = 8;    # set aside at boot, so not among the pages that a fork takes
@@ -74,10 +79,11 @@ sub note_figures {
 
 sub await_prompt {
     my ( $who, $machine ) = @_;
-    my $output = $machine->expect( qr/^\$ \z|FAILED/m, 600 );
-    die "the benchmarks did not finish on machine \"$who\":\n", $machine->output, "\n"
-        if ( $output // 'FAILED' ) =~ /FAILED/;
-    return $output;
+    my $trouble = qr/FAILED|panic|[)] killed/;
+    my $output  = $machine->expect( qr/^\$ \z|$trouble/m, 600 );
+    return $output if defined $output && $output !~ $trouble;
+    $machine->expect( qr/(?!)/, 1 );    # for the rest of the report
+    die "the benchmarks did not finish on $MACHINES{$who}:\n", last_lines( $machine->output, 40 ), "\n";
 }
 
 # Gives each command to each machine, one at a time. The order varies, since a machine may still be
@@ -90,7 +96,6 @@ sub take_turns {
     return;
 }
 
-# The machines are named two and one, for Baton's CPUs, linux and base.
 sub time_the_kernels {
     my ( $linux, $base, $everything, @commands ) = @_;
     my @programs = map { "$build/bench/$_" } qw(scaling osbench parbench threadbench);
