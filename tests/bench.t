@@ -6,9 +6,10 @@ use Baton::Test;
 use Test::More;
 
 # SETUP=no keeps Linux out, unless it has been fetched before.
-my ( $status, $output ) = make_here( qw(bench RUNS=1 SETUP=no), 'ONLY=syscall read' );
+my ( $status, $output ) = make_here( qw(bench RUNS=1 SETUP=no SCHED=mlfq), 'ONLY=syscall read' );
 is $status, 0, 'make bench times the rows that ONLY names' or diag $output;
 is_deeply [ $output =~ /^([\w-]+) +(?!0[.]00 )\d+[.]\d\d /mg ], [qw(syscall read)], '... and no others';
+is_deeply [ $output =~ /(\w+) is ignored/g ], ['SCHED'], '... and says what it ignores';
 
 ( $status, $output ) = make_here(qw(bench ONLY=syscal));
 isnt $status, 0, 'an unknown row is refused';
@@ -25,7 +26,7 @@ if ( soaking() ) {
         'a panic ends it, and is shown';
 }
 if ( soaking() && -e '.git' ) {
-    ( $status, $output ) = make_here(qw(bench RUNS=2 SETUP=no ONLY=fork BASE=HEAD));
-    like $output, qr/HEAD +Baton \/ that\nfork(?: +[\d.]+){3}\ngeometric mean/, 'another commit is timed too';
+    ( $status, $output ) = make_here(qw(bench RUNS=2 SETUP=no ONLY=fork BASE=HEAD SCHED=unknown));
+    like $output, qr/HEAD +Baton \/ that\nfork(?: +[\d.]+){3}\ngeometric mean/, 'another commit is timed too, on the same machine';
 }
 done_testing;

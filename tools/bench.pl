@@ -131,8 +131,7 @@ sub time_usertests {
 sub time_the_build {
     my $scratch = scratch_dir();
     my $start   = time;
-    must_run( [ setting( MAKE => 'make' ), '-j2', "BUILD=$scratch" ],
-        env => { DISK => undef, EXTRA => undef, CHECK => undef } );
+    must_run( [ setting( MAKE => 'make' ), '-j2', "BUILD=$scratch" ] );
     push @{ $samples{build} }, time - $start;
     return;
 }
@@ -248,7 +247,18 @@ sub print_the_rest {
     return;
 }
 
+# Every figure is for the default machine, so these must not reach the makes that we run either.
+sub drop_machine_settings {
+    my %default = ( CPUS => 2, MEM => 256 );
+    for my $name (qw(CPUS MEM SCHED CHECK SEED STOP SYNC GUI QEMUEXTRA CMD INPUT KEEP DISK EXTRA)) {
+        print "bench: $name is ignored\n" if setting( $name, $default{$name} // q{} ) ne ( $default{$name} // q{} );
+        delete $ENV{$name};
+    }
+    return;
+}
+
 STDOUT->autoflush;
+drop_machine_settings();
 my @only     = split q{ }, setting( ONLY => q{} );
 my @commands = commands_for(@only);
 my $commit   = setting('BASE');

@@ -20,7 +20,7 @@ sub new {
     must_run( [ qw(git archive -o), "$tree/base.tar", $commit ] );
     must_run( [qw(tar -xf base.tar)], dir => $tree );
     copy( $osbench, "$tree/osbench" ) or die "$osbench: $!\n";
-    must_run( [ setting( MAKE => 'make' ), @MAKE ], dir => $tree, env => { DISK => undef } );
+    must_run( [ setting( MAKE => 'make' ), @MAKE ], dir => $tree );
     return bless { tree => $tree }, $class;
 }
 
@@ -31,7 +31,7 @@ sub start {
     $self->{log} = q{};
     return $self if $self->{pid} = fork_child();
 
-    delete @ENV{qw(MAKEFLAGS MFLAGS MAKELEVEL DISK)};
+    delete @ENV{qw(MAKEFLAGS MFLAGS MAKELEVEL)};
     open STDIN,  '<&', $keys   or POSIX::_exit(126);
     open STDOUT, '>&', $screen or POSIX::_exit(126);
     open STDERR, '>&', $screen or POSIX::_exit(126);
