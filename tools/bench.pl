@@ -109,9 +109,10 @@ sub time_the_kernels {
     take_turns( \%baton, $everything ? 'scaling' : 'scaling facts' );
     $baton{one}->stop;
     take_turns( { %linux, two => $baton{two} }, ( grep { /\Aparbench/ } @commands ), $everything ? 'threadbench' : () );
-    return if !$everything || !$linux;
-    return if await_prompt( linux => $linux{linux}->type("ext4\r") ) !~ /mounted/;
-    return take_turns( { ext4 => $linux{linux} }, ( 'osbench create', 'osbench write-64k' ) x $TURNS );
+
+    my @writing = grep { /create|write/ } @commands;
+    return if !$linux || !@writing || await_prompt( linux => $linux{linux}->type("ext4\r") ) !~ /mounted/;
+    return take_turns( { ext4 => $linux{linux} }, (@writing) x $TURNS );
 }
 
 sub time_usertests {
@@ -188,7 +189,7 @@ sub print_threads {
 
 sub print_on_ext4 {
     printf "\n%-12s %10s %10s  %s\n", 'us each', 'Baton', 'ext4, sync', '  Baton / Linux';
-    for my $name (qw(create write-64k)) {
+    for my $name ( grep { $samples{"ext4 $_"} } map { $_->[0] } @ROWS ) {
         my ( $baton, $ext4 ) = map { microseconds("$_ $name") } qw(two ext4);
         printf "%-12s %10.2f %10.2f  %s\n", $name, $baton, $ext4, against( ratio( "two $name", "ext4 $name" ), 0.5 );
     }
@@ -280,7 +281,7 @@ print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1
 print slurp("$build/linux/version") if $linux;
 print_rows()                        if timed( q{}, @ROWS );
 print_threads()                     if !@only;
-print_on_ext4()                     if $samples{'ext4 create'};
+print_on_ext4()                     if grep { /\Aext4 / } keys %samples;
 print_parallel()                    if timed( ' gain', @PARALLEL );
 print_against_base($commit)         if $base && timed( q{}, @ROWS );
 print_the_rest()                    if !@only;
