@@ -154,7 +154,7 @@ sub time_explore {
 sub against {
     my ( $value, $limit, $at_least ) = @_;
     my $met = $at_least ? $value >= $limit : $value <= $limit;
-    return sprintf '%7.2f %s %-5s%s', $value, $at_least ? '>=' : '<=', $limit,
+    return sprintf '%7.3f %s %-5s%s', $value, $at_least ? '>=' : '<=', $limit,
         $met ? q{ } x 6 : 'MISSED';
 }
 
@@ -263,6 +263,10 @@ drop_machine_settings();
 my @only     = split q{ }, setting( ONLY => q{} );
 my @commands = commands_for(@only);
 my $commit   = setting('BASE');
+if ( defined $commit && !grep { /\Aosbench/ } @commands ) {
+    print "bench: BASE is ignored, since it is compared only on the rows of osbench\n";
+    undef $commit;
+}
 my $base     = defined $commit && Baton::OtherCommit->new( $commit, "$build/bench/osbench" );
 my $linux    = prepare_linux();
 for my $run ( 1 .. $runs ) {
@@ -283,5 +287,5 @@ print_rows()                        if timed( q{}, @ROWS );
 print_threads()                     if !@only;
 print_on_ext4()                     if grep { /\Aext4 / } keys %samples;
 print_parallel()                    if timed( ' gain', @PARALLEL );
-print_against_base($commit)         if $base && timed( q{}, @ROWS );
+print_against_base($commit)         if $base;
 print_the_rest()                    if !@only;

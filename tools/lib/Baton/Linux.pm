@@ -39,9 +39,10 @@ sub _disk {
 sub _fetch {
     my ($folder) = @_;
     my ( $status, $output ) = ( 1, "SETUP=no declines the download\n" );
-    print "fetching linux-image-686-pae\n";
-    ( $status, $output ) = run_program( [ 'sh', 'tools/bench/fetch-linux.sh', $folder ] )
-        if setting( SETUP => q{} ) ne 'no';
+    if ( setting( SETUP => q{} ) ne 'no' ) {
+        print "fetching linux-image-686-pae\n";
+        ( $status, $output ) = run_program( [ 'sh', 'tools/bench/fetch-linux.sh', $folder ] );
+    }
     print "There is no Linux column, because:\n$output" if $status;
     return !$status;
 }
