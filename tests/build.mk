@@ -64,7 +64,7 @@ $(O)/bench/scaling: $(O)/obj/user/tools/bench/scaling.c.o $(library) user/lib/us
 	$(link_program)
 
 bench-programs: $(addprefix $(O)/bench/,osbench parbench threadbench scaling \
-    osbench-linux parbench-linux threadbench-linux linuxinit-linux) $(checked_kernels)
+    osbench-linux parbench-linux threadbench-linux linuxinit-linux) $(if $(ONLY),,$(checked_kernels))
 
 # ---- clang-tidy, on each file with the flags that it is built with
 
