@@ -34,6 +34,7 @@ my %MACHINES = (
     linux => 'Linux',               ext4 => 'Linux with ext4',
 );
 my $TURNS            = 8;    # at each row of osbench, in one run
+my $PARALLEL_TURNS   = 3;    # and of parbench, whose turns are longer
 my $KERNEL_STACK_KIB = 8;    # set aside at boot, so not among the pages that a fork takes
 
 my $build = build_dir();
@@ -108,7 +109,8 @@ sub time_the_kernels {
     $base->stop if $base;    # even an idle machine takes a little from two workers
     take_turns( \%baton, $everything ? 'scaling' : 'scaling facts' );
     $baton{one}->stop;
-    take_turns( { %linux, two => $baton{two} }, ( grep { /\Aparbench/ } @commands ), $everything ? 'threadbench' : () );
+    take_turns( { %linux, two => $baton{two} }, ( grep { /\Aparbench/ } @commands ) x $PARALLEL_TURNS,
+        $everything ? 'threadbench' : () );
 
     my @writing = grep { /create|write/ } @commands;
     return if !$linux || !@writing || await_prompt( linux => $linux{linux}->type("ext4\r") ) !~ /mounted/;
