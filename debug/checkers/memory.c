@@ -25,7 +25,7 @@ static struct page_story {
 static uint32_t checked_ram; // 0 until checker_init()
 
 // Freed pages wait here, since a stale pointer to one that is in use again looks innocent.
-static void *quarantine[QUARANTINE_PAGES]; // guarded by the allocator's lock
+static void *quarantine[QUARANTINE_PAGES]; // changed atomically: CPUs may free at once
 
 // NULL where there are no variables.
 static inline int8_t *shadow_of(uintptr_t address)
@@ -138,9 +138,8 @@ void checker_page_freed(void **page)
     if (!stories)
         return;
     keep_calls(stories[to_physical(*page) / PAGE_SIZE].freed, __builtin_frame_address(0));
-    void **place = &quarantine[turn++ % QUARANTINE_PAGES], *oldest = *place;
-    *place = *page;
-    *page = oldest;
+    const uint32_t place = __atomic_fetch_add(&turn, 1, __ATOMIC_RELAXED) % QUARANTINE_PAGES;
+    *page = __atomic_exchange_n(&quarantine[place], *page, __ATOMIC_ACQ_REL);
 }
 
 // Functions that never return leave their gaps marked.
