@@ -1,8 +1,9 @@
 // The page allocator. Pages are counted references, because fork shares them.
 //
-// Each CPU has a list of the pages that it has freed, which are likely to be in its own cache
-// still. Memory that was never handed out is on no list: it is just everything above `untouched`.
-// Booting thus writes to none of it, and the host need not supply it.
+// Free pages are in pools. A CPU frees to its own and allocates from it first, so it seldom touches
+// a lock or a page that is in another's cache. The common pool has the reserve, and the memory that
+// was never handed out. That is on no list: it is just everything above `untouched`. Booting thus
+// writes to none of it, and the host need not supply it.
 #include "mm/page.h"
 
 #include "debug/checkers.h"
@@ -20,27 +21,33 @@ struct free_page {
     struct free_page *next;
 };
 
-static struct {
-    struct spinlock lock; // guards the rest, and every CPU's list
-    uint32_t untouched;   // physical
-    uint32_t available;   // on the lists, or untouched
-} pages = {.lock = SPINLOCK("pages")};
+struct pool {
+    _Alignas(64) struct spinlock lock; // guards the rest; aligned to have a cache line to itself
+    struct free_page *freed;
+    uint32_t count;
+};
 
-static uint16_t *references; // for each physical page; guarded by pages.lock
+static struct pool cpu_pools[NCPU], common;
+static uint32_t untouched; // physical; guarded, and counted, by the common pool
+
+// A count for each physical page. Changing one needs `sharing`, unless the page is free or has no
+// other holder: then nobody else can be changing it.
+static uint16_t *references;
+static _Alignas(64) struct spinlock sharing = {.record = {.name = "sharing", .incidental = true}};
 
 void *boot_alloc(size_t bytes)
 {
     const uint32_t count = DIVIDE_UP(bytes, PAGE_SIZE);
 
-    acquire(&pages.lock);
-    if (pages.untouched + count * PAGE_SIZE > boot.ram_end)
+    acquire(&common.lock);
+    if (untouched + count * PAGE_SIZE > boot.ram_end)
         boot_failure("too little memory; raise MEM");
-    void *memory = to_virtual(pages.untouched);
+    void *memory = to_virtual(untouched);
     for (uint32_t i = 0; references && i < count; i++)
-        references[pages.untouched / PAGE_SIZE + i] = 1;
-    pages.untouched += count * PAGE_SIZE;
-    pages.available -= count;
-    release(&pages.lock);
+        references[untouched / PAGE_SIZE + i] = 1;
+    untouched += count * PAGE_SIZE;
+    common.count -= count;
+    release(&common.lock);
     return memory;
 }
 
@@ -48,9 +55,12 @@ void page_init(void)
 {
     const size_t table_bytes = boot.ram_end / PAGE_SIZE * sizeof *references;
 
-    pages.lock.record.incidental = true;
-    pages.untouched = boot.free_start;
-    pages.available = (boot.ram_end - boot.free_start) / PAGE_SIZE;
+    common.lock.record =
+        (struct lock_record){.name = "pages", .one_of_many = true, .incidental = true};
+    for (int id = 0; id < NCPU; id++)
+        cpu_pools[id].lock = common.lock;
+    untouched = boot.free_start;
+    common.count = (boot.ram_end - boot.free_start) / PAGE_SIZE;
     references = memset(boot_alloc(table_bytes), 0, table_bytes);
 
     for (uint32_t low = WAKE_CPU_PAGE + PAGE_SIZE; low < LOW_MEMORY_END; low += PAGE_SIZE) {
@@ -68,48 +78,60 @@ static inline uint16_t *references_to(const void *page)
     return &references[physical / PAGE_SIZE];
 }
 
-// Needs pages.lock.
-INLINE void *take_page(enum page_need need)
+// The last holder may act on a new count at once, so it is stored after all that we did to the
+// page. CHECK=race cannot tell when that needs no lock.
+UNCHECKED static inline void set_count(uint16_t *count, uint16_t value)
 {
-    if (pages.available <= (need == PAGE_URGENT ? 0 : RESERVE_PAGES))
-        return NULL;
-    struct free_page **list = &mycpu()->freed_pages;
-    for (struct cpu *other = cpus; !*list && other < &cpus[ncpu]; other++) // or else anyone's
-        list = &other->freed_pages;
-    void *page = *list ? *list : to_virtual(pages.untouched);
+    __atomic_store_n(count, value, __ATOMIC_RELEASE);
+}
+
+// Needs the pool's lock, and a page in it.
+INLINE void *take_page(struct pool *pool)
+{
+    void *page = pool->freed ? pool->freed : to_virtual(untouched);
 
     IF_CHECKED(checker_page_allocated(page));
-    pages.available--;
-    if (*list)
-        *list = (*list)->next;
+    pool->count--;
+    if (pool->freed)
+        pool->freed = pool->freed->next;
     else
-        pages.untouched += PAGE_SIZE;
-    *references_to(page) = 1;
+        untouched += PAGE_SIZE;
+    set_count(references_to(page), 1);
     return page;
+}
+
+// As pages_fill, from one pool, in which it leaves `keep` pages.
+INLINE uint32_t fill_from(struct pool *pool, uint32_t keep, uint32_t entries[], uint32_t count)
+{
+    uint32_t done = 0;
+
+    acquire(&pool->lock);
+    for (; done < count && (entries[done] || pool->count > keep); done++)
+        if (!entries[done])
+            entries[done] = to_physical(take_page(pool));
+    release(&pool->lock);
+    return done;
+}
+
+// We may move to another CPU at any time, so "its own" pool is only a good guess.
+INLINE_HERE uint32_t pages_fill(uint32_t entries[], uint32_t count, enum page_need need)
+{
+    const uint32_t keep = need == PAGE_URGENT ? 0 : RESERVE_PAGES;
+    uint32_t done = fill_from(&cpu_pools[mycpu()->id], 0, entries, count);
+
+    for (int id = 0; id < ncpu && done < count; id++)
+        if (PEEK(cpu_pools[id].count) > 0)
+            done += fill_from(&cpu_pools[id], 0, &entries[done], count - done);
+    if (done < count)
+        done += fill_from(&common, keep, &entries[done], count - done);
+    return done;
 }
 
 void *page_alloc(enum page_need need)
 {
-    acquire(&pages.lock);
-    void *page = take_page(need);
-    release(&pages.lock);
-    return page;
-}
+    uint32_t physical = 0;
 
-uint32_t pages_fill(uint32_t entries[], uint32_t count, enum page_need need)
-{
-    uint32_t done = 0;
-
-    acquire(&pages.lock);
-    for (const void *page; done < count; done++) {
-        if (entries[done])
-            continue;
-        if (!(page = take_page(need)))
-            break;
-        entries[done] = to_physical(page);
-    }
-    release(&pages.lock);
-    return done;
+    return pages_fill(&physical, 1, need) ? to_virtual(physical) : NULL;
 }
 
 void *page_alloc_zeroed(enum page_need need)
@@ -121,11 +143,11 @@ void *page_alloc_zeroed(enum page_need need)
 
 void pages_share(const uint32_t entries[], uint32_t count)
 {
-    acquire(&pages.lock);
+    acquire(&sharing);
     for (uint32_t i = 0; i < count; i++)
         if (entries[i])
             ++*references_to(to_virtual(page_floor(entries[i])));
-    release(&pages.lock);
+    release(&sharing);
 }
 
 void *page_share(void *page)
@@ -148,39 +170,62 @@ UNCHECKED static inline void set_next(struct free_page *page, struct free_page *
     page->next = next;
 }
 
-static inline void drop_reference(void *page)
+// Where a freed page goes. The reserve is made good first.
+static struct pool *pool_for_freed(void)
+{
+    return PEEK(common.count) < RESERVE_PAGES ? &common : &cpu_pools[mycpu()->id];
+}
+
+// Needs the pool's lock and, if the page is shared, `sharing`.
+static inline void drop_reference(void *page, struct pool *pool)
 {
     uint16_t *count = references_to(page);
+    const int left = PEEK(*count) - 1;
 
-    if (unlikely(*count == 0))
+    if (unlikely(left < 0))
         panic("page %p freed twice, or never allocated", page);
-    if (--*count == 0) {
-        IF_CHECKED(checker_page_freed(&page));
-        set_next(page, mycpu()->freed_pages);
-        mycpu()->freed_pages = page;
-        pages.available++;
-    } else if (*count == 1) {
+    if (left == 1)
         IF_RACE_CHECKED(race_last_owner(page));
+    set_count(count, left);
+    if (left == 0) {
+        IF_CHECKED(checker_page_freed(&page));
+        set_next(page, pool->freed);
+        pool->freed = page;
+        pool->count++;
     }
 }
 
 void page_free(void *page)
 {
-    acquire(&pages.lock);
-    drop_reference(page);
-    release(&pages.lock);
+    if (page_is_shared(page)) {
+        pages_drop(&(uint32_t){to_physical(page)}, 1);
+        return;
+    }
+    struct pool *pool = pool_for_freed();
+    acquire(&pool->lock);
+    drop_reference(page, pool);
+    release(&pool->lock);
 }
 
 void pages_drop(const uint32_t entries[], uint32_t count)
 {
-    acquire(&pages.lock);
+    struct pool *pool = pool_for_freed();
+
+    acquire(&pool->lock);
+    acquire(&sharing);
     for (uint32_t i = 0; i < count; i++)
         if (entries[i])
-            drop_reference(to_virtual(page_floor(entries[i])));
-    release(&pages.lock);
+            drop_reference(to_virtual(page_floor(entries[i])), pool);
+    release(&sharing);
+    release(&pool->lock);
 }
 
+// Only ever an estimate.
 uint32_t pages_available(void)
 {
-    return PEEK(pages.available); // only ever an estimate
+    uint32_t count = PEEK(common.count);
+
+    for (int id = 0; id < ncpu; id++)
+        count += PEEK(cpu_pools[id].count);
+    return count;
 }

@@ -28,8 +28,6 @@ struct cpu {
 
     bool tlb_stale; // set by any CPU, atomically; see mm/tlb.c
 
-    struct free_page *freed_pages; // guarded by pages.lock, in mm/page.c
-
     // Guarded by ptable.lock.
     struct list runqueue;
     struct list on_their_way; // sleepers that a WAKE_ONE here has chosen, and that have yet to run

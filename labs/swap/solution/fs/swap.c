@@ -1,6 +1,6 @@
 // Swapping, with clock replacement. The file is a row of slots, each of one page.
 //
-// Lock order: swap.lock, ptable.lock, an address space's, the page allocator's, slots.lock.
+// Lock order: swap.lock, ptable.lock, an address space's, the page allocator's two, slots.lock.
 #include "mm/swap.h"
 
 #include "fs/diskfile.h"
