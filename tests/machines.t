@@ -9,6 +9,8 @@ like guest_ok( 'usertests', qr/ALL TESTS PASSED/, 'usertests in 32 MiB', mem => 
     qr/^skip mem_sbrk_100_mib: needs/m, '... saying what it skips';
 guest_ok 'usertests' . ( soaking() ? q{} : ' proc_* pipe_*' ), qr/ALL TESTS PASSED/, 'usertests on 8 CPUs', cpus => 8;
 guest_ok 'free; usertests mem_sbrk*', qr/of 18350\d\d;.*PASSED/s, '4 GiB boots', mem => 4096;
+guest_ok 'pooltests', qr/ALL TESTS PASSED/, 'CPUs share the free pages', cpus => 4, mem => 32,
+    extra => [ built('test-programs/pooltests') ];
 guest_ok 'top -n 1', qr/on 3 CPUs/, 'all CPUs are found', cpus => 3;
 SKIP: {
     skip 'no qemu-system-x86_64', 1 if !find_program('qemu-system-x86_64');
