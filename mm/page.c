@@ -85,6 +85,12 @@ UNCHECKED static inline void set_count(uint16_t *count, uint16_t value)
     __atomic_store_n(count, value, __ATOMIC_RELEASE);
 }
 
+// Only a preference, so it does no harm if we have been moved to another CPU.
+static inline struct pool *own_pool(void)
+{
+    return &cpu_pools[PEEK(mycpu()->id)];
+}
+
 // Needs the pool's lock, and a page in it.
 INLINE void *take_page(struct pool *pool)
 {
@@ -113,11 +119,10 @@ INLINE uint32_t fill_from(struct pool *pool, uint32_t keep, uint32_t entries[], 
     return done;
 }
 
-// We may move to another CPU at any time, so "its own" pool is only a good guess.
 INLINE_HERE uint32_t pages_fill(uint32_t entries[], uint32_t count, enum page_need need)
 {
     const uint32_t keep = need == PAGE_URGENT ? 0 : RESERVE_PAGES;
-    uint32_t done = fill_from(&cpu_pools[mycpu()->id], 0, entries, count);
+    uint32_t done = fill_from(own_pool(), 0, entries, count);
 
     for (int id = 0; id < ncpu && done < count; id++)
         if (PEEK(cpu_pools[id].count) > 0)
@@ -173,7 +178,7 @@ UNCHECKED static inline void set_next(struct free_page *page, struct free_page *
 // Where a freed page goes. The reserve is made good first.
 static struct pool *pool_for_freed(void)
 {
-    return PEEK(common.count) < RESERVE_PAGES ? &common : &cpu_pools[mycpu()->id];
+    return PEEK(common.count) < RESERVE_PAGES ? &common : own_pool();
 }
 
 // Needs the pool's lock and, if the page is shared, `sharing`.

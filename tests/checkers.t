@@ -60,6 +60,7 @@ my %races    = (
     private_lock          => qr/two different locks are called "mine"/,
     read_outside          => qr/writes it in \S+, holding "slow"\n/,
     among_other_locks     => qr/ counter\n/,
+    after_allocating      => qr/ counter\n/,
     between_sections      => qr/ counter\n/,
     long_after            => qr/ counter\n/,
     in_bulk               => qr/ buffer\[2999\]/,

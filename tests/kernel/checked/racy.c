@@ -22,6 +22,18 @@ static int two_locks(int role)
     return result;
 }
 
+// The allocator asks which CPU it is on. That says nothing about its caller's data.
+static int after_allocating(int role)
+{
+    struct spinlock *lock = role ? &apple : &berry;
+
+    acquire(lock);
+    page_free(page_alloc(PAGE_NORMAL));
+    const int result = counter++; // after_allocating
+    release(lock);
+    return result;
+}
+
 static int read_outside(int role)
 {
     acquiresleep(&slow);
@@ -210,6 +222,7 @@ static int in_open_file(int role)
 const struct test_case racy_cases[] = {
     CASE(no_lock),
     CASE(two_locks),
+    CASE(after_allocating),
     CASE(read_outside),
     CASE(among_other_locks),
     CASE(between_sections),
