@@ -25,7 +25,12 @@
 #define INLINE static INLINE_HERE
 
 // Hides a function's own accesses from the checkers (debug/checkers.h).
+#if __has_attribute(disable_sanitizer_instrumentation) // or Clang would still show them atomics
+#define UNCHECKED \
+    __attribute__((no_sanitize("kernel-address", "thread"), disable_sanitizer_instrumentation))
+#else
 #define UNCHECKED __attribute__((no_sanitize("kernel-address", "thread")))
+#endif
 
 // Reads a variable without the lock that guards it, on purpose: the value may be out of date at
 // once. Say beside each use why that does no harm. CHECK=race reports any other such read.
