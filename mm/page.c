@@ -124,11 +124,13 @@ INLINE_HERE uint32_t pages_fill(uint32_t entries[], uint32_t count, enum page_ne
     const uint32_t keep = need == PAGE_URGENT ? 0 : RESERVE_PAGES;
     uint32_t done = fill_from(own_pool(), 0, entries, count);
 
-    for (int id = 0; id < ncpu && done < count; id++)
-        if (PEEK(cpu_pools[id].count) > 0)
-            done += fill_from(&cpu_pools[id], 0, &entries[done], count - done);
-    if (done < count)
-        done += fill_from(&common, keep, &entries[done], count - done);
+    while (done < count && pages_available() > keep) { // pages may be freed where we have looked
+        for (int id = 0; id < ncpu && done < count; id++)
+            if (PEEK(cpu_pools[id].count) > 0)
+                done += fill_from(&cpu_pools[id], 0, &entries[done], count - done);
+        if (done < count)
+            done += fill_from(&common, keep, &entries[done], count - done);
+    }
     return done;
 }
 
