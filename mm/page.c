@@ -177,10 +177,14 @@ UNCHECKED static inline void set_next(struct free_page *page, struct free_page *
     page->next = next;
 }
 
-// Where a freed page goes. The reserve is made good first.
-static struct pool *pool_for_freed(void)
+// Acquires the pool that freed pages should go to. The reserve is made good first.
+INLINE struct pool *lock_pool_for_freed(void)
 {
-    return PEEK(common.count) < RESERVE_PAGES ? &common : own_pool();
+    pushcli(); // if we were preempted, the reserve could be spent after we had looked
+    struct pool *pool = PEEK(common.count) < RESERVE_PAGES ? &common : own_pool();
+    acquire(&pool->lock);
+    popcli();
+    return pool;
 }
 
 // Needs the pool's lock and, if the page is shared, `sharing`.
@@ -208,17 +212,15 @@ void page_free(void *page)
         pages_drop(&(uint32_t){to_physical(page)}, 1);
         return;
     }
-    struct pool *pool = pool_for_freed();
-    acquire(&pool->lock);
+    struct pool *pool = lock_pool_for_freed();
     drop_reference(page, pool);
     release(&pool->lock);
 }
 
 void pages_drop(const uint32_t entries[], uint32_t count)
 {
-    struct pool *pool = pool_for_freed();
+    struct pool *pool = lock_pool_for_freed();
 
-    acquire(&pool->lock);
     acquire(&sharing);
     for (uint32_t i = 0; i < count; i++)
         if (entries[i])
