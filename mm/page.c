@@ -187,8 +187,17 @@ INLINE struct pool *lock_pool_for_freed(void)
     return pool;
 }
 
-// Needs the pool's lock and, if the page is shared, `sharing`.
-static inline void drop_reference(void *page, struct pool *pool)
+// Needs the pool's lock.
+INLINE void put_page(void *page, struct pool *pool)
+{
+    IF_CHECKED(checker_page_freed(&page));
+    set_next(page, pool->freed);
+    pool->freed = page;
+    pool->count++;
+}
+
+// Needs the pool's lock, and `sharing`.
+INLINE void drop_reference(void *page, struct pool *pool)
 {
     uint16_t *count = references_to(page);
     const int left = PEEK(*count) - 1;
@@ -198,26 +207,29 @@ static inline void drop_reference(void *page, struct pool *pool)
     if (left == 1)
         IF_RACE_CHECKED(race_last_owner(page));
     set_count(count, left);
-    if (left == 0) {
-        IF_CHECKED(checker_page_freed(&page));
-        set_next(page, pool->freed);
-        pool->freed = page;
-        pool->count++;
-    }
+    if (left == 0)
+        put_page(page, pool);
+}
+
+// One atomic step, so that if two CPUs free a page at once, the second is caught.
+UNCHECKED static inline bool drop_if_last(uint16_t *count)
+{
+    return __atomic_compare_exchange_n(count, &(uint16_t){1}, 0, false, __ATOMIC_ACQUIRE,
+                                       __ATOMIC_RELAXED);
 }
 
 void page_free(void *page)
 {
-    if (page_is_shared(page)) {
+    if (!drop_if_last(references_to(page))) {
         pages_drop(&(uint32_t){to_physical(page)}, 1);
         return;
     }
     struct pool *pool = lock_pool_for_freed();
-    drop_reference(page, pool);
+    put_page(page, pool);
     release(&pool->lock);
 }
 
-void pages_drop(const uint32_t entries[], uint32_t count)
+INLINE_HERE void pages_drop(const uint32_t entries[], uint32_t count)
 {
     struct pool *pool = lock_pool_for_freed();
 
