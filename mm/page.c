@@ -1,7 +1,7 @@
 // The page allocator. Pages are counted references, because fork shares them.
 //
-// Free pages are in pools. A CPU frees to its own and allocates from it first, so it seldom touches
-// a lock or a page that is in another's cache. The common pool has the reserve, and the memory that
+// Free pages are in pools. A CPU frees to its own and allocates from it first, since that lock and
+// those pages are likely to be in its cache. The common pool has the reserve, and the memory that
 // was never handed out. That is on no list: it is just everything above `untouched`. Booting thus
 // writes to none of it, and the host need not supply it.
 #include "mm/page.h"
@@ -30,8 +30,8 @@ struct pool {
 static struct pool cpu_pools[NCPU], common;
 static uint32_t untouched; // physical; guarded, and counted, by the common pool
 
-// A count for each physical page. Changing one needs `sharing`, unless the page is free or has no
-// other holder: then nobody else can be changing it.
+// A count for each physical page. Changing one needs `sharing`, except between 0 and 1: nobody can
+// be adding a reference to a page that is free, or that its last holder is freeing.
 static uint16_t *references;
 static _Alignas(64) struct spinlock sharing = {.record = {.name = "sharing", .incidental = true}};
 

@@ -17,7 +17,7 @@ void *boot_alloc(size_t bytes);
 void *page_alloc(enum page_need need);
 void *page_alloc_zeroed(enum page_need need);
 
-// Adds a reference, and returns the page.
+// Adds a reference, and returns the page. The caller has one, or keeps a holder from dropping its.
 void *page_share(void *page);
 bool page_is_shared(const void *page);
 // Drops a reference; the last one frees the page.
