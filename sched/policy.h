@@ -1,8 +1,8 @@
 // What a scheduling policy supplies. To add one, put a file in sched/ that uses POLICY.
 //
 // The run queues do the rest: they keep processes sorted by rank, let equals take turns of one
-// tick, and move work between CPUs. Every function is called with ptable.lock held, and all but
-// `rank` may be left out.
+// tick, and move work between CPUs. Every function is called with ptable.lock held, and any may
+// be left out.
 #pragma once
 
 #include "proc.h"
@@ -11,6 +11,7 @@ struct policy {
     const char *name; // as in SCHED=name
 
     // The lowest runs first. It is asked when a process joins a queue, and then remembered.
+    // Without it, all are equal.
     int64_t (*rank)(const struct proc *p);
     // Whether a lower rank takes the CPU at once, or only when the running process's turn ends.
     bool preemptive;
@@ -47,7 +48,9 @@ enum { DYING_GRACE_US = 500000 };
 // parent may be waiting for that.
 INLINE int64_t own_rank(const struct proc *p)
 {
-    return p->killed && p->sched.dying_us < DYING_GRACE_US ? RANK_DYING : policy->rank(p);
+    if (p->killed && p->sched.dying_us < DYING_GRACE_US)
+        return RANK_DYING;
+    return policy->rank ? policy->rank(p) : 0;
 }
 
 // Urgency: p's own rank, or the best of those who wait for its locks. It decides who runs, whom a
