@@ -227,6 +227,10 @@ INLINE struct proc *best_for(struct cpu *cpu)
 {
     struct proc *best = list_first(&cpu->runqueue, struct proc, link);
 
+    // Looking at other CPUs' queues is slow. Without ranks, only the dying could go first, and
+    // they are next where they are.
+    if (!policy->rank && best && best->sched.woken)
+        return best;
     for_each_cpu (other) {
         // A CPU with no process has been told of its work, and is on its way.
         struct proc *remote = other != cpu && other->proc ? first_allowed(other, cpu) : NULL;
