@@ -6,14 +6,14 @@ use Baton::Test;
 use Test::More;
 
 # SETUP=no keeps Linux out, unless it has been fetched before.
-my ( $status, $output ) = make_here( qw(bench RUNS=1 SETUP=no SCHED=mlfq), 'ONLY=syscall read' );
+my ( $status, $output ) = make_here( qw(bench RUNS=1 SETUP=no SCHED=mlfq), 'ONLY=syscall loop' );
 is $status, 0, 'make bench times the rows that ONLY names' or diag $output;
-is_deeply [ $output =~ /^([\w-]+) +(?!0[.]0+ )\d+[.]\d+ /mg ], [qw(syscall read)], '... and no others';
+is_deeply [ $output =~ /^([\w-]+) +(?!0[.]0+ )\d+[.]\d+ /mg ], [qw(syscall loop)], '... and no others';
 is_deeply [ $output =~ /(\w+) is ignored/g ], ['SCHED'], '... and says what it ignores';
 
 ( $status, $output ) = make_here(qw(bench ONLY=syscal));
 isnt $status, 0, 'an unknown row is refused';
-like $output, qr/no row "syscal"; there are: syscall pingpong .* stream$/m, '... with the list';
+like $output, qr/no row "syscal"; there are: syscall pingpong .* stream loop$/m, '... with the list';
 
 ( $status, $output ) = make_here(qw(bench ONLY=syscall BASE=no-such-commit));
 like $output, qr/"no-such-commit" is no commit/, 'so is an unknown BASE';

@@ -28,6 +28,7 @@ my @THREADS = (
 );
 my @PARALLEL = (    # with the least that two workers may get done, in units of one's work
     [ read => 1.7 ], [ exec => 1.7 ], [ sbrk => 1.7 ], [ fork => 1.7 ], [ stream => 1.7 ], [ pingpong => 1.4 ],
+    ['loop'],
 );
 my %MACHINES = (
     two   => 'Baton with two CPUs', one  => 'Baton with one CPU', base => 'BASE',
@@ -202,8 +203,9 @@ sub print_parallel {
     printf "\n%-12s %-23s %10s  %s\n", 'two workers', '  Baton: work / one\'s', 'Linux', '  time: Baton / Linux';
     for my $row ( timed( ' gain', @PARALLEL ) ) {
         my ( $name, $target ) = @{$row};
+        my $gain = figure("two $name gain");
         my $time = $samples{"linux $name gain"} && ratio( map { "$_ $name in parallel" } qw(two linux) );
-        printf "%-12s %-23s %10s  %s\n", $name, against( figure("two $name gain"), $target, 1 ),
+        printf "%-12s %-23s %10s  %s\n", $name, $target ? against( $gain, $target, 1 ) : sprintf( '%7.3f', $gain ),
             $time ? sprintf( '%.2f', figure("linux $name gain") ) : q{-},
             !$time ? q{} : $name eq 'read' ? against( $time, 0.6 ) : sprintf '%7.2f', $time;
     }
