@@ -196,26 +196,28 @@ INLINE void put_page(void *page, struct pool *pool)
     pool->count++;
 }
 
-// Needs the pool's lock, and `sharing`.
-INLINE void drop_reference(void *page, struct pool *pool)
-{
-    uint16_t *count = references_to(page);
-    const int left = PEEK(*count) - 1;
-
-    if (unlikely(left < 0))
-        panic("page %p freed twice, or never allocated", page);
-    if (left == 1)
-        IF_RACE_CHECKED(race_last_owner(page));
-    set_count(count, left);
-    if (left == 0)
-        put_page(page, pool);
-}
-
 // One atomic step, so that if two CPUs free a page at once, the second is caught.
 UNCHECKED static inline bool drop_if_last(uint16_t *count)
 {
     return __atomic_compare_exchange_n(count, &(uint16_t){1}, 0, false, __ATOMIC_ACQUIRE,
                                        __ATOMIC_RELAXED);
+}
+
+// Needs the pool's lock, and `sharing`.
+INLINE void drop_reference(void *page, struct pool *pool)
+{
+    uint16_t *count = references_to(page);
+    const uint16_t holders = PEEK(*count); // only a 1 can change under us
+
+    if (holders > 1) {
+        if (holders == 2)
+            IF_RACE_CHECKED(race_last_owner(page));
+        set_count(count, holders - 1);
+    } else if (drop_if_last(count)) {
+        put_page(page, pool);
+    } else {
+        panic("page %p freed twice, or never allocated", page);
+    }
 }
 
 void page_free(void *page)
