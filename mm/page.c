@@ -243,12 +243,13 @@ INLINE_HERE void pages_drop(const uint32_t entries[], uint32_t count)
     release(&pool->lock);
 }
 
-// Only ever an estimate.
+// Takes no lock, so it is out by whatever other CPUs do during these few instructions.
 uint32_t pages_available(void)
 {
+    pushcli(); // a preemption could make that any amount
     uint32_t count = PEEK(common.count);
-
     for (int id = 0; id < ncpu; id++)
         count += PEEK(cpu_pools[id].count);
+    popcli();
     return count;
 }
