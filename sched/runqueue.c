@@ -1,6 +1,6 @@
 // A run queue for each CPU, sorted by the policy's rank. A process is queued where it is likely
-// to run soonest, but any CPU that looks for work looks at the head of every queue. So a poor
-// guess costs at most a tick.
+// to run soonest, but any CPU that looks for work takes a better one from the head of another
+// queue. So a poor guess costs at most a tick.
 #include "sched/runqueue.h"
 
 #include "debug/chaos.h"
