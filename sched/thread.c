@@ -18,7 +18,7 @@ int sys_thread_spawn(const int32_t *arg)
     const uaddr_t entry = arg[0], esp = arg[1], local_base = arg[2];
     struct proc *self = myproc();
 
-    if (self->pid == INIT_PID)
+    if (self->process_id == INIT_PID)
         return -EPERM;
     if (runqueue_slice_is_spent())
         yield(); // as in fork
