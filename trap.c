@@ -54,7 +54,7 @@ static void page_fault(struct trapframe *tf)
         interrupts_on();
         err = vm_bring_in(myspace(), address);
     }
-    if (err == -ENOMEM && from_user(tf) && myproc()->pid == INIT_PID) {
+    if (err == -ENOMEM && from_user(tf) && myproc()->process_id == INIT_PID) {
         myproc()->sched.preempt = true; // init must not die: let others run, and fault again
     } else if (err && from_user(tf)) {
         fault_in_user(tf, address, err);

@@ -108,8 +108,8 @@ void fault_kill(const char *cause, uint32_t address)
 
     interrupts_on();
     console_end_line();
-    kprintf("pid %d (%s) killed: %s at address 0x%08x, eip 0x%08x\n", self->pid, self->name, cause,
-            address, self->tf->eip);
+    kprintf("pid %d (%s) killed: %s at address 0x%08x, eip 0x%08x\n", PEEK(self->pid), self->name,
+            cause, address, self->tf->eip);
     print_user_backtrace(self);
     trace_report("crash");
     exit(STATUS_SIGNALLED + SIGSEGV);
