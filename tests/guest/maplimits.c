@@ -1,5 +1,5 @@
 // Mapped files at the limits of memory and of the disk. tests/threads.t makes a machine for each.
-#include "test.h"
+#include "heap.h"
 
 enum { RW = PROT_READ | PROT_WRITE, PAGE_WORDS = PAGE_BYTES / sizeof(int) };
 
@@ -42,9 +42,7 @@ TEST(larger_heap_leaves_the_reserve)
 {
     const volatile int *file = map_new_file("f", 1);
 
-    for (int step = 1 << 24; step >= PAGE_BYTES; step /= 2)
-        while (sbrk(step) != (char *)-1)
-            continue;
+    use_up_heap();
     EQUAL(*file, 0);
 }
 

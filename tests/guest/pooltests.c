@@ -1,22 +1,11 @@
 // Each CPU frees pages to a pool of its own, and no program should be able to tell.
-#include "test.h"
+#include "heap.h"
 
 enum { RESERVE = 64, BALLAST = 4 * RESERVE };
 
 static void move_to(int cpu)
 {
     OK(setaffinity(0, 1 << cpu));
-}
-
-// Returns how many bytes sbrk gave.
-static int use_up_heap(void)
-{
-    const char *start = sbrk(0);
-
-    for (int step = 1 << 24; step >= PAGE_BYTES; step /= 2)
-        while (sbrk(step) != (char *)-1)
-            continue;
-    return sbrk(0) - start;
 }
 
 TEST(one_cpu_takes_what_the_others_freed)
