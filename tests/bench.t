@@ -6,9 +6,9 @@ use Baton::Test;
 use Test::More;
 
 # SETUP=no keeps Linux out, unless it has been fetched before.
-my ( $status, $output ) = make_here( qw(bench RUNS=1 SETUP=no SCHED=mlfq), 'ONLY=syscall loop' );
+my ( $status, $output ) = make_here( qw(bench RUNS=1 SETUP=no SCHED=mlfq), 'ONLY=syscall read loop' );
 is $status, 0, 'make bench times the rows that ONLY names' or diag $output;
-is_deeply [ $output =~ /^([\w-]+) +(?!0[.]0+ )\d+[.]\d+ /mg ], [qw(syscall loop)], '... and no others';
+is_deeply [ $output =~ /^([\w-]+) +(?!0[.]0+ )\d+[.]\d+ /mg ], [qw(syscall read loop)], '... and no others';
 is_deeply [ $output =~ /(\w+) is ignored/g ], ['SCHED'], '... and says what it ignores';
 
 ( $status, $output ) = make_here(qw(bench ONLY=syscal));
