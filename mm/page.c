@@ -35,6 +35,8 @@ static uint32_t untouched; // physical; guarded, and counted, by the common pool
 static uint16_t *references;
 static _Alignas(64) struct spinlock sharing = {.record = {.name = "sharing", .incidental = true}};
 
+INLINE void put_page(void *page, struct pool *pool);
+
 void *boot_alloc(size_t bytes)
 {
     const uint32_t count = DIVIDE_UP(bytes, PAGE_SIZE);
@@ -63,10 +65,11 @@ void page_init(void)
     common.count = (boot.ram_end - boot.free_start) / PAGE_SIZE;
     references = memset(boot_alloc(table_bytes), 0, table_bytes);
 
-    for (uint32_t low = WAKE_CPU_PAGE + PAGE_SIZE; low < LOW_MEMORY_END; low += PAGE_SIZE) {
-        references[low / PAGE_SIZE] = 1;
-        page_free(to_virtual(low));
-    }
+    // These go out last. To QEMU they are another range of RAM, and changing ranges is slow.
+    acquire(&common.lock);
+    for (uint32_t low = WAKE_CPU_PAGE + PAGE_SIZE; low < LOW_MEMORY_END; low += PAGE_SIZE)
+        put_page(to_virtual(low), &common);
+    release(&common.lock);
 }
 
 static inline uint16_t *references_to(const void *page)
@@ -94,14 +97,15 @@ static inline struct pool *own_pool(void)
 // Needs the pool's lock, and a page in it.
 INLINE void *take_page(struct pool *pool)
 {
-    void *page = pool->freed ? pool->freed : to_virtual(untouched);
+    const bool fresh = pool == &common && untouched < boot.ram_end;
+    void *page = fresh ? to_virtual(untouched) : pool->freed;
 
     IF_CHECKED(checker_page_allocated(page));
     pool->count--;
-    if (pool->freed)
-        pool->freed = pool->freed->next;
-    else
+    if (fresh)
         untouched += PAGE_SIZE;
+    else
+        pool->freed = pool->freed->next;
     set_count(references_to(page), 1);
     return page;
 }

@@ -15,6 +15,22 @@ int fail_allocation(int n)
     return left;
 }
 
+int take_every_page(int unused)
+{
+    void **taken = NULL;
+    int low = 0;
+
+    for (void **page; (page = page_alloc(PAGE_URGENT)); taken = page) {
+        low = to_physical(page) < 1 << 20 ? low + 1 : 0;
+        *page = taken;
+    }
+    for (void **next; taken; taken = next) {
+        next = *taken;
+        page_free(taken);
+    }
+    return low;
+}
+
 static bool must_fail(void)
 {
     return myproc() && myproc()->pid == victim && countdown > 0 && --countdown == 0;
