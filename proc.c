@@ -17,8 +17,8 @@
 #include "lib/string.h"
 #include "lib/text.h"
 #include "mm/stacks.h"
+#include "process/thread.h"
 #include "sched/channel.h"
-#include "sched/thread.h"
 #include "x86/power.h"
 
 struct ptable ptable;

@@ -5,8 +5,8 @@
 #include "abi/limits.h"
 #include "lib/list.h"
 #include "mm/vm.h"
+#include "process/signal.h"
 #include "sched/runqueue.h"
-#include "sched/signal.h"
 #include "sched/timer.h"
 #include "sched/wait.h"
 #include "sleeplock.h"
@@ -34,7 +34,7 @@ struct proc {
     struct list children, zombies; // living, and dead
     struct list sibling;           // in one of the parent's two lists
     int status;                    // for wait
-    struct proc *main;             // its process's first thread, often itself; see sched/thread.c
+    struct proc *main;             // its process's first thread, often itself; see process/thread.c
     struct list threads;           // a main thread's others, linked through `sibling`
 
     const void *chan;      // what it sleeps on

@@ -15,7 +15,7 @@
 #include "mm/page.h"
 #include "mm/user.h"
 #include "proc.h"
-#include "sched/thread.h"
+#include "process/thread.h"
 #include "syscall.h"
 
 #define NO_RETURN_ADDRESS 0xffffffffu

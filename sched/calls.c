@@ -1,7 +1,7 @@
 // System calls on processes. Where one takes a pid to change, 0 means the caller.
 #include "mm/user.h"
 #include "proc.h"
-#include "sched/thread.h"
+#include "process/thread.h"
 #include "syscall.h"
 #include "x86/power.h"
 

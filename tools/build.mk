@@ -78,7 +78,7 @@ link_flags := -m elf_i386 -z noexecstack -z max-page-size=4096 --build-id=none
 
 # ---- What there is to build
 
-kernel_folders := x86 sched mm fs dev ipc exec debug lib
+kernel_folders := x86 sched process mm fs dev ipc exec debug lib
 boot_sources := bootasm.S bootmain.c
 kernel_sources := $(filter-out $(boot_sources), \
     $(sort $(wildcard *.S *.c $(foreach folder,$(kernel_folders),$(folder)/*.[cS]))))

@@ -6,14 +6,14 @@ use warnings;
 # From the bottom. A name stands for a folder, or for a root file with any ending.
 my @LAYERS = (
     [qw(abi lib)], [qw(x86 bootasm bootmain entry)], [qw(spinlock)], [qw(mm)],
-    [qw(proc swtch sleeplock sched)], [qw(ide dev)], [qw(fs)], [qw(pipe ipc exec)],
+    [qw(proc swtch sleeplock sched process)], [qw(ide dev)], [qw(fs)], [qw(pipe ipc exec)],
     [qw(main trap trapasm syscall)],
 );
 
 my $MOST_EXCEPTIONS = 5;
 my %EXCEPTIONS      = (
     'proc.c fs/file.h'        => 'fork shares the open files and exit closes them, as in the book',
-    'sched/thread.c fs/file.h' => 'a thread that ends gives back the files that it has borrowed',
+    'process/thread.c fs/file.h' => 'a thread that ends gives back the files that it has borrowed',
     'sched/info.c fs/file.h'  => 'sysinfo counts the open files',
     'sched/info.c fs/cache.h' => 'sysinfo counts the cached pages',
 );

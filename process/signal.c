@@ -1,14 +1,14 @@
 // Signals. The registers that a handler interrupts are saved in the kernel, not on the user's
 // stack, so there is no frame to forge. The price is that handlers do not nest: while one runs,
 // other caught signals wait.
-#include "sched/signal.h"
+#include "process/signal.h"
 
 #include "debug/faults.h"
 #include "lib/string.h"
 #include "mm/user.h"
 #include "proc.h"
+#include "process/thread.h"
 #include "sched/channel.h"
-#include "sched/thread.h"
 #include "syscall.h"
 
 enum {

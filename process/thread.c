@@ -3,7 +3,7 @@
 //
 // To the rest of the system a process is its main thread: that one has the parent, the children and
 // the signal handlers. It outlives the others and frees what they shared, so that needs no count.
-#include "sched/thread.h"
+#include "process/thread.h"
 
 #include "debug/panic.h"
 #include "debug/trace.h"
