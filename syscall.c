@@ -20,6 +20,7 @@ static const struct call {
     const char *name;
 } calls[] = {
 #define SYSCALL(number, name, count) [number] = {sys_##name, count, #name},
+#define BATON_CALL(number, name, count) [number] = {sys_baton_##name, count, #name},
 #include "abi/syscalls.h"
 #undef SYSCALL
 };
@@ -67,7 +68,7 @@ STEPPABLE void syscall(void)
         files_give_back();
 }
 
-int sys_last_error(const int32_t *arg)
+int sys_baton_last_error(const int32_t *arg)
 {
     return myproc()->last_error;
 }

@@ -8,5 +8,6 @@
 
 #pragma GCC system_header
 #define SYSCALL(number, name, count) int sys_##name(const int32_t *arg);
+#define BATON_CALL(number, name, count) SYSCALL(number, baton_##name, count)
 #include "abi/syscalls.h"
 #undef SYSCALL

@@ -122,7 +122,7 @@ void chaos_wait_for_interrupt(void)
 
 // A program's races lie between two of its own instructions, where a timer seldom lands. So its
 // thread library calls this at likely places, and we step on from there to a random one.
-int sys_stumble(const int32_t *arg)
+int sys_baton_stumble(const int32_t *arg)
 {
     if (chaos_on && one_in(1 + stumbles++ / 4)) // more and more rarely, so that long runs end
         myproc()->tf->eflags |= EFLAGS_SINGLE_STEP;

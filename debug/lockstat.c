@@ -55,7 +55,7 @@ void lockstat_waited(const struct lock_record *lock, bool sleeping, bool new_wai
     *since_us += us;
 }
 
-int sys_locklist(const int32_t *arg)
+int sys_baton_locklist(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
     const int most = arg[1];

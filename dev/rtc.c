@@ -46,7 +46,7 @@ static int64_t date_at_boot(void)
     return date;
 }
 
-int sys_date_read(const int32_t *arg)
+int sys_baton_date_read(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
     const int64_t seconds = date_at_boot() + clock_us() / SECOND_US;

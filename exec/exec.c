@@ -236,7 +236,7 @@ int sys_exec(const int32_t *arg)
     return exec_for_user(path, argv, 0);
 }
 
-int sys_exec_with(const int32_t *arg)
+int sys_baton_exec_with(const int32_t *arg)
 {
     const uaddr_t path = arg[0], argv = arg[1], environment = arg[2];
 

@@ -36,7 +36,7 @@ static int discard(struct file *file, uaddr_t from, uint32_t n)
 
 const struct file_kind null_kind = {.read = read_nothing, .write = discard};
 
-int sys_is_console(const int32_t *arg)
+int sys_baton_is_console(const int32_t *arg)
 {
     const int fd = arg[0];
     struct file *file = file_get(fd);
@@ -44,12 +44,12 @@ int sys_is_console(const int32_t *arg)
     return file && file->kind == &terminal_kind;
 }
 
-int sys_console_mode(const int32_t *arg)
+int sys_baton_console_mode(const int32_t *arg)
 {
     const int fd = arg[0];
     const int mode = arg[1];
 
-    if (!sys_is_console(&fd))
+    if (!sys_baton_is_console(&fd))
         return file_get(fd) ? -ENOTTY : -EBADF;
     return mode < CONSOLE_LINES || mode > CONSOLE_RAW ? -EINVAL : terminal_set_mode(mode);
 }

@@ -140,7 +140,7 @@ static int seek(struct file *file, int32_t distance, int whence)
     return file->offset = offset;
 }
 
-int sys_lseek(const int32_t *arg)
+int sys_baton_lseek(const int32_t *arg)
 {
     const int fd = arg[0];
     const int offset = arg[1];
@@ -176,7 +176,7 @@ static int resize(const struct file *file, uint32_t size)
     return err;
 }
 
-int sys_ftruncate(const int32_t *arg)
+int sys_baton_ftruncate(const int32_t *arg)
 {
     const int fd = arg[0];
     const int size = arg[1];

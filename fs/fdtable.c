@@ -238,7 +238,7 @@ int sys_dup(const int32_t *arg)
     return fd;
 }
 
-int sys_dup2(const int32_t *arg)
+int sys_baton_dup2(const int32_t *arg)
 {
     const int old = arg[0];
     const int fd = arg[1];

@@ -19,7 +19,7 @@ static int back_with_file(struct vm_region *region, int fd)
     return filemap_open(file, region->shared, &region->backing);
 }
 
-int sys_mmap(const int32_t *arg)
+int sys_baton_mmap(const int32_t *arg)
 {
     const int protection = arg[2], flags = arg[3], fd = arg[4];
     const uaddr_t start = flags & MAP_FIXED ? arg[0] : 0; // a mere hint is ignored

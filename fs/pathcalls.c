@@ -165,7 +165,7 @@ int sys_link(const int32_t *arg)
     return on_two_paths(name_link, old, new);
 }
 
-int sys_rename(const int32_t *arg)
+int sys_baton_rename(const int32_t *arg)
 {
     const uaddr_t old = arg[0], new = arg[1];
 

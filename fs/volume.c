@@ -96,7 +96,7 @@ static int describe(struct diskinfo *info)
     return 0;
 }
 
-int sys_diskinfo(const int32_t *arg)
+int sys_baton_diskinfo(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
     struct diskinfo info;

@@ -88,7 +88,7 @@ static int wake(struct vm_place word, int most)
     return count;
 }
 
-int sys_futex_wait(const int32_t *arg)
+int sys_baton_futex_wait(const int32_t *arg)
 {
     const uaddr_t address = arg[0];
     const int expected = arg[1];
@@ -100,7 +100,7 @@ int sys_futex_wait(const int32_t *arg)
                       (struct wait_terms){"futex", true, deadline_after(timeout)});
 }
 
-int sys_futex_wake(const int32_t *arg)
+int sys_baton_futex_wake(const int32_t *arg)
 {
     const uaddr_t address = arg[0];
     const int most = arg[1];

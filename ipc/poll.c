@@ -35,7 +35,7 @@ static bool any_ready(void *context)
     return set->ready > 0;
 }
 
-int sys_poll(const int32_t *arg)
+int sys_baton_poll(const int32_t *arg)
 {
     const uaddr_t entries = arg[0];
     const int count = arg[1];

@@ -73,7 +73,7 @@ static int semaphore_poll(struct file *file, const void **chan)
 
 static const struct file_kind semaphore_kind = {.poll = semaphore_poll, .free = file_free_object};
 
-int sys_sem_create(const int32_t *arg)
+int sys_baton_sem_create(const int32_t *arg)
 {
     const int count = arg[0];
     struct semaphore *sem;
@@ -84,7 +84,7 @@ int sys_sem_create(const int32_t *arg)
     return fd;
 }
 
-int sys_sem_down(const int32_t *arg)
+int sys_baton_sem_down(const int32_t *arg)
 {
     const int fd = arg[0];
     const int timeout = arg[1];
@@ -95,7 +95,7 @@ int sys_sem_down(const int32_t *arg)
     return timeout < FOREVER ? -EINVAL : semaphore_down(sem, timeout);
 }
 
-int sys_sem_up(const int32_t *arg)
+int sys_baton_sem_up(const int32_t *arg)
 {
     const int fd = arg[0];
     struct semaphore *sem = file_object(fd, &semaphore_kind);

@@ -25,7 +25,7 @@ static void let_go_if_held(struct file *file)
 
 static const struct file_kind lock_kind = {.close = let_go_if_held, .free = file_free_object};
 
-int sys_lock_create(const int32_t *arg)
+int sys_baton_lock_create(const int32_t *arg)
 {
     struct user_lock *user;
     const int fd = file_create_object(&lock_kind, (void **)&user);
@@ -40,7 +40,7 @@ int sys_lock_create(const int32_t *arg)
     return fd;
 }
 
-int sys_lock_acquire(const int32_t *arg)
+int sys_baton_lock_acquire(const int32_t *arg)
 {
     const int fd = arg[0];
     const int timeout = arg[1];
@@ -55,7 +55,7 @@ int sys_lock_acquire(const int32_t *arg)
     return err;
 }
 
-int sys_lock_release(const int32_t *arg)
+int sys_baton_lock_release(const int32_t *arg)
 {
     const int fd = arg[0];
     struct user_lock *user = file_object(fd, &lock_kind);

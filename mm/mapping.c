@@ -78,7 +78,7 @@ static uaddr_t end_of(uaddr_t start, uint32_t size)
     return valid ? page_ceiling(start + size) : 0;
 }
 
-int sys_munmap(const int32_t *arg)
+int sys_baton_munmap(const int32_t *arg)
 {
     const uaddr_t start = arg[0], end = end_of(start, arg[1]);
     struct addrspace *space = myspace();
@@ -91,7 +91,7 @@ int sys_munmap(const int32_t *arg)
     return err;
 }
 
-int sys_mprotect(const int32_t *arg)
+int sys_baton_mprotect(const int32_t *arg)
 {
     const uaddr_t start = arg[0], end = end_of(start, arg[1]);
     const int protection = arg[2];
@@ -101,7 +101,7 @@ int sys_mprotect(const int32_t *arg)
     return vm_protect(myspace(), start, end, protection);
 }
 
-int sys_msync(const int32_t *arg)
+int sys_baton_msync(const int32_t *arg)
 {
     const uaddr_t start = arg[0], end = end_of(start, arg[1]);
     const int flags = arg[2];

@@ -193,7 +193,7 @@ int signal_exit_status(const struct proc *p)
     return p->signals.doomed ? p->signals.exit_status : STATUS_SIGNALLED + SIGKILL;
 }
 
-int sys_sigsend(const int32_t *arg)
+int sys_baton_sigsend(const int32_t *arg)
 {
     const int pid = arg[0];
     const int signal = arg[1];
@@ -201,7 +201,7 @@ int sys_sigsend(const int32_t *arg)
     return signal == SIGKILL || is_catchable(signal) ? kill(pid, signal) : -EINVAL;
 }
 
-int sys_sigaction(const int32_t *arg)
+int sys_baton_sigaction(const int32_t *arg)
 {
     const int signal = arg[0];
     const uaddr_t action = arg[1];
@@ -220,7 +220,7 @@ int sys_sigaction(const int32_t *arg)
 }
 
 // The registers go back in signal_deliver, after syscall() has stored this call's result.
-int sys_sigreturn(const int32_t *arg)
+int sys_baton_sigreturn(const int32_t *arg)
 {
     struct signals *signals = &myproc()->signals;
 
@@ -237,7 +237,7 @@ static void ring(struct timer *alarm)
     signal_post(container_of(alarm, struct proc, signals.alarm), SIGALRM);
 }
 
-int sys_alarm(const int32_t *arg)
+int sys_baton_alarm(const int32_t *arg)
 {
     const int delay = arg[0];
 
@@ -254,7 +254,7 @@ int sys_alarm(const int32_t *arg)
     return left;
 }
 
-int sys_foreground(const int32_t *arg)
+int sys_baton_foreground(const int32_t *arg)
 {
     const bool joining = arg[0];
 

@@ -13,7 +13,7 @@
 #include "sched/channel.h"
 #include "syscall.h"
 
-int sys_thread_spawn(const int32_t *arg)
+int sys_baton_thread_spawn(const int32_t *arg)
 {
     const uaddr_t entry = arg[0], esp = arg[1], local_base = arg[2];
     struct proc *self = myproc();
@@ -171,7 +171,7 @@ int threads_end_for_exec(void)
 }
 
 // The main thread cannot end before the others, so it waits for them, and then exits.
-int sys_thread_end(const int32_t *arg)
+int sys_baton_thread_end(const int32_t *arg)
 {
     const int value = arg[0];
     struct proc *self = myproc();
@@ -214,7 +214,7 @@ static int join(int pid, int *value)
     return ended ? 0 : thread ? err : -ESRCH;
 }
 
-int sys_thread_wait(const int32_t *arg)
+int sys_baton_thread_wait(const int32_t *arg)
 {
     const int pid = arg[0];
     const uaddr_t to = arg[1];
@@ -227,12 +227,12 @@ int sys_thread_wait(const int32_t *arg)
     return err;
 }
 
-int sys_thread_id(const int32_t *arg)
+int sys_baton_thread_id(const int32_t *arg)
 {
     return PEEK(myproc()->pid); // only an exec changes it, and that kills us
 }
 
-int sys_thread_base(const int32_t *arg)
+int sys_baton_thread_base(const int32_t *arg)
 {
     struct proc *self = myproc();
 

@@ -15,7 +15,7 @@ int sys_exit(const int32_t *arg)
     exit(0);
 }
 
-int sys_exit_with(const int32_t *arg)
+int sys_baton_exit_with(const int32_t *arg)
 {
     const int status = arg[0];
 
@@ -29,7 +29,7 @@ int sys_wait(const int32_t *arg)
     return wait(ANY_CHILD, &status, true);
 }
 
-int sys_waitpid(const int32_t *arg)
+int sys_baton_waitpid(const int32_t *arg)
 {
     const int pid = arg[0];
     const uaddr_t to = arg[1];
@@ -58,7 +58,7 @@ int sys_getpid(const int32_t *arg)
     return myproc()->process_id;
 }
 
-int sys_yield(const int32_t *arg)
+int sys_baton_yield(const int32_t *arg)
 {
     yield();
     return 0;
@@ -91,7 +91,7 @@ static void set_affinity(struct schedinfo *sched, int value)
     sched->affinity = value;
 }
 
-int sys_setpriority(const int32_t *arg)
+int sys_baton_setpriority(const int32_t *arg)
 {
     const int pid = arg[0];
     const int priority = arg[1];
@@ -101,7 +101,7 @@ int sys_setpriority(const int32_t *arg)
     return adjust(pid, set_priority, priority);
 }
 
-int sys_settickets(const int32_t *arg)
+int sys_baton_settickets(const int32_t *arg)
 {
     const int pid = arg[0];
     const int tickets = arg[1];
@@ -109,7 +109,7 @@ int sys_settickets(const int32_t *arg)
     return tickets < 1 || tickets > TICKETS_MAX ? -EINVAL : adjust(pid, set_tickets, tickets);
 }
 
-int sys_setaffinity(const int32_t *arg)
+int sys_baton_setaffinity(const int32_t *arg)
 {
     const int pid = arg[0];
     const int wanted = arg[1];
@@ -119,7 +119,7 @@ int sys_setaffinity(const int32_t *arg)
 }
 
 // Nothing needs writing first: every finished call is on the disk already.
-int sys_poweroff(const int32_t *arg)
+int sys_baton_poweroff(const int32_t *arg)
 {
     const int status = arg[0];
 

@@ -36,7 +36,7 @@ static struct procinfo describe(struct proc *p)
     return info;
 }
 
-int sys_procinfo(const int32_t *arg)
+int sys_baton_procinfo(const int32_t *arg)
 {
     const int pid = arg[0];
     const uaddr_t to = arg[1];
@@ -50,7 +50,7 @@ int sys_procinfo(const int32_t *arg)
     return p ? copy_to_user(to, &info, sizeof info) : -ESRCH;
 }
 
-int sys_proclist(const int32_t *arg)
+int sys_baton_proclist(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
     const int most = arg[1];
@@ -70,7 +70,7 @@ int sys_proclist(const int32_t *arg)
     return err ? err : count;
 }
 
-int sys_regioninfo(const int32_t *arg)
+int sys_baton_regioninfo(const int32_t *arg)
 {
     const int pid = arg[0];
     const uaddr_t address = arg[1], to = arg[2];
@@ -86,7 +86,7 @@ int sys_regioninfo(const int32_t *arg)
     return err ? err : 1;
 }
 
-int sys_sysinfo(const int32_t *arg)
+int sys_baton_sysinfo(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
     struct sysinfo info = {

@@ -107,7 +107,7 @@ int sys_uptime(const int32_t *arg)
     return PEEK(ticks) & INT32_MAX;
 }
 
-int sys_clock_read(const int32_t *arg)
+int sys_baton_clock_read(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
     const uint64_t now = clock_us();

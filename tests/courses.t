@@ -20,13 +20,16 @@ sub add_call {
 # The handlers go into the same file as Baton's, before it and after it, and into a new file.
 my @names = qw(settickets waitpid yield alarm sigreturn setpriority lseek dup2 lock_acquire clone join mprotect
     mmap munmap date futex_wait is_console sort);
-my %home = slurp('tools/handlers.txt') =~ /^(\w+) +(\S+)/mg;
+my %home;
+for my $path ( glob '*/*.c' ) {
+    $home{$_} = $path for slurp($path) =~ /^int sys_baton_(\w+)/mg;
+}
 add( 'sysproc.c', qq{#include "syscall.h"\n} );
 for my $index ( 0 .. $#names ) {
     my $name    = $names[$index];
     my $handler = "int sys_$name(const int32_t *arg)\n{\n    return arg[0] + $index;\n}\n";
     add_call( 22 + $index, $name, 'short mine' );
-    if   ( $name =~ /yield|console/ ) { edit( "$tree/$home{$name}", "int sys_$name(", "${handler}int sys_$name(" ) }
+    if   ( $name =~ /yield|console/ ) { edit( "$tree/$home{$name}", "int sys_baton_$name(", "${handler}int sys_baton_$name(" ) }
     else                              { add( $name ne 'lseek' && $home{$name} || 'sysproc.c', $handler ) }
 }
 
@@ -91,8 +94,6 @@ spew( "$tree/user/init.c", qq{#include "user.h"\nint main(void) { printf(1, "my 
 is run('echo a | wc -l'), "1\n", '... and an init';
 like typed("\r"), qr/my init\n.*my sh\n/s, '... which make qemu boots';
 
-edit( "$tree/$home{alarm}", "int sys_alarm(const int32_t *arg)\n{", "int sys_alarm(const int32_t *arg)\n{;" );
-like run('true'), qr/cannot tell your sys_alarm from Baton's/, 'it never guesses which handler is whose';
 add_call( 22, 'another', 'void' );
 like run('true'), qr/another and settickets both have the number 22/, 'a number that is used twice';
 done_testing;

@@ -5,14 +5,12 @@
 #   course.mk    which files are the course's, and which are compiled from a copy
 #   include/     headers for programs: the calls' numbers, and the names that baton.h takes back
 #   copies/      sources that must differ a little. Messages and GDB still show the originals.
-#
-# With "record" for FOLDER, it prints what tools/handlers.txt should hold.
 use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/lib";
 use Baton::CSource  qw(code_of includes_of with_headers declared_in macros_in $PARENTHESES);
-use Baton::Handlers qw(system_calls handler_record renamed_sources);
+use Baton::Handlers qw(system_calls with_records_apart);
 use Baton::Util     qw(slurp spew);
 use File::Basename  qw(dirname);
 use File::Path      qw(make_path);
@@ -69,18 +67,14 @@ sub write_call_headers {
 }
 
 # Returns the files that it has made copies of.
-sub rename_handlers {
-    my @paths  = @_;
-    my @shared = uniq map { $_->{name} } grep { $_->{shared} } @calls;
-    my $copies = renamed_sources( \@shared, @paths );
-    if (@shared) {
-        update( 'kernel-calls.h', call_list( 'baton_', grep { $_->{shared} && !$_->{course} } @calls ) );
-        my $table = $copies->{'syscall.c'} //= [ q{}, slurp('syscall.c') ];
-        $table->[0] .= join q{}, map { "int sys_baton_$_(const int *arg);\n" } @shared;
-        $table->[1] =~ s{"abi/syscalls.h"}{"../kernel-calls.h"}g;
+sub keep_records_apart {
+    my @paths = @_;
+    my @copied;
+    for my $path (@paths) {
+        my @parts = with_records_apart($path) or next;
+        copy( $path, @parts );
+        push @copied, $path;
     }
-    copy( $_, @{ $copies->{$_} } ) for keys %{$copies};
-    my @copied = sort keys %{$copies};
     return @copied;
 }
 
@@ -167,10 +161,6 @@ sub take_back_names {
 
 my %in_user_mode = map { $_ => 1 } grep { m{\A[^/]+[.]c\z} && includes( $_, '(?:user|baton|test)' ) } @sources;
 my @kernel       = grep { /[.]c\z/ && !$in_user_mode{$_} } @sources;
-if ( $folder eq 'record' ) {
-    print handler_record(@kernel);
-    exit;
-}
 
 # From the root, a program would find the kernel's syscall.h before its own.
 my @root = sort keys %in_user_mode;
@@ -187,7 +177,7 @@ my %variables = (
     course_library => \@library,
     course_boot    => \@own_boot,
     shared_calls   => [ map { "$_->{number}:$_->{name}" } grep { $_->{shared} } @calls ],
-    renamed        => [ rename_handlers(@kernel) ],
+    renamed        => [ keep_records_apart(@kernel) ],
     take_back_names( \@library, \@programs ),
 );
 update( 'course.mk', map { "$_ := @{ $variables{$_} }\n" } sort keys %variables );

@@ -7,14 +7,8 @@ sources() {
         sed 's|^\./||' | sort
 }
 
-handlers() {
-    sources -name '*.c' | grep -Ev '^(labs|tests|tools|user)/' | xargs perl tools/course.pl record
-}
-
 if [ "$1" = format ]; then
     sources -name '*.[ch]' | xargs clang-format -i
-    record=$(handlers)
-    echo "$record" >tools/handlers.txt
     exit
 fi
 
@@ -23,9 +17,6 @@ sources -name '*.[ch]' | xargs clang-format --dry-run -Werror
 
 echo "layers"
 perl tools/layers.pl
-
-echo "handlers"
-handlers | diff tools/handlers.txt - || { echo "a handler has changed: run make format" && exit 1; }
 
 echo "warnings"
 strict() {

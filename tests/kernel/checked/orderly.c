@@ -248,7 +248,7 @@ static int three_in_a_row(int role)
         __atomic_store_n(&finished, true, __ATOMIC_RELAXED);
         return value;
     }
-    sys_setaffinity((const int32_t[]){0, role ? 2 : 4});
+    sys_baton_setaffinity((const int32_t[]){0, role ? 2 : 4});
     yield();
     pushcli();
     if (role) {

@@ -6,7 +6,7 @@
 static struct spinlock nap_lock = SPINLOCK("futex"); // guards nothing; msleep wants one
 
 // Returns 1 after a wakeup, 0 at once if the word is not as expected, or an error.
-int sys_futex_wait(const int32_t *arg)
+int sys_baton_futex_wait(const int32_t *arg)
 {
     const uaddr_t address = arg[0];
     const int expected = arg[1];
@@ -26,7 +26,7 @@ int sys_futex_wait(const int32_t *arg)
 }
 
 // Returns how many it woke, or an error.
-int sys_futex_wake(const int32_t *arg)
+int sys_baton_futex_wake(const int32_t *arg)
 {
     return 0;
 }

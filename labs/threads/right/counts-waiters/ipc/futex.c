@@ -41,7 +41,7 @@ static int await_choice(struct sleeper *self, int timeout)
 }
 
 // Returns 1 after a wakeup, 0 at once if the word is not as expected, or an error.
-int sys_futex_wait(const int32_t *arg)
+int sys_baton_futex_wait(const int32_t *arg)
 {
     const uaddr_t address = arg[0];
     const int expected = arg[1];
@@ -62,7 +62,7 @@ int sys_futex_wait(const int32_t *arg)
 }
 
 // Returns how many it woke, or an error.
-int sys_futex_wake(const int32_t *arg)
+int sys_baton_futex_wake(const int32_t *arg)
 {
     const uaddr_t address = arg[0];
     const int most = arg[1];
