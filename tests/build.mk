@@ -21,12 +21,12 @@ checked_kernels := $(checkers:%=$(O)/kernel-%.stripped)
 
 # ---- Programs that tests put on a disk with EXTRA
 
-guest_tests := $(patsubst tests/guest/%.c,$(O)/test-programs/%,$(wildcard tests/guest/*.c))
-$(guest_tests): $(O)/test-programs/%: $(O)/obj/user/tests/guest/%.c.o $(library) user/lib/user.ld
+guest_tests := $(patsubst user/tests/extra/%.c,$(O)/test-programs/%,$(wildcard user/tests/extra/*.c))
+$(guest_tests): $(O)/test-programs/%: $(O)/obj/user/user/tests/extra/%.c.o $(library) user/lib/user.ld
 	$(link_program)
 
-standard_tests := $(patsubst tests/posix/%.c,$(O)/test-programs/%,$(wildcard tests/posix/*.c))
-$(standard_tests): $(O)/test-programs/%: $(O)/obj/standard/tests/posix/%.c.o $(standard_parts)
+standard_tests := $(patsubst user/tests/posix/%.c,$(O)/test-programs/%,$(wildcard user/tests/posix/*.c))
+$(standard_tests): $(O)/test-programs/%: $(O)/obj/standard/user/tests/posix/%.c.o $(standard_parts)
 	$(link_standard)
 
 # ---- Programs that run on the host, with sanitizers
@@ -71,9 +71,9 @@ bench-programs: $(addprefix $(O)/bench/,osbench parbench threadbench scaling \
 tidy_target := -std=gnu17 -I. -m32 -nostdlibinc -fno-builtin
 tidy_kernel := $(filter %.c,$(kernel_sources) $(boot_sources)) \
     $(wildcard debug/checkers/*.c tests/kernel/*.c) $(checker_cases)
-tidy_standard := $(wildcard user/posix/*.c tests/posix/*.c) $(foreach name,$(standard_names),$(call sources_of,$(name)))
+tidy_standard := $(wildcard user/posix/*.c user/tests/posix/*.c) $(foreach name,$(standard_names),$(call sources_of,$(name)))
 tidy_user := $(filter-out $(tidy_standard), \
-    $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c tools/bench/*.c))
+    $(wildcard user/*.c user/*/*.c user/tests/*/*.c labs/*/*.c tools/bench/*.c))
 tidy_host := $(wildcard tools/*.c tools/disk/*.c tests/host/*.c tests/host/*/*.c)
 $(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding
 $(tidy_user:%=tidy/%): tidy_flags := -Iuser/include $(tidy_target)

@@ -67,7 +67,7 @@ like $grade->{results}[1]{output}, qr/x[.]c: error/, '... though the result of e
 # A student who tampers with the tests, and whose kernel fails in several ways.
 mkdir scratch('class');
 my $student = copy_of_tree('class/=cmd()');
-spew( "$student/user/usertests/main.c", qq{#include "user.h"\nint main(void) { printf(1, "ok   fd_dup2\\n"); }\n} );
+spew( "$student/user/tests/usertests/main.c", qq{#include "user.h"\nint main(void) { printf(1, "ok   fd_dup2\\n"); }\n} );
 spew( "$student/$_", "\$(error my own makefile)\n" ) for qw(Makefile GNUmakefile);
 spew( "$student/user/noise.c", qq{#include "user.h"\nint main(void) { for (;;) printf(1, "\\xff<&\\1\\"]]>%500s", ""); }\n} );
 edit( "$student/fs/fdtable.c", 'fd >= NOFILE)', 'fd >= NOFILE || fd == 5)' );

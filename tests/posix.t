@@ -7,14 +7,14 @@ use Test::More;
 
 sub line_of {
     my ($marker) = @_;
-    my ($before) = slurp('tests/posix/stdbugs.c') =~ /\A(.*?)\Q$marker\E/s;
+    my ($before) = slurp('user/tests/posix/stdbugs.c') =~ /\A(.*?)\Q$marker\E/s;
     return 'stdbugs.c:' . ( 1 + $before =~ tr/\n// );
 }
 
 for my $name (qw(stdfiles stdprocs stdthreads)) {
     my $folder = scratch($name);
     mkdir $folder;
-    run_program( [ $ENV{HOSTCC}, '-pthread', "tests/posix/$name.c", '-o', "$folder/$name", '-lm' ] );
+    run_program( [ $ENV{HOSTCC}, '-pthread', "user/tests/posix/$name.c", '-o', "$folder/$name", '-lm' ] );
     my ( $status, $on_host ) = run_program( ["./$name"], dir => $folder );
     ok $status == 0 && $on_host =~ tr/\n// > 10, "$name runs on the host";
     guest_ok $name, $on_host, '... and prints the same on Baton', extra => [ built("test-programs/$name") ];
@@ -34,7 +34,7 @@ spew( "$tree/user/hello.c", qq{#include <math.h>\n#include <stdio.h>\nint main(v
 spew( "$tree/signal.h",     "#define MY_SIGNAL 7\n" );
 spew( "$tree/user/old.c",   qq{#include "user.h"\n#include "signal.h"\nint main(void) { printf(1, "%d\\n", MY_SIGNAL); exit(); }\n} );
 my $lua = !( run_program( [qw(sh tools/fetch-lua.sh)] ) )[0];
-my ( undef, $output ) = make_in( $tree, 'run', 'CMD=hello; old; ls COPYING.NEWLIB; lua script.lua', "LUA=$lua", 'EXTRA=tests/posix/script.lua' );
+my ( undef, $output ) = make_in( $tree, 'run', 'CMD=hello; old; ls COPYING.NEWLIB; lua script.lua', "LUA=$lua", 'EXTRA=user/tests/posix/script.lua' );
 like $output, qr/^1[.]260\n7\n/m, "a standard program needs no declaring, and a course's own signal.h does not make one";
 like $output, qr/^COPYING.NEWLIB$/m, "newlib's notice is on the disk";
 

@@ -7,7 +7,7 @@ use Baton::Symbols qw(binutils);
 use Baton::Test;
 use Test::More;
 
-my ( $CRASHER, $MISTAKES ) = qw(tests/guest/crasher.c tests/kernel/mistakes.c);
+my ( $CRASHER, $MISTAKES ) = qw(user/tests/extra/crasher.c tests/kernel/mistakes.c);
 my $crasher = built('test-programs/crasher');
 my %option  = ( kernel => 'testkernel', extra => [ $crasher, built('test-programs/mistake') ] );
 

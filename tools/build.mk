@@ -96,14 +96,16 @@ library_sources := $(filter-out $(course_library),$(sort $(wildcard user/lib/*.[
 disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c holds.c dir.c names.c mount.c) \
     lib/format.c lib/text.c tools/disk/hostfile.c tools/disk/tree.c
 
-# A program is one file in user/ or the root, or else one folder in user/. LAB adds that lab's tests.
+# A program is one file in user/, user/tests/ or the root, or else one folder in either of the first
+# two. LAB adds that lab's tests. Of two with one name, the later in these lists wins.
 boot_programs := $(if $(course_boot),baton-init baton-sh,init sh)
-program_sources := $(filter-out user/baton-init.c,$(wildcard user/*.c)) $(root_programs) \
+program_sources := $(filter-out user/baton-init.c,$(wildcard user/tests/*.c user/*.c)) $(root_programs) \
     $(wildcard $(foreach lab,$(LAB),labs/$(lab)/*.c labs/$(lab)/hidden/*.c))
-program_folders := $(filter-out user/lib/ user/posix/,$(sort $(dir $(wildcard user/*/*.c))))
+program_folders := $(filter-out $(addprefix user/,lib/ posix/ tests/ tests/extra/ tests/posix/), \
+    $(sort $(dir $(wildcard user/tests/*/*.c))) $(sort $(dir $(wildcard user/*/*.c))))
 program_names := $(sort $(notdir $(basename $(program_sources)) $(program_folders:/=)) $(boot_programs))
 sources_of = $(or $(lastword $(filter $(1).c %/$(1).c,user/baton-init.c $(program_sources))), \
-    $(sort $(wildcard user/$(1:baton-sh=sh)/*.c)))
+    $(sort $(wildcard $(addsuffix *.c,$(lastword $(filter %/$(1:baton-sh=sh)/,$(program_folders)))))))
 
 objects = $(patsubst %,$(O)/obj/$(1)/%.o,$(2))
 
@@ -117,9 +119,11 @@ target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_fl
     $(shared_calls) $(renamed) $(private_names) $(headerless))
 host_stamp := $(call stamp,stamps/host,$(HOSTCC) $(host_flags))
 include tools/posix.mk
-files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) $(wildcard user/*/*.c) \
-    $(standard_names) $(course_library) $(filter $(program_folders:/=.c),$(program_sources)) \
-    $(filter $(notdir $(wildcard user/*.c) $(program_folders:/=.c)),$(root_programs)))
+# The files that take a name from one of Baton's programs.
+rivals := $(filter $(notdir $(wildcard user/*.c)),$(root_programs)) $(foreach file, \
+    $(notdir $(wildcard user/tests/*.c) $(program_folders:/=.c)),$(filter $(file) user/$(file),$(program_sources)))
+files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) \
+    $(wildcard $(program_folders:%=%*.c) user/posix/*.c) $(standard_names) $(course_library) $(rivals))
 root_list := $(call stamp,root.list,README $(program_names))
 
 $(foreach kind,kernel $(checkers),$(O)/obj/$(kind)/syscall.c.o): abi/syscalls.h # see abi/handlers.h
@@ -259,9 +263,9 @@ $(O)/mkfs $(O)/fsck $(O)/fsget: $(O)/%: $(O)/obj/host/tools/%.c.o $(call objects
 
 gcc_only := $(if $(LLVM),,$(tuning) $(boot_tuning))
 command_of = $(call quote,$(filter-out $(gcc_only),$(1))) '$(filter %.c,$(2))'
-standard_sources = $(foreach name,$(standard_names),$(call sources_of,$(name))) $(wildcard tests/posix/*.c)
+standard_sources = $(foreach name,$(standard_names),$(call sources_of,$(name))) $(wildcard user/tests/posix/*.c)
 classic_sources = $(filter-out $(standard_sources) user/posix/%, \
-    $(root_sources) $(wildcard user/*.c user/*/*.c labs/*/*.c tests/guest/*.c))
+    $(root_sources) $(wildcard user/*.c user/*/*.c user/tests/*/*.c labs/*/*.c))
 editor_commands = $(call command_of,$(CC) $(kernel_flags),$(kernel_sources) $(wildcard debug/checkers/*.c)) \
     $(call command_of,$(CC) $(boot_flags),$(boot_sources)) \
     $(call command_of,$(CC) $(user_flags),$(classic_sources)) \

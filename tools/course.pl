@@ -88,8 +88,8 @@ sub only_calls {
 sub private_names {
     my ( $wanted, @root ) = @_;
     my @units = (
-        ( map { [$_] } @root, glob 'user/*.c user/lib/*.c labs/*/*.c labs/*/hidden/*.c tests/guest/*.c' ),
-        map { [ glob "$_*.[ch]" ] } grep { !m{\Auser/(?:lib|include)/} } glob 'user/*/'
+        ( map { [$_] } @root, glob 'user/*.c user/lib/*.c user/tests/*.c labs/*/*.c labs/*/hidden/*.c user/tests/extra/*.c' ),
+        map { [ glob "$_*.[ch]" ] } grep { !m{\Auser/(?:lib|include|tests|tests/extra)/\z} } glob 'user/*/ user/tests/*/'
     );
     my ( $mention, @pairs ) = join q{|}, keys %{$wanted};
     for my $files (@units) {
@@ -112,7 +112,7 @@ sub reaches {
 
 # The files of baton.h programs that do without that header, and must get Baton's names even so.
 sub headerless_files {
-    my @programs = map { [ glob "$_*.c" ] } glob 'user/*/';
+    my @programs = map { [ glob "$_*.c" ] } grep { $_ ne 'user/tests/' } glob 'user/*/';
     return grep { !reaches( $_, 'user.h' ) } map { @{$_} } grep { any { includes( $_, 'baton' ) } glob dirname( $_->[0] ) . '/*.[ch]' }
         grep { @{$_} } @programs;
 }

@@ -1,14 +1,15 @@
-// crash IMAGE LOG SEED SAMPLES: replays what QEMU's blklogwrites recorded of tests/guest/crashload
-// on IMAGE, cuts the power at every point, and recovers with the kernel's code.
+// crash IMAGE LOG SEED SAMPLES: replays what QEMU's blklogwrites recorded of
+// user/tests/extra/crashload on IMAGE, cuts the power at every point, and recovers with the
+// kernel's code.
 //
 // Once the write of a writer's ack k has been issued, its step k has returned. So its tree must
 // then be exactly as it was after step k, or after step k + 1.
 #include "fs/mount.h"
-#include "tests/guest/ack.h"
 #include "tests/host/common/memdisk.h"
 #include "tools/disk/check.h"
 #include "tools/disk/hostfile.h"
 #include "tools/disk/tree.h"
+#include "user/tests/extra/ack.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -71,7 +71,7 @@ sub newlib_folder {
 # If this fails, only the programs that need it are lost, and their build says why.
 sub provide_newlib {
     my ($files) = @_;
-    my @sources = grep { m{\A(?:user/(?!posix/).*|labs/.*|[^/]*)[.][ch]\z} } keys %{$files};
+    my @sources = grep { m{\A(?:user/(?!posix/|tests/posix/).*|labs/.*|[^/]*)[.][ch]\z} } keys %{$files};
     return if -d newlib_folder() || !grep { _names_standard_header( $files->{$_}{bytes} ) } @sources;
 
     open my $turn, '<', root() . '/tools/newlib.sh' or die "tools/newlib.sh: $!\n";

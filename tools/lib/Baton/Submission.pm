@@ -24,7 +24,7 @@ sub new {
     my $self     = bless {
         ours    => $ours,
         labs    => [ $lab // () ],
-        ignored => qr{$NOT_SOURCE|\A(?:user/(?:$programs)[./]|$HARNESS)},
+        ignored => qr{$NOT_SOURCE|\A(?:user/(?:tests/|(?:$programs)[./])|$HARNESS)},
     }, $class;
     $self->{added} = $self->_tools_and_tests( $tests, $programs );
     return $self;
@@ -36,7 +36,7 @@ sub _tools_and_tests {
     my $ours     = $self->{ours};
     my @of_lab   = map { my $lab = $_; grep { m{\Alabs/\Q$lab\E/(?:hidden/)?[^/]+[.][ch]\z} } keys %{$ours} } @{ $self->{labs} };
     my $mentions = join "\n", ( map { $_->{run} } @{$tests} ), map { $ours->{$_}{bytes} } @of_lab;
-    my @named    = grep { m{\Auser/($programs)[./]} && index( $mentions, $1 ) >= 0 } keys %{$ours};
+    my @named    = grep { m{\Auser/(?|tests/(?!extra/|posix/)([\w-]+)|($programs))[./]} && index( $mentions, $1 ) >= 0 } keys %{$ours};
     my @tools    = grep { m{\A(?:Makefile\z|tools/|$HARNESS)} } keys %{$ours};
     return { map { $_ => $ours->{$_} } @tools, @of_lab, @named };
 }

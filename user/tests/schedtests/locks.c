@@ -1,5 +1,5 @@
 // Sleep locks: inheritance, and who gets a lock next.
-#include "user/schedtests/schedtests.h"
+#include "user/tests/schedtests/schedtests.h"
 
 // Starts a process that takes `first` (if not negative), and then waits for `second`.
 static int contender(int priority, int first, int second, int timeout)

@@ -1,6 +1,6 @@
 // Who is woken, at what cost, and that no kill is missed.
 #include "lib/hash.h"
-#include "user/schedtests/schedtests.h"
+#include "user/tests/schedtests/schedtests.h"
 
 enum { CROWD = 32 };
 

@@ -3,7 +3,7 @@
 //
 // The accounts are in the machine's time. Run these with SEED=0, where that is counted in
 // instructions; otherwise a busy host can upset the ones about shares and delays.
-#include "user/schedtests/schedtests.h"
+#include "user/tests/schedtests/schedtests.h"
 
 bool kernel_is_slowed;
 

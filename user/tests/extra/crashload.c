@@ -3,7 +3,7 @@
 // each step. crashload append: appends numbered records to /journal for ever, printing each
 // number.
 #include "test.h"
-#include "tests/guest/ack.h"
+#include "user/tests/extra/ack.h"
 
 static char data[65536];
 static int ack_fd;

@@ -1,5 +1,5 @@
 // Which CPU a process runs on, and when.
-#include "user/schedtests/schedtests.h"
+#include "user/tests/schedtests/schedtests.h"
 
 enum { SLACK_US = TICK_US / 5 }; // for the interrupt and the switch
 

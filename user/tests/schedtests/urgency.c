@@ -1,5 +1,5 @@
 // The policy's rank means the same to the run queues, to wakeups, to locks and to semaphores.
-#include "user/schedtests/schedtests.h"
+#include "user/tests/schedtests/schedtests.h"
 
 static void take_charge_of_one_cpu(void)
 {

@@ -1,5 +1,5 @@
 // What each policy promises.
-#include "user/schedtests/schedtests.h"
+#include "user/tests/schedtests/schedtests.h"
 
 TEST(rr_equal_shares)
 {
