@@ -1,4 +1,4 @@
-# What you can type; `make help` lists it. How things are compiled is in tools/build.mk.
+# What you can type; `make help` lists it. How things are compiled is in tools/build/build.mk.
 # Both files keep to GNU Make 3.81.
 
 .DEFAULT_GOAL := all
@@ -25,7 +25,7 @@ BUILD ?= build
 OPT ?= -O2
 HOSTCC ?= cc
 ifndef GDB
-GDB := $(shell sh tools/toolchain.sh --gdb)
+GDB := $(shell sh tools/build/toolchain.sh --gdb)
 endif
 ifndef GDBPORT
 GDBPORT := $(shell expr 26000 + $$(id -u) % 4000)
@@ -58,14 +58,14 @@ setup_settings := $(foreach name,SETUP QEMU GDB HOSTCC TOOLPREFIX LLVM,$(name)=$
 ifneq ($(shell $(setup_settings) sh tools/setup.sh $(needs) >&2 && echo ok),ok)
 $(error some packages are missing; see above)
 endif
-include tools/build.mk
+include tools/build/build.mk
 endif
 
 .PHONY: all programs qemu qemu-nox qemu-gdb qemu-nox-gdb gdb run trace explore check where fsck \
     test lint format bench soak grade gradescope demo dist clean help compile_commands.json
 
 all: programs ## build everything, and refresh DISK
-	@perl tools/launch.pl disk
+	@perl tools/run/launch.pl disk
 
 # Scripts that were written for xv6 ask for its two disks by name.
 .PHONY: xv6.img fs.img
@@ -73,16 +73,16 @@ xv6.img: programs
 fs.img: all
 
 qemu: programs ## boot to the shell in this terminal; Ctrl-A x quits
-	@perl tools/launch.pl qemu
+	@perl tools/run/launch.pl qemu
 
 qemu-nox: programs ## the same, ignoring GUI
-	@GUI= perl tools/launch.pl qemu
+	@GUI= perl tools/run/launch.pl qemu
 
 qemu-gdb: programs ## boot halted, waiting for GDB on GDBPORT
-	@perl tools/launch.pl qemu-gdb
+	@perl tools/run/launch.pl qemu-gdb
 
 qemu-nox-gdb: programs ## the same, ignoring GUI
-	@GUI= perl tools/launch.pl qemu-gdb
+	@GUI= perl tools/run/launch.pl qemu-gdb
 
 # It builds nothing that is there already: the symbols must be those of the kernel that is running.
 debugged := $(O)/kernel$(CHECK:%=-%)
@@ -91,24 +91,24 @@ gdb: $(if $(wildcard $(debugged)),,programs) ## attach GDB to that
 	    -ex 'baton attach $(GDBPORT)' $(GDBEXTRA)
 
 run: programs ## run the shell line CMD on a scratch disk; fails if it does
-	@perl tools/launch.pl run
+	@perl tools/run/launch.pl run
 
 trace: programs ## the same, writing trace.json and trace.html in BUILD
-	@perl tools/launch.pl trace
+	@perl tools/run/launch.pl trace
 
 explore: programs ## run CMD with each of SEEDS until one fails
-	@perl tools/explore.pl explore
+	@perl tools/run/explore.pl explore
 
 checked_kernels := $(checkers:%=$(O)/kernel-%.stripped)
 check: programs $(if $(CHECK),,$(checked_kernels)) ## the same under each checker in turn
-	@perl tools/explore.pl check
+	@perl tools/run/explore.pl check
 
 # Nor does this: the addresses are those of the program that crashed.
 where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...', or its own
-	@perl tools/where.pl
+	@perl tools/run/where.pl
 
 compile_commands.json: ## tell clangd and VS Code how each file is compiled
-	@perl tools/editors.pl $(editor_commands) >$(part) && $(publish)
+	@perl tools/build/editors.pl $(editor_commands) >$(part) && $(publish)
 
 newlib: ## build the C library of standard programs now, and not at their first use
 
@@ -123,29 +123,29 @@ soak: programs test-programs ## run the long versions of the stress tests
 	@SOAK=1 prove -Itools/lib -Itests/lib -v $(or $(TESTS),$(soak_tests))
 
 lint: ## check format, warnings and static analysis
-	@sh tools/lint.sh check
+	@sh tools/build/lint.sh check
 
 format: ## reformat the C files
-	@sh tools/lint.sh format
+	@sh tools/build/lint.sh format
 
 bench: programs bench-programs ## time Baton against Linux
-	@perl tools/bench.pl
+	@perl tools/bench/bench.pl
 
 grade: ## score this tree, a SUBMISSION or SUBMISSIONS; writes results.json and junit.xml
 	@[ -z "$$SUBMISSION$$SUBMISSIONS" ] || $(setup_settings) sh tools/setup.sh submissions || true
-	@perl tools/grade.pl
+	@perl tools/grade/grade.pl
 
 gradescope: ## make autograder.zip in BUILD
-	@perl tools/dist.pl gradescope
+	@perl tools/grade/dist.pl gradescope
 
 demo: ## show the classic bug BUG, or list them
-	@perl tools/demo.pl
+	@perl tools/run/demo.pl
 
 dist: ## make baton.tar.gz in BUILD; with HANDOUT=1 LAB='a b', for students
-	@perl tools/dist.pl tarball
+	@perl tools/grade/dist.pl tarball
 
 clean: ## remove what the build made in BUILD, including the disk there
-	@sh tools/clean.sh
+	@sh tools/build/clean.sh
 
 help: ## list this
 	@sed -n 's/^\([a-z._-]*\):.*## /\1 /p' Makefile | \

@@ -1,7 +1,7 @@
 // For syscall.h: declares the kernel's handler of each system call.
 //
 // They all have one type, so a new call need not recompile every one. The pragma keeps the list out
-// of their dependencies; tools/build.mk puts it in those of syscall.c.
+// of their dependencies; tools/build/build.mk puts it in those of syscall.c.
 #pragma once
 
 #include "lib/base.h"

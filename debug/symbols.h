@@ -3,7 +3,7 @@
 
 #include "lib/base.h"
 
-// The build fills in this table, in order of address, with tools/symbols.pl.
+// The build fills in this table, in order of address, with tools/build/symbols.pl.
 struct symbol {
     uintptr_t address;
     const char *name;

@@ -7,13 +7,13 @@ soak_tests = $(shell grep -l 'soaking()' tests/*.t)
 # ---- A kernel that can be told to make mistakes. The linker diverts two calls to tests/kernel/.
 
 $(O)/testkernel: $(call objects,kernel,$(kernel_sources) $(wildcard tests/kernel/*.c)) kernel.ld \
-    tools/symbols.pl $(files_stamp)
+    tools/build/symbols.pl $(files_stamp)
 	$(call link_kernel,--wrap=sys_mknod --wrap=page_alloc --wrap=page_alloc_zeroed --wrap=pages_fill)
 
 # ---- Kernels with code for the checkers to judge
 
 checker_cases := $(wildcard tests/kernel/checked/*.c)
-$(checkers:%=$(O)/testkernel-%): $(O)/testkernel-%: kernel.ld tools/symbols.pl $(files_stamp) \
+$(checkers:%=$(O)/testkernel-%): $(O)/testkernel-%: kernel.ld tools/build/symbols.pl $(files_stamp) \
     $$(call objects,$$*,$$(call checker_sources,$$*) $(checker_cases))
 	$(call link_kernel,--wrap=sys_mknod $(wrap_bulk_routines))
 
@@ -74,7 +74,7 @@ tidy_kernel := $(filter %.c,$(kernel_sources) $(boot_sources)) \
 tidy_standard := $(wildcard user/posix/*.c user/tests/posix/*.c) $(foreach name,$(standard_names),$(call sources_of,$(name)))
 tidy_user := $(filter-out $(tidy_standard), \
     $(wildcard user/*.c user/*/*.c user/tests/*/*.c labs/*/*.c tools/bench/*.c))
-tidy_host := $(wildcard tools/*.c tools/disk/*.c tests/host/*.c tests/host/*/*.c)
+tidy_host := $(wildcard tools/*.c tools/disk/*.c tools/grade/*.c tests/host/*.c tests/host/*/*.c)
 $(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding
 $(tidy_user:%=tidy/%): tidy_flags := -Iuser/include $(tidy_target)
 $(tidy_standard:%=tidy/%): $(newlib).ready

@@ -102,7 +102,7 @@ is_deeply [ grep { !m{\Auser/} } rebuilt() =~ /-c (\S+[.]c)/g ], [qw(ipc/pipefil
 like rebuilt('OPT=-O1'), qr/-O1 .* -c proc[.]c/, 'so does a variable';
 
 spew( scratch('fat.bin'), 'x' x 517 );
-like +( run_program( [ 'perl', 'tools/bootsector.pl', scratch('fat.bin'), scratch('sector') ] ) )[1],
+like +( run_program( [ 'perl', 'tools/build/bootsector.pl', scratch('fat.bin'), scratch('sector') ] ) )[1],
     qr/7 bytes too large/, 'a boot sector that does not fit says by how much';
 
 spew( "$out/not-ours", q{} );
@@ -122,7 +122,7 @@ fake( $_, qq{echo ran $_ "\$@"} ) for qw(apt-get sudo);
 like setup(), qr/will now install: qemu-system-x86.*ran sudo env .* install .*qemu-system-x86/s, 'on Debian, it installs';
 unlike setup( SETUP => 'no' ), qr/^ran/m, '... unless declined';
 
-sub toolchain { my @arguments = @_; return ( run_program( [ qw(/bin/sh tools/toolchain.sh), @arguments ], env => { PATH => $bin } ) )[1] }
+sub toolchain { my @arguments = @_; return ( run_program( [ qw(/bin/sh tools/build/toolchain.sh), @arguments ], env => { PATH => $bin } ) )[1] }
 symlink find_program($_), "$bin/$_" for qw(grep echo);
 fake( uname => 'echo aarch64' );
 fake( $_, 'echo __ELF__ elf_i386' ) for qw(x86_64-linux-gnu-gcc x86_64-linux-gnu-ld gdb gdb-multiarch);

@@ -44,7 +44,7 @@ sub dist {
 }
 
 my ($own) = dist( $tree, 'own' );
-is_deeply [ grep { !$own->{$_} } sort keys %{$ours}, keys %lab ], [], 'make dist packs all of Baton; add new kinds to tools/packing.txt';
+is_deeply [ grep { !$own->{$_} } sort keys %{$ours}, keys %lab ], [], 'make dist packs all of Baton; add new kinds to tools/grade/packing.txt';
 ok !grep( { m{class/} } keys %{$own} ), '... but no submissions';
 
 run_program( [qw(patch -p1 -i labs/syscall/solution.patch)], dir => $tree );

@@ -6,7 +6,7 @@ use Baton::Test;
 use Test::More;
 
 my $tree = copy_of_tree('layers');
-sub check { return run_program( [qw(perl tools/layers.pl)], dir => $tree ) }
+sub check { return run_program( [qw(perl tools/build/layers.pl)], dir => $tree ) }
 
 is_deeply [ check() ], [ 0, q{} ], 'the kernel keeps to its layers';
 spew( "$tree/mm/new.c", qq{#include "spinlock.h"\n#include "debug/panic.h"\n#include "syscall.h"\n} );

@@ -33,7 +33,7 @@ my $tree = with_our_objects( copy_of_tree('tree') );
 spew( "$tree/user/hello.c", qq{#include <math.h>\n#include <stdio.h>\nint main(void) { printf("%.3f\\n", cbrt(2)); }\n} );
 spew( "$tree/signal.h",     "#define MY_SIGNAL 7\n" );
 spew( "$tree/user/old.c",   qq{#include "user.h"\n#include "signal.h"\nint main(void) { printf(1, "%d\\n", MY_SIGNAL); exit(); }\n} );
-my $lua = !( run_program( [qw(sh tools/fetch-lua.sh)] ) )[0];
+my $lua = !( run_program( [qw(sh tools/build/fetch-lua.sh)] ) )[0];
 my ( undef, $output ) = make_in( $tree, 'run', 'CMD=hello; old; ls COPYING.NEWLIB; lua script.lua', "LUA=$lua", 'EXTRA=user/tests/posix/script.lua' );
 like $output, qr/^1[.]260\n7\n/m, "a standard program needs no declaring, and a course's own signal.h does not make one";
 like $output, qr/^COPYING.NEWLIB$/m, "newlib's notice is on the disk";

@@ -14,7 +14,7 @@ for my $build (@builds) {
     my ( $needed, @variables ) = @{$build};
 SKIP: {
         skip "no $needed", 1 if !find_program($needed);
-        skip 'the host is not x86', 1 if $needed eq 'gcc' && ( run_program( [ 'sh', 'tools/toolchain.sh', q{} ] ) )[0];
+        skip 'the host is not x86', 1 if $needed eq 'gcc' && ( run_program( [ 'sh', 'tools/build/toolchain.sh', q{} ] ) )[0];
         my ( undef, $output ) = run_program(
             [ qw(make -s -j2 run CMD=usertests), 'BUILD=' . scratch('build'), @variables ],
             env => { map { $_ => undef } qw(TOOLPREFIX LLVM OPT) }

@@ -30,7 +30,7 @@ need_build() {
     case $(uname -sm) in
     "Linux x86_64" | "Linux i"?86) have gcc || want gcc gcc gcc gcc ;;
     *)
-        "$here/toolchain.sh" >/dev/null ||
+        "$here/build/toolchain.sh" >/dev/null ||
             want gcc-i686-linux-gnu gcc-x86_64-linux-gnu i686-elf-gcc i686-elf-gcc
         ;;
     esac

@@ -1,4 +1,4 @@
-/* The boot sector. tools/bootsector.pl checks that it fits, and adds the BIOS's signature. */
+/* The boot sector. tools/build/bootsector.pl checks that it fits, and adds the BIOS's signature. */
 ENTRY(boot_start)
 
 SECTIONS {

@@ -13,7 +13,7 @@
 
 enum { GRAIN = 8, GAP = -1, QUARANTINE_PAGES = 64, CALLS_KEPT = 3 };
 
-// tools/build.mk tells the compiler the same. The boot stack's shadow falls on unused memory.
+// tools/build/build.mk tells the compiler the same. The boot stack's shadow falls on unused memory.
 #define STACK_SHADOW 0xf4000000
 
 static int8_t *image_shadow; // for the globals

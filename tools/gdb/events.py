@@ -22,7 +22,7 @@ EVENT_NAMES = {
 
 class Session:
     port = ""
-    stop_file: Optional[Path] = None  # shared with tools/launch.pl
+    stop_file: Optional[Path] = None  # shared with tools/run/launch.pl
 
 
 def trace_variable(name: str) -> gdb.Value:

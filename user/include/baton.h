@@ -1,7 +1,7 @@
 // Everything that a Baton program can use. docs/syscalls.md describes the system calls.
 #pragma once
 
-// If a course has used one of our names in user.h, ours gets a prefix; see tools/course.pl.
+// If a course has used one of our names in user.h, ours gets a prefix; see tools/build/course.pl.
 #if __has_include(<course-names.h>)
 #include <course-user.h>
 

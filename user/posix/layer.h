@@ -1,5 +1,5 @@
 // What the files beneath newlib share. They reach Baton's library by its names with "baton_" in
-// front (see tools/libnames.pl), since the plain ones now have their standard meanings.
+// front (see tools/build/libnames.pl), since the plain ones now have their standard meanings.
 #pragma once
 
 // First, because newlib's headers define some of the same names as macros, with other numbers.

@@ -1,6 +1,6 @@
 package Baton::Packing;
 
-# Which files belong in a tarball, by the list in tools/packing.txt and by what has been vouched for.
+# Which files belong in a tarball, by the list in tools/grade/packing.txt and by what has been vouched for.
 use strict;
 use warnings;
 use Baton::Util qw(root run_program);
@@ -20,7 +20,7 @@ sub path_pattern {
 # With own, also what is for the instructor alone. Somebody's whole tree belongs nowhere.
 sub listed_files {
     my ( $files, %option ) = @_;
-    my @lines = grep { !/\A\s*(?:#|\z)/ } split /\r?\n/, $files->{'tools/packing.txt'}{bytes};
+    my @lines = grep { !/\A\s*(?:#|\z)/ } split /\r?\n/, $files->{'tools/grade/packing.txt'}{bytes};
     my $listed = path_pattern( map { /\Aown\s+(.*)/ ? ( $option{own} ? $1 : () ) : $_ } @lines );
     my $copies = join q{|}, '(?!)', map { quotemeta } grep { $files->{"${_}kernel.ld"} }
         map { m{\A(.+/)proc[.]c\z}s } keys %{$files};

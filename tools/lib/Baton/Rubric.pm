@@ -63,7 +63,7 @@ sub _tests_in {
     my ($program) = @_;
     my $top = root() =~ s/([][*?{}\\])/\\$1/gr;
     die "\"$program\" is not a program's name\n" if $program !~ /\A[\w-]+\z/;
-    my @sources = grep { -f } map { bsd_glob("$top/$_.c") } "user/$program", "user/$program/*",
+    my @sources = grep { -f } map { bsd_glob("$top/$_.c") } "{user,user/tests}/$program", "{user,user/tests}/$program/*",
         "labs/*/$program", "labs/*/hidden/$program";
     my @names = sort map { slurp($_) =~ /^TEST[(](\w+)[)]/mg } @sources;
     return @names;
@@ -86,7 +86,7 @@ sub _test {
     if ( ( delete $test{on} // q{} ) eq 'host' ) {
         ( $test{tool} ) = split q{ }, $test{run};
         die "on the host, run must name a program in tools/, not \"$test{tool}\"\n"
-            if $test{tool} !~ /\A[\w-]+\z/ || !-f root() . "/tools/$test{tool}.c";
+            if $test{tool} !~ /\A[\w-]+\z/ || !grep { -f root() . "/$_/$test{tool}.c" } qw(tools tools/grade);
     }
     return \%test;
 }

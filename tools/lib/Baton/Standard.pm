@@ -63,7 +63,7 @@ sub kind_of_program {
 
 # Where the built newlib is kept, whether or not it is there yet.
 sub newlib_folder {
-    state $folder = ( run_program( [qw(sh tools/newlib.sh where)], dir => root() ) )[1] =~ s/\n\z//r;
+    state $folder = ( run_program( [qw(sh tools/build/newlib.sh where)], dir => root() ) )[1] =~ s/\n\z//r;
     return $folder;
 }
 
@@ -74,7 +74,7 @@ sub provide_newlib {
     my @sources = grep { m{\A(?:user/(?!posix/|tests/posix/).*|labs/.*|[^/]*)[.][ch]\z} } keys %{$files};
     return if -d newlib_folder() || !grep { _names_standard_header( $files->{$_}{bytes} ) } @sources;
 
-    open my $turn, '<', root() . '/tools/newlib.sh' or die "tools/newlib.sh: $!\n";
+    open my $turn, '<', root() . '/tools/build/newlib.sh' or die "tools/build/newlib.sh: $!\n";
     flock $turn, LOCK_EX;    # another submission's worker may be at it
     system setting( MAKE => 'make' ), qw(-s --no-print-directory -C), root(), 'newlib';
     close $turn;

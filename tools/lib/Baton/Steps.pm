@@ -1,7 +1,7 @@
 package Baton::Steps;
 
 # The steps of grading that touch a tree's code: building it, and running one shell line or host
-# tool. Each takes and returns a plain hash, so that tools/grade-step.pl can do it inside the sandbox.
+# tool. Each takes and returns a plain hash, so that tools/grade/grade-step.pl can do it inside the sandbox.
 use strict;
 use warnings;
 use Baton::Machine;
@@ -37,7 +37,7 @@ sub _build {
         return { failed => 1, errors => _errors($messages) } if $status;
     }
     for my $tool ( @{ $job->{tools} // [] } ) {
-        my ( $status, $messages ) = $make->( qw(-f Makefile -f tools/grade.mk), "tool-$tool", 'CHECK=' );
+        my ( $status, $messages ) = $make->( qw(-f Makefile -f tools/grade/grade.mk), "tool-$tool", 'CHECK=' );
         return { failed => 1, errors => _errors($messages) } if $status;
     }
     my $build = File::Spec->rel2abs( $job->{build}, root() );

@@ -21,7 +21,7 @@ sub binutils {
     return $status ? q{} : $output;
 }
 
-# The kernel's own table, from tools/symbols.pl: addresses by name.
+# The kernel's own table, from tools/build/symbols.pl: addresses by name.
 sub functions {
     my ($kernel) = @_;
     my $table    = slurp("$kernel.symbols.s");

@@ -192,7 +192,7 @@ sub convert {
         . qq("traceEvents":[\n%s\n]}\n),
         json_string($command), scalar @{$events}, $dropped, _end_of_boot($events), join ",\n", @out;
     spew( "$folder/trace.json", $json );
-    spew( "$folder/trace.html", slurp( root() . '/tools/trace.html' ) =~ s/TRACE_GOES_HERE/$json/r );
+    spew( "$folder/trace.html", slurp( root() . '/tools/run/trace.html' ) =~ s/TRACE_GOES_HERE/$json/r );
     return sprintf "trace: %d events, %d dropped; open %s/trace.html, or trace.json in Perfetto\n",
         scalar @{$events}, $dropped, $folder;
 }

@@ -11,7 +11,7 @@ use File::Path     qw(make_path);
 
 our @EXPORT_OK = qw(is_litter tree_paths read_tree subtree write_tree);
 
-my $LITTER = join q{|}, qr/[.]git|build|__pycache__|__MACOSX|[.]DS_Store|Thumbs[.]db/,
+my $LITTER = join q{|}, qr/[.]git|(?<!tools\/)build|__pycache__|__MACOSX|[.]DS_Store|Thumbs[.]db/,
     qr{[.]_[^/]*|[^/]*(?:~|[.](?:img|swp|orig|rej))};
 
 # Whether a path is, or is within, something that editors, builds and file managers leave about.
@@ -21,13 +21,13 @@ sub is_litter {
 }
 
 sub tree_paths {
-    my ($folder) = @_;
+    my ( $folder, $prefix ) = ( @_, q{} );
     my @paths;
     opendir my $listing, $folder or die "$folder: $!\n";
-    for my $name ( sort grep { !/\A[.][.]?\z/ && !is_litter($_) } readdir $listing ) {
+    for my $name ( sort grep { !/\A[.][.]?\z/ && !is_litter("$prefix$_") } readdir $listing ) {
         my $path = "$folder/$name";
         next if -l $path || -d "$path/stamps" || -f "$path/.baton-output";    # a build folder
-        push @paths, -d $path ? map { "$name/$_" } tree_paths($path) : -f $path ? $name : ();
+        push @paths, -d $path ? tree_paths( $path, "$prefix$name/" ) : -f $path ? "$prefix$name" : ();
     }
     return @paths;
 }

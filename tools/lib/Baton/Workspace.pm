@@ -49,7 +49,7 @@ sub step {
     my ( $self, $name, $job ) = @_;
     my $json = JSON::PP->new->latin1;
     my ( $status, $output ) = run_confined(
-        $self->{folder}, [ 'perl', 'tree/tools/grade-step.pl', $name ],
+        $self->{folder}, [ 'perl', 'tree/tools/grade/grade-step.pl', $name ],
         input   => $json->encode( { %{$job}, build => '../build' } ),
         timeout => $job->{timeout} + $GRACE,
         $name eq 'build' ? ( writable => 'build', memory => $BUILD_MEMORY ) : (),

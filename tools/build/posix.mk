@@ -1,7 +1,7 @@
 # Standard C programs: those that use <stdio.h> and its kin. They get newlib, over user/posix/.
 
 comma := ,
-kinds := $(shell perl tools/standard.pl $(call quote,$(CC)) $(foreach name,$(program_names), \
+kinds := $(shell perl tools/build/standard.pl $(call quote,$(CC)) $(foreach name,$(program_names), \
     $(name):$(subst $() ,$(comma),$(call sources_of,$(name)))))
 standard_names := $(patsubst standard:%,%,$(filter standard:%,$(kinds)))
 mixed_names := $(patsubst mixed:%,%,$(filter mixed:%,$(kinds)))
@@ -22,10 +22,10 @@ layer_flags := -iquote . -fno-common
 # It is kept outside BUILD, which has only a link to it.
 .PHONY: newlib newlib-is-missing
 newlib: $(newlib).ready
-$(newlib).ready: $(newlib_stamp) tools/newlib.sh $(if $(wildcard $(newlib)/libc.a),,newlib-is-missing)
+$(newlib).ready: $(newlib_stamp) tools/build/newlib.sh $(if $(wildcard $(newlib)/libc.a),,newlib-is-missing)
 	@TARGET_CC=$(call quote,$(CC) $(filter-out -fdebug-prefix-map=%,$(hosted_flags))) TARGET_PREFIX=$(prefix) \
-	    sh tools/newlib.sh build && mkdir -p $(@D) && rm -f $(newlib) && \
-	    ln -s "$$(sh tools/newlib.sh where)" $(newlib) && touch $@
+	    sh tools/build/newlib.sh build && mkdir -p $(@D) && rm -f $(newlib) && \
+	    ln -s "$$(sh tools/build/newlib.sh where)" $(newlib) && touch $@
 
 # At the default OPT a program is not optimized, as with a plain cc: `counter++` can then be split.
 $(O)/obj/standard/%.o: % $(target_stamp) $(newlib).ready
@@ -58,8 +58,8 @@ $(mixed_names:%=$(O)/user/%):
 
 ifdef LUA
 standard_extras := lua
-$(O)/obj/lua.o: tools/fetch-lua.sh $(target_stamp) $(newlib).ready
-	$(call show,CC,lua) source=$$(sh tools/fetch-lua.sh) && rm -rf $@.source && ln -s "$$source" $@.source && \
+$(O)/obj/lua.o: tools/build/fetch-lua.sh $(target_stamp) $(newlib).ready
+	$(call show,CC,lua) source=$$(sh tools/build/fetch-lua.sh) && rm -rf $@.source && ln -s "$$source" $@.source && \
 	mkdir -p $@.parts && for file in $@.source/*.c; do \
 	    [ $${file##*/} = luac.c ] || $(CC) $(standard_flags) -w -O1 -c $$file -o $@.parts/$${file##*/}.o || exit 1; \
 	done && $(LD) -m elf_i386 -z noexecstack -r $@.parts/*.o -o $(part) && $(publish)

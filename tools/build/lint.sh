@@ -3,7 +3,7 @@
 set -eu
 
 sources() {
-    find . -name '.?*' -prune -o -name build -prune -o -name stamps -prune -o -type f \( "$@" \) -print |
+    find . -name '.?*' -prune -o -path ./build -prune -o -name stamps -prune -o -type f \( "$@" \) -print |
         sed 's|^\./||' | sort
 }
 
@@ -16,7 +16,7 @@ echo "clang-format"
 sources -name '*.[ch]' | xargs clang-format --dry-run -Werror
 
 echo "layers"
-perl tools/layers.pl
+perl tools/build/layers.pl
 
 echo "warnings"
 strict() {

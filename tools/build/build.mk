@@ -1,6 +1,6 @@
 # Compiling and linking. Sources are found by wildcard, so a new file needs no mention here.
 
-O := $(shell BUILD=$(call quote,$(BUILD)) sh tools/builddir.sh)
+O := $(shell BUILD=$(call quote,$(BUILD)) sh tools/build/builddir.sh)
 ifeq ($(O),)
 $(error cannot make the folder $(BUILD))
 endif
@@ -22,7 +22,7 @@ part = $(@D)/.$(@F).part
 publish = mv -f $(part) $@
 compile = -MMD -MP -MF $(part).deps -MT $@ -c $(1) -o $(part) && mv -f $(part).deps $(@:.o=.d) && $(publish)
 
-# What tools/course.pl writes.
+# What tools/build/course.pl writes.
 course := $(O)/obj/course
 
 # ---- The toolchain
@@ -34,7 +34,7 @@ tuning := -mstack-alignment=4
 boot_tuning := -Oz
 else
 given_prefix := $(if $(filter undefined,$(origin TOOLPREFIX)),,$(call quote,$(TOOLPREFIX)))
-found := $(shell sh tools/toolchain.sh $(given_prefix))
+found := $(shell sh tools/build/toolchain.sh $(given_prefix))
 ifeq ($(found),)
 $(error no working toolchain for 32-bit x86 ELF$(if $(TOOLPREFIX), named $(TOOLPREFIX)gcc))
 endif
@@ -82,7 +82,7 @@ kernel_folders := x86 sched process mm fs dev ipc exec debug lib
 boot_sources := bootasm.S bootmain.c
 kernel_sources := $(filter-out $(boot_sources), \
     $(sort $(wildcard *.S *.c $(foreach folder,$(kernel_folders),$(folder)/*.[cS]))))
-ifneq ($(shell perl tools/course.pl $(course) $(kernel_sources)),ok)
+ifneq ($(shell perl tools/build/course.pl $(course) $(kernel_sources)),ok)
 $(error cannot go on; see above)
 endif
 include $(course)/course.mk
@@ -118,7 +118,7 @@ stamp = $(shell mkdir -p $(dir $(O)/$(1)) && \
 target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_flags) \
     $(shared_calls) $(renamed) $(private_names) $(headerless))
 host_stamp := $(call stamp,stamps/host,$(HOSTCC) $(host_flags))
-include tools/posix.mk
+include tools/build/posix.mk
 # The files that take a name from one of Baton's programs.
 rivals := $(filter $(notdir $(wildcard user/*.c)),$(root_programs)) $(foreach file, \
     $(notdir $(wildcard user/tests/*.c) $(program_folders:/=.c)),$(filter $(file) user/$(file),$(program_sources)))
@@ -166,15 +166,15 @@ $(O)/obj/host/%.o: % $(host_stamp)
 
 # The kernel holds a table of its own functions, so it is linked twice: first with an empty one.
 define link_kernel
-	$(call show,LINK,$@) perl tools/symbols.pl </dev/null >$@.symbols.s && \
+	$(call show,LINK,$@) perl tools/build/symbols.pl </dev/null >$@.symbols.s && \
 	for pass in 1 2; do \
 	    $(CC) -m32 -c $@.symbols.s -o $@.symbols.o && \
 	    $(LD) $(link_flags) -T kernel.ld $(1) $(filter %.o,$^) $@.symbols.o -o $(part) && \
-	    $(NM) -n $(part) | perl tools/symbols.pl >$@.symbols.s || exit 1; \
+	    $(NM) -n $(part) | perl tools/build/symbols.pl >$@.symbols.s || exit 1; \
 	done && $(publish)
 endef
 
-$(O)/kernel: $(call objects,kernel,$(kernel_sources)) kernel.ld tools/symbols.pl $(files_stamp)
+$(O)/kernel: $(call objects,kernel,$(kernel_sources)) kernel.ld tools/build/symbols.pl $(files_stamp)
 	$(call link_kernel,)
 
 # ---- The same kernel under each checker, from objects of its own
@@ -213,7 +213,7 @@ $(O)/obj/$(1)/%.o: % $(target_stamp) $(call stamp,stamps/$(1),$($(1)_flags))
 	$$(call show,CC,$$< ($(1))) $$(CC) $$(kernel_flags) $$(call checker_flags,$(1)) \
 	    $$(call compile,$$(source))
 
-$(O)/kernel-$(1): $(call objects,$(1),$(checker_sources)) kernel.ld tools/symbols.pl $(files_stamp)
+$(O)/kernel-$(1): $(call objects,$(1),$(checker_sources)) kernel.ld tools/build/symbols.pl $(files_stamp)
 	$$(call link_kernel,$(wrap_bulk_routines))
 endef
 $(foreach checker,$(checkers),$(eval $(call checked_kernel,$(checker))))
@@ -221,10 +221,10 @@ $(foreach checker,$(checkers),$(eval $(call checked_kernel,$(checker))))
 %.stripped: %
 	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $(part) && $(publish)
 
-$(O)/bootsector: $(call objects,boot,$(boot_sources)) x86/boot.ld tools/bootsector.pl
+$(O)/bootsector: $(call objects,boot,$(boot_sources)) x86/boot.ld tools/build/bootsector.pl
 	$(call show,LINK,$@) $(LD) $(link_flags) -T x86/boot.ld $(filter %.o,$^) -o $(O)/boot.elf && \
 	$(OBJCOPY) -O binary -j .text $(O)/boot.elf $(O)/boot.bin && \
-	perl tools/bootsector.pl $(O)/boot.bin $(part) && $(publish)
+	perl tools/build/bootsector.pl $(O)/boot.bin $(part) && $(publish)
 
 # ---- User programs: with symbols in user/, and as they go on the disk in root/
 
@@ -233,12 +233,12 @@ merge = $(LD) -m elf_i386 -z noexecstack -r $(filter %.o,$^) -o $(part)
 
 $(O)/obj/baton.o: $(call objects,user,$(library_sources))
 $(O)/obj/course.o: $(call objects,user,$(course_library))
-$(O)/obj/baton.o $(O)/obj/course.o: $(O)/obj/%.o: tools/libnames.pl $(files_stamp)
-	$(call show,LINK,$@) $(merge) && $(NM) $(part) | perl tools/libnames.pl $* >$@.names && \
+$(O)/obj/baton.o $(O)/obj/course.o: $(O)/obj/%.o: tools/build/libnames.pl $(files_stamp)
+	$(call show,LINK,$@) $(merge) && $(NM) $(part) | perl tools/build/libnames.pl $* >$@.names && \
 	$(OBJCOPY) --redefine-syms=$@.names $(part) && $(publish)
 
 $(library): $(O)/obj/baton.o $(if $(course_library),$(O)/obj/course.o)
-	$(call show,LINK,$@) $(merge) && $(NM) $(part) | perl tools/libnames.pl script >$@.ld && $(publish)
+	$(call show,LINK,$@) $(merge) && $(NM) $(part) | perl tools/build/libnames.pl script >$@.ld && $(publish)
 
 link_program = $(call show,LINK,$@) \
     $(LD) $(link_flags) --gc-sections -T user/lib/user.ld $(library).ld $(filter %.o,$^) -o $(part) && \
@@ -256,7 +256,7 @@ $(O)/root/%: $(O)/user/%
 # ---- Host tools
 
 $(O)/fsck: $(call objects,host,tools/disk/check.c)
-$(O)/mkfs $(O)/fsck $(O)/fsget: $(O)/%: $(O)/obj/host/tools/%.c.o $(call objects,host,$(disk_sources))
+$(O)/mkfs $(O)/fsck $(O)/fsget: $(O)/%: $(O)/obj/host/tools/disk/%.c.o $(call objects,host,$(disk_sources))
 	$(call show,LINK,$@) $(HOSTCC) $^ -o $(part) && $(publish)
 
 # ---- For editors, which read the flags with Clang and so are spared those that only GCC knows
@@ -271,7 +271,7 @@ editor_commands = $(call command_of,$(CC) $(kernel_flags),$(kernel_sources) $(wi
     $(call command_of,$(CC) $(user_flags),$(classic_sources)) \
     $(call command_of,$(CC) $(standard_flags),$(standard_sources)) \
     $(call command_of,$(CC) $(standard_flags) $(layer_flags),$(wildcard user/posix/*.c)) \
-    $(call command_of,$(HOSTCC) $(host_flags),$(wildcard tools/*.c tools/disk/*.c))
+    $(call command_of,$(HOSTCC) $(host_flags),$(wildcard tools/*.c tools/disk/*.c tools/grade/*.c))
 
 compile_commands.json: $(if $(standard_names),$(newlib).ready)
 

@@ -3,7 +3,7 @@
 use strict;
 use warnings;
 use FindBin;
-use lib "$FindBin::Bin/lib";
+use lib "$FindBin::Bin/../lib";
 use Archive::Tar;
 use Baton::Handout    qw(unsolved public_lab_files without_answers);
 use Baton::Labs       qw(chosen_labs term_with);
@@ -44,7 +44,7 @@ sub with_manifest {
 sub whole_tree {
     return $ours if $ours->{$MARK};
     my $files = listed_files( $ours, own => 1 );
-    mention_left_out( 'as not in tools/packing.txt', $files, keys %{$ours} );
+    mention_left_out( 'as not in tools/grade/packing.txt', $files, keys %{$ours} );
     return with_manifest( $files, scalar vouched_paths($ours) );
 }
 
@@ -56,7 +56,7 @@ sub handout {
     my @strays  = grep { $vouched && !$vouched->{$_} && $ours->{$_} } keys %{$listed};
     my %files   = ( %{$listed}, %{$tree}{ public_lab_files($tree) } );
     delete @files{@strays};
-    mention_left_out( 'as not in tools/packing.txt', \%files,
+    mention_left_out( 'as not in tools/grade/packing.txt', \%files,
         grep { !$listed->{$_} && !m{\Alabs/[^/]+/(?:solution|starter|right|wrong|hidden)[./]} } keys %{$tree} );
     mention_left_out( 'until added to git, or outside git to MANIFEST', \%files, @strays );
 
@@ -91,7 +91,7 @@ sub gradescope {
     my $files = without_answers( $ours, { %{ listed_files($tree) }, %{$tree}{@tests} }, @labs );
     my %entries = (
         ( map { ( "baton/$_" => $files->{$_} ) } keys %{$files} ),
-        ( map { $_ => $files->{"tools/gradescope/$_"} } qw(setup.sh run_autograder) ),
+        ( map { $_ => $files->{"tools/grade/gradescope/$_"} } qw(setup.sh run_autograder) ),
         'rubric.txt' => { bytes => join "\n", map { plain_text( slurp($_) ) } rubric_paths() },
         'budget.txt' => { bytes => "$budget\n" },
         'lab.txt'    => { bytes => "$lab\n" },

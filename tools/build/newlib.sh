@@ -17,7 +17,7 @@ fail() {
 
 source=${NEWLIB:-}
 if [ -z "$source" ]; then
-    sh "$(dirname "$0")/setup.sh" newlib >&2
+    sh "$(dirname "$0")/../setup.sh" newlib >&2
     for source in /usr/src/newlib/newlib-*.tar.*; do :; done
 fi
 [ -e "$source" ] || fail "there is no $source; NEWLIB must name a source tree or a tarball of one"

@@ -5,7 +5,7 @@ set -eu
 
 if [ $# -ne 1 ] && [ $# -ne 3 ]; then
     cat >&2 <<'USAGE'
-usage: tools/build-toolchain.sh PREFIX [BINUTILS-ARCHIVE GCC-ARCHIVE]
+usage: tools/build/build-toolchain.sh PREFIX [BINUTILS-ARCHIVE GCC-ARCHIVE]
 Without archives it uses Debian's:
   apt-get install gcc-12-source binutils-source g++ flex bison libgmp-dev libmpfr-dev libmpc-dev
 USAGE

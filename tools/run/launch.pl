@@ -4,7 +4,7 @@ use strict;
 use warnings;
 use feature qw(state);
 use FindBin;
-use lib "$FindBin::Bin/lib";
+use lib "$FindBin::Bin/../lib";
 use Baton::Disks qw(extra_files refresh_disk);
 use Baton::Machine;
 use Baton::Report qw(cause_of kernel_lines program_lines);

@@ -4,7 +4,7 @@
 use strict;
 use warnings;
 use FindBin;
-use lib "$FindBin::Bin/lib";
+use lib "$FindBin::Bin/../lib";
 use Baton::Machine;
 use Baton::Report qw(cause_of source_lines program_lines repeat_command qemu_version last_lines);
 use Baton::Seeds  qw(first_failure host_cores);

@@ -7,7 +7,7 @@
 use strict;
 use warnings;
 use FindBin;
-use lib "$FindBin::Bin/lib";
+use lib "$FindBin::Bin/../lib";
 use Baton::ClassBench qw(time_a_class);
 use Baton::Linux qw(prepare_linux);
 use Baton::Machine;

@@ -3,7 +3,7 @@
 use strict;
 use warnings;
 use FindBin;
-use lib "$FindBin::Bin/lib";
+use lib "$FindBin::Bin/../lib";
 use Baton::Class qw(grade_submission grade_class);
 use Baton::Grader;
 use Baton::Results qw(total);

@@ -4,7 +4,7 @@
 use strict;
 use warnings;
 use FindBin;
-use lib "$FindBin::Bin/lib";
+use lib "$FindBin::Bin/../lib";
 use Baton::Disks  qw(extra_files program_files);
 use Baton::Report qw(program_backtrace report_lines);
 use Baton::Util   qw(setting build_dir);

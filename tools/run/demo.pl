@@ -5,7 +5,7 @@
 use strict;
 use warnings;
 use FindBin;
-use lib "$FindBin::Bin/lib";
+use lib "$FindBin::Bin/../lib";
 use Baton::Machine;
 use Baton::Report qw(source_lines repeat_command qemu_version last_lines);
 use Baton::Tree   qw(read_tree write_tree);

@@ -8,7 +8,7 @@
 use strict;
 use warnings;
 use FindBin;
-use lib "$FindBin::Bin/lib";
+use lib "$FindBin::Bin/../lib";
 use Baton::CSource  qw(code_of includes_of with_headers declared_in macros_in $PARENTHESES);
 use Baton::Handlers qw(system_calls with_records_apart);
 use Baton::Util     qw(slurp spew);

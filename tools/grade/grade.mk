@@ -1,0 +1,10 @@
+# The programs that a rubric runs with on=host. The grader reads this after the Makefile.
+
+# A course's own are in tools/, and Baton's in this folder.
+tool_source = $(firstword $(wildcard tools/$(1).c) tools/grade/$(1).c)
+
+$(O)/tools/%: $$(call objects,host,$$(call tool_source,$$*) $(disk_sources) tools/disk/check.c)
+	$(call show,LINK,$@) $(HOSTCC) $^ -o $(part) && $(publish)
+
+tool-%: $(O)/tools/%
+	@:
