@@ -2,9 +2,9 @@
 # The ways in which `make qemu` can end, on a real terminal.
 use strict;
 use warnings;
-use Baton::Report qw(kernel_lines);
+use Baton::Process qw(fork_child reap_child);
+use Baton::Report  qw(kernel_lines);
 use Baton::Test;
-use Baton::Util qw(fork_child reap_child);
 use IO::Select;
 use POSIX qw(O_RDWR O_NOCTTY);
 use Test::More;

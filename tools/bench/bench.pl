@@ -9,13 +9,15 @@ use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Baton::ClassBench qw(time_a_class);
-use Baton::Linux qw(prepare_linux);
+use Baton::Linux      qw(prepare_linux);
 use Baton::Machine;
 use Baton::OtherCommit;
-use Baton::Report qw(last_lines);
-use Baton::Util qw(slurp setting number_setting build_dir scratch_dir run_program must_run median);
-use List::Util  qw(shuffle uniq);
-use Time::HiRes qw(time);
+use Baton::Process  qw(run_program must_run);
+use Baton::Report   qw(last_lines);
+use Baton::Settings qw(setting number_setting build_dir);
+use Baton::Util     qw(slurp scratch_dir median);
+use List::Util      qw(uniq);
+use Time::HiRes     qw(time);
 
 my @ROWS = (    # with the most that Baton's time may be, as a part of Linux's
     [ syscall    => 0.4 ],  [ pingpong   => 0.2 ], [ 'pingpong-48' => 0.4 ],

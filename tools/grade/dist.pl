@@ -9,9 +9,10 @@ use Baton::Handout    qw(unsolved public_lab_files without_answers);
 use Baton::Labs       qw(chosen_labs term_with);
 use Baton::Packing    qw(listed_files vouched_paths);
 use Baton::Rubric     qw(read_rubric rubric_paths);
+use Baton::Settings   qw(setting number_setting output_dir);
 use Baton::Text       qw(plain_text say_safely);
 use Baton::Tree       qw(read_tree);
-use Baton::Util       qw(slurp setting number_setting root output_dir);
+use Baton::Util       qw(root slurp);
 use IO::Compress::Zip qw($ZipError);
 use List::Util        qw(uniq);
 

@@ -6,14 +6,15 @@ use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Baton::Class qw(grade_submission grade_class);
 use Baton::Grader;
-use Baton::Results qw(total);
-use Baton::Rubric  qw(read_rubric rubric_paths);
-use Baton::Sandbox qw(sandbox_trouble);
-use Baton::Seeds   qw(host_cores);
-use Baton::Steps   qw(do_step);
+use Baton::Results  qw(total);
+use Baton::Rubric   qw(read_rubric rubric_paths);
+use Baton::Sandbox  qw(sandbox_trouble);
+use Baton::Seeds    qw(host_cores);
+use Baton::Settings qw(setting number_setting output_dir);
+use Baton::Steps    qw(do_step);
 use Baton::Submission;
 use Baton::Text qw(say_safely);
-use Baton::Util qw(setting number_setting output_dir wildcard);
+use Baton::Util qw(wildcard);
 
 sub chosen_tests {
     my $only  = setting( ONLY => q{*} );

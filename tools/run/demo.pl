@@ -7,10 +7,12 @@ use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Baton::Machine;
-use Baton::Report qw(source_lines repeat_command qemu_version last_lines);
-use Baton::Tree   qw(read_tree write_tree);
-use Baton::Util   qw(slurp setting root output_dir run_program seed_range shell_quote);
-use Fcntl         qw(LOCK_EX);
+use Baton::Process  qw(run_program);
+use Baton::Report   qw(source_lines repeat_command qemu_version last_lines);
+use Baton::Settings qw(setting output_dir seed_range);
+use Baton::Tree     qw(read_tree write_tree);
+use Baton::Util     qw(root slurp shell_quote);
+use Fcntl           qw(LOCK_EX);
 
 sub read_demo {
     my ($path) = @_;

@@ -6,9 +6,9 @@ use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Baton::Machine;
-use Baton::Report qw(cause_of source_lines program_lines repeat_command qemu_version last_lines);
-use Baton::Seeds  qw(first_failure host_cores);
-use Baton::Util   qw(setting number_setting seed_range);
+use Baton::Report   qw(cause_of source_lines program_lines repeat_command qemu_version last_lines);
+use Baton::Seeds    qw(first_failure host_cores);
+use Baton::Settings qw(setting number_setting seed_range);
 
 my %DEFAULT_SEEDS = ( explore => '1..200', check => '1..4' );
 

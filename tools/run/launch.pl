@@ -7,8 +7,9 @@ use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Baton::Disks qw(extra_files refresh_disk);
 use Baton::Machine;
-use Baton::Report qw(cause_of kernel_lines program_lines);
-use Baton::Util   qw(slurp spew setting number_setting build_dir scratch_dir shell_quote);
+use Baton::Report   qw(cause_of kernel_lines program_lines);
+use Baton::Settings qw(setting number_setting build_dir);
+use Baton::Util     qw(slurp spew scratch_dir shell_quote);
 
 my $LINE_MAX = 400;    # longer than any that the kernel writes
 

@@ -5,9 +5,9 @@ use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
-use Baton::Disks  qw(extra_files program_files);
-use Baton::Report qw(program_backtrace report_lines);
-use Baton::Util   qw(setting build_dir);
+use Baton::Disks    qw(extra_files program_files);
+use Baton::Report   qw(program_backtrace report_lines);
+use Baton::Settings qw(setting build_dir);
 
 my $where = setting( AT => q{} );
 my $build = build_dir();

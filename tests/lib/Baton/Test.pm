@@ -4,11 +4,13 @@ package Baton::Test;
 use strict;
 use warnings;
 use Baton::Machine;
-use Baton::Report qw(last_lines source_lines);
-use Baton::Tree   qw(read_tree write_tree);
-use Baton::Util   qw(slurp spew build_dir scratch_dir run_program root find_program);
-use Exporter      qw(import);
-use File::Path    qw(make_path);
+use Baton::Process  qw(find_program run_program);
+use Baton::Report   qw(last_lines source_lines);
+use Baton::Settings qw(build_dir);
+use Baton::Tree     qw(read_tree write_tree);
+use Baton::Util     qw(root slurp spew scratch_dir);
+use Exporter        qw(import);
+use File::Path      qw(make_path);
 use Test::More;
 
 ## no critic (ProhibitAutomaticExportation)

@@ -4,8 +4,9 @@ package Baton::Archive;
 # written under a name that an archive chose, and nothing is inflated before its size is known.
 use strict;
 use warnings;
+use Baton::Process      qw(find_program);
 use Baton::Sandbox      qw(run_confined);
-use Baton::Util         qw(slurp spew scratch_dir find_program);
+use Baton::Util         qw(slurp spew scratch_dir);
 use Compress::Raw::Zlib qw(crc32 MAX_WBITS Z_OK Z_BUF_ERROR);
 use Exporter            qw(import);
 use List::Util          qw(first);

@@ -4,11 +4,13 @@ package Baton::ClassBench;
 #     perl -Itools/lib -MBaton::ClassBench=time_a_class -E 'say time_a_class(10)'
 use strict;
 use warnings;
-use Baton::Labs qw(with_solution);
-use Baton::Tree qw(read_tree write_tree);
-use Baton::Util qw(slurp spew setting root scratch_dir run_program);
-use Exporter    qw(import);
-use Time::HiRes qw(time);
+use Baton::Labs     qw(with_solution);
+use Baton::Process  qw(run_program);
+use Baton::Settings qw(setting);
+use Baton::Tree     qw(read_tree write_tree);
+use Baton::Util     qw(root slurp spew scratch_dir);
+use Exporter        qw(import);
+use Time::HiRes     qw(time);
 
 our @EXPORT_OK = qw(time_a_class);
 

@@ -4,10 +4,10 @@ package Baton::Grader;
 # success, which no printed text can imitate. The score is kept here, outside the sandbox.
 use strict;
 use warnings;
-use Baton::Results qw(write_results);
-use Baton::Util    qw(setting seed_range);
-use List::Util     qw(min uniq);
-use Time::HiRes    qw(time);
+use Baton::Results  qw(write_results);
+use Baton::Settings qw(setting seed_range);
+use List::Util      qw(min uniq);
+use Time::HiRes     qw(time);
 
 my $BUILD_SECONDS = 300;
 my $BOOT_SECONDS  = 15;

@@ -3,8 +3,10 @@ package Baton::Linux;
 # The Linux that make bench compares Baton with; tools/bench/linuxinit.c is what it does.
 use strict;
 use warnings;
-use Baton::Util qw(slurp spew setting build_dir run_program find_program);
-use Exporter    qw(import);
+use Baton::Process  qw(find_program run_program);
+use Baton::Settings qw(setting build_dir);
+use Baton::Util     qw(slurp spew);
+use Exporter        qw(import);
 
 our @EXPORT_OK = qw(prepare_linux);
 

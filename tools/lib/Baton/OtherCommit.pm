@@ -4,8 +4,10 @@ package Baton::OtherCommit;
 # through its own Makefile, since its kernel may be booted differently from ours.
 use strict;
 use warnings;
-use Baton::Util qw(setting scratch_dir run_program must_run fork_child reap_child);
-use File::Copy  qw(copy);
+use Baton::Process  qw(fork_child reap_child run_program must_run);
+use Baton::Settings qw(setting);
+use Baton::Util     qw(scratch_dir);
+use File::Copy      qw(copy);
 use IO::Select;
 use POSIX ();
 

@@ -3,8 +3,9 @@ package Baton::Packing;
 # Which files belong in a tarball, by the list in tools/grade/packing.txt and by what has been vouched for.
 use strict;
 use warnings;
-use Baton::Util qw(root run_program);
-use Exporter    qw(import);
+use Baton::Process qw(run_program);
+use Baton::Util    qw(root);
+use Exporter       qw(import);
 
 our @EXPORT_OK = qw(path_pattern listed_files vouched_paths);
 

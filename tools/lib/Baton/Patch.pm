@@ -3,9 +3,10 @@ package Baton::Patch;
 # Applies unified diffs to trees as Baton::Tree holds them.
 use strict;
 use warnings;
+use Baton::Process qw(find_program run_program);
 use Baton::Sandbox qw(run_confined);
 use Baton::Tree    qw(read_tree write_tree);
-use Baton::Util    qw(scratch_dir run_program find_program);
+use Baton::Util    qw(scratch_dir);
 use Exporter       qw(import);
 use List::Util     qw(reduce sum0 uniq);
 

@@ -4,9 +4,11 @@ package Baton::Report;
 use strict;
 use warnings;
 use Baton::Machine;
-use Baton::Symbols qw(functions lines_of callers variable_near);
+use Baton::Process  qw(run_program);
+use Baton::Settings qw(setting);
+use Baton::Symbols  qw(functions lines_of callers variable_near);
 use Baton::Types;
-use Baton::Util qw(setting run_program shell_quote);
+use Baton::Util qw(shell_quote);
 use Exporter    qw(import);
 use List::Util  qw(first uniq pairgrep pairmap);
 

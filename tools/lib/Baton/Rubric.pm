@@ -3,8 +3,9 @@ package Baton::Rubric;
 # Reads a rubric; docs/instructors.md gives the format.
 use strict;
 use warnings;
+use Baton::Settings  qw(setting seed_range);
 use Baton::Text      qw(plain_text);
-use Baton::Util      qw(slurp setting root seed_range wildcard);
+use Baton::Util      qw(root slurp wildcard);
 use Exporter         qw(import);
 use File::Glob       qw(bsd_glob);
 use Text::ParseWords qw(parse_line);

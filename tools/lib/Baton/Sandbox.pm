@@ -5,11 +5,13 @@ package Baton::Sandbox;
 use strict;
 use warnings;
 use feature        qw(state);
+use Baton::Process  qw(find_program run_program);
+use Baton::Settings qw(setting build_dir);
 use Baton::Standard qw(newlib_folder);
-use Baton::Util    qw(setting root build_dir scratch_dir find_program run_program);
-use Cwd            qw(abs_path);
-use Exporter       qw(import);
-use File::Basename qw(dirname);
+use Baton::Util     qw(root scratch_dir);
+use Cwd             qw(abs_path);
+use Exporter        qw(import);
+use File::Basename  qw(dirname);
 use File::Spec;
 use List::Util qw(any uniq);
 

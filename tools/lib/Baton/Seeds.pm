@@ -4,10 +4,11 @@ package Baton::Seeds;
 use strict;
 use warnings;
 use Baton::Machine;
-use Baton::Util qw(scratch_dir run_program);
-use Exporter    qw(import);
-use List::Util  qw(min);
-use Time::HiRes qw(time);
+use Baton::Process qw(run_program);
+use Baton::Util    qw(scratch_dir);
+use Exporter       qw(import);
+use List::Util     qw(min);
+use Time::HiRes    qw(time);
 
 our @EXPORT_OK = qw(first_failure host_cores);
 

@@ -4,9 +4,11 @@ package Baton::Standard;
 use strict;
 use warnings;
 use feature     qw(state);
-use Baton::Util qw(setting root run_program);
-use Exporter    qw(import);
-use Fcntl       qw(LOCK_EX);
+use Baton::Process  qw(run_program);
+use Baton::Settings qw(setting);
+use Baton::Util     qw(root);
+use Exporter        qw(import);
+use Fcntl           qw(LOCK_EX);
 
 our @EXPORT_OK = qw(kind_of_program newlib_folder provide_newlib);
 

@@ -5,10 +5,12 @@ package Baton::Steps;
 use strict;
 use warnings;
 use Baton::Machine;
-use Baton::Report qw(cause_of source_lines repeat_command qemu_version last_lines);
-use Baton::Util   qw(slurp spew setting root run_program);
-use Exporter      qw(import);
-use File::Path    qw(remove_tree);
+use Baton::Process  qw(run_program);
+use Baton::Report   qw(cause_of source_lines repeat_command qemu_version last_lines);
+use Baton::Settings qw(setting);
+use Baton::Util     qw(root slurp spew);
+use Exporter        qw(import);
+use File::Path      qw(remove_tree);
 use File::Spec;
 use Time::HiRes qw(time);
 

@@ -4,9 +4,11 @@ package Baton::Symbols;
 use strict;
 use warnings;
 use feature     qw(state);
-use Baton::Util qw(slurp setting find_program run_program);
-use Exporter    qw(import);
-use List::Util  qw(first reduce);
+use Baton::Process  qw(find_program run_program);
+use Baton::Settings qw(setting);
+use Baton::Util     qw(slurp);
+use Exporter        qw(import);
+use List::Util      qw(first reduce);
 
 our @EXPORT_OK = qw(binutils functions place_of lines_of callers variable_near);
 

@@ -4,13 +4,14 @@ package Baton::Workspace;
 # never writable there, and its build folder only while it is built.
 use strict;
 use warnings;
-use Baton::Report  qw(last_lines);
-use Baton::Sandbox qw(run_confined);
+use Baton::Process  qw(run_program);
+use Baton::Report   qw(last_lines);
+use Baton::Sandbox  qw(run_confined);
 use Baton::Standard qw(provide_newlib);
-use Baton::Tree    qw(write_tree);
-use Baton::Util    qw(scratch_dir run_program);
-use File::Basename qw(basename);
-use File::Find     qw(find);
+use Baton::Tree     qw(write_tree);
+use Baton::Util     qw(scratch_dir);
+use File::Basename  qw(basename);
+use File::Find      qw(find);
 use JSON::PP;
 
 my $GRACE        = 20;               # seconds beyond a step's own limit, for it to report
