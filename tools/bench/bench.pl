@@ -13,10 +13,11 @@ use Baton::Linux      qw(prepare_linux);
 use Baton::Machine;
 use Baton::OtherCommit;
 use Baton::Process  qw(run_program must_run);
+use Baton::Qemu     qw(qemu_program);
 use Baton::Report   qw(last_lines);
 use Baton::Settings qw(setting number_setting build_dir);
 use Baton::Util     qw(slurp scratch_dir median);
-use List::Util      qw(uniq);
+use List::Util      qw(shuffle uniq);
 use Time::HiRes     qw(time);
 
 my @ROWS = (    # with the most that Baton's time may be, as a part of Linux's
@@ -287,7 +288,7 @@ if ( !@only ) {
     print "a class of 100\n";
     $samples{class} = [ time_a_class(100) ];
 }
-print "\n", ( run_program( [ Baton::Machine::qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
+print "\n", ( run_program( [ qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
 print slurp("$build/linux/version") if $linux;
 print_rows()                        if timed( q{}, @ROWS );
 print_threads()                     if !@only;

@@ -6,7 +6,8 @@ use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Baton::Machine;
-use Baton::Report   qw(cause_of source_lines program_lines repeat_command qemu_version last_lines);
+use Baton::Qemu     qw(machine_settings qemu_version);
+use Baton::Report   qw(cause_of source_lines program_lines repeat_command last_lines);
 use Baton::Seeds    qw(first_failure host_cores);
 use Baton::Settings qw(setting number_setting seed_range);
 
@@ -14,7 +15,7 @@ my %DEFAULT_SEEDS = ( explore => '1..200', check => '1..4' );
 
 my $target = $ARGV[0] // q{};
 my $range  = setting( SEEDS => $DEFAULT_SEEDS{$target} // die "usage: $0 explore|check\n" );
-my %option = ( Baton::Machine::settings(), gui => 0, limit => 1 << 24 );
+my %option = ( machine_settings(), gui => 0, limit => 1 << 24 );
 defined $option{command} or die "say what to run, as in: make $target CMD=pipestress SEEDS=1..50\n";
 die "STOP halts for GDB, so use it with make run or qemu-gdb\n" if defined setting('STOP');
 die "KEEP cannot go with $target, whose disk is in RAM\n"          if setting('KEEP');

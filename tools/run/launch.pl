@@ -7,6 +7,7 @@ use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Baton::Disks qw(extra_files refresh_disk);
 use Baton::Machine;
+use Baton::Qemu     qw(machine_settings qemu_program);
 use Baton::Report   qw(cause_of kernel_lines program_lines);
 use Baton::Settings qw(setting number_setting build_dir);
 use Baton::Util     qw(slurp spew scratch_dir shell_quote);
@@ -25,7 +26,7 @@ sub disk {
 # A command or a seed gets a scratch disk, so that the run can be repeated, unless KEEP says not to.
 sub new_machine {
     my (%more) = @_;
-    my %option = ( Baton::Machine::settings(), %more );
+    my %option = ( machine_settings(), %more );
     my ( $keep, $seeded ) = ( setting('KEEP'), defined $option{seed} );
     die "INPUT is for the line in CMD, and there is none\n" if defined $option{input} && !defined $option{command};
     die "KEEP cannot go with SEED, whose disk is in RAM\n"  if $keep && $seeded;
@@ -56,7 +57,7 @@ sub debug {
     die "STOP needs the SEED of the run whose event it is\n" if $stop && !defined setting('SEED');
     die "GDB cannot follow a 32-bit kernel in qemu-system-x86_64. Install qemu-system-i386: it is in\n"
         . "qemu-system-x86 on Debian, Fedora and Arch, and in qemu on Homebrew\n"
-        if Baton::Machine::qemu_program() =~ m{(?:x86_64|amd64|kvm)[^/]*\z};
+        if qemu_program() =~ m{(?:x86_64|amd64|kvm)[^/]*\z};
     my @same = map { "$_=" . shell_quote( setting($_) ) }
         grep { setting( $_ => 'build' ) ne 'build' } qw(BUILD CHECK GDBPORT);
     STDERR->printflush( "Halted, waiting for GDB on 127.0.0.1:$port. In another terminal, run:\n",

@@ -7,7 +7,7 @@ use warnings;
 use Baton::ClassPage qw(write_page);
 use Baton::Grader;
 use Baton::Process  qw(fork_child reap_child);
-use Baton::Report   qw(qemu_version);
+use Baton::Qemu     qw(qemu_version);
 use Baton::Results  qw(total write_csv);
 use Baton::Roster   qw(read_roster);
 use Baton::Sandbox  qw(sandbox_trouble tool_settings);

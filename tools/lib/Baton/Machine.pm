@@ -2,64 +2,33 @@ package Baton::Machine;
 
 # One QEMU running Baton. It is stopped, by its process id, when the object goes away.
 #
-# Options, all of which may be left out:
-#   build, kernel       the build folder; a kernel in it other than "kernel"
-#   cpus, mem, sched, check, seed, command, gui, sync    as the make variables
-#   disk                an image to use as it is; otherwise a scratch one, with the files in extra
-#   input               bytes for the command's standard input, by way of that scratch disk
-#   drive               the file system's -drive settings in full, or "" for no disk
-#   trace               a file to receive the raw trace
-#   gdb                 where to listen, as for QEMU's -gdb; it starts halted
-#   stop, name          the event at which to halt for GDB; a path for GDB to read as its name
-#   qemu, qemu_args     another QEMU, and more arguments for it
-#   boot                QEMU's arguments for booting some other system instead
+# It takes the options of Baton::Qemu, and these:
 #   echo                a function that is given the machine and its output, as that comes;
 #                       also whether that is a remark: ours or, with marks, the kernel's
 #   marks               tell the kernel's messages from the programs' output
 #   limit               give up after so many bytes of output
 use strict;
 use warnings;
-use Baton::Disks qw(write_boot_disk make_file_system extra_files input_bytes program_files trim_zeros);
+use Baton::Disks qw(program_files);
 use Baton::Marks;
-use Baton::Process qw(find_program);
+use Baton::Qemu qw(qemu_command);
 use Baton::Qmp;
-use Baton::Settings qw(setting number_setting build_dir);
+use Baton::Settings qw(build_dir);
 use Baton::Util     qw(slurp scratch_dir);
 use Fcntl           qw(F_SETFD);
 use File::Spec;
 use IO::File;
 use IO::Select;
-use List::Util       qw(max min);
-use POSIX            qw(WNOHANG);
-use Socket           qw(AF_UNIX SOCK_STREAM PF_UNSPEC);
-use Text::ParseWords qw(shellwords);
-use Time::HiRes      qw(sleep time);
+use POSIX       qw(WNOHANG);
+use Socket      qw(AF_UNIX SOCK_STREAM PF_UNSPEC);
+use Time::HiRes qw(sleep time);
 
-my $COMMAND_MAX = 4000;    # bytes; it must fit in the boot options, and in exec's arguments
-
-my $TYPED_MAX   = 1 << 24; # bytes that may wait for the guest
-my $QUIT_GRACE  = 1;       # seconds for QEMU to come to a Ctrl-A x by itself
+my $TYPED_MAX  = 1 << 24;    # bytes that may wait for the guest
+my $QUIT_GRACE = 1;          # seconds for QEMU to come to a Ctrl-A x by itself
 
 # By QEMU's exit status (see x86/power.h) or, where that is 0, by the reason that it gave.
 my %OUTCOMES = ( 3 => 'success', 5 => 'failure', 7 => 'panic' );
 my %REASONS  = ( 'guest-reset' => 'reboot', 'guest-shutdown' => 'off', 'host-signal' => 'signal' );
-
-# The options that the make variables stand for.
-sub settings {
-    return (
-        cpus      => number_setting( CPUS => 2,     1,  8 ),
-        mem       => number_setting( MEM  => 256,   32, 4096 ),
-        seed      => number_setting( SEED => undef, 0,  2**31 - 1 ),
-        sched     => setting('SCHED'),
-        check     => setting('CHECK'),
-        command   => setting('CMD'),
-        gui       => setting( GUI  => 0 ),
-        sync      => setting( SYNC => 0 ),
-        extra     => [ extra_files() ],
-        input     => scalar input_bytes(),
-        qemu_args => [ shellwords( setting( QEMUEXTRA => q{} ) ) ],
-    );
-}
 
 sub new {
     my ( $class, %option ) = @_;
@@ -72,102 +41,8 @@ sub new {
     $self->{seen}   = 0;
     $self->{owner}  = $$;
     $self->{marks} &&= Baton::Marks->new("$self->{dir}/marks");
-    $self->{argv}   = [ $self->_machine_arguments, $self->_boot_arguments ];
+    $self->{argv} = [ qemu_command( %{$self} ) ];
     return $self;
-}
-
-sub _escaped {
-    my ($path) = @_;
-    return File::Spec->rel2abs($path) =~ s/,/,,/gr;
-}
-
-sub qemu_program {
-    my ($name) = @_;
-    my @names = $name // setting('QEMU') // qw(qemu-system-i386 qemu-system-x86_64);
-    return find_program(@names) // die "$names[0]: no such program\n";
-}
-
-sub _machine_arguments {
-    my ($self) = @_;
-    return (
-        qemu_program( $self->{qemu} ),
-        qw(-nodefaults -S -no-reboot -no-shutdown -machine pc -vga std -device), 'isa-debug-exit,iobase=0xf4',
-        '-smp', $self->{cpus}, '-m', $self->{mem},
-        $self->{gui}   ? () : qw(-display none),
-        $self->{gdb}   ? ( '-gdb', $self->{gdb} ) : (),
-        $self->{name}  ? ( '-name', 'guest=' . _escaped( $self->{name} ) ) : (),
-        $self->{trace} ? ( '-debugcon', 'file:' . File::Spec->rel2abs( $self->{trace} ) ) : (),
-        $self->{marks} ? $self->{marks}->qemu_arguments : (),
-        @{ $self->{qemu_args} // [] },
-    );
-}
-
-# A RAM disk may take a quarter of the memory.
-sub _ramdisk_blocks {
-    my ($mem) = @_;
-    return min( 8192, $mem * 64 );
-}
-
-sub _boot_options {
-    my ($self) = @_;
-    my ( $sched, $command ) = @{$self}{qw(sched command)};
-    die "SCHED must be one word, not \"$sched\"\n" if defined $sched && $sched !~ /\A[\w-]{1,32}\z/;
-    die "CMD is too long: the limit is $COMMAND_MAX bytes\n"
-        if length( $command // q{} ) > $COMMAND_MAX;
-
-    # These two are always there, at one length, so that reading them takes a seeded run equally long.
-    return join q{ }, ( defined $sched ? "sched=$sched" : () ),
-        ( defined $self->{seed} ? ( "seed=$self->{seed}", 'ramdisk=' . 4096 * _ramdisk_blocks( $self->{mem} ) ) : () ),
-        sprintf( 'trace=%d stop=%010d', $self->{trace} ? 1 : 0, $self->{stop} // 0 ),
-        ( defined $command ? "run=$command" : () );
-}
-
-# Makes the disk that a machine with these options gets. Seeded machines do not write to theirs, so
-# they can share one. It must be the same each time, and QEMU starts sooner without its empty end.
-sub scratch_disk {
-    my ( $path, %option ) = @_;
-    my @flags = defined $option{seed} ? ( '-s', 1, '-b', _ramdisk_blocks( $option{mem} ) ) : ();
-    my $build = $option{build} // build_dir();
-    make_file_system( $path, $build, %option{qw(extra input)}, mkfs => \@flags );
-
-    # A submission's kernel may lack the boot option that gives the disk its end back.
-    return @flags && slurp("$build/kernel.stripped") =~ /ramdisk=/ ? trim_zeros($path) : $path;
-}
-
-# Such a kernel would fail before it could say why.
-sub _check_size {
-    my ($self) = @_;
-    my $elf = slurp("$self->{kernel}.stripped");
-    my ( $table, $entry_size, $count ) = unpack 'x28 V x10 v v', $elf;
-    my $end = max map { unpack( 'V', substr $elf, $_ + 12 ) + unpack 'V', substr $elf, $_ + 20 }
-        map { $table + $_ * $entry_size } 0 .. $count - 1;
-    $end += 4096 * _ramdisk_blocks( $self->{mem} ) if defined $self->{seed};
-    my $needed = 2 + int( $end / 2**20 );    # the firmware keeps the top
-    die "the kernel is too big for MEM=$self->{mem}: it needs at least $needed MiB. Raise MEM, or look for a large array\n"
-        if $needed > $self->{mem};
-    return;
-}
-
-sub _boot_arguments {
-    my ($self) = @_;
-    my ( $dir, $seeded ) = ( $self->{dir}, defined $self->{seed} );
-    return @{ $self->{boot} } if $self->{boot};
-
-    $self->_check_size;
-    $self->{disk} //= scratch_disk( "$dir/fs.img", %{$self} ) if !defined $self->{drive};
-    if ($seeded) {
-
-        # The kernel is told these names, so they must not vary: QEMU runs in the scratch folder.
-        symlink "$self->{kernel}.stripped",           "$dir/kernel"  or die "$dir: $!\n";
-        symlink File::Spec->rel2abs( $self->{disk} ), "$dir/ramdisk" or die "$dir: $!\n";
-        return ( '-icount', 'shift=3,sleep=off', '-rtc', 'clock=vm,base=2020-01-01',
-            qw(-kernel kernel -initrd ramdisk -append), $self->_boot_options );
-    }
-    write_boot_disk( "$dir/boot.img", @{$self}{qw(build kernel)}, $self->_boot_options );
-    my $cache = $self->{sync} ? 'writeback' : 'unsafe';
-    my $drive = $self->{drive} // 'format=raw,file=' . _escaped( $self->{disk} );
-    return ( '-drive', 'if=ide,index=0,format=raw,file=' . _escaped("$dir/boot.img"),
-        length $drive ? ( '-drive', "if=ide,index=1,cache=$cache,werror=report,rerror=report,$drive" ) : () );
 }
 
 sub _spawn {

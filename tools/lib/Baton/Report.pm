@@ -3,8 +3,6 @@ package Baton::Report;
 # Telling a person how a run ended.
 use strict;
 use warnings;
-use Baton::Machine;
-use Baton::Process  qw(run_program);
 use Baton::Settings qw(setting);
 use Baton::Symbols  qw(functions lines_of callers variable_near);
 use Baton::Types;
@@ -13,7 +11,7 @@ use Exporter    qw(import);
 use List::Util  qw(first uniq pairgrep pairmap);
 
 our @EXPORT_OK = qw(cause_of source_lines kernel_lines program_lines program_backtrace repeat_command
-    report_lines qemu_version last_lines);
+    report_lines last_lines);
 
 my $NAME_MAX     = 15;    # of a process
 my $PROGRAMS_MAX = 8;     # backtraces in one report: the latest
@@ -145,12 +143,6 @@ sub repeat_command {
     );
     return join q{ }, 'make run', pairmap { "$a=" . shell_quote($b) }
         pairgrep { defined $b && !( exists $defaults{$a} && $b eq $defaults{$a} ) } @variables;
-}
-
-# A seed repeats only within one version.
-sub qemu_version {
-    my ( undef, $output ) = run_program( [ Baton::Machine::qemu_program(), '--version' ] );
-    return 'QEMU ' . ( $output =~ /version (\S+)/ ? $1 : 'of an unknown version' );
 }
 
 1;

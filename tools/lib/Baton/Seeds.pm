@@ -5,6 +5,7 @@ use strict;
 use warnings;
 use Baton::Machine;
 use Baton::Process qw(run_program);
+use Baton::Qemu    qw(scratch_disk);
 use Baton::Util    qw(scratch_dir);
 use Exporter       qw(import);
 use List::Util     qw(min);
@@ -26,7 +27,7 @@ sub first_failure {
     my (%search) = @_;
     my $scratch  = scratch_dir();
     my %option   = %{ $search{machine} };
-    $option{disk} = Baton::Machine::scratch_disk( "$scratch/fs.img", %option, seed => 0 );
+    $option{disk} = scratch_disk( "$scratch/fs.img", %option, seed => 0 );
 
     my ( $next, $highest, %running, %ended ) = @search{qw(from to)};
     for my $seed ( $search{from} .. $search{to} ) {

@@ -1,0 +1,152 @@
+package Baton::Qemu;
+
+# The command line that makes QEMU the machine that some options describe, and the disks that it names.
+#
+# Options:
+#   dir                 a scratch folder, for those disks
+#   build, kernel       the build folder; a kernel in it other than "kernel"
+#   cpus, mem, sched, check, seed, command, gui, sync    as the make variables
+#   disk                an image to use as it is; otherwise a scratch one, with the files in extra
+#   input               bytes for the command's standard input, by way of that scratch disk
+#   drive               the file system's -drive settings in full, or "" for no disk
+#   trace               a file to receive the raw trace
+#   gdb                 where to listen, as for QEMU's -gdb; it starts halted
+#   stop, name          the event at which to halt for GDB; a path for GDB to read as its name
+#   qemu, qemu_args     another QEMU, and more arguments for it
+#   boot                QEMU's arguments for booting some other system instead
+use strict;
+use warnings;
+use Baton::Disks    qw(extra_files input_bytes write_boot_disk make_file_system trim_zeros);
+use Baton::Process  qw(find_program run_program);
+use Baton::Settings qw(setting number_setting build_dir);
+use Baton::Util     qw(slurp);
+use Exporter        qw(import);
+use File::Spec;
+use List::Util       qw(min max);
+use Text::ParseWords qw(shellwords);
+
+our @EXPORT_OK = qw(machine_settings qemu_program qemu_version qemu_command scratch_disk);
+
+my $COMMAND_MAX = 4000;    # bytes; it must fit in the boot options, and in exec's arguments
+
+# The options that the make variables stand for.
+sub machine_settings {
+    return (
+        cpus      => number_setting( CPUS => 2,     1,  8 ),
+        mem       => number_setting( MEM  => 256,   32, 4096 ),
+        seed      => number_setting( SEED => undef, 0,  2**31 - 1 ),
+        sched     => setting('SCHED'),
+        check     => setting('CHECK'),
+        command   => setting('CMD'),
+        gui       => setting( GUI  => 0 ),
+        sync      => setting( SYNC => 0 ),
+        extra     => [ extra_files() ],
+        input     => scalar input_bytes(),
+        qemu_args => [ shellwords( setting( QEMUEXTRA => q{} ) ) ],
+    );
+}
+
+sub _escaped {
+    my ($path) = @_;
+    return File::Spec->rel2abs($path) =~ s/,/,,/gr;
+}
+
+sub qemu_program {
+    my ($name) = @_;
+    my @names = $name // setting('QEMU') // qw(qemu-system-i386 qemu-system-x86_64);
+    return find_program(@names) // die "$names[0]: no such program\n";
+}
+
+sub _machine_arguments {
+    my ($option) = @_;
+    return (
+        qemu_program( $option->{qemu} ),
+        qw(-nodefaults -S -no-reboot -no-shutdown -machine pc -vga std -device), 'isa-debug-exit,iobase=0xf4',
+        '-smp', $option->{cpus}, '-m', $option->{mem},
+        $option->{gui}   ? () : qw(-display none),
+        $option->{gdb}   ? ( '-gdb', $option->{gdb} ) : (),
+        $option->{name}  ? ( '-name', 'guest=' . _escaped( $option->{name} ) ) : (),
+        $option->{trace} ? ( '-debugcon', 'file:' . File::Spec->rel2abs( $option->{trace} ) ) : (),
+        $option->{marks} ? $option->{marks}->qemu_arguments : (),
+        @{ $option->{qemu_args} // [] },
+    );
+}
+
+# A RAM disk may take a quarter of the memory.
+sub _ramdisk_blocks {
+    my ($mem) = @_;
+    return min( 8192, $mem * 64 );
+}
+
+sub _boot_options {
+    my ($option) = @_;
+    my ( $sched, $command ) = @{$option}{qw(sched command)};
+    die "SCHED must be one word, not \"$sched\"\n" if defined $sched && $sched !~ /\A[\w-]{1,32}\z/;
+    die "CMD is too long: the limit is $COMMAND_MAX bytes\n"
+        if length( $command // q{} ) > $COMMAND_MAX;
+
+    # These two are always there, at one length, so that reading them takes a seeded run equally long.
+    return join q{ }, ( defined $sched ? "sched=$sched" : () ),
+        ( defined $option->{seed} ? ( "seed=$option->{seed}", 'ramdisk=' . 4096 * _ramdisk_blocks( $option->{mem} ) ) : () ),
+        sprintf( 'trace=%d stop=%010d', $option->{trace} ? 1 : 0, $option->{stop} // 0 ),
+        ( defined $command ? "run=$command" : () );
+}
+
+# Makes the disk that a machine with these options gets. Seeded machines do not write to theirs, so
+# they can share one. It must be the same each time, and QEMU starts sooner without its empty end.
+sub scratch_disk {
+    my ( $path, %option ) = @_;
+    my @flags = defined $option{seed} ? ( '-s', 1, '-b', _ramdisk_blocks( $option{mem} ) ) : ();
+    my $build = $option{build} // build_dir();
+    make_file_system( $path, $build, %option{qw(extra input)}, mkfs => \@flags );
+    return @flags ? trim_zeros($path) : $path;
+}
+
+# Such a kernel would fail before it could say why.
+sub _check_size {
+    my ($option) = @_;
+    my $elf = slurp("$option->{kernel}.stripped");
+    my ( $table, $entry_size, $count ) = unpack 'x28 V x10 v v', $elf;
+    my $end = max map { unpack( 'V', substr $elf, $_ + 12 ) + unpack 'V', substr $elf, $_ + 20 }
+        map { $table + $_ * $entry_size } 0 .. $count - 1;
+    $end += 4096 * _ramdisk_blocks( $option->{mem} ) if defined $option->{seed};
+    my $needed = 2 + int( $end / 2**20 );    # the firmware keeps the top
+    die "the kernel is too big for MEM=$option->{mem}: it needs at least $needed MiB. Raise MEM, or look for a large array\n"
+        if $needed > $option->{mem};
+    return;
+}
+
+sub _boot_arguments {
+    my ($option) = @_;
+    my ( $dir, $seeded ) = ( $option->{dir}, defined $option->{seed} );
+    return @{ $option->{boot} } if $option->{boot};
+
+    _check_size($option);
+    $option->{disk} //= scratch_disk( "$dir/fs.img", %{$option} ) if !defined $option->{drive};
+    if ($seeded) {
+
+        # The kernel is told these names, so they must not vary: QEMU runs in the scratch folder.
+        symlink "$option->{kernel}.stripped",           "$dir/kernel"  or die "$dir: $!\n";
+        symlink File::Spec->rel2abs( $option->{disk} ), "$dir/ramdisk" or die "$dir: $!\n";
+        return ( '-icount', 'shift=3,sleep=off', '-rtc', 'clock=vm,base=2020-01-01',
+            qw(-kernel kernel -initrd ramdisk -append), _boot_options($option) );
+    }
+    write_boot_disk( "$dir/boot.img", @{$option}{qw(build kernel)}, _boot_options($option) );
+    my $cache = $option->{sync} ? 'writeback' : 'unsafe';
+    my $drive = $option->{drive} // 'format=raw,file=' . _escaped( $option->{disk} );
+    return ( '-drive', 'if=ide,index=0,format=raw,file=' . _escaped("$dir/boot.img"),
+        length $drive ? ( '-drive', "if=ide,index=1,cache=$cache,werror=report,rerror=report,$drive" ) : () );
+}
+
+sub qemu_command {
+    my (%option) = @_;
+    return ( _machine_arguments( \%option ), _boot_arguments( \%option ) );
+}
+
+# A seed repeats only within one version.
+sub qemu_version {
+    my ( undef, $output ) = run_program( [ qemu_program(), '--version' ] );
+    return 'QEMU ' . ( $output =~ /version (\S+)/ ? $1 : 'of an unknown version' );
+}
+
+1;
