@@ -3,14 +3,9 @@ package Baton::Standard;
 # Telling standard C programs, which get newlib, from those written for Baton's own headers.
 use strict;
 use warnings;
-use feature     qw(state);
-use Baton::Process  qw(run_program);
-use Baton::Settings qw(setting);
-use Baton::Util     qw(root);
-use Exporter        qw(import);
-use Fcntl           qw(LOCK_EX);
+use Exporter qw(import);
 
-our @EXPORT_OK = qw(kind_of_program newlib_folder provide_newlib);
+our @EXPORT_OK = qw(kind_of_program names_standard_header);
 
 # Not those that the compiler brings, such as <stdint.h>: any program may use them.
 my $STANDARD = join q{|}, qw(alloca assert complex ctype dirent errno fenv getopt inttypes libgen locale
@@ -19,7 +14,7 @@ my $STANDARD = join q{|}, qw(alloca assert complex ctype dirent errno fenv getop
 my $OWN     = 'user|baton|test';
 my $INCLUDE = qr/^[ \t]*#[ \t]*include[ \t]*/m;
 
-sub _names_standard_header {
+sub names_standard_header {
     my ($text) = @_;
     return $text =~ /$INCLUDE[<"](?:$STANDARD)[.]h[>"]/;
 }
@@ -53,7 +48,7 @@ sub _headers_wanted {
 sub kind_of_program {
     my ( $compiler, @sources ) = @_;
     my $text = _text_of(@sources);
-    return 'classic' if !_names_standard_header($text);
+    return 'classic' if !names_standard_header($text);
 
     my @headers = _headers_wanted( $compiler, @sources );
     @headers = $text =~ /$INCLUDE[<"](.+?)[>"]/g if !@headers;
@@ -61,26 +56,6 @@ sub kind_of_program {
     # A course may have a signal.h of its own.
     return 'classic' if !grep { /\A(?:$STANDARD)[.]h\z/ && !-f } @headers;
     return ( grep { m{\Auser/(?:.*/)?include/(?:$OWN)[.]h\z} } @headers ) ? 'mixed' : 'standard';
-}
-
-# Where the built newlib is kept, whether or not it is there yet.
-sub newlib_folder {
-    state $folder = ( run_program( [qw(sh tools/build/newlib.sh where)], dir => root() ) )[1] =~ s/\n\z//r;
-    return $folder;
-}
-
-# Builds newlib, with our own tree, if a submission may need it: in the sandbox it could not be kept.
-# If this fails, only the programs that need it are lost, and their build says why.
-sub provide_newlib {
-    my ($files) = @_;
-    my @sources = grep { m{\A(?:user/(?!posix/|tests/posix/).*|labs/.*|[^/]*)[.][ch]\z} } keys %{$files};
-    return if -d newlib_folder() || !grep { _names_standard_header( $files->{$_}{bytes} ) } @sources;
-
-    open my $turn, '<', root() . '/tools/build/newlib.sh' or die "tools/build/newlib.sh: $!\n";
-    flock $turn, LOCK_EX;    # another submission's worker may be at it
-    system setting( MAKE => 'make' ), qw(-s --no-print-directory -C), root(), 'newlib';
-    close $turn;
-    return;
 }
 
 1;

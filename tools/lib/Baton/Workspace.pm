@@ -4,14 +4,14 @@ package Baton::Workspace;
 # never writable there, and its build folder only while it is built.
 use strict;
 use warnings;
-use Baton::Process  qw(run_program);
-use Baton::Report   qw(last_lines);
-use Baton::Sandbox  qw(run_confined);
-use Baton::Standard qw(provide_newlib);
-use Baton::Tree     qw(write_tree);
-use Baton::Util     qw(scratch_dir);
-use File::Basename  qw(basename);
-use File::Find      qw(find);
+use Baton::Newlib  qw(provide_newlib);
+use Baton::Process qw(run_program);
+use Baton::Report  qw(last_lines);
+use Baton::Sandbox qw(run_confined);
+use Baton::Tree    qw(write_tree);
+use Baton::Util    qw(scratch_dir);
+use File::Basename qw(basename);
+use File::Find     qw(find);
 use JSON::PP;
 
 my $GRACE        = 20;               # seconds beyond a step's own limit, for it to report
