@@ -82,7 +82,7 @@ kernel_folders := x86 sched process mm fs dev ipc exec debug lib
 boot_sources := bootasm.S bootmain.c
 kernel_sources := $(filter-out $(boot_sources), \
     $(sort $(wildcard *.S *.c $(foreach folder,$(kernel_folders),$(folder)/*.[cS]))))
-ifneq ($(shell perl tools/build/course.pl $(course) $(kernel_sources)),ok)
+ifneq ($(shell CC=$(call quote,$(CC)) perl tools/build/course.pl $(course) $(kernel_sources)),ok)
 $(error cannot go on; see above)
 endif
 include $(course)/course.mk

@@ -48,18 +48,6 @@ sub write_call_headers {
     return;
 }
 
-# Returns the files that it has made copies of.
-sub keep_records_apart {
-    my @paths = @_;
-    my @copied;
-    for my $path (@paths) {
-        my @parts = with_records_apart($path) or next;
-        copy( $path, @parts );
-        push @copied, $path;
-    }
-    return @copied;
-}
-
 my %in_user_mode = map { $_ => 1 } grep { m{\A[^/]+[.]c\z} && includes( $_, '(?:user|baton|test)' ) } @sources;
 my @kernel       = grep { /[.]c\z/ && !$in_user_mode{$_} } @sources;
 
@@ -72,6 +60,8 @@ my @library = ( ( grep { !$is_program{$_} } @root ), grep { is_classic($_) } glo
 my @own_boot = grep { -f && ( $is_program{$_} || $_ eq 'user/sh.c' || is_classic($_) ) } qw(init.c sh.c user/init.c user/sh.c);
 
 write_call_headers();
+my $copies = with_records_apart(@kernel);
+copy( $_, @{ $copies->{$_} } ) for keys %{$copies};
 my $names = take_back_names( \@library, \@programs, @calls );
 update( "include/$_", $names->{$_} ) for qw(course-user.h course-names.h);
 my %variables = (
@@ -80,7 +70,7 @@ my %variables = (
     course_library => \@library,
     course_boot    => \@own_boot,
     shared_calls   => [ map { "$_->{number}:$_->{name}" } grep { $_->{shared} } @calls ],
-    renamed        => [ keep_records_apart(@kernel) ],
+    renamed        => [ sort keys %{$copies} ],
     %{$names}{qw(private_names headerless)},
 );
 update( 'course.mk', map { "$_ := @{ $variables{$_} }\n" } sort keys %variables );

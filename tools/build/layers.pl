@@ -2,6 +2,10 @@
 # For make lint: a kernel file may include only its own layer and those below it.
 use strict;
 use warnings;
+use FindBin;
+use lib "$FindBin::Bin/../lib";
+use Baton::Includes qw(includes_of);
+use Baton::Names    qw(includes);
 
 # From the bottom. A name stands for a folder, or for a root file with any ending.
 my @LAYERS = (
@@ -29,17 +33,10 @@ sub layer {
     return $layer_of{ $path =~ s{[/.].*}{}r };
 }
 
-sub includes_of {
-    my ($path) = @_;
-    open my $file, '<', $path or die "$path: $!\n";
-    my @includes = map { /^\s*#\s*include\s+["<](.+?)[">]/ ? $1 =~ s{\A(?:[.][.]?/)+}{}r : () } <$file>;
-    close $file;
-    return @includes;
-}
-
 my ( @faults, %used );
-for my $path ( grep { layer($_) } glob '*.[chS] */*.[chS]' ) {
-    for my $header ( includes_of($path) ) {
+my $includes = includes_of( grep { layer($_) } glob '*.[chS] */*.[chS]' );
+for my $path ( sort keys %{$includes} ) {
+    for my $header ( map { s{\A(?:[.][.]?/)+}{}r } @{ $includes->{$path} } ) {
         my ( $own, $other ) = ( layer($path), layer($header) );
         next if !$other || $other <= $own;
         next if $header eq 'syscall.h';    # handlers live with the subsystem that they expose

@@ -1,7 +1,7 @@
 # Standard C programs: those that use <stdio.h> and its kin. They get newlib, over user/posix/.
 
 comma := ,
-kinds := $(shell perl tools/build/standard.pl $(call quote,$(CC)) $(foreach name,$(program_names), \
+kinds := $(shell CC=$(call quote,$(CC)) perl tools/build/standard.pl $(foreach name,$(program_names), \
     $(name):$(subst $() ,$(comma),$(call sources_of,$(name)))))
 standard_names := $(patsubst standard:%,%,$(filter standard:%,$(kinds)))
 mixed_names := $(patsubst mixed:%,%,$(filter mixed:%,$(kinds)))

@@ -1,13 +1,12 @@
 package Baton::CSource;
 
-# Reads just enough of C to tell what a file includes, and which names it declares.
+# Reads just enough of C to tell which names a file declares.
 use strict;
 use warnings;
-use Baton::Util    qw(slurp);
-use Exporter       qw(import);
-use File::Basename qw(dirname);
+use Baton::Util qw(slurp);
+use Exporter    qw(import);
 
-our @EXPORT_OK = qw(code_of includes_of with_headers declared_in macros_in $BLOCK $PARENTHESES);
+our @EXPORT_OK = qw(code_of declared_in macros_in $BLOCK $PARENTHESES);
 
 our $BLOCK = qr/(\{(?:[^{}]++|(?-1))*+\})/;    ## no critic (ProhibitPackageVars)
 our $PARENTHESES = qr/(\((?:[^()]++|(?-1))*+\))/;    ## no critic (ProhibitPackageVars)
@@ -17,27 +16,6 @@ my $NOT_CODE = qr{//[^\n]*|/[*].*?[*]/|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'}s
 sub code_of {
     my ($path) = @_;
     return slurp($path) =~ s/($NOT_CODE)/$1 =~ tr{\n}{ }cr/ger;
-}
-
-sub includes_of {
-    my ($path) = @_;
-    return slurp($path) =~ /^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)/mg;
-}
-
-# Those files, and the tree's headers that they reach when they are part of a program.
-sub with_headers {
-    my @queue = @_;
-    my %found;
-    while ( my $path = shift @queue ) {
-        next if $found{$path}++;
-        for my $header ( includes_of($path) ) {
-            my ($file) = grep { -f } map { "$_/$header" =~ s{\A[.]/}{}r } dirname($path), q{.}, 'user/include';
-            1 while $file && $file =~ s{[^/.]+/[.][.]/}{};
-            push @queue, $file // ();
-        }
-    }
-    my @paths = sort keys %found;
-    return @paths;
 }
 
 sub macros_in {

@@ -3,9 +3,10 @@ package Baton::Handlers;
 # The system calls of abi/syscalls.h, where a course's may have the name of one of Baton's.
 use strict;
 use warnings;
-use Baton::CSource qw(code_of includes_of $BLOCK);
-use Baton::Util    qw(slurp);
-use Exporter       qw(import);
+use Baton::CSource  qw(code_of $BLOCK);
+use Baton::Includes qw(includes_of);
+use Baton::Util     qw(slurp);
+use Exporter        qw(import);
 
 our @EXPORT_OK = qw(system_calls with_records_apart);
 
@@ -32,21 +33,29 @@ sub system_calls {
     return @calls;
 }
 
-# The records of abi/calls.h, such as struct sysinfo, that a file also gets from a course's header.
+# A course's header in the root may define a record that abi/calls.h has too, such as struct sysinfo.
+# Returns { header => [ tag... ] } for those that do.
 sub _shared_tags {
-    my ($path) = @_;
-    return grep { code_of('abi/calls.h') =~ /\bstruct $_ [{]/ }
-        map { slurp($_) =~ /\bstruct\s+(\w+info)\s*[{]/g } grep { !m{/} && -f } includes_of($path);
+    my %is_ours = map { $_ => 1 } code_of('abi/calls.h') =~ /\bstruct (\w+info) [{]/g;
+    my %tags    = map { $_ => [ grep { $is_ours{$_} } slurp($_) =~ /\bstruct\s+(\w+)\s*[{]/g ] } glob '*.h';
+    return { %tags{ grep { @{ $tags{$_} } } keys %tags } };
 }
 
-# For a kernel file that needs it: the lines to put first, and the text to compile, in which Baton's
-# own handlers and the course's code mean different records by one name.
+# For each kernel file that includes such a header: the lines to put first, and the text to compile,
+# in which Baton's own handlers and the course's code mean different records by one name.
 sub with_records_apart {
-    my ($path) = @_;
-    my @tags = _shared_tags($path) or return;
-    my $tag  = join q{|}, @tags;
-    my $text = slurp($path) =~ s/(\bsys_baton_\w+\s*[(][^()]*[)]\s*$BLOCK)/"$1" =~ s{\bstruct (?=(?:$tag)\b)}{struct baton_}gr/ger;
-    return ( join( q{}, ( map { "#define $_ baton_$_\n" } @tags ), qq{#include "abi/calls.h"\n}, map { "#undef $_\n" } @tags ), $text );
+    my @paths    = @_;
+    my $shared   = _shared_tags();
+    my $includes = %{$shared} ? includes_of(@paths) : {};
+    my %copies;
+    for my $path ( keys %{$includes} ) {
+        my @tags  = map { @{ $shared->{$_} // [] } } @{ $includes->{$path} } or next;
+        my $tag   = join q{|}, @tags;
+        my $first = join q{}, ( map { "#define $_ baton_$_\n" } @tags ), qq{#include "abi/calls.h"\n}, map { "#undef $_\n" } @tags;
+        $copies{$path} = [ $first,
+            slurp($path) =~ s/(\bsys_baton_\w+\s*[(][^()]*[)]\s*$BLOCK)/"$1" =~ s{\bstruct (?=(?:$tag)\b)}{struct baton_}gr/ger ];
+    }
+    return \%copies;
 }
 
 1;

@@ -4,11 +4,12 @@ package Baton::Names;
 # written for either header get the function, type or macro that they mean.
 use strict;
 use warnings;
-use Baton::CSource qw(code_of includes_of with_headers declared_in macros_in $PARENTHESES);
-use Baton::Util    qw(slurp);
-use Exporter       qw(import);
-use File::Basename qw(dirname);
-use List::Util     qw(any uniq);
+use Baton::CSource  qw(code_of declared_in macros_in $PARENTHESES);
+use Baton::Includes qw(includes_of with_headers);
+use Baton::Util     qw(slurp);
+use Exporter        qw(import);
+use File::Basename  qw(dirname);
+use List::Util      qw(any uniq);
 
 our @EXPORT_OK = qw(includes is_classic take_back_names);
 
@@ -20,9 +21,12 @@ my @STANDARD_HEADERS = qw(limits.h stdarg.h stdbool.h stddef.h stdint.h);
 my $STANDARD_TYPE    = qr/bool|va_list|(?:size|ptrdiff|u?int(?:\d+|ptr))_t/;
 my $STANDARD_MACRO   = qr/true|false|NULL|offsetof|U?INT\d*_(?:MIN|MAX)/;
 
+# Whether a file includes a header of programs. This runs before every build, so the compiler is
+# asked only about a file that has the name in it.
 sub includes {
     my ( $path, $pattern ) = @_;
-    return scalar grep { m{\A(?:(?:[.][.]?|user|include|lib)/)*$pattern[.]h\z} } includes_of($path);
+    my $header = qr{(?:(?:[.][.]?|user|include|lib)/)*$pattern[.]h};
+    return slurp($path) =~ /["<]$header/ && any { /\A$header\z/ } @{ includes_of($path)->{$path} };
 }
 
 sub is_classic {
@@ -87,9 +91,8 @@ sub _wrap_user_header {
 # of the two headers that do so, and the files that need flags of their own.
 sub take_back_names {
     my ( $library, $root, @calls ) = @_;
-    my @classic = with_headers('user/include/user.h');
+    my @classic = grep { -f } with_headers('user/include/user.h');
     my %seen_by_both = map { $_ => 1 } grep { !m{\A(?:abi/|lib/|user/include/(?:stdint|limits)[.]h)} } @classic;
-    my @batons  = grep { !$seen_by_both{$_} } with_headers(qw(user/include/test.h user/lib/utility.h));
     @classic = grep { $seen_by_both{$_} } @classic;
 
     my $defined = declared_in( @{$library} );
@@ -99,8 +102,9 @@ sub take_back_names {
     my @standard = grep { /\A(?:$STANDARD_TYPE|$STANDARD_MACRO)\z/ } sort keys %theirs;
     delete @theirs{@standard};
 
-    my %macro    = map { $_ => 1 } %theirs ? macros_in(@batons) : ();
-    my $declared = declared_in( %theirs ? @batons : () );
+    my @batons   = grep { -f && !$seen_by_both{$_} } %theirs ? with_headers(qw(user/include/test.h user/lib/utility.h)) : ();
+    my %macro    = map  { $_ => 1 } macros_in(@batons);
+    my $declared = declared_in(@batons);
     my @shared   = grep { $macro{$_} || exists $declared->{$_} } sort keys %theirs;
     delete @theirs{@shared};
     my @private = %theirs ? _private_names( \%theirs, @{$root} ) : ();

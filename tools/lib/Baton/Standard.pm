@@ -3,7 +3,11 @@ package Baton::Standard;
 # Telling standard C programs, which get newlib, from those written for Baton's own headers.
 use strict;
 use warnings;
-use Exporter qw(import);
+use feature qw(state);
+use Baton::Includes qw(with_headers);
+use Baton::Util     qw(slurp);
+use Exporter        qw(import);
+use List::Util      qw(any);
 
 our @EXPORT_OK = qw(kind_of_program names_standard_header);
 
@@ -11,51 +15,32 @@ our @EXPORT_OK = qw(kind_of_program names_standard_header);
 my $STANDARD = join q{|}, qw(alloca assert complex ctype dirent errno fenv getopt inttypes libgen locale
     malloc math memory pthread sched semaphore setjmp signal stdio stdlib string strings tgmath time unistd
     wchar wctype sys/\w+);
-my $OWN     = 'user|baton|test';
-my $INCLUDE = qr/^[ \t]*#[ \t]*include[ \t]*/m;
+my $OWN = 'user|baton|test';
 
 sub names_standard_header {
     my ($text) = @_;
-    return $text =~ /$INCLUDE[<"](?:$STANDARD)[.]h[>"]/;
+    return $text =~ /[<"](?:$STANDARD)[.]h[>"]/;
 }
 
-# The text of some files, and of the headers beside them that they include.
-sub _text_of {
-    my @paths = @_;
-    my ( $all, %seen ) = (q{});
-    while ( defined( my $path = shift @paths ) ) {
-        next if !-f $path || $seen{ join q{ }, ( stat _ )[ 0, 1 ] }++;
-        open my $file, '<', $path or next;
-        my $text = do { local $/ = undef; <$file> };
-        close $file;
-        $all .= "$text\n";
-        push @paths, map { $path =~ s{[^/]*\z}{$_}r } $text =~ /$INCLUDE"(.+?)"/g;
-    }
-    return $all;
-}
-
-# Only the compiler knows what #ifdef leaves in. It lists the headers that it cannot find, too.
-sub _headers_wanted {
-    my ( $compiler, @sources ) = @_;
-    open my $pipe, q{-|}, 'sh', '-c', "$compiler -nostdinc -I. -Iuser/include -w -M -MG \"\$@\" 2>/dev/null", 'sh', @sources
-        or return;
-    my @headers = map { split q{ } } <$pipe>;
-    close $pipe;
-    return @headers;
+# The compiler is too slow to ask about every program before every build. A program is classic for
+# sure if no standard header is named in its files, or in any header that it might get one from.
+sub _may_be_standard {
+    my @sources = @_;
+    state $some_header_does = any { names_standard_header( slurp($_) ) }
+        grep { !m{\Auser/(?:tests/)?posix/} } glob '*.h user/*.h user/*/*.h user/*/*/*.h labs/*/*.h labs/*/*/*.h';
+    my $text = join "\n", map { slurp($_) } @sources;
+    return names_standard_header($text) || $some_header_does && $text !~ m{["/](?:$OWN|utility)[.]h"};
 }
 
 # Returns "classic", "standard" or "mixed".
 sub kind_of_program {
-    my ( $compiler, @sources ) = @_;
-    my $text = _text_of(@sources);
-    return 'classic' if !names_standard_header($text);
-
-    my @headers = _headers_wanted( $compiler, @sources );
-    @headers = $text =~ /$INCLUDE[<"](.+?)[>"]/g if !@headers;
+    my @sources = @_;
+    return 'classic' if !_may_be_standard(@sources);
 
     # A course may have a signal.h of its own.
+    my @headers = with_headers(@sources);
     return 'classic' if !grep { /\A(?:$STANDARD)[.]h\z/ && !-f } @headers;
-    return ( grep { m{\Auser/(?:.*/)?include/(?:$OWN)[.]h\z} } @headers ) ? 'mixed' : 'standard';
+    return ( grep { m{\Auser/include/(?:$OWN)[.]h\z} } @headers ) ? 'mixed' : 'standard';
 }
 
 1;
