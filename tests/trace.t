@@ -64,7 +64,7 @@ ok $json eq trace(@seeded), 'a seeded trace repeats';
 like $json, qr/"lock contention"/, '... and shows contention';
 
 if ( soaking() ) {
-    my ($kept) = trace( 'MEM=48', 'CPUS=1', 'CMD=fuzzcalls 70000 2 1' ) =~ /"events":(\d+),"dropped":[1-9]/;
+    my ($kept) = trace( 'MEM=48', 'CPUS=1', 'CMD=fuzzcalls 70000 2 1' ) =~ /"dropped":[1-9]\d*,"events":(\d+)/;
     cmp_ok $kept, '>=', 100_000, 'a long run fills the ring, and counts what it drops';
     SKIP: {
         skip 'no chromium', 1 if !$browser;

@@ -96,9 +96,6 @@ sub start {
     ( $self->{console}, my $console ) = $self->_console_ends;
     socketpair my $qmp, my $monitor, AF_UNIX, SOCK_STREAM, PF_UNSPEC or die "socketpair: $!\n";
 
-    # It starts halted, so that it cannot stop before we are listening for the reason.
-    $self->{qmp} = Baton::Qmp->new($qmp);
-    $self->{qmp}->post('cont') if !$self->{gdb} && !grep { $_ eq '-S' } @{ $self->{qemu_args} // [] };
     $self->_spawn(
         sub {
             fcntl $monitor, F_SETFD, 0 or POSIX::_exit(126);    # keeps it open across exec
@@ -112,6 +109,10 @@ sub start {
         'socket,id=baton,fd=' . fileno $monitor
     );
     close $console;
+
+    # It starts halted, so that it cannot stop before we are listening for the reason.
+    $self->{qmp} = Baton::Qmp->new($qmp);
+    $self->{qmp}->post('cont') if !$self->{gdb} && !grep { $_ eq '-S' } @{ $self->{qemu_args} // [] };
     $self->{keyboard}->blocking(0);
     $self->{typed} = q{};
     return $self;

@@ -4,10 +4,11 @@ package Baton::Results;
 # A grade has a status, its reason, and results.
 use strict;
 use warnings;
-use Baton::Text qw(json_string xml_text csv_cell csv_name);
+use Baton::Text qw(readable xml_text csv_cell csv_name);
 use Baton::Util qw(spew_whole);
 use Exporter    qw(import);
-use List::Util  qw(sum0);
+use JSON::PP;
+use List::Util qw(sum0);
 
 our @EXPORT_OK = qw(total write_results write_csv);
 
@@ -18,10 +19,13 @@ sub total {
 
 sub _json_test {
     my ($result) = @_;
-    return sprintf '{"name": %s, "score": %s, "max_score": %s, "status": "%s", "output": %s%s}',
-        json_string( $result->{name} ), @{$result}{qw(score points)},
-        $result->{cause} ? 'failed' : 'passed', json_string( $result->{output} ),
-        $result->{visibility} ? qq{, "visibility": "$result->{visibility}"} : q{};
+    return {
+        ( map { $_ => readable( $result->{$_} ) } qw(name output) ),
+        score     => 0 + $result->{score},
+        max_score => 0 + $result->{points},
+        status    => $result->{cause} ? 'failed' : 'passed',
+        $result->{visibility} ? ( visibility => $result->{visibility} ) : (),
+    };
 }
 
 sub _junit_test {
@@ -36,9 +40,9 @@ sub _junit_test {
 sub write_results {
     my ( $folder, $grade ) = @_;
     my @results = @{ $grade->{results} };
-    my $output  = length $grade->{reason} ? '"output": ' . json_string("$grade->{status}: $grade->{reason}") . ', ' : q{};
-    spew_whole( "$folder/results.json", sprintf qq({"score": %s, %s"tests": [\n%s\n]}\n),
-        total( score => @results ), $output, join ",\n", map { _json_test($_) } @results );
+    my %json    = ( score => total( score => @results ), tests => [ map { _json_test($_) } @results ] );
+    $json{output} = readable("$grade->{status}: $grade->{reason}") if length $grade->{reason};
+    spew_whole( "$folder/results.json", JSON::PP->new->ascii->canonical->indent->space_after->encode( \%json ) );
     spew_whole(
         "$folder/junit.xml",
         sprintf qq{<?xml version="1.0" encoding="UTF-8"?>\n}

@@ -3,10 +3,11 @@ package Baton::Text;
 # Guest output is any bytes at all. These make it safe to put in other formats.
 use strict;
 use warnings;
-use Encode   qw(decode);
+use Encode qw(decode encode);
+use Encode::Guess;
 use Exporter qw(import);
 
-our @EXPORT_OK = qw(readable say_safely plain_text json_string xml_text csv_cell csv_name);
+our @EXPORT_OK = qw(readable say_safely plain_text xml_text csv_cell csv_name);
 
 # Characters, with U+FFFD for what is not UTF-8 and for control codes other than tab and newline.
 sub readable {
@@ -16,25 +17,14 @@ sub readable {
 
 sub say_safely {
     my ($bytes) = @_;
-    return STDOUT->printflush( Encode::encode( 'UTF-8', readable($bytes) ) );
+    return STDOUT->printflush( encode( 'UTF-8', readable($bytes) ) );
 }
 
-# A text file as UTF-8 with plain line ends, however Windows saved it.
+# A text file as UTF-8 with plain line ends, however Windows saved it. Other bytes stay as they are.
 sub plain_text {
     my ($bytes) = @_;
-    if ( $bytes =~ /\A(?:\xff\xfe|\xfe\xff)/ ) {
-        $bytes = eval { Encode::encode( 'UTF-8', decode( 'UTF-16', $bytes ) ) } // $bytes;
-    }
-    return $bytes =~ s/\A\xef\xbb\xbf//r =~ s/\r+\n/\n/gr;
-}
-
-# All ASCII, and without "<", so that it is safe inside an HTML script element too.
-sub json_string {
-    my ($bytes) = @_;
-    return qq{"$bytes"} if $bytes =~ m{\A[\w ()+./:,=-]*\z}a;
-    my @units = unpack 'n*', Encode::encode( 'UTF-16BE', readable($bytes) );
-    return join q{}, q{"},
-        ( map { chr =~ m{[\w ()+./:,=-]}a ? chr : sprintf '\u%04x', $_ } @units ), q{"};
+    my $text = eval { encode( 'UTF-8', decode( Guess => "$bytes" ) ) } // $bytes;
+    return $text =~ s/\A\xef\xbb\xbf//r =~ s/\r+\n/\n/gr;
 }
 
 sub xml_text {
@@ -45,7 +35,7 @@ sub xml_text {
 # A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
 sub csv_cell {
     my ($bytes) = @_;
-    my $text = Encode::encode( 'UTF-8', readable($bytes) ) =~ s/\A(?=\s*[=+\@-]|\s)/'/r;
+    my $text = encode( 'UTF-8', readable($bytes) ) =~ s/\A(?=\s*[=+\@-]|\s)/'/r;
     return $text =~ /[",;\n]/ ? q{"} . $text =~ s/"/""/gr . q{"} : $text;
 }
 

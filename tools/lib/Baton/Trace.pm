@@ -4,9 +4,10 @@ package Baton::Trace;
 # shows them.
 use strict;
 use warnings;
-use Baton::Text qw(json_string);
+use Baton::Text qw(readable);
 use Baton::Util qw(slurp spew root);
-use List::Util  qw(first);
+use JSON::PP;
+use List::Util qw(first);
 use sort 'stable';
 
 # The format calls a group of lanes a process, and a lane a thread.
@@ -21,9 +22,8 @@ my @numbered;    # ( event => the number of the one in hand ), if the run can be
 sub _emit {
     my ( $phase, $group, $lane, $name, $fields, %args ) = @_;
     $lanes{$group}{$lane} = 1;
-    push @out, sprintf '{"ph":"%s","pid":%d,"tid":%d,"name":%s,%s,"args":{%s}}', $phase, $group,
-        $lane, json_string($name), $fields,
-        join q{,}, map { qq{"$_":} . json_string( $args{$_} ) } sort keys %args;
+    $_ = readable($_) for $name, values %args;
+    push @out, { ph => $phase, pid => 0 + $group, tid => 0 + $lane, name => $name, %{$fields}, args => \%args };
     return;
 }
 
@@ -32,8 +32,7 @@ sub _end {
     my ( $group, $lane, $time, %more ) = @_;
     my $slice = delete $open{"$group $lane"} or return;
     my ( $start, $category, $name, %args ) = @{$slice};
-    my $fields = sprintf '"cat":"%s","ts":%.3f,"dur":%.3f', $category, $start / 1000,
-        ( $time - $start ) / 1000;
+    my $fields = { cat => $category, ts => $start / 1000, dur => ( $time - $start ) / 1000 };
     return _emit( 'X', $group, $lane, $name, $fields, %args, %more );
 }
 
@@ -46,8 +45,7 @@ sub _begin {
 
 sub _mark {
     my ( $e, $category, $name, %args ) = @_;
-    return _emit( 'i', _lane_of($e), $name,
-        sprintf( '"cat":"%s","s":"t","ts":%.3f', $category, $e->{time} / 1000 ), %args, @numbered );
+    return _emit( 'i', _lane_of($e), $name, { cat => $category, s => 't', ts => $e->{time} / 1000 }, %args, @numbered );
 }
 
 sub _label {
@@ -86,10 +84,10 @@ sub _wakeup {
     $e->{interrupt} = !$open{"$CALLS $e->{pid}"} || $e->{text} =~ /\A(?:disk|timer|console)\z/;
     my $waker  = $e->{pid} && !$e->{interrupt} ? _label( $e->{pid} ) : "cpu$e->{cpu}";
     my %args   = ( waker => $waker, woken => _label( $e->{a} ), on => $e->{text} );
-    my $fields = sprintf '"cat":"wakeup","id":%d,"ts":%.3f', ++$arrows, $e->{time} / 1000;
+    my $fields = { cat => 'wakeup', id => ++$arrows, ts => $e->{time} / 1000 };
     _mark( $e, wakeup => 'wakeup', %args );
     _emit( 's', _lane_of($e), 'wakeup', $fields );
-    _emit( 'f', $PROCESSES, $e->{a}, 'wakeup', qq{$fields,"bp":"e"} );
+    _emit( 'f', $PROCESSES, $e->{a}, 'wakeup', { %{$fields}, bp => 'e' } );
     _end( $PROCESSES, $e->{a}, $e->{time}, woken_by => $waker );
     return _begin( $PROCESSES, $e->{a}, $e->{time}, runnable => 'runnable' );
 }
@@ -151,10 +149,9 @@ sub _name_lanes {
     for my $group ( sort keys %lanes ) {
         for my $lane ( sort { $a <=> $b } keys %{ $lanes{$group} } ) {
             my $name = $group == $CPUS ? "cpu$lane" : $group == $DISK ? 'disk' : _label($lane);
-            _emit( 'M', $group, $lane, 'thread_name', '"ts":0', name => $name );
+            _emit( 'M', $group, $lane, 'thread_name', { ts => 0 }, name => $name );
         }
-        push @out, qq({"ph":"M","pid":$group,"tid":0,"ts":0,"name":"process_name",)
-            . qq("args":{"name":"$GROUPS{$group}"}});
+        _emit( 'M', $group, 0, 'process_name', { ts => 0 }, name => $GROUPS{$group} );
     }
     return;
 }
@@ -187,10 +184,10 @@ sub convert {
     _end( split(q{ }), $events->[-1]{time} ) for sort keys %open;
     _name_lanes();
 
-    my $json =
-        sprintf qq({"otherData":{"command":%s,"events":%d,"dropped":%d,"booted":%.3f},)
-        . qq("traceEvents":[\n%s\n]}\n),
-        json_string($command), scalar @{$events}, $dropped, _end_of_boot($events), join ",\n", @out;
+    my %about = ( command => readable($command), events => scalar @{$events}, dropped => $dropped, booted => _end_of_boot($events) );
+
+    # Without "<", it is safe inside the page's script element too.
+    my $json = JSON::PP->new->ascii->canonical->encode( { otherData => \%about, traceEvents => \@out } ) =~ s/</\\u003c/gr;
     spew( "$folder/trace.json", $json );
     spew( "$folder/trace.html", slurp( root() . '/tools/run/trace.html' ) =~ s/TRACE_GOES_HERE/$json/r );
     return sprintf "trace: %d events, %d dropped; open %s/trace.html, or trace.json in Perfetto\n",
