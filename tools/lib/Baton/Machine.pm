@@ -105,8 +105,8 @@ sub start {
                 open STDERR, '>', "$self->{dir}/errors" or POSIX::_exit(126);
             }
         },
-        '-serial', $self->{terminal} ? 'mon:stdio' : 'stdio', '-mon', 'chardev=baton,mode=control', '-chardev',
-        'socket,id=baton,fd=' . fileno $monitor
+        '-serial', $self->{terminal} ? 'mon:stdio' : 'stdio', '-qmp', 'chardev:baton',
+        '-chardev', 'socket,id=baton,fd=' . fileno $monitor
     );
     close $console;
 
