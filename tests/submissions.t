@@ -47,6 +47,10 @@ my @packings = (
     'a.tar.zst'   => 'zstd -q <A.TAR >a.tar.zst',
     'twice.gz'    => 'gzip <a.tgz >twice.gz',
     'a.zip'       => 'zip -qr a.zip solved',
+    'a.7z'        => 'bsdtar --options compression=deflate -acf a.7z solved',
+    'accent.zip'  => "cp a.zip accent.zip; echo >r\xc3\xa9sum\xc3\xa9; LC_ALL=C.UTF-8 zip -q accent.zip r*sum*",
+    'latin.tar'   => "echo >caf\xe9; tar --format=gnu -cf latin.tar solved caf*",
+    'latin.zip'   => 'cp a.zip latin.zip; LC_ALL=C zip -q latin.zip caf*',
     'wide.zip'    => 'zip -qr -fz wide.zip solved',
     'nested.zip'  => 'echo notes >notes.txt; zip -q nested.zip a.tgz notes.txt',
     'moodle'      => 'mkdir moodle; cp nested.zip moodle',
@@ -83,12 +87,13 @@ tar_with( 'hard.tar', 'x',         q{}, { type => HARDLINK, linkname => scratch(
 tar_with( 'deep.tar', 'a/' x 40 . 'x', 'x' );
 zip( \'x' => scratch('root.zip'), Name => scratch('x'), CanonicalName => 0 );
 zip( \( 'x' x 1e6 ) => \my $small, Name => 'proc.c', Stream => 0 );
-spew( scratch( $_->[0] ), $small =~ s/\Q${\ pack 'V', 1e6 }\E/pack 'V', $_->[1]/ger ) for [ 'huge.zip', 1e9 ], [ 'liar.zip', 9 ];
+spew( scratch('liar.zip'), $small =~ s/\Q${\ pack 'V', 1e6 }\E/pack 'V', 9/ger );
 shell(<<'SH');
 head -c 9000 a.tgz >cut.tgz; head -c 9000 a.zip >cut.zip; : >empty.zip
 echo '// more' >>again/proc.c; tar -cf both.tar again solved
 cp a.zip onion; for i in 1 2 3 4 5; do tar -cf next onion; mv next onion; done
 (cd solved; zip -q ../flat.zip *)
+head -c 270000000 /dev/zero | zip -q1 huge.zip -
 zip -q -P secret locked.zip notes.txt
 sed 's/^ #include/ #exclude/' git.patch >stale.patch
 head -c 10000000 /dev/zero | zstd -q >zeros; for i in $(seq 27); do cat zeros; done >bomb.zst

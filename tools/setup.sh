@@ -61,9 +61,7 @@ need_patch() {
 need_submissions() {
     need_patch
     have git || want git git git git
-    have bzip2 || want bzip2 bzip2 bzip2 bzip2
-    have xz || want xz-utils xz xz xz
-    have zstd || want zstd zstd zstd zstd
+    have bsdcat || want libarchive-tools "bsdtar bsdcat" libarchive libarchive
     [ "$(uname)" != Linux ] || have bwrap || want bubblewrap bubblewrap bubblewrap ""
 }
 
@@ -77,6 +75,9 @@ need_newlib() {
 need_test() {
     [ -n "${NEWLIB:-}" ] || need_newlib
     need_submissions
+    have bzip2 || want bzip2 bzip2 bzip2 bzip2
+    have xz || want xz-utils xz xz xz
+    have zstd || want zstd zstd zstd zstd
     have zip || want zip zip zip zip
     have prove || want perl perl-Test-Harness perl perl
     have spin || want spin spin spin spin

@@ -3,15 +3,17 @@ package Baton::Roster;
 # Who handed in what: the submissions in a folder, or in a course system's bulk download.
 use strict;
 use warnings;
-use Baton::Archive qw(is_archive entries_of decompressed size_limit too_large);
+use Baton::Archive qw(is_archive entries_of decompressed);
 use Baton::Tree    qw(is_litter);
 use Baton::Util    qw(slurp spew);
 use Exporter       qw(import);
 use File::Basename qw(dirname);
 use File::Path     qw(make_path);
-use List::Util     qw(sum0 uniq);
+use List::Util     qw(uniq);
 
 our @EXPORT_OK = qw(read_roster);
+
+my $DOWNLOAD_MAX = 64 << 30;
 
 # The student, id and lateness that Moodle or Canvas puts in a name.
 sub _student {
@@ -21,26 +23,31 @@ sub _student {
     return;
 }
 
-sub _write_entries {
-    my ( $folder, @entries ) = @_;
-    die "$_->{fault}\n" for grep { $_->{fault} } @entries;
-    too_large() if sum0( map { $_->{size} } @entries ) > size_limit();
-    my %file = map { $_->{path} => $_ } grep { $_->{read} } @entries;
-    $file{ $_->{path} } //= $file{ $_->{target} } for grep { defined $_->{target} } @entries;
-    for my $path ( grep { $file{$_} } keys %file ) {
-        make_path( dirname("$folder/$path") );
-        spew( "$folder/$path", $file{$path}{read}->() );
+# Writes out a download's files. Returns its entries, without their bytes.
+sub _extract {
+    my ( $path, $folder ) = @_;
+    my $bytes = decompressed( slurp($path), $DOWNLOAD_MAX );
+    is_archive($bytes) or die "it is neither a folder, nor a zip or tar of submissions\n";
+    my ( $next, @entries ) = entries_of( $bytes, limit => $DOWNLOAD_MAX );
+    while ( my $entry = $next->() ) {
+        next if defined $entry->{path} && ( !length $entry->{path} || is_litter( $entry->{path} ) );
+        push @entries, $entry;
+        my $content = delete $entry->{bytes};
+        next if !defined $content || $entry->{fault};
+        eval { make_path( dirname("$folder/$entry->{path}") ); spew( "$folder/$entry->{path}", $content ) }
+            or $entry->{fault} = "$entry->{name} cannot be unpacked: $!";
     }
-    return 1;
+    for my $link ( grep { !$_->{fault} && defined $_->{target} && -f "$folder/$_->{target}" } @entries ) {
+        make_path( dirname("$folder/$link->{path}"), { error => \my $ignored } );
+        link "$folder/$link->{target}", "$folder/$link->{path}";
+    }
+    return @entries;
 }
 
-# Unpacks a download, and returns { name => its path, or its fault }. A fault costs only that one.
+# Unpacks a download, and returns { name => its path, and any fault }. A fault costs only that one.
 sub _unpack_bulk {
     my ( $path, $scratch ) = @_;
-    my $bytes = slurp($path);
-    $bytes = decompressed($bytes) // $bytes;
-    is_archive($bytes) or die "it is neither a folder, nor a zip or tar of submissions\n";
-    my @entries = grep { !defined $_->{path} || length $_->{path} && !is_litter( $_->{path} ) } entries_of($bytes);
+    my @entries = _extract( $path, $scratch );
 
     # Somebody may have packed the folder that holds the class.
     my @paths = map { $_->{path} // () } @entries;
@@ -48,14 +55,12 @@ sub _unpack_bulk {
     my $wrap  = @tops == 1 && !_student( $tops[0] ) && grep( { m{/} } @paths ) ? "$tops[0]/" : q{};
     die "it is one student's tree; use SUBMISSION\n" if grep { $_ eq "${wrap}proc.c" } @paths;
 
-    my ( %entries_of, %found );
+    my %found;
     for my $entry ( grep { ( $_->{path} // q{} ) . q{/} ne $wrap } @entries ) {
         my ($name) = ( $entry->{path} // $entry->{name} ) =~ m{\A(?:\Q$wrap\E|[./]*)([^/\0]*)};
-        push @{ $entries_of{ length $name ? $name : 'unnamed' } }, $entry;
-    }
-    for my $name ( keys %entries_of ) {
-        $found{$name} = eval { _write_entries( $scratch, @{ $entries_of{$name} } ) }
-            ? { path => "$scratch/$wrap$name" } : { fault => $@ =~ s/\s+\z//r };
+        $name = 'unnamed' if !length $name;
+        $found{$name}{fault} //= $entry->{fault};
+        $found{$name}{path} = $found{$name}{fault} ? undef : "$scratch/$wrap$name";
     }
     return \%found;
 }

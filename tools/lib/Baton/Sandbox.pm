@@ -35,7 +35,7 @@ sub _is_under {
 # Where tools that are not the system's were installed; but never a whole home folder.
 sub _tool_folders {
     my @names = (
-        qw(perl make cc gcc clang ld.lld qemu-system-i386 qemu-system-x86_64 git patch xz zstd),
+        qw(perl make cc gcc clang ld.lld qemu-system-i386 qemu-system-x86_64 git patch bsdtar),
         ( map { "$_-gcc" } qw(i386-elf i686-elf x86_64-elf i686-linux-gnu) ),
         ( map { setting($_) // () } qw(MAKE HOSTCC QEMU) ), setting( TOOLPREFIX => q{} ) . 'gcc',
     );
@@ -86,10 +86,10 @@ sub sandbox_trouble {
 }
 
 # As run_program, in a folder. Options: input, timeout, writable (the part of the folder that is),
-# memory (the most bytes that one process may have).
+# memory (the most bytes that one process may have), file_size (the most that one file may).
 sub run_confined {
     my ( $folder, $argv, %option ) = @_;
-    my $limits = 'ulimit -c 0; ulimit -f ' . $FILE_MAX / 512;
+    my $limits = 'ulimit -c 0; ulimit -f ' . ( $option{file_size} // $FILE_MAX ) / 512;
     $limits .= '; ulimit -v ' . $option{memory} / 1024 . ' 2>/dev/null' if $option{memory};
     my @command = ( 'sh', '-c', "$limits; exec \"\$@\"", 'sh', @{$argv} );
     my %env     = ( ( map { $_ => undef } keys %ENV ), PATH => $ENV{PATH}, SETUP => 'no', BUILT_NEWLIB => newlib_folder(), tool_settings() );

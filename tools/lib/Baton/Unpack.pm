@@ -35,12 +35,16 @@ sub _read_file {
 
 sub _read_archive {
     my ( $found, $bytes ) = @_;
-    my @entries = grep { !defined $_->{path} || !is_litter( $_->{path} ) } entries_of($bytes);
-    die "$_->{fault}\n" for grep { $_->{fault} } @entries;
-    _charge( $found, $_->{size} ) for @entries;
-    my %files = map { $_->{path} => { bytes => $_->{read}->(), executable => $_->{executable} } }
-        grep { $_->{read} } @entries;
-    for my $link ( grep { defined $_->{target} && $files{ $_->{target} } } @entries ) {
+    my $next = entries_of( $bytes, skip => [qw(*.img .git)] );
+    my ( %files, @links );
+    while ( my $entry = $next->() ) {
+        next                    if defined $entry->{path} && is_litter( $entry->{path} );
+        die "$entry->{fault}\n" if $entry->{fault};
+        _charge( $found, length( $entry->{bytes} // q{} ) );
+        $files{ $entry->{path} } = { %{$entry}{qw(bytes executable)} } if defined $entry->{bytes};
+        push @links, $entry if defined $entry->{target};
+    }
+    for my $link ( grep { $files{ $_->{target} } } @links ) {
         $files{ $link->{path} } = $files{ $link->{target} };
         _charge( $found, length $files{ $link->{path} }{bytes} );
     }
@@ -95,17 +99,12 @@ sub _search_files {
 
 sub _search_bytes {
     my ( $found, $where, $bytes, $depth ) = @_;
-    $bytes = decompressed($bytes) // $bytes;
+    $bytes = decompressed($bytes);
     my $read = is_archive($bytes) ? \&_read_archive : $bytes =~ /\A# v\d git bundle\n/ ? \&_read_bundle : undef;
     if ($read) {
         die "it has archives within archives more than $NESTING_MAX deep\n" if $depth == $NESTING_MAX;
         return _search_files( $found, $where, $read->( $found, $bytes ), $depth + 1 );
     }
-    if ( defined( my $again = decompressed($bytes) ) ) {    # a browser may compress a download twice
-        _charge( $found, length $again );
-        return _search_bytes( $found, $where, $again, $depth + 1 ) if $depth < $NESTING_MAX;
-    }
-    die "$where is a 7z or RAR archive; only zip and tar are read\n" if $bytes =~ /\A(?:7z\xbc\xaf|Rar!\x1a)/;
     my $text = plain_text($bytes);
     push @{ $found->{patches} }, { name => $where, text => $text } if is_patch($text);
     return;
