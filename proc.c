@@ -258,8 +258,6 @@ STEPPABLE int fork(void)
 {
     struct proc *self = myproc();
 
-    if (runqueue_slice_is_spent())
-        yield(); // there would be nothing to share with the child
     struct proc *child = proc_alloc();
     if (!child)
         return -EAGAIN;
@@ -284,9 +282,14 @@ STEPPABLE int fork(void)
     signal_inherit(child);
     TRACE(TRACE_FORK, pid, 0, child->name);
     set_state(child, RUNNABLE);
-    runqueue_split(self, child);
+    runqueue_add_child(child, true);
+    const bool child_is_next = runqueue_is_next(child);
     release(&ptable.lock);
-    yield(); // the child goes first
+
+    // A child that execs or exits before its parent runs on spares the parent its copy-on-write
+    // faults. But the child jumps no queue, or a chain of forks could starve other processes.
+    if (child_is_next)
+        yield();
     return pid;
 }
 
@@ -315,7 +318,6 @@ STEPPABLE void exit(int status)
 
     acquire(&ptable.lock);
     timer_cancel(&self->signals.alarm);
-    runqueue_settle(self);
     if (!list_empty(&self->zombies))
         wakeup(initproc);
     give_to_init(&self->children, &initproc->children);

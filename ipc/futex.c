@@ -6,7 +6,6 @@
 #include "lib/hash.h"
 #include "mm/user.h"
 #include "proc.h"
-#include "sched/channel.h"
 #include "sched/policy.h"
 #include "syscall.h"
 
@@ -82,7 +81,7 @@ static int wake(struct vm_place word, int most)
     for (struct sleeper *sleeper; count < most && (sleeper = next_to_wake(word)); count++) {
         list_remove(&sleeper->link);
         sleeper->woken = true;
-        channel_wake(sleeper, WAKE_ALL | (count == 0 && runqueue_expects_sleep() ? WAKE_SYNC : 0));
+        wakeup(sleeper);
     }
     release(&ptable.lock);
     return count;

@@ -20,8 +20,6 @@ int sys_baton_thread_spawn(const int32_t *arg)
 
     if (self->process_id == INIT_PID)
         return -EPERM;
-    if (runqueue_slice_is_spent())
-        yield(); // as in fork
     struct proc *thread = proc_alloc();
     if (!thread)
         return -EAGAIN;
@@ -44,7 +42,7 @@ int sys_baton_thread_spawn(const int32_t *arg)
         list_push_back(&self->main->threads, &thread->sibling);
         TRACE(TRACE_FORK, thread->pid, 0, thread->name);
         set_state(thread, RUNNABLE);
-        runqueue_split(self, thread);
+        runqueue_add_child(thread, false);
     }
     release(&ptable.lock);
     return result;
@@ -66,7 +64,6 @@ static void let_go_of_all(struct proc *self)
 static _Noreturn void become_zombie(struct proc *self, int value)
 {
     signal_retire(self);
-    runqueue_settle(self);
     self->status = value;
     TRACE(TRACE_EXIT, 0, 0, "");
     set_state(self, ZOMBIE);

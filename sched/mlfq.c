@@ -1,48 +1,42 @@
-// Multi-level feedback: the less CPU a process has used lately, the sooner it runs.
+// Multi-level feedback queue: the less CPU time a process has used lately, the sooner it runs.
 //
-// Its level follows from one number, its load. Running adds to that by the microsecond, so it
-// gains nothing by yielding just before a tick, and only sleeping takes from it.
+// There are three levels, and a process's level is its rank, so level 0 is the top. The level
+// follows from one number, the load: recent CPU time. Running adds to the load by the microsecond,
+// so yielding just before a tick gains nothing, and only sleeping takes from it.
+//
+// Busy upper levels could starve the lower ones. Aging prevents that: see tick().
 #include "sched/policy.h"
 
 enum {
-    MIDDLE_LOAD = 5000, // microseconds
+    LEVELS = 3,
+    MIDDLE_LOAD = 5000, // microseconds; from here on a process is at level 1
     BOTTOM_LOAD = 30000,
     MAX_LOAD = 60000,
     SLEEP_PER_LOAD = 8, // so a process stays on top if it runs for under a ninth of the time
-    LOAN_US = 500000,   // how long a lock's holder may run at a waiter's level
-    LEVELS = 3,
     STARVED_US = 500000,
     WINDOW_TICKS = 3,
 };
 
-// What each CPU has given each level lately.
+// How much time each CPU has given each level in the last few ticks.
 static struct window {
     uint32_t used_us[LEVELS];
     int ticks;
 } windows[NCPU];
 
-static uint64_t after_sleep(uint64_t used_us, uint64_t slept_us)
+static uint32_t load_after_sleep(const struct proc *p, uint64_t slept_us)
 {
-    return used_us - MIN(used_us, slept_us / SLEEP_PER_LOAD);
+    return p->sched.load - MIN(p->sched.load, slept_us / SLEEP_PER_LOAD);
 }
 
 // A sleeper has the level that it would wake to.
 static int64_t rank(const struct proc *p)
 {
     const bool asleep = p->state == SLEEPING;
-    const uint64_t slept_us = asleep ? time_in_state(p) : 0,
-                   load = after_sleep(p->sched.load, slept_us);
+    const uint32_t load = load_after_sleep(p, asleep ? time_in_state(p) : 0);
 
     if (p->sched.boosted && !asleep)
         return 0;
-    if (obstacle_of(p) && after_sleep(p->sched.lent_us, slept_us) > LOAN_US)
-        return LEVELS - 1; // it has no more to lend
     return (load >= MIDDLE_LOAD) + (load >= BOTTOM_LOAD);
-}
-
-static void lent(struct proc *p, uint32_t us)
-{
-    p->sched.lent_us += us;
 }
 
 static void ran(struct proc *p, uint32_t us)
@@ -54,12 +48,11 @@ static void ran(struct proc *p, uint32_t us)
 
 static void queued(struct proc *p, uint32_t slept_us)
 {
-    p->sched.load = after_sleep(p->sched.load, slept_us);
-    p->sched.lent_us = after_sleep(p->sched.lent_us, slept_us);
+    p->sched.load = load_after_sleep(p, slept_us);
     p->sched.boosted = false;
 }
 
-// Gives one turn at the top to whoever has waited longest at that level, if that is too long.
+// Gives the longest waiter at `level` one time slice at the top, if it has waited too long.
 static void boost(struct cpu *cpu, int level)
 {
     struct proc *oldest = NULL;
@@ -73,8 +66,8 @@ static void boost(struct cpu *cpu, int level)
     }
 }
 
-// A level that gets time serves its processes in turn, so only one that gets none needs help.
-// Boosting more, or for longer, would bury the interactive processes.
+// Aging. A level that gets CPU time shares it round robin, so only a level that gets none needs a
+// boost. Boosting everybody at once would keep interactive processes waiting behind them all.
 static void tick(struct cpu *cpu)
 {
     struct window *window = &windows[cpu->id];
@@ -87,6 +80,5 @@ static void tick(struct cpu *cpu)
     *window = (struct window){0};
 }
 
-// The two ends of a busy pipe drift across the levels' edges, and would keep preempting each other.
-POLICY(.name = "mlfq", .rank = rank, .preemptive = true, .spares_waker = true, .ran = ran,
-       .lent = lent, .queued = queued, .tick = tick);
+POLICY(.name = "mlfq", .rank = rank, .preemptive = true, .ran = ran, .queued = queued,
+       .tick = tick);

@@ -1,6 +1,10 @@
 // What a scheduling policy supplies. To add one, put a file in sched/ that uses POLICY.
 //
-// The run queues do the rest: they keep processes sorted by rank, let equals take turns of one
+// A policy says how urgent each process is, as a number called its rank. The lowest rank is the
+// most urgent. That one number decides who runs, whom wakeup_one() chooses, who gets a lock or a
+// semaphore, and what a lock's holder inherits.
+//
+// The run queues do the rest: they keep processes sorted by rank, give equals time slices of one
 // tick, and move work between CPUs. Every function is called with ptable.lock held, and any may
 // be left out.
 #pragma once
@@ -10,19 +14,14 @@
 struct policy {
     const char *name; // as in SCHED=name
 
-    // The lowest runs first. It is asked when a process joins a queue, and then remembered.
-    // Without it, all are equal.
+    // p's rank. A run queue asks when p joins it, and remembers the answer. If this is left out,
+    // all processes are equal.
     int64_t (*rank)(const struct proc *p);
-    // Whether a lower rank takes the CPU at once, or only when the running process's turn ends.
+    // Whether a lower rank takes the CPU at once, or only when the running time slice ends.
     bool preemptive;
-    // Whether one who wakes another through a pipe keeps the CPU all the same.
-    bool spares_waker;
 
     // p has used the CPU for `us` more microseconds.
     void (*ran)(struct proc *p, uint32_t us);
-    // In place of `ran`, when a lock's holder has run on the rank of p, who waits for it. If ranks
-    // depend on CPU time, supply this too, or a sleeping accomplice is a source of free time.
-    void (*lent)(struct proc *p, uint32_t us);
     // p is about to join a queue, after sleeping for `slept_us` (0 if it was not asleep).
     void (*queued)(struct proc *p, uint32_t slept_us);
     // At each tick of each CPU.
@@ -34,30 +33,24 @@ struct policy {
 extern const struct policy *policy; // the one in use
 void policy_choose(const char *name);
 
-// Most processes hold no lock.
-static inline struct proc *lender_of(struct proc *p)
-{
-    return p->held ? inherit_lender(p) : p;
-}
-
 #define RANK_DYING INT64_MIN
 // Far more than exiting takes. The limit is for kernel code that never looks at `killed`.
 enum { DYING_GRACE_US = 500000 };
 
 // The policy's rank, but a killed process comes first: it must run in order to exit, and its
 // parent may be waiting for that.
-INLINE int64_t own_rank(const struct proc *p)
+static inline int64_t own_rank(const struct proc *p)
 {
     if (p->killed && p->sched.dying_us < DYING_GRACE_US)
         return RANK_DYING;
     return policy->rank ? policy->rank(p) : 0;
 }
 
-// Urgency: p's own rank, or the best of those who wait for its locks. It decides who runs, whom a
-// wake-one chooses, and who gets a lock or a semaphore. Needs ptable.lock.
-INLINE int64_t rank_of(struct proc *p)
+// p's rank with priority inheritance: the lowest of its own, and of those who wait for its locks.
+// Needs ptable.lock.
+static inline int64_t rank_of(struct proc *p)
 {
-    return own_rank(lender_of(p));
+    return own_rank(inherit_lender(p));
 }
 
 // kernel.ld gathers these pointers into one array.

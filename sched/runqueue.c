@@ -1,6 +1,27 @@
-// A run queue for each CPU, sorted by the policy's rank. A process is queued where it is likely
-// to run soonest, but any CPU that looks for work takes a better one from the head of another
-// queue. So a poor guess costs at most a tick.
+// Run queues: which process runs where, and next.
+//
+// The problem: several CPUs share many RUNNABLE processes. The most urgent should run first, no CPU
+// should idle while work waits, and a process should stay on one CPU, whose caches hold its data.
+//
+// The idea: each CPU has a run queue, sorted by rank. The policy (sched/policy.h) gives the ranks,
+// and the lowest runs first. Processes of equal rank take time slices of one tick, round robin.
+//
+//     wakeup, fork --place()--> cpu0's queue: [rank 0] [rank 0] [rank 2] --> cpu0's scheduler
+//                          \--> cpu1's queue: [rank 1]     \--(stolen)-----> cpu1's scheduler
+//
+// place() guesses where a process will run soonest. Work stealing mends a poor guess: a CPU that
+// chooses a process looks at every queue, and an idle CPU does so at each tick.
+//
+// A synchronous wakeup comes from a process that expects to sleep soon, such as a pipe's writer.
+// The woken process is then queued on the waker's CPU, which saves interrupting an idle CPU.
+//
+// Nothing here switches. To preempt a process, this file sets its `preempt` flag and interrupts
+// its CPU; trap() sees the flag and calls yield().
+//
+// Invariant: a process is in exactly one run queue if it is RUNNABLE, and otherwise in none.
+// ptable.lock guards all the queues.
+//
+// Start reading at runqueue_take(), which scheduler() calls, and then place().
 #include "sched/runqueue.h"
 
 #include "debug/chaos.h"
@@ -34,26 +55,24 @@ void cpu_kick(struct cpu *cpu)
     }
 }
 
-// Puts p behind those of its equals that have waited longer or, with `front`, behind only those
-// that have just been forked.
-INLINE void enqueue(struct proc *p, struct cpu *cpu, bool front)
+// Inserts p by rank. Among equals the longest waiter is first, unless `front` puts p before them.
+static void enqueue(struct proc *p, struct cpu *cpu, bool front)
 {
-    struct list *place = cpu->runqueue.prev;
+    struct list *after = cpu->runqueue.prev;
 
     p->sched.cpu = cpu;
     p->sched.rank = rank_of(p);
-    for (; place != &cpu->runqueue; place = place->prev) {
-        const struct schedinfo *other = &container_of(place, struct proc, link)->sched;
+    for (; after != &cpu->runqueue; after = after->prev) {
+        const struct schedinfo *other = &container_of(after, struct proc, link)->sched;
         if (other->rank < p->sched.rank ||
-            (other->rank == p->sched.rank &&
-             (front ? other->borrowed : other->since <= p->sched.since)))
+            (other->rank == p->sched.rank && !front && other->since <= p->sched.since))
             break;
     }
-    list_insert_after(place, &p->link);
+    list_insert_after(after, &p->link);
 }
 
-// How much `cpu` would lose by running something else now; higher is less.
-static int64_t availability(const struct cpu *cpu)
+// A process whose rank is below this can have `cpu` at once.
+static int64_t rank_to_beat(const struct cpu *cpu)
 {
     if (cpu->idle)
         return INT64_MAX;
@@ -62,56 +81,62 @@ static int64_t availability(const struct cpu *cpu)
     return rank_of(cpu->proc);
 }
 
-// Queues p on an idle CPU, or else on the one with the least urgent process that it preempts,
-// and tells that CPU. Its last CPU wins ties, and gets it if neither exists.
+// Queues p on an idle CPU, or else on the CPU of the least urgent process that p preempts, and
+// interrupts that CPU. The CPU that p last used wins ties, and gets p if no CPU is to be had.
 static void place(struct proc *p)
 {
     struct cpu *home = p->sched.cpu;
 
-    for (struct cpu *cpu = cpus; !may_run_on(p, home); cpu++)
+    for (struct cpu *cpu = cpus; !may_run_on(p, home); cpu++) // its affinity may have changed
         home = cpu;
     struct cpu *best = home;
     for_each_cpu (cpu)
-        if (may_run_on(p, cpu) && availability(cpu) > availability(best))
+        if (may_run_on(p, cpu) && rank_to_beat(cpu) > rank_to_beat(best))
             best = cpu;
 
-    if (availability(best) <= rank_of(p)) {
+    if (rank_of(p) >= rank_to_beat(best)) {
         enqueue(p, home, false);
         return;
     }
     enqueue(p, best, false);
     if (best->proc)
-        best->proc->sched.preempt = best->proc->sched.keeps_turn = true;
+        best->proc->sched.preempt = best->proc->sched.keeps_slice = true;
     best->idle = false;
     cpu_kick(best);
 }
 
-static void offer_to_idle(struct proc *p)
+static bool has_idle_cpu(const struct proc *p)
 {
-    for_each_cpu (cpu) {
-        if (cpu->idle && may_run_on(p, cpu)) {
-            runqueue_reconsider(p);
-            return;
-        }
-    }
+    for_each_cpu (cpu)
+        if (cpu->idle && may_run_on(p, cpu))
+            return true;
+    return false;
 }
 
-// Queues p behind the running process, which is expected to stop soon. Only one can be next, so any
-// that waits here already is better off on an idle CPU.
-INLINE void enqueue_here(struct proc *p, bool front)
+static bool preempts_waker(struct proc *p)
+{
+    struct proc *waker = myproc();
+
+    return policy->preemptive && waker && waker->state == RUNNING && rank_of(p) < rank_of(waker);
+}
+
+// Queues p behind its waker. If the waker runs on after all, an idle CPU steals p at the next tick.
+static void place_synchronously(struct proc *p)
 {
     struct proc *waiting = list_first(&mycpu()->runqueue, struct proc, link);
 
-    if (unlikely(waiting))
-        offer_to_idle(waiting);
-    enqueue(p, mycpu(), front);
+    if (!may_run_on(p, mycpu()) || preempts_waker(p) || chaos_coin()) {
+        place(p);
+        return;
+    }
+    if (waiting && has_idle_cpu(waiting)) // only one process can be next here
+        runqueue_reconsider(waiting);
+    enqueue(p, mycpu(), false);
 }
 
-// Only a process that goes to the back of a queue gets a new slice.
-INLINE void start_turn(struct proc *p)
+static void new_slice(struct proc *p)
 {
     p->sched.slice_us = SLICE_US;
-    p->sched.borrowed = false;
     if (policy->queued)
         policy->queued(p, p->sched.slept_us);
 }
@@ -125,84 +150,52 @@ void runqueue_add_first(struct proc *p)
         .effective = PRIORITY_DEFAULT,
         .tickets = TICKETS_DEFAULT,
     };
-    start_turn(p);
+    new_slice(p);
     enqueue(p, mycpu(), false);
 }
 
-INLINE bool preempts_waker(struct proc *p)
+void runqueue_add_child(struct proc *child, bool sync)
 {
-    struct proc *waker = myproc();
+    struct schedinfo *sched = &child->sched;
 
-    return policy->preemptive && !policy->spares_waker && waker && waker->state == RUNNING &&
-           rank_of(p) < rank_of(waker);
+    account_time(myproc());
+    *sched = myproc()->sched; // so the child starts with its parent's rank
+    sched->effective = sched->priority;
+    sched->slept_us = sched->dying_us = 0;
+    sched->woken = sched->preempt = sched->keeps_slice = false;
+    new_slice(child);
+    if (sync)
+        place_synchronously(child);
+    else
+        place(child);
 }
 
 void runqueue_wake(struct proc *p, bool sync)
 {
     TRACE(TRACE_WAKEUP, p->pid, (uintptr_t)p->chan, p->waits_on);
     p->usage.wakeups++;
-    start_turn(p);
-    // If the waker runs on after all, an idle CPU takes p at its next tick.
-    if (sync && may_run_on(p, mycpu()) && !preempts_waker(p) && !chaos_coin())
-        enqueue_here(p, false);
+    new_slice(p);
+    if (sync)
+        place_synchronously(p);
     else
         place(p);
-}
-
-bool runqueue_expects_sleep(void)
-{
-    struct schedinfo *own = &myproc()->sched;
-    const bool expected = own->rouses_to_sleep;
-
-    own->rouses_to_sleep = false; // account_switch may prove otherwise
-    own->roused_at = clock_us();
-    return expected;
 }
 
 void runqueue_put_back(struct proc *p)
 {
-    const bool same_turn = p->sched.keeps_turn && p->sched.slice_us > 0;
+    const bool same_slice = p->sched.keeps_slice && p->sched.slice_us > 0;
 
-    if (!same_turn)
-        start_turn(p);
+    if (!same_slice)
+        new_slice(p);
     if (may_run_on(p, mycpu()))
-        enqueue(p, mycpu(), same_turn);
+        enqueue(p, mycpu(), same_slice);
     else
         place(p);
 }
 
-void runqueue_split(struct proc *parent, struct proc *child)
+bool runqueue_is_next(const struct proc *p)
 {
-    account_time(parent);
-    parent->sched.slice_us /= 2;
-    parent->sched.woken = false;
-    child->sched = parent->sched;
-    child->sched.effective = child->sched.priority;
-    child->sched.dying_us = 0;
-    child->sched.billed_us = child->sched.passed_on_us = 0;
-    child->sched.borrowed = true;
-    child->sched.preempt = false;
-    const bool forking = parent->sched.keeps_turn = child->main == child; // and so about to yield
-    if ((forking || runqueue_expects_sleep()) && may_run_on(child, mycpu()) && !chaos_coin())
-        enqueue_here(child, true);
-    else
-        place(child);
-}
-
-void runqueue_settle(struct proc *child)
-{
-    struct schedinfo *parent = &child->parent->sched;
-
-    account_time(child);
-    if (child->sched.borrowed)
-        parent->slice_us = MIN(parent->slice_us + child->sched.slice_us, SLICE_US);
-    // Nobody will answer for its orphans, so leaving any costs a turn.
-    account_bill_parent(child, list_empty(&child->children) ? 0 : SLICE_US);
-}
-
-bool runqueue_slice_is_spent(void)
-{
-    return PEEK(myproc()->sched.slice_us) <= 0; // a tick could as well use it up just afterwards
+    return mycpu()->runqueue.next == &p->link;
 }
 
 static struct proc *first_allowed(struct cpu *owner, const struct cpu *cpu)
@@ -213,28 +206,26 @@ static struct proc *first_allowed(struct cpu *owner, const struct cpu *cpu)
     return NULL;
 }
 
-// Among equals, a process that has just woken or been forked stays with its CPU. Those that use
-// up their turns go by waiting time instead, which evens out queues of different lengths.
-static bool goes_before(const struct proc *remote, const struct proc *best)
+// Whether to steal `remote` rather than run `best`. Between equals the longer wait wins, which
+// balances the load. But a process that has not used up its time slice has a head start of one
+// slice, so that processes which work together, as the two ends of a pipe do, stay on one CPU.
+static bool worth_stealing(const struct proc *remote, const struct proc *best)
 {
+    const bool slice_expired = best->sched.preempt && !best->sched.keeps_slice;
+
     if (remote->sched.rank != best->sched.rank)
         return remote->sched.rank < best->sched.rank;
-    return !best->sched.woken && best->sched.slice_us == SLICE_US &&
-           remote->sched.since < best->sched.since;
+    return remote->sched.since + (slice_expired ? 0 : SLICE_US) < best->sched.since;
 }
 
-INLINE struct proc *best_for(struct cpu *cpu)
+static struct proc *best_for(struct cpu *cpu)
 {
     struct proc *best = list_first(&cpu->runqueue, struct proc, link);
 
-    // Looking at other CPUs' queues is slow. Without ranks, only the dying could go first, and
-    // they are next where they are.
-    if (!policy->rank && best && best->sched.woken)
-        return best;
     for_each_cpu (other) {
-        // A CPU with no process has been told of its work, and is on its way.
+        // A CPU that runs no process is about to take from its own queue.
         struct proc *remote = other != cpu && other->proc ? first_allowed(other, cpu) : NULL;
-        if (remote && (!best || goes_before(remote, best)))
+        if (remote && (!best || worth_stealing(remote, best)))
             best = remote;
     }
     return best;
@@ -250,7 +241,7 @@ struct proc *runqueue_take(struct cpu *cpu)
         list_remove(&p->link);
         p->usage.migrations += p->sched.last_ran && p->sched.last_ran != cpu;
         p->sched.cpu = p->sched.last_ran = cpu;
-        p->sched.preempt = p->sched.keeps_turn = false;
+        p->sched.preempt = p->sched.keeps_slice = false;
     }
     return p;
 }
@@ -277,7 +268,7 @@ void runqueue_reconsider(struct proc *p)
         list_remove(&p->link);
         place(p);
     } else if (p->state == RUNNING && (!may_run_on(p, p->sched.cpu) || is_outranked(p))) {
-        p->sched.preempt = p->sched.keeps_turn = true;
+        p->sched.preempt = p->sched.keeps_slice = true;
         cpu_kick(p->sched.cpu);
     }
 }
@@ -288,11 +279,11 @@ void runqueue_tick(void)
 
     if (p) {
         account_time(p);
-        // A turn can end only at a tick, so round to the nearest.
-        const bool spent = p->sched.slice_us < TICK_US / 2;
-        if (spent || is_outranked(p)) {
+        // A time slice can end only at a tick, so round to the nearest.
+        const bool expired = p->sched.slice_us < TICK_US / 2;
+        if (expired || is_outranked(p)) {
             p->sched.preempt = true;
-            p->sched.keeps_turn = !spent;
+            p->sched.keeps_slice = !expired;
         }
     }
     if (policy->tick)

@@ -1,4 +1,4 @@
-// Which process runs where, and next. Unless it says otherwise, everything needs ptable.lock.
+// Run queues, and each process's accounts. Unless it says otherwise, everything needs ptable.lock.
 #pragma once
 
 #include "lib/list.h"
@@ -7,31 +7,26 @@ struct cpu;
 struct proc;
 
 struct schedinfo {
-    struct cpu *cpu;       // whose queue it is in, or where it runs or last ran
-    struct cpu *last_ran;  // for counting migrations
-    uint32_t affinity;     // a bit for each CPU that it may use
-    int64_t rank;          // the policy's, from when it joined the queue
-    uint64_t since;        // when its state last changed, or it was last charged
-    int32_t slice_us;      // left of its turn
-    bool borrowed;         // that turn is still the one that it got from its parent
-    bool keeps_turn;       // its next yield is for a child or for one more urgent, and ends no turn
-    bool woken;            // it is queued because it woke, not because its turn ended
-    uint32_t slept_us;     // and then, for how long it had slept
-    uint32_t dying_us;     // CPU time used since it was killed
-    uint64_t billed_us;    // what it has been charged for its children
-    uint32_t passed_on_us; // and what its parent has been charged for it
-    bool preempt;          // it should yield as soon as it can
-    uint64_t roused_at;    // when it last woke or made a thread, if it has not slept since
-    bool rouses_to_sleep;  // and whether, the time before, it slept straight afterwards
+    struct cpu *cpu;      // whose queue the process is in, or where it runs or last ran
+    struct cpu *last_ran; // for counting migrations
+    uint32_t affinity;    // a bit for each CPU that it may use
+    int64_t rank;         // as of when it joined the queue
+    uint64_t since;       // when its state last changed, or it was last charged for CPU time
+    int32_t slice_us;     // left of its time slice
+    bool preempt;         // it must yield as soon as it can
+    bool keeps_slice;     // and will then keep its place in the queue, and the rest of its slice
+    bool woken;           // it became RUNNABLE by waking
+    uint32_t slept_us;    // and had slept for this long
+    uint32_t dying_us;    // CPU time used since it was killed
 
-    // For the policies. A child inherits these.
-    int priority, effective;
-    uint32_t tickets;
-    uint32_t load;
-    int64_t pass;
-    uint32_t remainder;
-    uint64_t lent_us;
-    bool boosted;
+    // For the policies. A child starts with a copy of its parent's.
+    int priority;       // from setpriority
+    int effective;      // the highest priority of the process and all who wait for its locks
+    uint32_t tickets;   // from settickets
+    uint32_t load;      // mlfq: recent CPU time
+    bool boosted;       // mlfq: it has waited so long that its next slice is at the top level
+    int64_t pass;       // stride: its virtual time
+    uint32_t remainder; // stride: what the last division by `tickets` left over
 };
 
 // At boot, with no lock.
@@ -41,35 +36,30 @@ bool may_run_on(const struct proc *p, const struct cpu *cpu);
 // Removes and returns the process that `cpu` should run, or NULL.
 struct proc *runqueue_take(struct cpu *cpu);
 
-// Each queues a process that has just become RUNNABLE: as the first of all, by waking, by yielding,
-// and as a child.
-void runqueue_add_first(struct proc *p);
-void runqueue_wake(struct proc *p, bool sync);
-void runqueue_put_back(struct proc *p);
-void runqueue_split(struct proc *parent, struct proc *child);
+// Each queues a process that has just become RUNNABLE. `sync` says that the caller expects to give
+// up its CPU soon, so the queued process may as well wait for that CPU.
+void runqueue_add_first(struct proc *p);                // the first process of all
+void runqueue_add_child(struct proc *child, bool sync); // the caller's new child or thread
+void runqueue_wake(struct proc *p, bool sync);          // a process that was SLEEPING
+void runqueue_put_back(struct proc *p);                 // the caller, which yields
+// Whether p is at the head of this CPU's queue.
+bool runqueue_is_next(const struct proc *p);
 
-// For a process that is about to wake another: whether, to go by the last time, it will then sleep.
-bool runqueue_expects_sleep(void);
-
-// At exit. Gives back what is left of a turn that was the parent's.
-void runqueue_settle(struct proc *child);
-// Of the current process. Needs no lock.
-bool runqueue_slice_is_spent(void);
 // Whether every CPU that p may use is running something that the policy puts before it.
 bool runqueue_shuts_out(struct proc *p);
-// After a change to what p's rank or affinity depends on.
+// Call this when p's rank or affinity may have changed. It requeues or preempts p, as need be.
 void runqueue_reconsider(struct proc *p);
+// At each tick of each CPU: ends the time slice, if that is due.
 void runqueue_tick(void);
-// Makes another CPU enter trap().
+// Sends `cpu` an inter-processor interrupt, which makes it enter trap().
 void cpu_kick(struct cpu *cpu);
 
 // In sched/account.c. Every change of state goes through set_state.
 void set_state(struct proc *p, int state);
-// Microseconds since its state changed or, if it is running, since it was last charged.
+// Microseconds since p's state changed or, if p is running, since it was last charged.
 uint64_t time_in_state(const struct proc *p);
-// Brings its times up to date, and returns how many microseconds that added.
+// Charges p for the time since then, and returns how many microseconds that was.
 uint32_t account_time(struct proc *p);
-// A child starts with its parent's rank, so the parent is charged for its first turns.
-void account_bill_parent(struct proc *child, uint32_t extra_us);
+// Counts and traces a switch away from p.
 void account_switch(struct proc *p);
 const char *state_name(const struct proc *p);

@@ -8,7 +8,7 @@ static void take_charge_of_one_cpu(void)
     OK(setpriority(0, PRIORITY_MAX));
 }
 
-// With a crowd that outranks the victim under any policy, or would keep it waiting for its turn.
+// With a crowd that outranks the victim under any policy, or would keep it waiting for a time slice.
 TEST(dying_go_first)
 {
     use_one_cpu();
@@ -43,7 +43,7 @@ TEST(priority_passes_a_free_lock)
     EQUAL(cpu_us(spinner) - before, 0);
 }
 
-// How many ticks we wait for a lock whose holder, which is in debt, needs 10 among 10 spinners.
+// How many ticks we wait for a lock whose holder, which has used much CPU time, needs 10 among 10 spinners.
 static int wait_for_busy_holder(void)
 {
     const int lock = OK(lock_create()), held = OK(sem_create(0));
@@ -78,8 +78,8 @@ TEST(mlfq_inheritance)
     BETWEEN(wait_for_busy_holder(), 5, 25);
 }
 
-// An accomplice asleep on one's lock adds its tickets, and no more.
-TEST(stride_lender_pays)
+// A waiter adds its tickets to the holder's, and no more.
+TEST(stride_transfers_tickets)
 {
     const int lock = OK(lock_create());
     int used[2];
@@ -248,7 +248,7 @@ TEST(priority_skips_one_that_cannot_run)
     }
 }
 
-TEST(dying_cost_the_killer_no_turn)
+TEST(dying_cost_the_killer_no_slice)
 {
     enum { CROWD = 12 };
     int pids[CROWD];
@@ -260,22 +260,5 @@ TEST(dying_cost_the_killer_no_turn)
     const int start = uptime();
     for (int i = 0; i < CROWD; i++)
         OK(kill(pids[i]));
-    BETWEEN(uptime() - start, 0, CROWD + 1); // our turn may end once
-}
-
-TEST(mlfq_loans_run_out)
-{
-    const int lock = OK(lock_create());
-    int used[2];
-
-    need_policy("mlfq");
-    use_one_cpu();
-    const int pids[] = {
-        SETTLED(MEDIUM, lock_acquire(lock, 0); spin_forever()),
-        CHILD(spin_forever())
-    };
-    await_sleep(CHILD(lock_acquire(lock, FOREVER)), "lock");
-    OK(sleep(70));
-    measure(pids, 2, 50, used);
-    BETWEEN(used[1], 18 * TICK_US, 26 * TICK_US);
+    BETWEEN(uptime() - start, 0, CROWD + 1); // our time slice may end once
 }
