@@ -1,8 +1,11 @@
-// Pipes: the first worked example of sleep and wakeup. A reader sleeps until there is data, and a
-// writer until there is room, each on a channel of its own.
+// Pipes: the first worked example of sleep and wakeup.
 //
-// They are woken one at a time. Whoever has slept must therefore, on leaving, wake the next if the
-// condition is still true. That one rule also covers a sleeper that was chosen and then killed.
+// A pipe is a bounded buffer. A reader sleeps until there is data, and a writer until there is
+// room, each on a channel of its own. Each wakes all the sleepers on the other side, and every
+// sleeper tests its condition again, because another process may have run first.
+//
+// The wakeups are synchronous (WAKE_SYNC): a process that writes usually goes on to wait for an
+// answer, or for room, so the woken process may as well wait for the same CPU.
 #include "pipe.h"
 
 #include "abi/errors.h"
@@ -18,12 +21,10 @@ struct pipe {
     uint32_t nread;       // bytes taken out so far; also the channel that readers sleep on
     uint32_t nwrite;      // bytes put in; also the writers' channel
     bool has_reader, has_writer;
-    uint8_t *pages[PIPE_PAGES]; // a ring
+    uint8_t *pages[PIPE_PAGES]; // a ring buffer
 };
 
-INLINE int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n);
-static void wake_reader(struct pipe *pipe);
-static void wake_writers(struct pipe *pipe);
+static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n);
 
 static uint32_t stored(const struct pipe *pipe)
 {
@@ -35,7 +36,7 @@ static uint32_t room(const struct pipe *pipe)
     return PIPE_CAPACITY - stored(pipe);
 }
 
-// Data, or the end of it.
+// Whether there is data, or the end of the file.
 static bool can_read(const struct pipe *pipe)
 {
     return stored(pipe) > 0 || !pipe->has_writer;
@@ -43,22 +44,15 @@ static bool can_read(const struct pipe *pipe)
 
 STEPPABLE int piperead(struct pipe *pipe, uaddr_t to, uint32_t n)
 {
-    bool slept = false;
     int result = -EINTR;
 
     acquire(&pipe->lock);
-    while (!can_read(pipe) && !interrupted(myproc())) {
+    while (!can_read(pipe) && !interrupted(myproc()))
         sleep(&pipe->nread, &pipe->lock);
-        slept = true;
-    }
-    if (can_read(pipe) && !myproc()->killed) { // what the dying read would be lost
-        const bool was_tight = room(pipe) < PIPE_ATOMIC;
+    if (can_read(pipe) && !myproc()->killed) { // bytes that a killed process read would be lost
         result = transfer(pipe, &pipe->nread, to, MIN(n, stored(pipe)));
-        if (was_tight)
-            wake_writers(pipe);
+        channel_wake(&pipe->nwrite, WAKE_ALL | WAKE_SYNC);
     }
-    if (slept)
-        wake_reader(pipe);
     release(&pipe->lock);
     return result;
 }
@@ -66,48 +60,28 @@ STEPPABLE int piperead(struct pipe *pipe, uaddr_t to, uint32_t n)
 STEPPABLE int pipewrite(struct pipe *pipe, uaddr_t from, uint32_t n)
 {
     const uint32_t needed = n <= PIPE_ATOMIC ? n : 1; // a small write goes in whole
-    bool slept = false;
     uint32_t done = 0;
     int result = 0;
 
     acquire(&pipe->lock);
     while (done < n && result >= 0) {
-        while (room(pipe) < needed && pipe->has_reader && !interrupted(myproc())) {
+        while (room(pipe) < needed && pipe->has_reader && !interrupted(myproc()))
             sleep(&pipe->nwrite, &pipe->lock);
-            slept = true;
-        }
         if (room(pipe) < needed || !pipe->has_reader) {
             result = pipe->has_reader ? -EINTR : -EPIPE;
             break;
         }
-        const bool was_empty = stored(pipe) == 0;
         result = transfer(pipe, &pipe->nwrite, from + done, MIN(n - done, room(pipe)));
         done += MAX(result, 0);
-        if (was_empty)
-            wake_reader(pipe);
+        channel_wake(&pipe->nread, WAKE_ALL | WAKE_SYNC);
     }
-    if (slept || room(pipe) < PIPE_ATOMIC) // the one that was woken may no longer fit
-        wake_writers(pipe);
     release(&pipe->lock);
     return done ? (int)done : result;
 }
 
-static void wake_reader(struct pipe *pipe)
-{
-    if (stored(pipe) > 0)
-        channel_wake(&pipe->nread, WAKE_ONE | WAKE_SYNC);
-}
-
-// With PIPE_ATOMIC bytes of room any writer can go on, so one is enough. With fewer, only some can.
-static void wake_writers(struct pipe *pipe)
-{
-    if (room(pipe) > 0)
-        channel_wake(&pipe->nwrite, (room(pipe) < PIPE_ATOMIC ? WAKE_ALL : WAKE_ONE) | WAKE_SYNC);
-}
-
-// Moves n bytes between the user and the ring, and advances *position past them; or, if any of
-// them faults, past none.
-INLINE int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
+// Copies n bytes between the user and the ring, and advances *position past them. If the copy
+// faults, *position stays where it was.
+static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
 {
     for (uint32_t done = 0, piece; done < n; done += piece) {
         const uint32_t at = *position + done, offset = at % PAGE_SIZE;
@@ -146,7 +120,7 @@ struct pipe *pipe_alloc(void)
     return pipe;
 }
 
-// When one end goes, everyone at the other end can proceed, so all are woken.
+// Those who sleep at the other end must wake, to find the end of the file or -EPIPE.
 void pipe_close(struct pipe *pipe, bool reading)
 {
     acquire(&pipe->lock);

@@ -1,10 +1,27 @@
 // The process table: switching, sleeping, and a process's life from fork to wait.
 //
+// The problem: there are more processes than CPUs, and most of them are waiting for something. A
+// CPU must be able to leave one process and resume another, while other CPUs do the same.
+//
+// The idea: each process has a kernel stack, and each CPU has a scheduler thread with a stack of
+// its own. A process never switches straight to another. It calls sched(), which switches to the
+// scheduler, which chooses a process (sched/runqueue.c) and switches to that.
+//
+//     process A                    this CPU's scheduler              process B
+//     acquire(&ptable.lock)
+//     A's state = RUNNABLE
+//     sched() ------swtch------>   B = runqueue_take()
+//                                  B's state = RUNNING --swtch-->    returns from its own sched()
+//                                                                    release(&ptable.lock)
+//
 // Two invariants hold whenever ptable.lock is free:
 //   RUNNING   a CPU's registers, %cr3, stack and cpu->proc are the process's;
 //   RUNNABLE  its context is saved, and no CPU is on its stack.
 // Halfway through a switch neither is true, so the lock is held across swtch: the thread that is
-// leaving acquires it, and the thread that arrives releases it. It is the baton.
+// leaving acquires it, and the thread that arrives releases it. The lock is the baton.
+//
+// Start reading at yield(), sched() and scheduler(); then sleep() and wakeup(); then fork(), exit()
+// and wait().
 #include "proc.h"
 
 #include "abi/errors.h"
@@ -19,6 +36,7 @@
 #include "mm/stacks.h"
 #include "process/thread.h"
 #include "sched/channel.h"
+#include "sched/policy.h"
 #include "x86/power.h"
 
 struct ptable ptable;
@@ -31,7 +49,7 @@ extern const char first_run[]; // in trapasm.S
 // Waits for an interrupt. ptable.lock is held before and after.
 static STEPPABLE void idle(struct cpu *cpu)
 {
-    vm_load(NULL); // once the lock is free, the last process's may be freed
+    vm_load(NULL); // once the lock is free, the last process's page directory may be freed
     cpu->idle = true;
     stuck_check();
     cpu->intena = false; // an interrupt between the release and the halt would be slept through
@@ -67,8 +85,8 @@ STEPPABLE void scheduler(void)
 
         swtch(&cpu->scheduler, p->context);
 
-        // It has called sched. Its page directory stays loaded, which saves a slow %cr3 load and
-        // is safe for just as long as we keep the lock.
+        // p has called sched. Its page directory stays loaded, which saves a slow %cr3 load, and
+        // is safe for as long as we keep ptable.lock: freeing a process needs that lock.
         p->on_cpu = NULL;
         cpu->proc = NULL;
     }
@@ -103,8 +121,8 @@ STEPPABLE void yield(void)
     release(&ptable.lock);
 }
 
-// Where a new process first runs. It was not in sched, but must still take over the baton.
-// It returns to trapasm.S, and so through trapret to user mode.
+// Where a new process first runs. The process was never in sched, but must still release
+// ptable.lock. forkret returns to trapasm.S, and so through trapret to user mode.
 STEPPABLE void forkret(void)
 {
     mycpu()->intena = true;
@@ -152,25 +170,49 @@ STEPPABLE void block_on(const void *chan, const struct wait_terms *terms)
         self->alerted = false;
 }
 
-// Needs ptable.lock.
-INLINE void wakeup1(const void *chan, int flags)
+void wake_proc(struct proc *p, bool sync)
 {
-    for (const struct waiter *chosen = channel_choose(chan, flags); chosen; chosen = chosen->next) {
-        set_state(chosen->proc, RUNNABLE);
-        runqueue_wake(chosen->proc, flags & WAKE_SYNC);
+    if (p->state == SLEEPING) {
+        set_state(p, RUNNABLE);
+        runqueue_wake(p, sync);
     }
 }
 
-// The book has its callers choose between wakeup and wakeup1. This chooses for them.
-void channel_wake(const void *chan, int flags)
+// Needs ptable.lock.
+static struct proc *wakeup1(const void *chan, int flags)
 {
-    const bool held = holding(&ptable.lock);
+    struct list *bucket = channel_bucket(chan);
+    const bool sync = flags & WAKE_SYNC;
+    struct proc *chosen = NULL;
 
-    if (!held)
-        acquire(&ptable.lock);
-    wakeup1(chan, flags);
-    if (!held)
-        release(&ptable.lock);
+    list_for_each (waiter, bucket, struct waiter, link) {
+        struct proc *p = waiter->proc;
+
+        COUNT(records_examined);
+        if (waiter->chan != chan)
+            continue;
+        if (waiter->event)
+            channel_tell_watcher(waiter, sync);
+        else if (flags & WAKE_ALL)
+            wake_proc(p, sync);
+        else if (p->state == SLEEPING && (!chosen || rank_of(p) < rank_of(chosen)))
+            chosen = p;
+    }
+    if (chosen)
+        wake_proc(chosen, sync);
+    return chosen;
+}
+
+// The book's callers choose between wakeup and wakeup1, by whether they hold ptable.lock. This
+// function chooses for them.
+struct proc *channel_wake(const void *chan, int flags)
+{
+    if (holding(&ptable.lock))
+        return wakeup1(chan, flags);
+    acquire(&ptable.lock);
+    struct proc *chosen = wakeup1(chan, flags);
+    release(&ptable.lock);
+    return chosen;
 }
 
 STEPPABLE void wakeup(const void *chan)
@@ -303,7 +345,7 @@ static void give_to_init(struct list *orphans, struct list *adopted)
 }
 
 // A process cannot free the stack and page directory that it runs on. It stays a ZOMBIE until
-// its parent does so, in wait.
+// its parent frees them, in wait.
 STEPPABLE void exit(int status)
 {
     struct proc *self = myproc();
@@ -328,7 +370,7 @@ STEPPABLE void exit(int status)
     self->status = status;
     TRACE(TRACE_EXIT, status, 0, "");
     set_state(self, ZOMBIE);
-    channel_wake(self->parent, WAKE_ALL | WAKE_SYNC); // it cannot look until we have switched away
+    channel_wake(self->parent, WAKE_ALL | WAKE_SYNC); // which needs ptable.lock to free us
     sched();
     panic("a ZOMBIE was run");
 }

@@ -33,21 +33,22 @@ struct proc {
     struct proc *parent;
     struct list children, zombies; // living, and dead
     struct list sibling;           // in one of the parent's two lists
-    int status;                    // for wait
+    int status;                    // its exit status, for wait
     struct proc *main;             // its process's first thread, often itself; see process/thread.c
     struct list threads;           // a main thread's others, linked through `sibling`
 
-    const void *chan;      // what it sleeps on
-    const char *waits_on;  // and the name of that
-    struct waiter *waiter; // and its record in that channel
-    _Atomic bool killed; // it must exit; atomic, so that the book's loop may look without the lock
-    bool alerted;        // it got a kill or signal that sleep() has not yet returned for
+    const void *chan;      // the channel that it sleeps on
+    const char *waits_on;  // that channel's name, for ps
+    struct waiter *waiter; // its entry in that channel's wait queue
+    _Atomic bool killed;   // it must exit; atomic, so that the book's loop needs no lock to look
+    bool alerted;          // a kill or signal has come, and sleep() has not yet returned for it
     struct signals signals;
 
     struct schedinfo sched;
     struct usage usage;
-    struct lock_record *held; // sleep locks, the latest first
-    struct claim claim;       // on the sleep lock or semaphore that it waits for
+    struct lock_record *held;   // its sleep locks, the latest first
+    struct lock_wait lock_wait; // the sleep lock that it waits for
+    bool handed_unit;           // by a semaphore that it sleeps on
 
     // Used only by the process itself.
     int process_id; // what getpid gives: the main thread's pid
@@ -110,7 +111,7 @@ void forkret(void);
 // it does for a kill or a signal, so call it in a loop. sched/wait.h has further ways to wait.
 void sleep(const void *chan, struct spinlock *lock);
 // What every kind of waiting comes down to. The caller holds ptable.lock alone. Returns at a wakeup
-// on `chan` or, if the terms allow, at their deadline or for a signal that is news to the caller.
+// on `chan` or, if the terms allow, at their deadline or for a new kill or signal.
 void block_on(const void *chan, const struct wait_terms *terms);
 // Wakes all who sleep on `chan`. The caller may hold ptable.lock, or not.
 void wakeup(const void *chan);

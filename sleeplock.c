@@ -1,34 +1,105 @@
-// Sleep locks: sleep while another holds it, and wake a waiter on letting go. sched/line.c decides
-// which waiter comes next, and sched/inherit.c lends the waiters' urgency to the holder.
+// Sleep locks.
+//
+// The problem: some locks are held while their holder waits for the disk. Others who want such a
+// lock must sleep rather than spin, and must get it in a fair order.
+//
+// The idea: a lock is a holder and a wait queue. releasesleep() makes a direct hand-off: it picks
+// the next holder from the queue, and then wakes that process alone. So no newcomer can slip in
+// between, and no waiter wakes only to find the lock taken. The price is that a busy lock costs a
+// switch at every use, which is called a convoy.
+//
+//     lock --holder--> pid 4
+//          --waiters--> pid 7 --> pid 5 --> pid 9        each asleep in wait_for_hand_off()
+//
+// The most urgent waiter is next, but waiting is bounded: see next_holder(). Meanwhile the holder
+// runs with that waiter's urgency. This is priority inheritance, in sched/inherit.c, which must be
+// told of every change to a holder or a wait queue.
+//
+// Invariants: a lock with waiters has a holder; and going from a waiter to its lock's holder, and
+// on to the holder whom that process waits for, never leads in a circle. ptable.lock guards every
+// sleep lock, because ranks and inheritance need it anyway.
+//
+// Start reading at take() and releasesleep().
 #include "sleeplock.h"
 
 #include "abi/errors.h"
+#include "debug/lockstat.h"
 #include "debug/panic.h"
 #include "debug/symbols.h"
 #include "debug/trace.h"
-#include "proc.h"
 #include "sched/channel.h"
+#include "sched/policy.h"
 
-static int get_in_line(struct sleeplock *lock, uintptr_t caller);
-static bool try_take(struct sleeplock *lock);
-static int stop_waiting(struct sleeplock *lock, uintptr_t caller, int err);
+enum { MOST_PASSED_OVER = 32 };
+
+static int check_acquire(struct sleeplock *lock, uintptr_t caller);
 static void check_release(const struct sleeplock *lock);
+
+static void set_holder(struct sleeplock *lock, struct proc *p)
+{
+    lock->holder = p;
+    held_add(&p->held, &lock->record, 0);
+}
+
+static void leave_queue(struct proc *p)
+{
+    list_remove(&p->lock_wait.link);
+    p->lock_wait.lock = NULL;
+}
+
+static int wait_for_hand_off(struct sleeplock *lock, struct wait_terms terms)
+{
+    struct proc *self = myproc();
+    uint64_t since_us = clock_us();
+    int err = 0;
+
+    TRACE(TRACE_CONTENDED, lock->holder->pid, 0, lock->record.name);
+    self->lock_wait = (struct lock_wait){.lock = lock};
+    list_push_back(&lock->waiters, &self->lock_wait.link);
+    update_inheritance(lock->holder);
+    while (lock->holder != self && !err)
+        err = msleep(lock, &ptable.lock, terms);
+    lockstat_waited(&lock->record, true, true, &since_us);
+    if (lock->holder == self) // a hand-off counts, even if the deadline has passed as well
+        return 0;
+    leave_queue(self);
+    update_inheritance(lock->holder);
+    return err;
+}
 
 static int take(struct sleeplock *lock, struct wait_terms terms, uintptr_t caller)
 {
     lockcheck_may_sleep("acquiresleep", NULL);
     acquire(&ptable.lock);
-    int err = get_in_line(lock, caller);
-    while (!err && !try_take(lock))
-        err = line_sleep(&lock->line, terms);
-    err = stop_waiting(lock, caller, err);
+    int err = check_acquire(lock, caller);
+    if (!lock->holder)
+        set_holder(lock, myproc());
+    else if (!err)
+        err = wait_for_hand_off(lock, terms);
+    if (!err)
+        lock->record.where = caller;
     release(&ptable.lock);
     return err;
 }
 
-STEPPABLE void acquiresleep(struct sleeplock *lock)
+// Between equal ranks the priority decides, so setpriority counts here under every policy.
+static bool goes_before(struct proc *p, struct proc *other)
 {
-    take(lock, (struct wait_terms){.name = lock->record.name}, CALLER());
+    if (rank_of(p) != rank_of(other))
+        return rank_of(p) < rank_of(other);
+    return p->sched.effective > other->sched.effective;
+}
+
+// The most urgent waiter, and the oldest among equals. But the oldest waiter of all is passed over
+// only so many times, so that urgent processes cannot keep the lock among themselves for ever.
+static struct proc *next_holder(struct sleeplock *lock)
+{
+    struct proc *oldest = list_first(&lock->waiters, struct proc, lock_wait.link), *best = oldest;
+
+    list_for_each (p, &lock->waiters, struct proc, lock_wait.link)
+        if (goes_before(p, best))
+            best = p;
+    return oldest->lock_wait.passed_over++ < MOST_PASSED_OVER ? best : oldest;
 }
 
 STEPPABLE void releasesleep(struct sleeplock *lock)
@@ -37,37 +108,21 @@ STEPPABLE void releasesleep(struct sleeplock *lock)
     check_release(lock);
     held_remove(&myproc()->held, &lock->record);
     lock->holder = NULL;
-    if (!list_empty(&lock->line)) {
-        update_inheritance(myproc()); // gives back what they lent
-        channel_wake(&lock->line, WAKE_ONE | WAKE_BY_PRIORITY);
+    if (!list_empty(&lock->waiters)) {
+        struct proc *next = next_holder(lock);
+
+        leave_queue(next);
+        set_holder(lock, next);
+        update_inheritance(myproc()); // we inherit from the other waiters no longer
+        update_inheritance(next);     // and the new holder does
+        wake_if_asleep(next);
     }
     release(&ptable.lock);
 }
 
-// If the lock is free, gives it to the next in line. Returns whether it is ours.
-static bool try_take(struct sleeplock *lock)
+STEPPABLE void acquiresleep(struct sleeplock *lock)
 {
-    if (!lock->holder) {
-        lock->holder = line_serve(&lock->line);
-        held_add(&lock->holder->held, &lock->record, 0);
-        if (!list_empty(&lock->line))
-            update_inheritance(lock->holder);
-    }
-    return holdingsleep(lock);
-}
-
-static int stop_waiting(struct sleeplock *lock, uintptr_t caller, int err)
-{
-    if (err == -EDEADLK)
-        return err;
-    // Take a free lock even after an error: nobody else was woken for it.
-    if (!err || try_take(lock)) {
-        lock->record.where = caller;
-        return 0;
-    }
-    line_leave();
-    update_inheritance(lock->holder); // takes back our loan
-    return err;
+    take(lock, (struct wait_terms){.name = lock->record.name}, CALLER());
 }
 
 int acquiresleep_on_terms(struct sleeplock *lock, struct wait_terms terms)
@@ -77,13 +132,8 @@ int acquiresleep_on_terms(struct sleeplock *lock, struct wait_terms terms)
 
 void yieldsleep(struct sleeplock *lock)
 {
-    acquire(&ptable.lock);
-    const bool wanted = line_give_way(&lock->line);
-    release(&ptable.lock);
-    if (wanted) {
-        releasesleep(lock);
-        acquiresleep(lock);
-    }
+    releasesleep(lock);
+    take(lock, (struct wait_terms){.name = lock->record.name}, CALLER());
 }
 
 bool holdingsleep(const struct sleeplock *lock)
@@ -96,29 +146,25 @@ void initsleeplock(struct sleeplock *lock, const char *name)
     *lock = (struct sleeplock)SLEEPLOCK(*lock, name);
 }
 
-struct proc *obstacle_of(const struct proc *p)
+struct proc *blocker_of(const struct proc *p)
 {
-    return p->claim.lock ? p->claim.lock->holder : NULL;
+    return p->lock_wait.lock ? p->lock_wait.lock->holder : NULL;
 }
 
-// Refuses a wait that could never end. In the kernel's own locks, that is a bug.
-static int get_in_line(struct sleeplock *lock, uintptr_t caller)
+// Returns -EDEADLK if waiting for `lock` would close a circle. With the kernel's own locks that is
+// a bug, and so a panic.
+static int check_acquire(struct sleeplock *lock, uintptr_t caller)
 {
     IF_RACE_CHECKED(race_lock_at(lock, sizeof *lock));
     const struct proc *p = lock->holder;
 
     if (!lock->for_user)
         lockcheck_order(myproc()->held, &lock->record, caller);
-    if (p)
-        TRACE(TRACE_CONTENDED, p->pid, 0, lock->record.name);
     while (p && p != myproc())
-        p = obstacle_of(p);
+        p = blocker_of(p);
     if (p && !lock->for_user)
         lockcheck_report_deadlock(lock);
-    if (p)
-        return -EDEADLK;
-    line_join(&lock->line, lock);
-    return 0;
+    return p ? -EDEADLK : 0;
 }
 
 static void check_release(const struct sleeplock *lock)

@@ -1,26 +1,32 @@
-// Locks that may be held for a long time, even across a sleep. Only a process can take one, and
-// not while it holds a spinlock.
+// Locks that may be held for a long time, even across a sleep. Only a process can take a sleep
+// lock, and not while it holds a spinlock.
 #pragma once
 
 #include "debug/lockcheck.h"
 #include "lib/list.h"
 #include "sched/inherit.h"
-#include "sched/line.h"
 #include "sched/wait.h"
 
 // ptable.lock guards every field.
 struct sleeplock {
     struct proc *holder;
-    struct list line; // who waits for it
-    bool for_user;    // held in user mode, where a deadlock is no fault of the kernel's
-    void (*abandon)(struct sleeplock *lock); // and releases it then, for a holder that ends
+    struct list waiters; // its wait queue: processes, by lock_wait.link, the oldest first
+    bool for_user;       // a program holds it, so a deadlock is no fault of the kernel's
+    void (*abandon)(struct sleeplock *lock); // releases such a lock, when its holder ends
     struct lock_record record;
 };
 
+// A process's place in a sleep lock's wait queue. Guarded by ptable.lock.
+struct lock_wait {
+    struct sleeplock *lock; // NULL if the process waits for none
+    struct list link;
+    int passed_over; // how often, as the oldest waiter, it has seen the lock go to another
+};
+
 // static struct sleeplock lock = SLEEPLOCK(lock, "name");
-#define SLEEPLOCK(lock, text)                                       \
-    {                                                               \
-        .line = LIST_INIT((lock).line), .record = {.name = (text) } \
+#define SLEEPLOCK(lock, text)                                             \
+    {                                                                     \
+        .waiters = LIST_INIT((lock).waiters), .record = {.name = (text) } \
     }
 void initsleeplock(struct sleeplock *lock, const char *name);
 
@@ -28,9 +34,10 @@ void acquiresleep(struct sleeplock *lock);
 // Returns 0, or -EINTR or -ETIMEDOUT as the terms allow, or -EDEADLK for a user's lock.
 int acquiresleep_on_terms(struct sleeplock *lock, struct wait_terms terms);
 void releasesleep(struct sleeplock *lock);
-// Lets those who wait for it have it first, unless they are less urgent, and takes it back.
+// Releases the lock, and takes it back after those who wait for it now. If the caller is more
+// urgent than they are, only one of them goes first.
 void yieldsleep(struct sleeplock *lock);
 bool holdingsleep(const struct sleeplock *lock);
 
 // The holder of the lock that p waits for, or NULL. Needs ptable.lock.
-struct proc *obstacle_of(const struct proc *p);
+struct proc *blocker_of(const struct proc *p);

@@ -1,8 +1,8 @@
 // Spinlocks. A lock belongs to a CPU, not to a thread, which is what lets one thread acquire
 // ptable.lock and another release it.
 //
-// Interrupts stay off while any is held: a handler that wanted the same lock would wait for ever
-// for the code that it had interrupted.
+// Interrupts stay off while any spinlock is held: a handler that wanted the same lock would wait
+// for ever for the code that it had interrupted.
 #include "spinlock.h"
 
 #include "debug/chaos.h"
@@ -31,8 +31,7 @@ STEPPABLE void acquire(struct spinlock *lock)
     struct cpu *cpu = mycpu();
     lockcheck_order(cpu->held, &lock->record, CALLER());
 
-    // Try before looking: a read and then a write would each wait for the lock's cache line.
-    if (unlikely(!try_lock(lock))) {
+    if (!try_lock(lock)) {
         if (lock->cpu == cpu)
             lockcheck_explain_second_acquire(lock); // panics
         spin(lock);
@@ -46,7 +45,7 @@ STEPPABLE void release(struct spinlock *lock)
 {
     struct cpu *cpu = mycpu();
 
-    if (unlikely(lock->cpu != cpu))
+    if (lock->cpu != cpu)
         lockcheck_explain_bad_release(lock); // panics
     held_remove(&cpu->held, &lock->record);
     lock->cpu = NULL;
@@ -55,30 +54,30 @@ STEPPABLE void release(struct spinlock *lock)
     chaos_point();
 }
 
-INLINE_HERE void pushcli(void)
+void pushcli(void)
 {
     const bool were_on = interrupts_are_on();
 
-    if (were_on)
-        interrupts_off();
-    struct cpu *cpu = mycpu(); // only now can we not be moved to another
+    interrupts_off();
+    struct cpu *cpu = mycpu(); // only now can we not be moved to another CPU
     if (cpu->ncli++ == 0)
         cpu->intena = were_on;
 }
 
-INLINE_HERE void popcli(void)
+void popcli(void)
 {
     struct cpu *cpu = mycpu();
 
-    if (unlikely(interrupts_are_on()))
+    if (interrupts_are_on())
         panic("interrupts were turned on inside a spinlock or pushcli()");
-    if (unlikely(cpu->ncli == 0))
+    if (cpu->ncli == 0)
         panic("popcli() without a matching pushcli()");
     if (--cpu->ncli == 0 && cpu->intena)
         interrupts_on();
 }
 
-// With interrupts on we hold none, and could be moved to another CPU halfway through looking.
+// With interrupts on we hold no spinlock, and could be moved to another CPU halfway through
+// looking.
 bool holding(const struct spinlock *lock)
 {
     return !interrupts_are_on() && PEEK(lock->cpu) == mycpu();
@@ -91,8 +90,8 @@ void initlock(struct spinlock *lock, const char *name)
 
 enum { FEW_LOOKS = 64, MANY_LOOKS = 2048 };
 
-// Tries until it has the lock. In between it only reads, so as not to fight the holder for the
-// lock's cache line.
+// Test-and-test-and-set: only reads the lock until it looks free, since each attempt to set it
+// would take the lock's cache line from the holder.
 static STEPPABLE void spin(struct spinlock *lock)
 {
     struct watchdog watchdog = {0};
@@ -105,12 +104,13 @@ static STEPPABLE void spin(struct spinlock *lock)
          looks++) {
         if (looks % FEW_LOOKS != 0)
             continue;
-        // Under QEMU a pause outlasts most waits. But in a seeded run it lets the holder go on.
+        // Pause seldom, since under QEMU that outlasts most waits. But in a seeded run, where the
+        // CPUs take turns, only a pause lets the holder go on.
         if (boot.repeatable || looks % MANY_LOOKS == 0) {
             cpu_relax();
             watchdog_check(&watchdog, lock);
         }
-        lockstat_waited(&lock->record, false, false, &since_us); // not once others wait for us
+        lockstat_waited(&lock->record, false, false, &since_us); // now, while we delay nobody
     }
     mycpu()->spinning_on = NULL;
 }

@@ -29,11 +29,11 @@ void popcli(void);
 
 // Panics unless the caller is a process, and holds `lock` (which may be NULL) and no other
 // spinlock. `function` is for the message.
-INLINE void lockcheck_may_sleep(const char *function, const struct spinlock *lock)
+static inline void lockcheck_may_sleep(const char *function, const struct spinlock *lock)
 {
     if (!lock && interrupts_are_on()) // then nothing is held, and mycpu() is not to be trusted
         return;
     const struct cpu *cpu = mycpu();
-    if (unlikely(!cpu->proc || cpu->ncli != (lock ? 1 : 0) || (lock && lock->cpu != cpu)))
+    if (!cpu->proc || cpu->ncli != (lock ? 1 : 0) || (lock && lock->cpu != cpu))
         lockcheck_explain_bad_sleep(function, lock);
 }

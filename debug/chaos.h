@@ -12,7 +12,7 @@ void chaos_disturb(void);
 // A place where another CPU, or another process, may be made to run first.
 static inline void chaos_point(void)
 {
-    if (unlikely(chaos_on))
+    if (chaos_on)
         chaos_disturb();
 }
 
@@ -20,7 +20,7 @@ static inline void chaos_point(void)
 bool chaos_flip(void);
 static inline bool chaos_coin(void)
 {
-    return unlikely(chaos_on) && chaos_flip();
+    return chaos_on && chaos_flip();
 }
 
 // In a seeded run the timer interrupts more often than it ticks.

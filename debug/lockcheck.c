@@ -156,11 +156,11 @@ void lockcheck_leaving_kernel(void)
     const struct lock_record *spin = read_this_cpu(offsetof(struct cpu, held));
     const struct lock_record *sleep = myproc()->held;
 
-    if (unlikely(spin))
+    if (spin)
         panic("returning to user space while holding spinlock \"%s\"\n  acquired in %s", spin->name,
               place_of(spin->where).text);
     // Locks that the user holds were taken earlier, so a kernel one would be first.
-    if (unlikely(sleep) && !container_of(sleep, struct sleeplock, record)->for_user)
+    if (sleep && !container_of(sleep, struct sleeplock, record)->for_user)
         panic("returning to user space while holding sleep lock \"%s\"\n  acquired in %s",
               sleep->name, place_of(sleep->where).text);
 }
@@ -180,7 +180,7 @@ void lockcheck_report_deadlock(const struct sleeplock *wanted)
                 waiter->name, wanted->record.name, holder->pid,
                 place_of(wanted->record.where).text);
         waiter = holder;
-        wanted = holder->claim.lock;
+        wanted = holder->lock_wait.lock;
     } while (waiter != myproc());
     panic_end_here();
 }

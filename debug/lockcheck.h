@@ -28,7 +28,7 @@ static inline void held_add(struct lock_record **held, struct lock_record *lock,
 
 static inline void held_remove(struct lock_record **held, const struct lock_record *lock)
 {
-    while (unlikely(*held != lock))
+    while (*held != lock)
         held = &(*held)->next_held;
     *held = lock->next_held;
     IF_RACE_CHECKED(race_locks_changed(lock));
@@ -49,7 +49,7 @@ void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, u
 static inline void lockcheck_order(struct lock_record *held, struct lock_record *wanted,
                                    uintptr_t where)
 {
-    if (held && unlikely(!lock_order_seen(held->class, wanted->class)))
+    if (held && !lock_order_seen(held->class, wanted->class))
         lockcheck_new_order(held, wanted, where);
 }
 

@@ -25,7 +25,7 @@ extern bool tracing;
 
 #define TRACE(kind, a, b, text)             \
     do {                                    \
-        if (unlikely(tracing))              \
+        if (tracing)                        \
             trace_record(kind, a, b, text); \
     } while (0)
 

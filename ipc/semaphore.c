@@ -1,14 +1,16 @@
 // Counting semaphores for user programs. Each is an open file, which is how it comes to be
 // inherited over fork, released on exit, and usable with poll.
+//
+// A unit is handed directly to the most urgent sleeper, if there is one. Were it only added to the
+// count, a running process could take it before the woken sleeper ran, and do so every time.
 #include "fs/file.h"
 #include "proc.h"
 #include "sched/channel.h"
 #include "syscall.h"
 
-// Guarded by ptable.lock, since who is served depends on the waiters' ranks.
+// Guarded by ptable.lock, since a hand-off changes a process. Its address is the channel.
 struct semaphore {
-    int count;
-    struct list line;
+    int count; // 0 while anyone sleeps
 };
 
 // Needs ptable.lock.
@@ -16,36 +18,41 @@ static int add_unit(struct semaphore *sem)
 {
     if (sem->count == INT32_MAX)
         return -EOVERFLOW;
-    sem->count++;
-    wakeup_one(&sem->line);
+    struct proc *sleeper = wakeup_one(sem);
+    if (sleeper)
+        sleeper->handed_unit = true;
+    else
+        sem->count++;
     return 0;
 }
 
-// Gives the free units to those next in line, until we have had one. Returns whether we have.
+// Needs ptable.lock.
 static bool try_take(struct semaphore *sem)
 {
-    for (; sem->count > 0 && line_is_waiting(); sem->count--)
-        line_serve(&sem->line);
-    return !line_is_waiting();
+    if (myproc()->handed_unit)
+        myproc()->handed_unit = false;
+    else if (sem->count > 0)
+        sem->count--;
+    else
+        return false;
+    return true;
 }
 
 // Takes one unit, sleeping until there is one.
 static int semaphore_down(struct semaphore *sem, int timeout)
 {
     const struct wait_terms terms = {"semaphore", true, deadline_after(timeout)};
+    bool taken;
     int err = 0;
 
     acquire(&ptable.lock);
-    line_join(&sem->line, NULL);
-    // Try before looking at the error: the wakeup for a unit may have been ours.
-    while (!try_take(sem) && !err)
-        err = line_sleep(&sem->line, terms);
-    if (line_is_waiting()) {
-        line_leave();
-    } else if (myproc()->killed) { // the unit would die with us
+    // Try before looking at the error: a unit may have been handed to us as well.
+    while (!(taken = try_take(sem)) && !err)
+        err = msleep(sem, &ptable.lock, terms);
+    if (taken && myproc()->killed) { // the unit would die with us, so pass it on
         add_unit(sem);
         err = -EINTR;
-    } else {
+    } else if (taken) {
         err = 0;
     }
     release(&ptable.lock);
@@ -64,7 +71,7 @@ static int semaphore_poll(struct file *file, const void **chan)
 {
     struct semaphore *sem = file->object;
 
-    *chan = &sem->line;
+    *chan = sem;
     acquire(&ptable.lock);
     const int events = sem->count > 0 ? POLLIN : 0;
     release(&ptable.lock);
@@ -80,7 +87,7 @@ int sys_baton_sem_create(const int32_t *arg)
     const int fd = count < 0 ? -EINVAL : file_create_object(&semaphore_kind, (void **)&sem);
 
     if (fd >= 0)
-        *sem = (struct semaphore){.count = count, .line = LIST_INIT(sem->line)};
+        sem->count = count;
     return fd;
 }
 

@@ -1,9 +1,11 @@
-// Inheritance: a lock's holder is as urgent as anyone who waits for it. Both need ptable.lock.
+// Priority inheritance. Both functions need ptable.lock.
 #pragma once
 
 struct proc;
 
-// Whose rank p runs on: its own, or that of one who waits for it, through any chain of locks.
-struct proc *inherit_lender(struct proc *p);
-// After a change to p's rank, or to who waits for it.
+// The process whose rank p runs with: the most urgent of p and all who wait for p, directly or
+// through a chain of locks.
+struct proc *inherits_from(struct proc *p);
+// Call this when p's own rank or its waiters have changed. It requeues p, and each process that p
+// waits for, and brings their `effective` priorities up to date.
 void update_inheritance(struct proc *p);

@@ -50,7 +50,7 @@ static inline int64_t own_rank(const struct proc *p)
 // Needs ptable.lock.
 static inline int64_t rank_of(struct proc *p)
 {
-    return own_rank(inherit_lender(p));
+    return own_rank(inherits_from(p));
 }
 
 // kernel.ld gathers these pointers into one array.

@@ -35,10 +35,8 @@ enum { SLICE_US = TICK_US };
 
 void runqueue_init(const char *policy_name)
 {
-    for (int id = 0; id < NCPU; id++) {
+    for (int id = 0; id < NCPU; id++)
         list_init(&cpus[id].runqueue);
-        list_init(&cpus[id].on_their_way);
-    }
     policy_choose(policy_name);
 }
 
@@ -251,15 +249,6 @@ static bool is_outranked(struct proc *running)
     const struct proc *rival = policy->preemptive ? best_for(running->sched.cpu) : NULL;
 
     return rival && rival->sched.rank < rank_of(running);
-}
-
-bool runqueue_shuts_out(struct proc *p)
-{
-    for_each_cpu (cpu)
-        if (may_run_on(p, cpu) &&
-            !(policy->preemptive && cpu->proc && rank_of(cpu->proc) < rank_of(p)))
-            return false;
-    return true;
 }
 
 void runqueue_reconsider(struct proc *p)

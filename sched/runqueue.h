@@ -45,8 +45,6 @@ void runqueue_put_back(struct proc *p);                 // the caller, which yie
 // Whether p is at the head of this CPU's queue.
 bool runqueue_is_next(const struct proc *p);
 
-// Whether every CPU that p may use is running something that the policy puts before it.
-bool runqueue_shuts_out(struct proc *p);
 // Call this when p's rank or affinity may have changed. It requeues or preempts p, as need be.
 void runqueue_reconsider(struct proc *p);
 // At each tick of each CPU: ends the time slice, if that is due.

@@ -13,7 +13,7 @@
 enum {
     PASS_PER_US = 1024,       // at one ticket
     LONGEST_RUN_US = 1 << 20, // anything longer was a pause of the host
-    LEEWAY_STRIDES = 4, // how far a pass may be from the virtual time
+    LEEWAY_STRIDES = 4,       // how far a pass may be from the virtual time
 };
 
 _Static_assert(INT64_MAX / PASS_PER_US / 1000000 / (366 * 86400) > 200, "passes last 200 years");
@@ -28,8 +28,8 @@ static int64_t strides(const struct proc *p, int count)
 // The CPUs for which p competes. A waiter for a lock competes where the holder runs.
 static uint32_t cpus_of(const struct proc *p)
 {
-    while (obstacle_of(p))
-        p = obstacle_of(p);
+    while (blocker_of(p))
+        p = blocker_of(p);
     return p->sched.affinity;
 }
 
@@ -66,7 +66,7 @@ static int64_t rank(const struct proc *p)
 // pass stood still, it would be the lowest for ever, and all other processes would starve.
 static void ran(struct proc *running, uint32_t us)
 {
-    struct proc *p = inherit_lender(running);
+    struct proc *p = inherits_from(running);
     const struct cpu *cpu = mycpu();
     const uint32_t cost = MIN(us, (uint32_t)LONGEST_RUN_US) * PASS_PER_US + p->sched.remainder;
 

@@ -1,5 +1,5 @@
-// Pending timers are kept in order, so a tick looks only at the first, and a sleeper is woken
-// once rather than at every tick.
+// Timers, and the tick. Pending timers are in a list sorted by deadline, so a tick looks only at
+// the head of the list, and a sleeper is woken once rather than at every tick.
 #include "sched/timer.h"
 
 #include "debug/chaos.h"
@@ -67,8 +67,8 @@ void timer_init(void)
     clock_start(TICK_US / chaos_interrupts_per_tick());
 }
 
-// Whether a tick has begun since this CPU last asked. Also aims its next interrupt just past the
-// next one's start, since the timer by itself would drift against the clock.
+// Whether a tick has begun since this CPU last asked. Also aims the next interrupt just past the
+// start of the next tick, since the CPU's timer by itself would drift against the clock.
 static bool is_new_tick(void)
 {
     struct cpu *cpu = mycpu();
@@ -88,7 +88,7 @@ void timer_interrupt(void)
         return;
     acquire(&ptable.lock);
     ticks = ticks_now();
-    if (mycpu()->id == 0) { // every CPU has a timer, but one is enough for this
+    if (mycpu()->id == 0) { // every CPU has a timer, but one CPU is enough for this
         struct timer *first;
 
         while ((first = list_first(&pending, struct timer, link)) &&
@@ -96,7 +96,6 @@ void timer_interrupt(void)
             timer_cancel(first);
             first->fire(first);
         }
-        channel_relay();
     }
     runqueue_tick();
     release(&ptable.lock);

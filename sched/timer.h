@@ -1,5 +1,5 @@
-// Ticks, and things that are to happen at one. Ticks are read off the clock, not counted, because
-// a busy host drops timer interrupts.
+// Ticks, deadlines and timers. Ticks are read off the clock, not counted, because a busy host drops
+// timer interrupts.
 #pragma once
 
 #include "abi/calls.h"
@@ -21,7 +21,7 @@ struct deadline {
     uint32_t tick;
 };
 
-// None, if `delay` is negative.
+// `delay` ticks from now; or no deadline, if `delay` is negative.
 static inline struct deadline deadline_after(int delay)
 {
     return (struct deadline){.set = delay >= 0,

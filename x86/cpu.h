@@ -30,8 +30,7 @@ struct cpu {
 
     // Guarded by ptable.lock.
     struct list runqueue;
-    struct list on_their_way; // sleepers that a WAKE_ONE here has chosen, and that have yet to run
-    bool idle;                // halted, and not yet given work
+    bool idle; // halted, and not yet given work
 
     uint8_t apic_id;
     uintptr_t stack_top; // the scheduler's

@@ -90,7 +90,7 @@ static inline size_t check_piece(uintptr_t address, size_t size, bool writing, u
 
     if (shadow) {
         const int offset = address % GRAIN, piece = MIN(size, (size_t)(GRAIN - offset));
-        if (unlikely(*shadow) && offset + piece > *shadow)
+        if (*shadow && offset + piece > *shadow)
             report(address + MAX(*shadow - offset, 0), writing, pc);
         return piece;
     }

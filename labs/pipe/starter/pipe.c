@@ -18,7 +18,7 @@ struct pipe {
     uint8_t *pages[PIPE_PAGES]; // a ring
 };
 
-INLINE int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n);
+static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n);
 
 static uint32_t stored(const struct pipe *pipe)
 {
@@ -77,7 +77,7 @@ STEPPABLE int pipewrite(struct pipe *pipe, uaddr_t from, uint32_t n)
 }
 
 // Moves up to n bytes between the user and the ring, and advances *position past them.
-INLINE int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
+static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
 {
     uint32_t done = 0;
 

@@ -52,7 +52,7 @@ TEST(priority_inheritance_chain)
     check_no_inversion(3);
 }
 
-TEST(lock_loans_are_returned)
+TEST(lock_inheritance_ends)
 {
     const int a = OK(lock_create()), b = OK(lock_create());
 
@@ -94,23 +94,14 @@ TEST(lock_goes_to_most_urgent)
         EQUAL(receive_byte(order[0]), priority);
 }
 
-TEST(lock_no_convoy)
+TEST(lock_is_handed_off)
 {
     const int lock = OK(lock_create());
 
-    use_one_cpu();
     OK(lock_acquire(lock, 0));
-    await_sleep(CHILD(for (;;) {
-                    OK(lock_acquire(lock, FOREVER));
-                    OK(lock_release(lock));
-                }),
-                "lock");
-    const int before = switches(0);
-    for (int i = 0; i < 2000; i++) {
-        OK(lock_release(lock));
-        OK(lock_acquire(lock, FOREVER));
-    }
-    BETWEEN(switches(0) - before, 0, 100); // a convoy would make it 2,000
+    await_sleep(CHILD(OK(lock_acquire(lock, FOREVER)); sleep_forever()), "lock");
+    OK(lock_release(lock));
+    FAILS(lock_acquire(lock, 0), ETIMEDOUT); // whether or not the waiter has run yet
 }
 
 TEST(lock_no_starvation)

@@ -8,7 +8,8 @@ static void take_charge_of_one_cpu(void)
     OK(setpriority(0, PRIORITY_MAX));
 }
 
-// With a crowd that outranks the victim under any policy, or would keep it waiting for a time slice.
+// With a crowd that outranks the victim under any policy, or would keep it waiting for a time
+// slice.
 TEST(dying_go_first)
 {
     use_one_cpu();
@@ -27,7 +28,7 @@ TEST(dying_go_first)
     BETWEEN(info.usage.runnable_us - before, 0, TICK_US / 2);
 }
 
-TEST(priority_passes_a_free_lock)
+TEST(priority_follows_a_hand_off)
 {
     const int inner = OK(lock_create()), outer = OK(lock_create());
 
@@ -43,7 +44,8 @@ TEST(priority_passes_a_free_lock)
     EQUAL(cpu_us(spinner) - before, 0);
 }
 
-// How many ticks we wait for a lock whose holder, which has used much CPU time, needs 10 among 10 spinners.
+// How many ticks we wait for a lock whose holder, which has used much CPU time, needs 10 among 10
+// spinners.
 static int wait_for_busy_holder(void)
 {
     const int lock = OK(lock_create()), held = OK(sem_create(0));
@@ -174,16 +176,14 @@ TEST(priority_orders_a_semaphore)
     }
 }
 
-TEST(semaphore_bounds_overtaking)
+TEST(semaphore_is_handed_off)
 {
     const int sem = OK(sem_create(0));
-    int overtaken = 0;
 
     use_one_cpu();
     await_sleep(CHILD(sem_down(sem, FOREVER)), "semaphore");
-    while (overtaken < 1000 && OK(sem_up(sem)) == 0 && sem_down(sem, 0) == 0)
-        overtaken++;
-    BETWEEN(overtaken, 0, 32);
+    OK(sem_up(sem));
+    FAILS(sem_down(sem, 0), ETIMEDOUT); // whether or not the waiter has run yet
 }
 
 TEST(dying_take_nothing)
@@ -218,7 +218,7 @@ TEST(lock_tries_delay_no_holder)
     OK(lock_acquire(lock, 30));
 }
 
-// However many have run out of patience, only one goes before us each time.
+// However many less urgent processes wait, only one goes before us each time.
 TEST(priority_waits_for_one_holder)
 {
     const int lock = OK(lock_create());
@@ -230,21 +230,6 @@ TEST(priority_waits_for_one_holder)
     for (int i = 0; i < 100; i++) {
         OK(lock_release(lock));
         OK(lock_acquire(lock, 3));
-    }
-}
-
-TEST(priority_skips_one_that_cannot_run)
-{
-    const int sem = OK(sem_create(0));
-
-    need_two_cpus();
-    take_charge_of_one_cpu();
-    SETTLED(MEDIUM, setaffinity(0, 2); sem_down(sem, FOREVER));
-    SETTLED(HIGH, setaffinity(0, 2); spin_forever());
-    OK(setpriority(0, LOW));
-    for (int i = 0; i < 100; i++) {
-        OK(sem_up(sem));
-        OK(sem_down(sem, 0));
     }
 }
 

@@ -19,28 +19,6 @@ static int wakeups_of(const int pids[CROWD])
     return total;
 }
 
-TEST(wake_one_reader)
-{
-    int ends[2], pids[CROWD];
-
-    OK(pipe(ends));
-    GATHER(pids, "pipe", receive_byte(ends[0]));
-    send_byte(ends[1], 0);
-    BETWEEN(wakeups_of(pids), 1, 2);
-}
-
-TEST(wake_one_writer)
-{
-    static char data[PIPE_CAPACITY];
-    int ends[2], pids[CROWD];
-
-    OK(pipe(ends));
-    EQUAL(write(ends[1], data, sizeof data), sizeof data);
-    GATHER(pids, "pipe", write(ends[1], data, PIPE_ATOMIC));
-    EQUAL(read(ends[0], data, PIPE_ATOMIC), PIPE_ATOMIC);
-    BETWEEN(wakeups_of(pids), 1, 2);
-}
-
 TEST(wake_one_semaphore)
 {
     const int sem = OK(sem_create(0));

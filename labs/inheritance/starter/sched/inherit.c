@@ -5,7 +5,7 @@
 #include "sched/channel.h"
 #include "sched/policy.h"
 
-struct proc *inherit_lender(struct proc *p)
+struct proc *inherits_from(struct proc *p)
 {
     return p;
 }

@@ -7,11 +7,11 @@
 static bool depends_on(const struct proc *waiter, const struct proc *p)
 {
     while (waiter && waiter != p)
-        waiter = obstacle_of(waiter);
+        waiter = blocker_of(waiter);
     return waiter;
 }
 
-struct proc *inherit_lender(struct proc *p)
+struct proc *inherits_from(struct proc *p)
 {
     struct proc *best = p;
 
@@ -23,10 +23,10 @@ struct proc *inherit_lender(struct proc *p)
 
 void update_inheritance(struct proc *p)
 {
-    for (; p; p = obstacle_of(p)) {
+    for (; p; p = blocker_of(p)) {
         p->sched.effective = p->sched.priority;
         for_each_proc (other)
-            if (obstacle_of(other) == p)
+            if (blocker_of(other) == p)
                 p->sched.effective = MAX(p->sched.effective, other->sched.effective);
         runqueue_reconsider(p);
     }
