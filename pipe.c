@@ -50,8 +50,10 @@ STEPPABLE int piperead(struct pipe *pipe, uaddr_t to, uint32_t n)
     while (!can_read(pipe) && !interrupted(myproc()))
         sleep(&pipe->nread, &pipe->lock);
     if (can_read(pipe) && !myproc()->killed) { // bytes that a killed process read would be lost
+        const bool was_full = room(pipe) < PIPE_ATOMIC; // otherwise no writer is waiting
         result = transfer(pipe, &pipe->nread, to, MIN(n, stored(pipe)));
-        channel_wake(&pipe->nwrite, WAKE_ALL | WAKE_SYNC);
+        if (was_full)
+            channel_wake(&pipe->nwrite, WAKE_ALL | WAKE_SYNC);
     }
     release(&pipe->lock);
     return result;
@@ -71,9 +73,11 @@ STEPPABLE int pipewrite(struct pipe *pipe, uaddr_t from, uint32_t n)
             result = pipe->has_reader ? -EINTR : -EPIPE;
             break;
         }
+        const bool was_empty = stored(pipe) == 0; // otherwise no reader is waiting
         result = transfer(pipe, &pipe->nwrite, from + done, MIN(n - done, room(pipe)));
         done += MAX(result, 0);
-        channel_wake(&pipe->nread, WAKE_ALL | WAKE_SYNC);
+        if (was_empty)
+            channel_wake(&pipe->nread, WAKE_ALL | WAKE_SYNC);
     }
     release(&pipe->lock);
     return done ? (int)done : result;

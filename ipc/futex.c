@@ -1,11 +1,12 @@
-// Futexes: the third worked example of sleep and wakeup, which they offer to programs.
+// Futexes: sleep and wakeup for programs, and the third worked example of them.
 //
 // A program keeps its condition in a word of its own memory, under no lock of ours. To sleep, it
-// names the value that it saw there. We look again, under the lock that a waker must take, and
-// sleep only if nothing has changed. So the wakeup that follows a change is never lost.
+// names the value that it saw there. The kernel looks again, under the lock that a waker must take,
+// and sleeps only if nothing has changed. So the wakeup that follows a change is never lost.
 #include "lib/hash.h"
 #include "mm/user.h"
 #include "proc.h"
+#include "sched/channel.h"
 #include "sched/policy.h"
 #include "syscall.h"
 
@@ -81,7 +82,7 @@ static int wake(struct vm_place word, int most)
     for (struct sleeper *sleeper; count < most && (sleeper = next_to_wake(word)); count++) {
         list_remove(&sleeper->link);
         sleeper->woken = true;
-        wakeup(sleeper);
+        channel_wake(sleeper, WAKE_ALL | (count == 0 && expects_to_sleep() ? WAKE_SYNC : 0));
     }
     release(&ptable.lock);
     return count;

@@ -42,7 +42,7 @@ int sys_baton_thread_spawn(const int32_t *arg)
         list_push_back(&self->main->threads, &thread->sibling);
         TRACE(TRACE_FORK, thread->pid, 0, thread->name);
         set_state(thread, RUNNABLE);
-        runqueue_add_child(thread, false);
+        runqueue_add_child(thread, expects_to_sleep());
     }
     release(&ptable.lock);
     return result;

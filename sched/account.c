@@ -5,6 +5,7 @@
 #include "x86/clock.h"
 
 enum { LONGEST_CHARGE_US = 1 << 30 }; // keeps the arithmetic within 32 bits
+enum { SOON_US = 300 };               // so short a wait is not worth interrupting an idle CPU for
 
 uint64_t time_in_state(const struct proc *p)
 {
@@ -46,10 +47,24 @@ void set_state(struct proc *p, int state)
     p->state = state;
 }
 
+bool expects_to_sleep(void)
+{
+    struct schedinfo *own = &myproc()->sched;
+    const bool expected = own->slept_after_waking;
+
+    own->slept_after_waking = false; // until account_switch sees a sleep
+    own->woke_another_at = clock_us();
+    return expected;
+}
+
 void account_switch(struct proc *p)
 {
     const bool forced = p->state == RUNNABLE && p->sched.preempt;
 
+    if (p->state == SLEEPING && p->sched.woke_another_at) {
+        p->sched.slept_after_waking = p->sched.since - p->sched.woke_another_at < SOON_US;
+        p->sched.woke_another_at = 0;
+    }
     if (forced)
         p->usage.forced++;
     else

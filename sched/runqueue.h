@@ -18,6 +18,8 @@ struct schedinfo {
     bool woken;           // it became RUNNABLE by waking
     uint32_t slept_us;    // and had slept for this long
     uint32_t dying_us;    // CPU time used since it was killed
+    uint64_t woke_another_at; // when it last woke a thread, if it has not slept since; or 0
+    bool slept_after_waking;  // whether, the time before, it went to sleep straight afterwards
 
     // For the policies. A child starts with a copy of its parent's.
     int priority;       // from setpriority
@@ -60,4 +62,7 @@ uint64_t time_in_state(const struct proc *p);
 uint32_t account_time(struct proc *p);
 // Counts and traces a switch away from p.
 void account_switch(struct proc *p);
+// For a caller that is about to wake or start a thread: whether it will then go to sleep, to judge
+// by the last time. If so, the wakeup should be synchronous.
+bool expects_to_sleep(void);
 const char *state_name(const struct proc *p);
