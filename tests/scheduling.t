@@ -29,6 +29,9 @@ for my $sched (qw(rr priority mlfq stride)) {
 }
 
 guest_ok 'schedtests kills_*', qr/(?:ok .*\n){6}ALL TESTS PASSED/, '21,000 kills, aimed by a seed', seed => 1;
+guest_ok 'threadtests condition_signal_*', qr/\Aok .*\nALL/, "a condition's signal goes to an earlier waiter, seed $_",
+    sched => 'priority', seed => $_
+    for 1 .. ( soaking() ? 20 : 2 );
 guest_ok 'schedtests cost_*', qr/^ok/, 'a commit is one command and a flush';
 guest_ok 'nice -p 3 -t 50 -c 1 sleep 9 & nice sleep 9 & sleep 0.1; ps',
     qr/sleeping 1 +3 .* timer +sleep\n.*sleeping \d +6 .* timer +sleep\n.* running .* ps\n/, 'nice and ps',

@@ -338,6 +338,62 @@ TEST(condition_times_out)
     CHECK(!mutex_trylock(&mutex));
 }
 
+static bool early_woke, late_is_ready, round_over;
+
+static void *wait_early(void *unused)
+{
+    mutex_lock(&mutex);
+    condition_wait(&changed, &mutex);
+    __atomic_store_n(&early_woke, true, __ATOMIC_SEQ_CST);
+    mutex_unlock(&mutex);
+    return NULL;
+}
+
+// Starts to wait, on another CPU, only when the condition's bytes show that a signal has begun.
+static void *wait_late(void *unused)
+{
+    const struct condition before = changed;
+
+    OK(setaffinity(0, 2));
+    OK(setpriority(0, PRIORITY_MAX));
+    __atomic_store_n(&late_is_ready, true, __ATOMIC_SEQ_CST);
+    while (!__atomic_load_n(&early_woke, __ATOMIC_SEQ_CST) &&
+           memcmp(&changed, &before, sizeof before) == 0)
+        __builtin_ia32_pause(); // in a seeded run, this lets the other CPU go on
+    mutex_lock(&mutex);
+    if (!round_over)
+        condition_wait(&changed, &mutex);
+    mutex_unlock(&mutex);
+    return NULL;
+}
+
+// A SEED sometimes stalls the signal on its way into futex_wake. The late waiter is then asleep in
+// time, and under SCHED=priority it is the sleeper that futex_wake prefers.
+TEST(signal_skips_latecomers)
+{
+    OK(setaffinity(0, 1));
+    for (int round = 0; round < 40; round++) {
+        early_woke = late_is_ready = round_over = false;
+        const int early = asleep(start(wait_early, NULL));
+        const int late = start(wait_late, NULL);
+        while (!PEEK(late_is_ready))
+            __builtin_ia32_pause();
+
+        condition_signal(&changed);
+        for (int ticks = 0; !PEEK(early_woke); ticks++) {
+            if (ticks == QUIET_TICKS)
+                test_fail(__FILE__, __LINE__, "a signal left asleep the only thread that waited");
+            OK(sleep(1));
+        }
+        mutex_lock(&mutex);
+        round_over = true;
+        condition_broadcast(&changed);
+        mutex_unlock(&mutex);
+        join(early);
+        join(late);
+    }
+}
+
 int main(int argc, char **argv)
 {
     return run_tests(argc, argv);

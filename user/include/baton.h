@@ -94,6 +94,7 @@ struct mutex {
     int state;
 };
 struct condition {
+    struct mutex lock; // guards the other two
     int signals, waiters;
 };
 void mutex_lock(struct mutex *mutex);
@@ -103,6 +104,7 @@ void mutex_unlock(struct mutex *mutex);
 void condition_wait(struct condition *condition, struct mutex *mutex);
 // The same, but it sleeps for at most that many ticks.
 void condition_wait_for(struct condition *condition, struct mutex *mutex, int timeout);
+// Wakes at least one of the threads that were waiting when it was called, if there were any.
 void condition_signal(struct condition *condition);
 void condition_broadcast(struct condition *condition);
 

@@ -1,7 +1,7 @@
 // A mutex and a condition variable, on futexes. Neither enters the kernel unless somebody waits.
 #include "baton.h"
 
-enum { FREE, TAKEN, AWAITED }; // the last is taken too, and somebody may be asleep on it
+enum { FREE, TAKEN, AWAITED }; // AWAITED is taken too, and somebody may be asleep on it
 
 bool mutex_trylock(struct mutex *mutex)
 {
@@ -11,7 +11,7 @@ bool mutex_trylock(struct mutex *mutex)
                                        __ATOMIC_RELAXED);
 }
 
-// Having slept, we cannot know whether others still do, and so must take it as AWAITED.
+// Having slept, we cannot know whether others still do, and so must leave the mutex AWAITED.
 void mutex_lock(struct mutex *mutex)
 {
     if (mutex_trylock(mutex))
@@ -26,16 +26,21 @@ void mutex_unlock(struct mutex *mutex)
         futex_wake(&mutex->state, 1);
 }
 
-// We read the count of signals before unlocking. One that comes before we are asleep changes it,
-// and then futex_wait returns at once.
+// A waiter sleeps on the count of signals, which it reads before it unlocks the mutex. A signal
+// that comes before the waiter is asleep changes the count, and then futex_wait returns at once.
 void condition_wait_for(struct condition *condition, struct mutex *mutex, int timeout)
 {
-    __atomic_fetch_add(&condition->waiters, 1, __ATOMIC_SEQ_CST);
-    const int seen = __atomic_load_n(&condition->signals, __ATOMIC_SEQ_CST);
+    mutex_lock(&condition->lock);
+    condition->waiters++;
+    const int seen = condition->signals;
+    mutex_unlock(&condition->lock);
 
     mutex_unlock(mutex);
     futex_wait(&condition->signals, seen, timeout);
-    __atomic_fetch_sub(&condition->waiters, 1, __ATOMIC_SEQ_CST);
+
+    mutex_lock(&condition->lock); // so the signal is over, and our caller may free the condition
+    condition->waiters--;
+    mutex_unlock(&condition->lock);
     mutex_lock(mutex);
 }
 
@@ -44,12 +49,16 @@ void condition_wait(struct condition *condition, struct mutex *mutex)
     condition_wait_for(condition, mutex, FOREVER);
 }
 
+// The caller need not hold the waiters' mutex, so the condition has a lock of its own. Without it,
+// a new waiter could read the new count, fall asleep, and take the wakeup from an earlier waiter.
 static void wake(struct condition *condition, int most)
 {
-    if (__atomic_load_n(&condition->waiters, __ATOMIC_SEQ_CST) > 0) {
-        __atomic_fetch_add(&condition->signals, 1, __ATOMIC_SEQ_CST);
+    mutex_lock(&condition->lock);
+    if (condition->waiters > 0) {
+        __atomic_fetch_add(&condition->signals, 1, __ATOMIC_RELAXED); // which may wrap
         futex_wake(&condition->signals, most);
     }
+    mutex_unlock(&condition->lock);
 }
 
 void condition_signal(struct condition *condition)

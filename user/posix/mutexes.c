@@ -62,10 +62,18 @@ int pthread_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attr)
     return 0;
 }
 
-// Those who have been woken may not have left it yet.
+static bool has_waiters(struct __condition *condition)
+{
+    baton_mutex_lock(&condition->__lock);
+    const bool any = condition->__waiters > 0;
+    baton_mutex_unlock(&condition->__lock);
+    return any;
+}
+
+// Threads that have been woken may not have left the condition yet.
 int pthread_cond_destroy(pthread_cond_t *cond)
 {
-    while (PEEK(cond->__condition.__waiters) > 0)
+    while (has_waiters(&cond->__condition))
         baton_sleep(1);
     return 0;
 }

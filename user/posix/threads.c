@@ -78,6 +78,7 @@ static void list_as_only_thread(struct thread *self)
     list_init(&threads);
     list_push_back(&threads, &self->link);
     layer_thread_id = self->id = baton_thread_id();
+    some_ended = (struct __condition){0}; // after a fork, a thread that is gone may hold its lock
     running = 1;
     ended_cpu_us = 0;
 }

@@ -146,3 +146,64 @@ TEST(condition_loses_no_wakeup)
 {
     play(take_turns);
 }
+
+static struct mutex mutex;
+static struct condition changed;
+static bool early_woke, late_is_ready, round_over;
+
+static void *wait_early(void *unused)
+{
+    mutex_lock(&mutex);
+    condition_wait(&changed, &mutex);
+    __atomic_store_n(&early_woke, true, __ATOMIC_SEQ_CST);
+    mutex_unlock(&mutex);
+    return NULL;
+}
+
+// Starts to wait, on another CPU, only when the condition's bytes show that a signal has begun.
+static void *wait_late(void *unused)
+{
+    const struct condition before = changed;
+
+    OK(setaffinity(0, 2));
+    OK(setpriority(0, PRIORITY_MAX));
+    __atomic_store_n(&late_is_ready, true, __ATOMIC_SEQ_CST);
+    while (!__atomic_load_n(&early_woke, __ATOMIC_SEQ_CST) &&
+           memcmp(&changed, &before, sizeof before) == 0)
+        __builtin_ia32_pause(); // in a seeded run, this lets the other CPU go on
+    mutex_lock(&mutex);
+    if (!round_over)
+        condition_wait(&changed, &mutex);
+    mutex_unlock(&mutex);
+    return NULL;
+}
+
+// A SEED sometimes stalls the signal on its way into futex_wake. The late waiter is then asleep in
+// time, and under SCHED=priority it is the sleeper that futex_wake prefers.
+TEST(condition_signal_skips_latecomers)
+{
+    if (system_info().cpus < 2)
+        test_skip("needs two CPUs");
+    OK(setaffinity(0, 1));
+    for (int round = 0; round < 40; round++) {
+        early_woke = late_is_ready = round_over = false;
+        const int early = start_thread(wait_early, NULL);
+        await_sleep(early, "futex");
+        const int late = start_thread(wait_late, NULL);
+        while (!PEEK(late_is_ready))
+            __builtin_ia32_pause();
+
+        condition_signal(&changed);
+        for (int ticks = 0; !PEEK(early_woke); ticks++) {
+            if (ticks == 500)
+                test_fail(__FILE__, __LINE__, "a signal left asleep the only thread that waited");
+            OK(sleep(1));
+        }
+        mutex_lock(&mutex);
+        round_over = true;
+        condition_broadcast(&changed);
+        mutex_unlock(&mutex);
+        result_of(early);
+        result_of(late);
+    }
+}

@@ -9,6 +9,7 @@ struct __mutex {
     int __state;
 };
 struct __condition {
+    struct __mutex __lock;
     int __signals, __waiters;
 };
 

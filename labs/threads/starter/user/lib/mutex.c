@@ -17,7 +17,7 @@ void mutex_unlock(struct mutex *mutex)
     __atomic_store_n(&mutex->state, 0, __ATOMIC_RELEASE);
 }
 
-// This gets away with it because a wait may always return without a signal.
+// Polling is correct, though slow, because a wait may always return without a signal.
 void condition_wait_for(struct condition *condition, struct mutex *mutex, int timeout)
 {
     mutex_unlock(mutex);

@@ -29,7 +29,9 @@ void mutex_unlock(struct mutex *mutex)
 void condition_wait_for(struct condition *condition, struct mutex *mutex, int timeout)
 {
     // Read before unlocking, so that any later signal makes futex_wait return.
-    const int seen = __atomic_load_n(&condition->signals, __ATOMIC_SEQ_CST);
+    mutex_lock(&condition->lock);
+    const int seen = condition->signals;
+    mutex_unlock(&condition->lock);
 
     mutex_unlock(mutex);
     futex_wait(&condition->signals, seen, timeout);
@@ -43,8 +45,10 @@ void condition_wait(struct condition *condition, struct mutex *mutex)
 
 static void notify(struct condition *condition, int most)
 {
+    mutex_lock(&condition->lock); // keeps new waiters out until the wakeup has been given
     __atomic_fetch_add(&condition->signals, 1, __ATOMIC_SEQ_CST);
     futex_wake(&condition->signals, most);
+    mutex_unlock(&condition->lock);
 }
 
 void condition_signal(struct condition *condition)
