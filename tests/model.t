@@ -20,7 +20,7 @@ note $report =~ /(\d+ states, stored)/;
 my %faults = (
     LOST_WAKEUP   => qr/pan:1: invalid end state/,
     LOST_KILL     => qr/pan:1: invalid end state/,
-    NO_PASSING_ON => qr/pan:1: invalid end state/,
+    WAKE_ONE      => qr/pan:1: invalid end state/,
     IF_NOT_WHILE  => qr/assertion violated killed/,
     EARLY_UNLOCK  => qr/assertion violated.*on_stack/,
 );

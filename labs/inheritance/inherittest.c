@@ -58,7 +58,8 @@ static int use_beside_rival(int rival_priority, int who)
     return cpu_us(who) - before;
 }
 
-// It leaves the rival just above the holder, which so stays in the run queue until the next loan.
+// Leaves the rival just above the holder, so the holder stays in the run queue until it inherits
+// more.
 static void expect_priority(int pid, int priority, const char *who)
 {
     int used = use_beside_rival(priority - 1, rival);
@@ -83,7 +84,7 @@ static void tell_to_release(int pid)
     OK(sleep(2));
 }
 
-TEST(lend_to_the_holder)
+TEST(inherit_from_a_waiter)
 {
     const int lock = OK(lock_create());
 
@@ -100,7 +101,7 @@ TEST(lend_to_the_holder)
     expect_priority(low, 20, "a holder with waiters at 10, 20, 20 and 5");
 }
 
-TEST(lend_through_each_lock)
+TEST(inherit_through_each_lock)
 {
     for (int urgent = 0; urgent < 2; urgent++) {
         const int locks[] = {OK(lock_create()), OK(lock_create())};
@@ -120,7 +121,7 @@ TEST(lend_through_each_lock)
     }
 }
 
-TEST(take_back_when_waiters_leave)
+TEST(change_when_waiters_leave)
 {
     const int lock = OK(lock_create());
 
@@ -137,7 +138,7 @@ TEST(take_back_when_waiters_leave)
     expect_priority(low, 8, "a holder whose waiter at 14 has been killed");
 }
 
-TEST(take_note_of_setpriority)
+TEST(change_with_setpriority)
 {
     const int lock = OK(lock_create());
 
@@ -188,7 +189,7 @@ TEST(chain_decides_who_is_next)
 }
 
 // No priority changes here, so `effective` says nothing of who must be reconsidered.
-static void lend_tickets(bool chained, const char *whose)
+static void expect_tickets_inherited(bool chained, const char *whose)
 {
     const int lock = OK(lock_create()), outer = chained ? OK(lock_create()) : lock;
     const int poor = CHILD(OK(lock_acquire(lock, 0)); settickets(0, 1); burn_forever());
@@ -203,9 +204,9 @@ static void lend_tickets(bool chained, const char *whose)
 
     const int before[] = {cpu_us(poor), cpu_us(hog)};
     OK(sleep(40));
-    const int lent = (cpu_us(poor) - before[0]) / TICK_US;
-    EXPECT(lent >= 24, "a holder %s has 300 tickets ran for %d ticks, and one with 100 for %d",
-           whose, lent, (cpu_us(hog) - before[1]) / TICK_US);
+    const int ran = (cpu_us(poor) - before[0]) / TICK_US;
+    EXPECT(ran >= 24, "a holder %s has 300 tickets ran for %d ticks, and one with 100 for %d",
+           whose, ran, (cpu_us(hog) - before[1]) / TICK_US);
     finish_off(rich);
     finish_off(hog);
     finish_off(poor);
@@ -214,8 +215,8 @@ static void lend_tickets(bool chained, const char *whose)
 TEST(any_policy)
 {
     OK(settickets(0, TICKETS_MAX));
-    lend_tickets(false, "whose waiter");
-    lend_tickets(true, "whose waiter's waiter");
+    expect_tickets_inherited(false, "whose waiter");
+    expect_tickets_inherited(true, "whose waiter's waiter");
 }
 
 int main(int argc, char **argv)

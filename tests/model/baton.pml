@@ -90,23 +90,27 @@ inline sleep()
     acquire(pipe_lock)
 }
 
-/* Any sleeper may be the one, which covers whatever ranks the policy gives. */
-inline wakeup_one()
+/* With WRONG_WAKE_ONE any sleeper may be the one, which covers whatever ranks the policy gives. */
+inline wakeup()
 {
     acquire(ptable_lock);
-    if
-    :: state[0] == SLEEPING -> state[0] = RUNNABLE
-    :: state[1] == SLEEPING -> state[1] = RUNNABLE
-    :: state[2] == SLEEPING -> state[2] = RUNNABLE
-    :: else
-    fi;
+    do
+    :: ANY(SLEEPING) ->
+        if
+        :: state[0] == SLEEPING -> state[0] = RUNNABLE
+        :: state[1] == SLEEPING -> state[1] = RUNNABLE
+        :: state[2] == SLEEPING -> state[2] = RUNNABLE
+        fi;
+#ifdef WRONG_WAKE_ONE
+        break
+#endif
+    :: else -> break
+    od;
     release(ptable_lock)
 }
 
 proctype reader(byte me)
 {
-    bool slept;
-
     resumed_on[me] != 0;
     release(ptable_lock);               /* forkret */
     if
@@ -123,7 +127,6 @@ proctype reader(byte me)
         :: else
         fi;
         sleep();
-        slept = true;
 #ifdef WRONG_IF_NOT_WHILE
         break
 #endif
@@ -132,12 +135,6 @@ proctype reader(byte me)
     :: stored > 0 && !killed[me] -> stored--; consumed++
     :: else -> assert(killed[me])       /* or it would report a false end of file */
     fi;
-#ifndef WRONG_NO_PASSING_ON
-    if
-    :: slept && stored > 0 -> wakeup_one()
-    :: else
-    fi;
-#endif
     release(pipe_lock);
 
     acquire(ptable_lock);
@@ -150,7 +147,7 @@ inline write_byte()
     acquire(pipe_lock);
     stored++;
     if
-    :: stored == 1 -> wakeup_one()
+    :: stored == 1 -> wakeup()
     :: else
     fi;
     release(pipe_lock)
@@ -173,7 +170,6 @@ init
     atomic { run scheduler(0); run scheduler(1); run reader(0); run reader(1); run reader(2) }
     if
     :: write_byte(); write_byte(); write_byte()
-    :: write_byte(); wakeup_one(); write_byte(); write_byte()   /* channel_relay's spare wakeup */
     :: kill_first(); state[0] == ZOMBIE; write_byte(); write_byte()
     :: write_byte(); kill_first(); state[0] == ZOMBIE; write_byte(); write_byte()
     fi

@@ -1,7 +1,6 @@
 // Inheritance from the other end: ask of every waiter whether its chain leads to p.
 #include "sched/inherit.h"
 
-#include "sched/channel.h"
 #include "sched/policy.h"
 
 static bool depends_on(const struct proc *waiter, const struct proc *p)
@@ -16,7 +15,7 @@ struct proc *inherits_from(struct proc *p)
     struct proc *best = p;
 
     for_each_proc (other)
-        if (other->claim.lock && own_rank(other) < own_rank(best) && depends_on(other, p))
+        if (other->lock_wait.lock && own_rank(other) < own_rank(best) && depends_on(other, p))
             best = other;
     return best;
 }
@@ -30,5 +29,4 @@ void update_inheritance(struct proc *p)
                 p->sched.effective = MAX(p->sched.effective, other->sched.effective);
         runqueue_reconsider(p);
     }
-    channel_relay();
 }
