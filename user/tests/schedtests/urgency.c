@@ -233,7 +233,7 @@ TEST(priority_waits_for_one_holder)
     }
 }
 
-TEST(dying_cost_the_killer_no_slice)
+TEST(dying_cost_the_killer_no_turn)
 {
     enum { CROWD = 12 };
     int pids[CROWD];
