@@ -1,4 +1,5 @@
-// Locks for short critical sections. A CPU that holds one has interrupts off and must not sleep.
+// Locks for short critical sections. A CPU that holds a spinlock has interrupts off, and must not
+// sleep.
 #pragma once
 
 #include "debug/lockcheck.h"

@@ -1,5 +1,5 @@
-// When QEMU runs the CPUs in turns, `pause` ends a turn. Doing that at random, next to lock
-// operations, lands other CPUs in windows that are only a few instructions wide.
+// Seeded runs. QEMU then runs the CPUs in turns, and `pause` ends a turn. Pausing at random, by
+// lock operations, lands other CPUs in windows that are only a few instructions wide.
 //
 // Seed 0 repeats too, but disturbs nothing.
 #include "debug/chaos.h"

@@ -20,7 +20,7 @@ void checker_init(void);
 // `p` is about to become RUNNABLE, perhaps for the first time.
 void checker_runnable(const struct proc *p);
 void checker_page_allocated(void *page);
-// May exchange *page for one that was freed longer ago.
+// May put *page in quarantine, and replace it by a page that was freed longer ago.
 void checker_page_freed(void **page);
 
 // These bytes are a lock, whose own workings order nothing and race with nothing.
@@ -29,7 +29,7 @@ void race_lock_at(const void *lock, size_t size);
 void race_locks_changed(const void *record);
 // Whoever used these bytes has finished with them. That says nothing of what else it did.
 void race_new_owner(const void *start, size_t size);
-// Likewise all who had a page, but one.
+// Likewise for a shared page, when only the caller still has it.
 void race_last_owner(const void *page);
 // The caller has seen that a thread has ended.
 void race_outlived(const struct proc *p);

@@ -1,9 +1,25 @@
-// Each time that one lock is taken while another is held, an arrow joins them in a graph. A
-// deadlock needs a cycle of arrows, so the arrow that would close one is reported at once, even
-// if the timing that would really deadlock never comes.
+// The lock checker, which is always on.
 //
-// Locks come and go, so the graph's nodes are classes. A lock in a global variable is a class of
-// its own; those in allocated memory, such as pipes, share one by name.
+// The problem: if one CPU takes lock A and then B, while another takes B and then A, they can
+// deadlock. But the timing may be right only once in a million runs.
+//
+// The idea: keep a lock-order graph. Whenever a lock is acquired while another is held, add an edge
+// from the held lock to the new one. A deadlock needs a cycle, so the edge that would close a cycle
+// is reported at once, whether or not anybody is waiting.
+//
+//     "pipe" --> "ptable"     seen in piperead
+//     "ptable" --> "pipe"     would close a cycle: panic, and say where each edge was seen
+//
+// The checker is told no order in advance: it knows only the orders that this run has shown it.
+//
+// Locks come and go, so the graph's nodes are lock classes. A lock in a global variable is a class
+// of its own. Locks in allocated memory, such as pipes', share a class if they share a name, and
+// the order between two locks of one class is not checked.
+//
+// Each CPU lists the spinlocks that it holds, and each process its sleep locks. Those lists also
+// show other mistakes, such as sleeping with a spinlock held, which the end of this file explains.
+//
+// Start reading at lockcheck_order() in lockcheck.h, which acquire() calls, and then add_edge().
 #include "debug/lockcheck.h"
 
 #include "debug/panic.h"
@@ -12,9 +28,9 @@
 #include "lib/string.h"
 #include "proc.h"
 
-enum { ARROWS_MAX = 1024 };
+enum { EDGES_MAX = 1024 };
 
-struct arrow {
+struct edge {
     uint8_t from, to;
     uintptr_t from_where, to_where;
 };
@@ -22,12 +38,12 @@ struct arrow {
 // Guarded by `busy`: the checker cannot use the locks that it checks.
 static struct {
     bool busy;
-    int class_count, arrow_count;
+    int class_count, edge_count;
     struct {
         const struct lock_record *only; // NULL for a class that is shared by name
         char name[32];
     } classes[LOCK_CLASSES];
-    struct arrow arrows[ARROWS_MAX];
+    struct edge edges[EDGES_MAX];
 } graph;
 
 uint8_t lock_orders[LOCK_CLASSES][LOCK_CLASSES / 8];
@@ -53,13 +69,13 @@ static uint8_t class_of(struct lock_record *lock)
     return lock->class;
 }
 
-// Sets toward[c] to the first arrow of a path from class c to `goal`, wherever there is one.
-static void find_paths(uint8_t goal, const struct arrow *toward[LOCK_CLASSES])
+// Sets toward[c] to the first edge of a path from class c to `goal`, wherever there is one.
+static void find_paths(uint8_t goal, const struct edge *toward[LOCK_CLASSES])
 {
-    memset(toward, 0, LOCK_CLASSES * sizeof(const struct arrow *));
+    memset(toward, 0, LOCK_CLASSES * sizeof(const struct edge *));
     for (bool grew = true; grew;) {
         grew = false;
-        for (const struct arrow *a = graph.arrows; a < &graph.arrows[graph.arrow_count]; a++) {
+        for (const struct edge *a = graph.edges; a < &graph.edges[graph.edge_count]; a++) {
             if (!toward[a->from] && (a->to == goal || toward[a->to])) {
                 toward[a->from] = a;
                 grew = true;
@@ -68,30 +84,30 @@ static void find_paths(uint8_t goal, const struct arrow *toward[LOCK_CLASSES])
     }
 }
 
-static void print_arrow(const char *when, const struct arrow *arrow)
+static void print_edge(const char *when, const struct edge *edge)
 {
-    kprintf("  %s \"%s\" in %s,", when, graph.classes[arrow->from].name,
-            place_of(arrow->from_where).text);
-    kprintf(" then \"%s\" in %s\n", graph.classes[arrow->to].name, place_of(arrow->to_where).text);
+    kprintf("  %s \"%s\" in %s,", when, graph.classes[edge->from].name,
+            place_of(edge->from_where).text);
+    kprintf(" then \"%s\" in %s\n", graph.classes[edge->to].name, place_of(edge->to_where).text);
 }
 
-static void add_arrow(const struct arrow *new)
+static void add_edge(const struct edge *new)
 {
-    static const struct arrow *toward[LOCK_CLASSES];
+    static const struct edge *toward[LOCK_CLASSES];
 
     find_paths(new->from, toward);
     if (toward[new->to]) {
         panic_begin();
         kprintf("locks \"%s\" and \"%s\" are taken in both orders\n", graph.classes[new->from].name,
                 graph.classes[new->to].name);
-        for (const struct arrow *old = toward[new->to]; old; old = toward[old->to])
-            print_arrow("earlier:", old);
-        print_arrow("now:    ", new);
+        for (const struct edge *old = toward[new->to]; old; old = toward[old->to])
+            print_edge("earlier:", old);
+        print_edge("now:    ", new);
         kprintf("  that can deadlock; choose one order and keep to it\n");
         panic_end_here();
     }
-    if (graph.arrow_count < ARROWS_MAX)
-        graph.arrows[graph.arrow_count++] = *new;
+    if (graph.edge_count < EDGES_MAX)
+        graph.edges[graph.edge_count++] = *new;
 }
 
 static bool is_among(const struct lock_record *held, const struct lock_record *wanted)
@@ -112,12 +128,12 @@ void lockcheck_new_order(struct lock_record *held, struct lock_record *wanted, u
     }
     while (__atomic_exchange_n(&graph.busy, true, __ATOMIC_ACQUIRE))
         cpu_relax();
-    const struct arrow arrow = {class_of(held), class_of(wanted), held->where, where};
+    const struct edge edge = {class_of(held), class_of(wanted), held->where, where};
 
-    if (!lock_order_seen(arrow.from, arrow.to) && arrow.from != arrow.to &&
-        arrow.from != LOCK_UNCHECKED && arrow.to != LOCK_UNCHECKED)
-        add_arrow(&arrow);
-    lock_orders[arrow.from][arrow.to / 8] |= 1 << arrow.to % 8;
+    if (!lock_order_seen(edge.from, edge.to) && edge.from != edge.to &&
+        edge.from != LOCK_UNCHECKED && edge.to != LOCK_UNCHECKED)
+        add_edge(&edge);
+    lock_orders[edge.from][edge.to / 8] |= 1 << edge.to % 8;
     __atomic_store_n(&graph.busy, false, __ATOMIC_RELEASE);
 }
 
@@ -159,7 +175,7 @@ void lockcheck_leaving_kernel(void)
     if (spin)
         panic("returning to user space while holding spinlock \"%s\"\n  acquired in %s", spin->name,
               place_of(spin->where).text);
-    // Locks that the user holds were taken earlier, so a kernel one would be first.
+    // Locks that the user holds were taken earlier, so a kernel lock would be first.
     if (sleep && !container_of(sleep, struct sleeplock, record)->for_user)
         panic("returning to user space while holding sleep lock \"%s\"\n  acquired in %s",
               sleep->name, place_of(sleep->where).text);

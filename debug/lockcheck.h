@@ -15,7 +15,7 @@ struct lock_record {
     uintptr_t where;               // the call that acquired it
     uint8_t class;                 // locks of one class share a place in the order; 0 until known
     bool one_of_many;              // in a global array, whose locks are to count as one class
-    bool incidental;               // its users hand each other nothing, for CHECK=race to learn
+    bool incidental;               // for CHECK=race: sharing data under it is no synchronization
 };
 
 static inline void held_add(struct lock_record **held, struct lock_record *lock, uintptr_t where)
@@ -36,7 +36,7 @@ static inline void held_remove(struct lock_record **held, const struct lock_reco
 
 extern uint8_t lock_orders[LOCK_CLASSES][LOCK_CLASSES / 8]; // a bit for each pair
 
-// Whether the one class has been seen held while the other was acquired.
+// Whether the graph has this edge.
 static inline bool lock_order_seen(uint8_t held, uint8_t wanted)
 {
     return lock_orders[held][wanted / 8] >> wanted % 8 & 1;

@@ -1,4 +1,5 @@
-// Only waits are counted, so taking a lock that is free costs nothing here.
+// The counts behind lockstat. Only waits are counted, so taking a lock that is free costs nothing
+// here.
 #include "debug/lockstat.h"
 
 #include "abi/calls.h"

@@ -1,3 +1,5 @@
+// Finds a machine in which every process sleeps for ever, as after a lost wakeup.
+//
 // When every CPU is idle, only a timer or a device can wake anyone. A test harness always has a
 // timer pending, its time limit, and waiting for that would hide a lost wakeup behind a timeout.
 #include "debug/stuck.h"

@@ -1,5 +1,7 @@
-// Time alone proves nothing: the host may have stopped the holder's CPU, or all of QEMU. So a
-// waiter probes the holder with a non-maskable interrupt, and counts only the probes that are
+// The watchdog: finds a spinlock that is never released.
+//
+// A long wait alone proves nothing: the host may have stopped the holder's CPU, or all of QEMU. So
+// a waiter probes the holder with a non-maskable interrupt, and counts only the probes that are
 // answered. Each shows that the holder has run, and still not let go.
 #include "debug/watchdog.h"
 

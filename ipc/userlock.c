@@ -1,5 +1,5 @@
-// A sleep lock that user programs can hold. It is an open file, and closing that lets go of it, as
-// does the holder's end. The holder keeps a reference, in case another thread closes the file.
+// A sleep lock that user programs can hold, as an open file. The lock is released when its holder
+// closes the file, or ends. The holder keeps a reference, in case another thread closes the file.
 #include "fs/file.h"
 #include "proc.h"
 #include "syscall.h"

@@ -1,6 +1,28 @@
-// Signals. The registers that a handler interrupts are saved in the kernel, not on the user's
-// stack, so there is no frame to forge. The price is that handlers do not nest: while one runs,
-// other caught signals wait.
+// Signals, of which a kill is one.
+//
+// The problem: the target of a signal may be doing anything: running on another CPU, holding locks,
+// or asleep in a system call. The sender cannot safely end it, or redirect it, there and then.
+//
+// The idea: the sender only marks the target, and gets its attention. The target acts on the mark
+// itself, when it is next about to return to user space, where it holds no kernel lock.
+//
+//     sender: signal_post()                     target: leave_kernel(), in trap.c
+//       default action: set `killed`   ------>    exit()
+//       caught: set a bit in `pending` ------>    signal_deliver() --> handler --> sigreturn
+//       then alert(): wake the target, or interrupt its CPU
+//
+// To run a handler, signal_deliver() saves the trap frame and points it at the handler. The handler
+// returns to the restorer, a stub in the program that calls sigreturn, and the saved frame is put
+// back. The frame is saved in the kernel, not on the user's stack, so a program cannot forge it.
+// The price is that handlers do not nest: while a handler runs, other caught signals stay pending.
+//
+// Invariant: no signal is lost to a target that is just falling asleep. alert() sets `alerted`, and
+// block_on() tests it, both under ptable.lock. That lock guards the rest of struct signals too.
+//
+// The actions belong to the process, and are kept in its main thread. Each thread has its own
+// pending signals. A signal that kills one thread kills them all.
+//
+// Start reading at signal_post() and signal_deliver().
 #include "process/signal.h"
 
 #include "debug/faults.h"
@@ -23,6 +45,7 @@ static bool is_catchable(int signal)
     return signal > 0 && signal < NSIG && CATCHABLE >> signal & 1;
 }
 
+// Makes p notice a new signal soon.
 static void alert(struct proc *p)
 {
     p->signals.attention = true;
@@ -35,7 +58,7 @@ static void alert(struct proc *p)
     else if (p->state == RUNNING)
         cpu_kick(p->sched.cpu);
     if (p->killed)
-        update_inheritance(p); // the dying are urgent
+        update_inheritance(p); // a killed process outranks all others: see own_rank
 }
 
 void signal_doom(struct proc *p, int exit_status, const struct proc *spared)
@@ -43,13 +66,14 @@ void signal_doom(struct proc *p, int exit_status, const struct proc *spared)
     for_each_thread (thread, p) {
         if (thread == spared || thread->signals.doomed)
             continue;
-        thread->signals.exit_status = exit_status; // first: it is read as soon as `killed` is seen
+        thread->signals.exit_status = exit_status; // first: read as soon as `killed` is seen
         thread->signals.doomed = true;
         thread->killed = true;
         alert(thread);
     }
 }
 
+// The thread that is to run a handler for a signal sent to p.
 static struct proc *recipient(struct proc *p)
 {
     for_each_thread (thread, p)
@@ -70,7 +94,7 @@ void signal_post(struct proc *p, int signal)
     }
 }
 
-// Posts its pending signals afresh, after a change to where they should go.
+// Posts those of p's pending signals afresh, after a change to where they should go.
 static void repost(struct proc *p, uint32_t which)
 {
     which &= p->signals.pending;
@@ -119,7 +143,7 @@ void signal_inherit(struct proc *child)
         signal_post(child, SIGINT);
 }
 
-// For exec. Ignored signals stay ignored, and one that was pending now has its default effect.
+// For exec. Ignored signals stay ignored, and a pending signal now has its default effect.
 void signal_forget_handlers(struct proc *p)
 {
     p->signals.in_handler = false;
@@ -214,7 +238,7 @@ int sys_baton_sigaction(const int32_t *arg)
     self->main->signals.actions[signal] = action;
     self->main->signals.restorer = restorer;
     for_each_thread (thread, self)
-        repost(thread, 1 << signal); // it now comes under the new action
+        repost(thread, 1 << signal); // a pending one comes under the new action
     release(&ptable.lock);
     return 0;
 }

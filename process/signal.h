@@ -1,4 +1,4 @@
-// Signals, of which a kill is one.
+// Signals. process/signal.c explains the idea.
 #pragma once
 
 #include "abi/calls.h"
@@ -13,11 +13,11 @@ struct proc;
 struct signals {
     uint32_t pending; // a bit for each caught signal whose handler has yet to run
     bool attention;   // signal_deliver has something to do
-    bool retired;     // it has ended as a thread, and takes no more
+    bool retired;     // the thread has ended, and runs no more handlers
     bool doomed;      // `killed` was set for all the process's threads,
-    int exit_status;  // and with this
+    int exit_status;  // and this is the status to exit with
 
-    // For the whole process: only its main thread's count.
+    // For the whole process. Only the main thread's copy is used.
     int group; // Ctrl-C goes to one group; 0 is none
     struct timer alarm;
     uaddr_t actions[NSIG];
@@ -37,12 +37,12 @@ void signal_post(struct proc *p, int signal);
 void signal_doom(struct proc *p, int exit_status, const struct proc *spared);
 void signal_inherit(struct proc *child);
 void signal_forget_handlers(struct proc *p);
-// For a thread that ends: hands on what is pending.
+// For a thread that ends: passes its pending signals to another thread.
 void signal_retire(struct proc *p);
-// For a thread that becomes the main one.
+// For a thread that becomes the main thread, in place of `old`.
 void signal_take_over(struct proc *p, struct proc *old);
 
-// For Ctrl-C.
+// For Ctrl-C: sends SIGINT to the foreground group.
 void signal_foreground(void);
 // Turns the trap frame towards a handler, or back from one.
 void signal_deliver(void);

@@ -1,4 +1,4 @@
-// System calls on processes. Where one takes a pid to change, 0 means the caller.
+// System calls on processes. In a call that changes a process's settings, pid 0 means the caller.
 #include "mm/user.h"
 #include "proc.h"
 #include "process/thread.h"

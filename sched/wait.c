@@ -1,4 +1,7 @@
-// Deadlines, signals and conditions, each a thin layer over block_on().
+// Further ways to wait, each a thin layer over block_on() in proc.c:
+//   msleep      sleep(), with a name, a deadline, and a choice of whether signals end it;
+//   wait_event  waits on many channels at once, for a condition that needs no one lock;
+//   completion  an event that is remembered, so that it may come before the wait.
 #include "sched/wait.h"
 
 #include "abi/errors.h"
@@ -31,7 +34,7 @@ int msleep(const void *chan, struct spinlock *lock, struct wait_terms terms)
     return err;
 }
 
-// We are on the channels before we first test the condition. A wakeup that comes after a test,
+// We watch the channels from before we first test the condition. A wakeup that comes after a test,
 // but before the sleep, is therefore recorded in `event`, and we test again instead.
 int wait_event(const void *const chans[], int count, bool (*ready)(void *context), void *context,
                struct wait_terms terms)

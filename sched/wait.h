@@ -1,5 +1,5 @@
 // Ways to wait that are built on block_on(), as sleep() is. Those that return int give 0, -EINTR or
-// -ETIMEDOUT. Look at the condition before the error: a waiter that was chosen must use its turn.
+// -ETIMEDOUT. Test the condition before the error, or a wakeup_one() that came too may be lost.
 #pragma once
 
 #include "sched/timer.h"
@@ -13,7 +13,7 @@ struct wait_terms {
     struct deadline deadline;
 };
 
-// Like sleep(), and like it may return early for no reason.
+// Like sleep(), this may return early for no reason, so call it in a loop.
 int msleep(const void *chan, struct spinlock *lock, struct wait_terms terms);
 
 static inline int sleep_interruptible(const void *chan, struct spinlock *lock, const char *name)

@@ -1,7 +1,25 @@
-// CHECK=memory. The compiler leaves a gap around each variable, and calls us before each access.
+// The memory checker: CHECK=memory.
 //
-// One byte of "shadow" describes 8 of memory: 0 if all may be used, 1 to 7 if only the first so
-// many, and negative if none. Each function writes the shadow of its own locals.
+// The problem: an overrun or a use after free damages whatever happens to lie there, and the crash
+// comes later and elsewhere. The checker must stop the kernel at the bad access itself.
+//
+// The idea is AddressSanitizer's. The compiler leaves a red zone, a few bytes that nothing may
+// touch, around each local and global, and calls this file before each access. Shadow memory says
+// where the red zones are. One byte of shadow describes 8 of memory: 0 if all 8 may be used, 1 to 7
+// if only the first so many, and negative if none.
+//
+//     memory   | red zone | char name[13]           | red zone |
+//     shadow   |    -1    |     0      |     5      |    -1    |
+//
+// Each function writes the shadow of its own locals, in code that the compiler adds. The shadow of
+// the globals is written once, by __asan_register_globals().
+//
+// Pages from page_alloc() have no shadow. Each has a record of who allocated it and who freed it. A
+// freed page waits in a quarantine before it is used again, so that a stale pointer finds it free.
+//
+// The checker takes no lock: only the owner of a stack or a page writes its shadow or its record.
+//
+// Start reading at check_piece(). copies.c checks memcpy and its kin as whole ranges.
 #include "debug/checkers/access.h"
 #include "debug/symbols.h"
 #include "dev/console.h"
@@ -11,20 +29,19 @@
 #include "proc.h"
 #include "x86/bootinfo.h"
 
-enum { GRAIN = 8, GAP = -1, QUARANTINE_PAGES = 64, CALLS_KEPT = 3 };
+enum { GRAIN = 8, RED_ZONE = -1, QUARANTINE_PAGES = 64, CALLS_KEPT = 3 };
 
 // tools/build/build.mk tells the compiler the same. The boot stack's shadow falls on unused memory.
 #define STACK_SHADOW 0xf4000000
 
 static int8_t *image_shadow; // for the globals
 
-static struct page_story {
+static struct page_record {
     uintptr_t allocated[CALLS_KEPT], freed[CALLS_KEPT]; // freed[0] is 0 while it is in use
-} * stories;
+} * records;
 
 static uint32_t checked_ram; // 0 until checker_init()
 
-// Freed pages wait here, since a stale pointer to one that is in use again looks innocent.
 static void *quarantine[QUARANTINE_PAGES]; // changed atomically: CPUs may free at once
 
 // NULL where there are no variables.
@@ -38,11 +55,11 @@ static inline int8_t *shadow_of(uintptr_t address)
 }
 
 // NULL outside RAM.
-static inline const struct page_story *story_of(uintptr_t address)
+static inline const struct page_record *record_of(uintptr_t address)
 {
     const uint32_t physical = address - KERNEL_BASE;
 
-    return physical < checked_ram ? &stories[physical / PAGE_SIZE] : NULL;
+    return physical < checked_ram ? &records[physical / PAGE_SIZE] : NULL;
 }
 
 static void print_calls(const char *what, const uintptr_t calls[CALLS_KEPT])
@@ -56,7 +73,7 @@ static void print_calls(const char *what, const uintptr_t calls[CALLS_KEPT])
 static _Noreturn void report(uintptr_t address, bool writing, uintptr_t pc)
 {
     const char *access = writing ? "write to" : "read of";
-    const struct page_story *story = story_of(address);
+    const struct page_record *record = record_of(address);
 
     checked_ram = 0;
     panic_begin();
@@ -70,14 +87,14 @@ static _Noreturn void report(uintptr_t address, bool writing, uintptr_t pc)
     } else if (in_image(address)) {
         kprintf("overrun of a global: %s variable 0x%08x\n  check the index or the size\n", access,
                 address);
-    } else if (!story->freed[0]) {
+    } else if (!record->freed[0]) {
         kprintf("overrun of a page: %s 0x%08x\n", access, address);
-        print_calls("allocated", story->allocated);
+        print_calls("allocated", record->allocated);
         kprintf("  this runs past the end of its %d bytes; check the size\n", PAGE_SIZE);
     } else {
         kprintf("use after free: %s 0x%08x\n", access, address);
-        print_calls("allocated", story->allocated);
-        print_calls("freed", story->freed);
+        print_calls("allocated", record->allocated);
+        print_calls("freed", record->freed);
         kprintf("  free a page only after its last use\n");
     }
     panic_end_from(pc);
@@ -94,11 +111,12 @@ static inline size_t check_piece(uintptr_t address, size_t size, bool writing, u
             report(address + MAX(*shadow - offset, 0), writing, pc);
         return piece;
     }
-    const struct page_story *story = story_of(address);
+    const struct page_record *record = record_of(address);
     const size_t room = PAGE_SIZE - address % PAGE_SIZE;
 
     // Pages are allocated singly, so no access has reason to run from one into the next.
-    if (address < USER_TOP || (story && (story->freed[0] || (size > room && story->allocated[0]))))
+    if (address < USER_TOP ||
+        (record && (record->freed[0] || (size > room && record->allocated[0]))))
         report(address, writing, pc);
     return MIN(size, room);
 }
@@ -124,25 +142,25 @@ static void keep_calls(uintptr_t calls[CALLS_KEPT], const uintptr_t *frame)
 
 void checker_page_allocated(void *page)
 {
-    if (!stories)
+    if (!records)
         return;
-    struct page_story *story = &stories[to_physical(page) / PAGE_SIZE];
-    keep_calls(story->allocated, __builtin_frame_address(0));
-    story->freed[0] = 0;
+    struct page_record *record = &records[to_physical(page) / PAGE_SIZE];
+    keep_calls(record->allocated, __builtin_frame_address(0));
+    record->freed[0] = 0;
 }
 
 void checker_page_freed(void **page)
 {
     static uint32_t turn;
 
-    if (!stories)
+    if (!records)
         return;
-    keep_calls(stories[to_physical(*page) / PAGE_SIZE].freed, __builtin_frame_address(0));
+    keep_calls(records[to_physical(*page) / PAGE_SIZE].freed, __builtin_frame_address(0));
     const uint32_t place = __atomic_fetch_add(&turn, 1, __ATOMIC_RELAXED) % QUARANTINE_PAGES;
     *page = __atomic_exchange_n(&quarantine[place], *page, __ATOMIC_ACQ_REL);
 }
 
-// Functions that never return leave their gaps marked.
+// Functions that never return leave their red zones marked.
 static void clear_stack(const struct proc *p)
 {
     memset(shadow_of(p->stack_top - KERNEL_STACK_SIZE), 0, KERNEL_STACK_SIZE / GRAIN);
@@ -174,7 +192,7 @@ void checker_init(void)
 
     for (int i = 0; i < QUARANTINE_PAGES; i++) // full from the start, so no page seems to leak
         quarantine[i] = boot_alloc(PAGE_SIZE);
-    stories = boot_alloc_zeroed(boot.ram_end / PAGE_SIZE * sizeof *stories);
+    records = boot_alloc_zeroed(boot.ram_end / PAGE_SIZE * sizeof *records);
     checked_ram = boot.ram_end;
 }
 
@@ -182,15 +200,15 @@ void checker_init(void)
 
 struct global {
     uintptr_t start;
-    size_t size, size_with_gap;
+    size_t size, size_with_red_zone;
     uintptr_t unused[5];
 };
 
 void __asan_register_globals(const struct global globals[], size_t count)
 {
     for (const struct global *g = globals; g < &globals[count]; g++) {
-        for (size_t at = g->size / GRAIN * GRAIN; at < g->size_with_gap; at += GRAIN)
-            *shadow_of(g->start + at) = at < g->size ? (int)(g->size % GRAIN) : GAP;
+        for (size_t at = g->size / GRAIN * GRAIN; at < g->size_with_red_zone; at += GRAIN)
+            *shadow_of(g->start + at) = at < g->size ? (int)(g->size % GRAIN) : RED_ZONE;
     }
 }
 

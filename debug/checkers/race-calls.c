@@ -48,8 +48,8 @@ static void pause_before(uintptr_t address, uintptr_t pc)
     self->paused = (struct pause){0};
 }
 
-// Waiting shows some races and hides others. So seed 1 always does, seed 2 never, and the rest
-// toss.
+// Pausing shows some races and hides others. So seed 1 always pauses, seed 2 never does, and other
+// seeds toss a coin.
 static bool should_pause(void)
 {
     return boot.seed <= 2 ? boot.seed == 1 : chaos_coin();
@@ -57,8 +57,8 @@ static bool should_pause(void)
 
 enum disturbance { NONE, POINT, PAUSE };
 
-// In a seeded run, others may go first. A line may run only once, so at first it waits long
-// enough for them to reach the same variable before anything else has put the two in order.
+// In a seeded run, other threads may be let in before an access. A line may run only once, so its
+// first visits pause for long enough that a rival reaches the variable before the two synchronize.
 static enum disturbance choose_disturbance(uintptr_t address, bool writing, uintptr_t pc)
 {
     static uint32_t visits[1 << SITE_BITS]; // so many that lines seldom share one
@@ -91,7 +91,7 @@ FAST bool repeats(uintptr_t address, size_t size, bool writing, uintptr_t pc, bo
             continue;
         if (then.whole == now.whole && (old->kind == WRITE || old->kind == writing))
             return true;
-        // With interrupts on, only sleep locks can differ, and those have taught all that they can.
+        // With interrupts on, only sleep locks can differ, and those have synchronized already.
         if (old->pc == pc && old->kind == writing && old->pid == pid_of(thread) &&
             (then.locks == now.locks || (interrupts && !writing && now.locks != STALE)))
             return __sync_bool_compare_and_swap(&old->at.whole, then.whole, now.whole);
@@ -201,7 +201,7 @@ ATOMICS(uint16_t, __tsan_atomic16)
 ATOMICS(uint32_t, __tsan_atomic32)
 ATOMICS(uint64_t, __tsan_atomic64)
 
-// Order is learned from the operations on a word, never from a fence beside them.
+// Happens-before comes from the operations on a word, never from a fence beside them.
 void __tsan_atomic_thread_fence(int order)
 {
     __sync_synchronize();

@@ -12,7 +12,7 @@ union chunk *chunks;
 uint16_t *chunk_numbers;
 static uint32_t pool_size, first_unused = 1, first_free, chunks_used, sets_used;
 
-struct lock_set lock_sets[SETS]; // a hash table
+struct lockset locksets[SETS]; // a hash table
 
 static uint32_t span_count(void)
 {
@@ -98,17 +98,17 @@ void history_forget_all(void)
         if (*number && !forget_accesses(*number))
             chunk_free(number);
     }
-    memset(lock_sets, 0, sizeof lock_sets);
+    memset(locksets, 0, sizeof locksets);
     sets_used = 0;
 }
 
-uint16_t lock_set_add(uint16_t rest, const struct lock_record *lock)
+uint16_t lockset_add(uint16_t rest, const struct lock_record *lock)
 {
     for (uint32_t i = hash_bucket((uintptr_t)lock + rest, SET_BITS);; i = (i + 1) % SETS) {
-        struct lock_set *set = &lock_sets[i];
+        struct lockset *set = &locksets[i];
 
         if (i != 0 && !set->lock) {
-            *set = (struct lock_set){lock, lock->name, rest};
+            *set = (struct lockset){lock, lock->name, rest};
             sets_used++;
         }
         if (set->lock == lock && set->name == lock->name && set->rest == rest)

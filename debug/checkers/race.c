@@ -1,10 +1,29 @@
-// CHECK=race. Two accesses to a byte race if one writes, no lock is held at both, and neither is
-// known to come first.
+// The race checker: CHECK=race.
 //
-// A thread counts its time in epochs, and knows up to which epoch each other thread's accesses lie
-// in its past. Merely taking a lock teaches it nothing, or any busy lock would hide most races. It
-// learns of another's past by using the same word under the same lock, through an atomic, or by
-// being forked or woken. Each CPU's scheduler and interrupt handlers are one more thread.
+// The problem: a data race does harm only when the timing is unlucky, so tests seldom show it. The
+// checker must find races from a run in which nothing went wrong.
+//
+// The idea: two accesses to a byte, by different threads, race if one is a write, unless
+//   their locksets meet          a lockset is the set of locks held at an access; or
+//   one happens-before the other as when a thread fills in a struct and then hands it over.
+// Each word of memory has a history of its last few accesses, and each new access is checked
+// against those. A "thread" is a process, or one CPU's scheduler and interrupt handlers together.
+//
+// Happens-before is kept with vector clocks. Each thread counts its own time in epochs, and its
+// clock[t] is the latest epoch of thread t that happens-before its next step. When A synchronizes
+// with B, A's clock is joined into B's: each entry becomes the greater of the two.
+//
+//     A, epoch 5:  x = 1;  wakeup(B) --+
+//     B:                               +--> clock[A] = 5;  reads x: written in 5 <= 5, so no race
+//
+// Threads synchronize through fork, wakeup and atomics, and by using the same word under the same
+// lock. Merely taking the same lock does not count here, as it does in the textbook, because then a
+// busy lock such as ptable.lock would order nearly everything, and hide most races.
+//
+// One lock of the checker's own, taken by race_enter(), guards all its data.
+//
+// Start reading at note_word(). race-calls.c has the calls that the compiler inserts, and
+// race-history.c stores the histories.
 #include "debug/checkers/race.h"
 
 #include "debug/symbols.h"
@@ -12,7 +31,8 @@
 #include "lib/string.h"
 #include "x86/power.h"
 
-enum { INNER = 15, EXACT_BYTES = 512 };
+enum { INNER = 15 };        // the bits of an epoch that count within a critical section
+enum { EXACT_BYTES = 512 }; // of a copy; the rest is only sampled
 
 struct thread threads[THREADS];
 struct checker_cpu per_cpu[NCPU];
@@ -53,7 +73,7 @@ void race_leave(void)
 // ---- Threads
 
 // A lock that a program holds is no protection for the kernel's data.
-static uint16_t locks_held(int thread)
+static uint16_t lockset_of(int thread)
 {
     uint16_t set = 0;
 
@@ -61,32 +81,34 @@ static uint16_t locks_held(int thread)
         return threads[thread].locks;
     for (struct lock_record *l = thread < NPROC ? myproc()->held : NULL; l; l = l->next_held)
         if (!container_of(l, struct sleeplock, record)->for_user)
-            set = lock_set_add(set, l);
+            set = lockset_add(set, l);
     for (const struct lock_record *l = mycpu()->held; l; l = l->next_held)
-        set = lock_set_add(set, l);
+        set = lockset_add(set, l);
     return threads[thread].locks = set;
 }
 
 static bool includes(uint16_t set, const struct lock_record *lock)
 {
-    while (set && lock_sets[set].lock != lock)
-        set = lock_sets[set].rest;
+    while (set && locksets[set].lock != lock)
+        set = locksets[set].rest;
     return set;
 }
 
-static void learn(int pupil, int teacher, uint32_t epoch)
+// All that thread `from` did up to `epoch` now happens-before the next step of thread `to`.
+static void join_clocks(int to, int from, uint32_t epoch)
 {
-    uint32_t *knows = threads[pupil].knows;
+    uint32_t *clock = threads[to].clock;
 
     for (int i = 0; i < THREADS; i++)
-        if (knows[i] < threads[teacher].knows[i])
-            knows[i] = threads[teacher].knows[i];
-    knows[teacher] = MAX(knows[teacher], epoch);
-    threads[pupil].taught[teacher] = MAX(threads[pupil].taught[teacher], epoch);
+        if (clock[i] < threads[from].clock[i])
+            clock[i] = threads[from].clock[i];
+    clock[from] = MAX(clock[from], epoch);
+    threads[to].joined[from] = MAX(threads[to].joined[from], epoch);
 }
 
-// The epochs of one outermost critical section differ only in their INNER bits, so that whoever
-// learns of one access in it can learn of them all. This one comes between it and the next section.
+// The epochs of one outermost critical section differ only in their INNER bits, so synchronizing
+// with one access in it can cover them all. This returns an epoch between that section and the
+// next.
 static uint32_t after_section(uint32_t epoch)
 {
     return (epoch | INNER) + 1;
@@ -97,16 +119,17 @@ static void next_section(struct thread *thread)
     thread->epoch = after_section(thread->epoch) + 1;
 }
 
-// Until its section is over, a teacher may learn more itself, and then there is more to pass on.
-static void learn_from(const struct access *old, const struct access *now)
+// While the old access's section lasts, its thread's clock may still grow. The join then stops
+// short of after_section(), so that note_word() will join again.
+static void synchronize(const struct access *old, const struct access *now)
 {
-    const int teacher = old->at.thread;
+    const int from = old->at.thread;
     const uint32_t all = after_section(old->at.epoch);
 
-    if (threads[teacher].epoch > all)
-        learn(now->at.thread, teacher, all);
+    if (threads[from].epoch > all)
+        join_clocks(now->at.thread, from, all);
     else
-        learn(now->at.thread, teacher, now->kind & ORDERING ? old->at.epoch : all - 1);
+        join_clocks(now->at.thread, from, now->kind & ORDERING ? old->at.epoch : all - 1);
 }
 
 static void end_epoch(int thread)
@@ -115,19 +138,19 @@ static void end_epoch(int thread)
 
     if (!mycpu()->held)
         self->asked_cpu = false;
-    if (!mycpu()->held && !locks_held(thread))
+    if (!mycpu()->held && !lockset_of(thread))
         next_section(self);
     else if ((self->epoch & INNER) != INNER)
         self->epoch++;
 }
 
-// Forgetting only some accesses could lose the ones that put the others in order.
+// Forgets everything: forgetting only some accesses could lose those that order the others.
 static void start_afresh(void)
 {
     history_forget_all();
     for (struct thread *t = threads; t < &threads[THREADS]; t++) {
-        memset(t->knows, 0, sizeof t->knows);
-        memset(t->taught, 0, sizeof t->taught);
+        memset(t->clock, 0, sizeof t->clock);
+        memset(t->joined, 0, sizeof t->joined);
         t->epoch = 1;
         t->forked_at = 0;
         t->locks = STALE;
@@ -146,8 +169,8 @@ static void print_access(const char *when, const struct access *access)
         kprintf("  %s pid %d (%s)", when, access->pid, p->pid == access->pid ? p->name : "gone");
     kprintf(" %s it in %s, holding %s", access->kind & WRITE ? "writes" : "reads",
             place_of(access->pc).text, access->at.locks ? "" : "no lock");
-    for (uint16_t set = access->at.locks; set; set = lock_sets[set].rest)
-        kprintf("\"%s\"%s", lock_sets[set].name, lock_sets[set].rest ? " and " : "");
+    for (uint16_t set = access->at.locks; set; set = locksets[set].rest)
+        kprintf("\"%s\"%s", locksets[set].name, locksets[set].rest ? " and " : "");
     kprintf("\n");
 }
 
@@ -159,40 +182,41 @@ static void report(uintptr_t word, const struct access *earlier, const struct ac
     kprintf("data race on variable 0x%08x\n", word + __builtin_ctz(earlier->bytes & now->bytes));
     print_access("earlier:", earlier);
     print_access("now:    ", now);
-    const char *name = lock_sets[now->at.locks].name;
-    if (earlier->at.locks && now->at.locks && strcmp(lock_sets[earlier->at.locks].name, name) == 0)
+    const char *name = locksets[now->at.locks].name;
+    if (earlier->at.locks && now->at.locks && strcmp(locksets[earlier->at.locks].name, name) == 0)
         kprintf("  two different locks are called \"%s\"\n", name);
     kprintf("  hold the same lock at both; or, if a stale value will do, read it with PEEK()\n");
     panic_end_from(now->pc);
 }
 
-// Whether something keeps the two apart. *talk says whether they also hand anything over, which
-// they do not by sharing the allocator's data, say, or the scheduler's.
+// Whether the two accesses exclude each other: by a lock, by being per-CPU, or by being atomic.
+// Sets *synchronizes if they also hand something over, which sharing the allocator's data or the
+// scheduler's does not.
 static bool exclusive(const struct history *word, const struct access *a, const struct access *b,
-                      bool *talk)
+                      bool *synchronizes)
 {
     const bool counts =
         (a->kind | b->kind) & WRITE && (word->role != SCHEDULERS || b->at.thread >= NPROC);
     bool found = false;
 
-    for (uint16_t set = b->at.locks; set; set = lock_sets[set].rest) {
-        const struct lock_record *lock = lock_sets[set].lock;
+    for (uint16_t set = b->at.locks; set; set = locksets[set].rest) {
+        const struct lock_record *lock = locksets[set].lock;
         if (includes(a->at.locks, lock)) {
             found = true;
-            *talk |= lock == &ptable.lock.record ? counts : !lock->incidental;
+            *synchronizes |= lock == &ptable.lock.record ? counts : !lock->incidental;
         }
     }
     if (!found && a->own_cpu && a->own_cpu == b->own_cpu) {
         found = true;
-        *talk = counts;
+        *synchronizes = counts;
     }
     if (b->kind & ORDERING && a->kind & WRITE && (a->kind & ORDERING || !(b->kind & WRITE)))
-        *talk = true;
+        *synchronizes = true;
     return found || (b->kind & ATOMIC && (a->kind & ATOMIC || !(b->kind & WRITE)));
 }
 
-// Sleepers lend records on their stacks to the scheduler, and go on to use the space again.
-static bool is_on_loan(uintptr_t address, const struct access *a, const struct access *b)
+// A sleeper links records on its stack into wait queues and timers, and later reuses the space.
+static bool is_stack_record(uintptr_t address, const struct access *a, const struct access *b)
 {
     return address >= KERNEL_STACKS && (includes(a->at.locks, &ptable.lock.record) ||
                                         includes(b->at.locks, &ptable.lock.record));
@@ -212,7 +236,7 @@ static bool supersedes(const struct access *now, const struct access *old)
            !(now->kind == (WRITE | ATOMIC) && old->kind & ORDERING);
 }
 
-// The thread changes first, so that the old one does not bring a half-written record up to date.
+// The thread is written first: repeats() takes no lock, and must not refresh a half-written record.
 static inline void replace(struct access *old, const struct access *new)
 {
     old->at.thread = new->at.thread;
@@ -220,14 +244,15 @@ static inline void replace(struct access *old, const struct access *new)
     *old = *new;
 }
 
-// Nothing can come after an access that has yet to be made, whatever the switch to us has taught.
-static uint32_t known_of(uintptr_t address, const struct access *old, const struct access *now)
+// The current thread's clock entry for the old access's thread. But if that thread is paused just
+// before making the access, the access cannot happen-before anything yet.
+static uint32_t clock_entry(uintptr_t address, const struct access *old, const struct access *now)
 {
     const struct pause *paused = &threads[old->at.thread].paused;
     const bool yet_to_be_made = paused->pc == old->pc && (paused->address & -4) == address &&
                                 bytes_of(paused->address, 1) & old->bytes & now->bytes;
 
-    return yet_to_be_made ? 0 : threads[now->at.thread].knows[old->at.thread];
+    return yet_to_be_made ? 0 : threads[now->at.thread].clock[old->at.thread];
 }
 
 static void note_word(uintptr_t address, struct history *word, const struct access *now)
@@ -236,24 +261,25 @@ static void note_word(uintptr_t address, struct history *word, const struct acce
 
     for (int i = ACCESSES_KEPT - 1; i >= 0; i--) {
         struct access *old = &word->recent[i];
-        const uint32_t known = known_of(address, old, now);
+        const uint32_t known = clock_entry(address, old, now);
         const bool own = !old->at.epoch || old->at.thread == now->at.thread;
-        bool settled = own || old->at.epoch <= known;
+        bool safe = own || old->at.epoch <= known;
 
-        // What came with the baton, even at second hand, lacks what that thread itself had learnt.
-        // And the baton adds to what a CPU's thread knows without ending that thread's section.
-        const uint32_t taught = MIN(known, threads[now->at.thread].taught[old->at.thread]);
+        // A clock entry that came through ptable.lock (race_locks_changed) was no full join, so a
+        // join may still be due. With a CPU's own thread it always may: that thread's clock grows
+        // without its section ending.
+        const uint32_t joined = MIN(known, threads[now->at.thread].joined[old->at.thread]);
         if (!own && old->bytes & now->bytes &&
-            (taught < after_section(old->at.epoch) || old->at.thread >= NPROC)) {
-            bool talk = false;
-            settled |= exclusive(word, old, now, &talk) || is_on_loan(address, old, now) ||
-                       is_published(old, now);
-            if (talk)
-                learn_from(old, now);
-            if (!settled && (old->kind | now->kind) & WRITE)
+            (joined < after_section(old->at.epoch) || old->at.thread >= NPROC)) {
+            bool synchronizes = false;
+            safe |= exclusive(word, old, now, &synchronizes) ||
+                    is_stack_record(address, old, now) || is_published(old, now);
+            if (synchronizes)
+                synchronize(old, now);
+            if (!safe && (old->kind | now->kind) & WRITE)
                 report(address, old, now);
         }
-        if (settled && supersedes(now, old))
+        if (safe && supersedes(now, old))
             old->at.epoch = 0;
         if (!old->at.epoch || (word->recent[drop].at.epoch && word->recent[drop].kind > old->kind))
             drop = i; // an empty place, or else the oldest read
@@ -273,13 +299,13 @@ void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
     const int thread = this_thread(false);
     struct thread *self = &threads[thread];
 
-    // What we do in order to pause must put nothing in order.
+    // The sleep in pause_before() must not count as synchronization.
     if (self->paused.pc || per_cpu[cpu->id].handler_stack - address <= KERNEL_STACK_SIZE)
         return;
     if (history_is_full() || self->epoch > INT32_MAX)
         start_afresh();
     struct access now = {
-        {{self->epoch, thread, locks_held(thread)}}, pc, pid_of(thread), .kind = kind};
+        {{self->epoch, thread, lockset_of(thread)}}, pc, pid_of(thread), .kind = kind};
 
     // Any spinlock turns interrupts off, so that alone does not show that data is per-CPU.
     self->asked_cpu |= address == (uintptr_t)&cpu->id;
@@ -327,7 +353,7 @@ void checker_runnable(const struct proc *p)
         return;
     const int self = this_thread(false), other = p - ptable.proc;
     if (self < NPROC && self != other)
-        learn(other, self, threads[self].epoch);
+        join_clocks(other, self, threads[self].epoch);
     if (p->state == EMBRYO) { // whoever can find it from now on finds it complete
         history_forget((uintptr_t)p, sizeof *p);
         history_forget(p->stack_top - KERNEL_STACK_SIZE, KERNEL_STACK_SIZE);
@@ -347,7 +373,7 @@ void race_outlived(const struct proc *p)
 {
     if (!race_enter())
         return;
-    learn(this_thread(false), p - ptable.proc, threads[p - ptable.proc].epoch);
+    join_clocks(this_thread(false), p - ptable.proc, threads[p - ptable.proc].epoch);
     race_leave();
 }
 
@@ -386,17 +412,17 @@ void race_lock_at(const void *lock, size_t size)
     race_leave();
 }
 
-// The baton orders a process with the schedulers, but not with other processes.
+// ptable.lock orders a process with the schedulers, but not with other processes.
 void race_locks_changed(const void *record)
 {
     if (!race_enter())
         return;
     const int self = this_thread(false);
     if (record == &ptable.lock.record && self < NPROC) {
-        next_section(&threads[NPROC + mycpu()->id]); // it may just have handed us the baton
+        next_section(&threads[NPROC + mycpu()->id]); // that scheduler may just have switched to us
         for (int cpu = NPROC; cpu < NPROC + ncpu; cpu++) {
-            threads[cpu].knows[self] = threads[self].epoch;
-            threads[self].knows[cpu] = (threads[cpu].epoch & ~INNER) - 1;
+            threads[cpu].clock[self] = threads[self].epoch;
+            threads[self].clock[cpu] = (threads[cpu].epoch & ~INNER) - 1;
         }
     }
     threads[self].locks = STALE;

@@ -17,7 +17,7 @@ enum access_kind { READ = 0, WRITE = 1, ATOMIC = 2, ORDERING = 4 /* more than re
 union moment {
     struct {
         uint32_t epoch;         // 0 if there is no access here
-        uint16_t thread, locks; // the second indexes lock_sets
+        uint16_t thread, locks; // `locks` is the number of a lockset
     };
     _Alignas(8) uint64_t whole; // QEMU stops every CPU for a misaligned atomic
 };
@@ -44,13 +44,13 @@ struct history {
     } role;
 };
 
-// A set of locks is one lock added to a smaller set. Number 0 is the empty one.
-struct lock_set {
+// A lockset is one lock added to a smaller lockset. Number 0 is the empty set.
+struct lockset {
     const struct lock_record *lock;
     const char *name; // the lock may be gone by the time of a report
     uint16_t rest;
 };
-extern struct lock_set lock_sets[];
+extern struct lockset locksets[];
 
 extern union chunk {
     struct history words[CHUNK_WORDS];
@@ -94,9 +94,9 @@ void history_forget(uintptr_t start, size_t size);
 // Likewise for a page, but its words keep their roles.
 void history_forget_accesses(uintptr_t page);
 bool history_is_full(void);
-// Forgets every access and set of locks, but not where the locks are.
+// Forgets every access and lockset, but not where the locks are.
 void history_forget_all(void);
-uint16_t lock_set_add(uint16_t rest, const struct lock_record *lock);
+uint16_t lockset_add(uint16_t rest, const struct lock_record *lock);
 
 // ---- race.c
 
@@ -104,19 +104,18 @@ enum { THREADS = NPROC + NCPU, STALE = UINT16_MAX };
 
 extern struct thread {
     uint32_t epoch;
-    uint16_t locks; // the set that it holds, or STALE if that has just changed
+    uint16_t locks; // its lockset, or STALE if that has just changed
     bool asked_cpu; // in this critical section it has read its CPU's id
     struct pause {
         uintptr_t address, pc;
-    } paused;           // the access that it has recorded, and waits to make
-    uint32_t forked_at; // the epoch in which it last started a process
-    uint32_t knows[THREADS];
-    // Up to which epoch it has learnt from each directly, and so all that they knew.
-    uint32_t taught[THREADS];
+    } paused;                 // the access that it has recorded, and waits to make
+    uint32_t forked_at;       // the epoch in which it last started a process
+    uint32_t clock[THREADS];  // its vector clock
+    uint32_t joined[THREADS]; // the epoch at which it last joined each thread's whole clock
 } threads[THREADS];
 
 extern struct checker_cpu {
-    uintptr_t handler_stack; // the top of what an interrupt handler has borrowed; 0 outside one
+    uintptr_t handler_stack; // the top of an interrupt handler's frames; 0 outside a handler
     bool in_checker, interrupts_were_on;
 } per_cpu[NCPU];
 

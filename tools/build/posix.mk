@@ -28,7 +28,8 @@ $(newlib).ready: $(newlib_stamp) tools/build/newlib.sh $(if $(wildcard $(newlib)
 	    ln -s "$$(sh tools/build/newlib.sh where)" $(newlib) && touch $@
 
 # At the default OPT a program is not optimized, as with a plain cc: `counter++` can then be split.
-$(O)/obj/standard/%.o: % $(target_stamp) $(newlib).ready
+# The compiler does not list those of our headers that newlib's include, so they are named here.
+$(O)/obj/standard/%.o: % $(target_stamp) $(newlib).ready $(wildcard user/posix/include/sys/*.h)
 	$(call show,CC,$<) $(CC) $(standard_flags) \
 	    $(if $(filter user/posix/%,$<),$(layer_flags) $(OPT),$(OPT:-O2=-O0)) $(call compile,$<)
 

@@ -97,7 +97,7 @@ static int spinners_us(void)
     return total;
 }
 
-// Only holders keep us from a lock, and each of them runs on our strength.
+// Only holders keep us from a lock, and each of them inherits our rank.
 static void check_lock(void)
 {
     const int lock = locks[between(0, LOCKS - 1)], before = spinners_us();
@@ -107,7 +107,7 @@ static void check_lock(void)
         OK(lock_acquire(lock, 2 + sections * SECTION_US * cpus / TICK_US));
         if (cpus == 1)
             EQUAL(spinners_us() - before, 0);
-    } else { // each section may have to wait for everyone's turn
+    } else { // each section may have to wait for everyone's time slice
         OK(lock_acquire(lock, sections * (spinner_count + worker_count)));
     }
     OK(lock_release(lock));
@@ -128,7 +128,7 @@ static void check_kill(void)
     *victim = (struct member){.pid = start_worker()};
 }
 
-// Whichever waiter was woken, and whether or not it can run, no other sleeps on beside the goods.
+// Whether or not a woken waiter can run, no other waiter stays asleep beside a byte or a unit.
 static void check_nobody_stranded(int fd, const char *name)
 {
     for (int ticks = 0;; ticks++) {
@@ -166,10 +166,10 @@ static void check_shares(const struct member *a, const struct member *b)
         return;
     if (policy_is("priority") && of_a.priority < of_b.priority)
         EQUAL(a->cpu_us, 0);
-    if (policy_is("stride")) // to within a turn of each, at each end of the round
+    if (policy_is("stride")) // to within a time slice of each, at each end of the round
         BETWEEN(a->cpu_us / of_a.tickets, 0,
                 b->cpu_us / of_b.tickets + 4 * TICK_US / LEAST_TICKETS);
-    if (policy_is("rr")) // a turn ends at the nearest tick
+    if (policy_is("rr")) // a time slice ends at the nearest tick
         BETWEEN(a->cpu_us, 0, 3 * b->cpu_us + 2 * TICK_US);
 }
 
