@@ -190,9 +190,10 @@ memory_flags := -Xclang -fsanitize=kernel-address -Xclang -fsanitize-recover=ker
 race_flags := -Xclang -fsanitize=thread -mllvm -tsan-instrument-func-entry-exit=0 \
     -mllvm -tsan-instrument-read-before-write
 else
+# Shadow describes aligned bytes, and a trap aligns no stack, so each function must align its own.
 memory_flags := -fsanitize=kernel-address -fasan-shadow-offset=$(shadow_offset) \
     $(addprefix --param=asan-,stack=1 globals=1 instrumentation-with-call-threshold=0) \
-    -mincoming-stack-boundary=2
+    -mincoming-stack-boundary=2 -fno-ipa-stack-alignment
 race_flags := -fsanitize=thread --param=tsan-instrument-func-entry-exit=0 -Wno-tsan
 endif
 memory_flags += -fsanitize=$(undefined) -fno-sanitize-recover=$(undefined)
