@@ -53,11 +53,11 @@ static void start_init(void)
         add_argument(&args, "-c");
         add_argument(&args, boot.command);
     }
-    if (boot.command && exec("/baton-init", &args) == 0) // a course has its own init or sh
-        return;
-    const int err = exec("/init", &args);
+    // /baton-init is there if a course has its own init or sh.
+    const int err = boot.command && exec("/baton-init", &args) == 0 ? 0 : exec("/init", &args);
     if (err)
         boot_failure("/init: %s", error_text(-err));
+    files_unpin();
 }
 
 static void cache_setup(void)

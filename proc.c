@@ -352,8 +352,7 @@ STEPPABLE void exit(int status)
 
     if (self == initproc)
         power_off(status == 0 ? OUTCOME_SUCCESS : OUTCOME_FAILURE);
-    if (self->threaded)
-        status = threads_end(status); // only the main thread comes back
+    status = threads_end(status); // only the main thread comes back
     files_close_all();
     vm_clear(self->space);
     lockcheck_leaving_kernel();

@@ -57,10 +57,9 @@ struct proc {
     uaddr_t local_base;   // where its %gs starts
     struct addrspace *space;
     struct fdtable *fdtable;
-    bool threaded;                     // other threads may share those two
-    bool borrowing;                    // there is something in the next
-    struct file *borrowed[NOFILE + 1]; // see fs/fdtable.c
-    struct txn *txn;                   // while it is in the file system
+    struct file *pinned[NOFILE + 1]; // the files that its system call is using; see fs/fdtable.c
+    int pinned_end;                  // the rest of that array is empty
+    struct txn *txn;                 // while it is in the file system
     int last_error;
     struct fpu_state fpu;
 };

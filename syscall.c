@@ -49,7 +49,9 @@ static int dispatch(const struct trapframe *tf)
         if (err)
             return err;
     }
-    return call->handler(arg);
+    const int result = call->handler(arg);
+    files_unpin();
+    return result;
 }
 
 STEPPABLE void syscall(void)
@@ -59,13 +61,11 @@ STEPPABLE void syscall(void)
     TRACE(TRACE_RETURN, result, 0, "");
 
     struct proc *self = myproc();
-    if (unlikely(result < 0)) {
+    if (result < 0) {
         self->last_error = -result;
         result = -1;
     }
     self->tf->eax = result;
-    if (unlikely(self->borrowing))
-        files_give_back();
 }
 
 int sys_baton_last_error(const int32_t *arg)

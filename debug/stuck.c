@@ -10,6 +10,7 @@
 #include "dev/console.h"
 #include "lib/string.h"
 #include "proc.h"
+#include "process/thread.h"
 #include "x86/bootinfo.h"
 #include "x86/clock.h"
 #include "x86/power.h"
@@ -61,7 +62,7 @@ void stuck_check(void)
     kprintf("stuck: every process is asleep, and nothing is left to wake one: a lost wakeup?\n");
     print_processes();
     for_each_proc (p) {
-        if (p->state == SLEEPING && (p->threaded || sleeps_on(p, "futex"))) {
+        if (p->state == SLEEPING && (has_threads(p) || sleeps_on(p, "futex"))) {
             kprintf("pid %d (%s) is waiting in its program\n", p->pid, p->name);
             print_user_backtrace(p);
         }

@@ -165,7 +165,7 @@ int exec(const char *path, const struct arguments *args)
     const int inode = space ? TRANSACTION(READING, load_program(space, path, &program)) : -ENOMEM;
     int err = inode < 0 ? inode : build_stack(space, args, &esp);
 
-    if (!err && self->threaded)
+    if (!err)
         err = threads_end_for_exec();
     if (err) {
         vm_destroy(space);

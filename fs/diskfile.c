@@ -22,17 +22,6 @@ static int copy_in(void *to, const void *from, size_t size)
     return copy_from_user(to, (uaddr_t)from, size);
 }
 
-// Returns whether it had to. With one reference the file is ours alone, and stays so for the call:
-// in a process with threads, file_get has added a second.
-static bool lock_offset(struct file *file)
-{
-    const bool shared = __atomic_load_n(&file->references, __ATOMIC_ACQUIRE) > 1;
-
-    if (shared)
-        acquiresleep(&file->position);
-    return shared;
-}
-
 static int read_at(const struct file *file, uint32_t offset, uaddr_t to, uint32_t n)
 {
     struct inode inode;
@@ -59,15 +48,14 @@ static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uin
 
 static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writing)
 {
-    const bool locked = lock_offset(file);
+    acquiresleep(&file->position);
     uint32_t offset = file->offset;
     const int result = writing ? TRANSACTION(CHANGING, write_at(file, &offset, user, n))
                                : TRANSACTION(READING, read_at(file, offset, user, n));
 
     if (result > 0)
         file->offset = offset + result;
-    if (locked)
-        releasesleep(&file->position);
+    releasesleep(&file->position);
     return result;
 }
 
@@ -151,10 +139,9 @@ int sys_baton_lseek(const int32_t *arg)
         return file ? -ESPIPE : -EBADF;
     if (whence < FROM_START || whence > FROM_END)
         return -EINVAL;
-    const bool locked = lock_offset(file);
+    acquiresleep(&file->position);
     const int result = seek(file, offset, whence);
-    if (locked)
-        releasesleep(&file->position);
+    releasesleep(&file->position);
     return result;
 }
 

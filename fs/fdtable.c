@@ -1,9 +1,9 @@
-// A process's descriptors, which its threads share. Two rules keep one thread from pulling a file
-// from under another's call, and cost a process with one thread nothing:
-//   - a call borrows a reference to each file that it looks up, until it returns;
+// A process's descriptor table, which its threads share.
+//
+// One thread may close a descriptor while another is in the middle of a call on it. Two rules make
+// that safe:
+//   - a call *pins* each file that it looks up: it has a reference of its own until it returns;
 //   - a file that a call creates is hidden from other threads until then, as it may be unfinished.
-#include "fs/fdtable.h"
-
 #include "fs/device.h"
 #include "fs/diskfile.h"
 #include "fs/file.h"
@@ -12,6 +12,14 @@
 #include "mm/page.h"
 #include "proc.h"
 #include "syscall.h"
+
+enum { CWD = NOFILE }; // the current directory is kept like one more descriptor
+
+struct fdtable {
+    struct spinlock lock; // guards the files, and their `creator`
+    struct file *files[NOFILE + 1];
+    struct fdtable *next_free;
+};
 
 static struct {
     struct spinlock lock; // guards the rest
@@ -49,55 +57,56 @@ static struct file *visible(const struct proc *self, int slot)
     return file && (!file->creator || file->creator == self) ? file : NULL;
 }
 
-static void borrow(struct proc *self, int slot, struct file *file)
+static void pin(struct proc *self, int slot, struct file *file)
 {
-    self->borrowed[slot] = file_share(file);
-    self->borrowing = true;
+    self->pinned[slot] = file_share(file);
+    self->pinned_end = MAX(self->pinned_end, slot + 1);
 }
 
-struct file *fdtable_borrow(struct proc *self, int slot)
+static struct file *look_up(int slot)
 {
+    struct proc *self = myproc();
+
     acquire(&self->fdtable->lock);
-    if (!self->borrowed[slot] && visible(self, slot))
-        borrow(self, slot, visible(self, slot));
+    if (!self->pinned[slot] && visible(self, slot))
+        pin(self, slot, visible(self, slot));
     release(&self->fdtable->lock);
-    return self->borrowed[slot];
+    return self->pinned[slot];
 }
 
 struct file *file_get(int fd)
 {
-    return fdtable_get(fd);
+    return fd >= 0 && fd < NOFILE ? look_up(fd) : NULL;
 }
 
 struct file *file_cwd(void)
 {
-    return fdtable_slot(CWD);
+    return look_up(CWD);
 }
 
-void files_give_back(void)
+void files_unpin(void)
 {
     struct proc *self = myproc();
 
-    for (int slot = 0; slot <= CWD; slot++) {
-        struct file *file = self->borrowed[slot];
+    while (self->pinned_end > 0) {
+        struct file *file = self->pinned[--self->pinned_end];
         if (!file)
             continue;
-        self->borrowed[slot] = NULL;
-        if (file->creator) { // then it is we, so looking needs no lock
+        self->pinned[self->pinned_end] = NULL;
+        if (file->creator) { // only we can have pinned a hidden file, so looking needs no lock
             acquire(&self->fdtable->lock);
             file->creator = NULL;
             release(&self->fdtable->lock);
         }
         file_put(file);
     }
-    self->borrowing = false;
 }
 
-// Needs the table's lock. To this call, a borrowed descriptor still means the borrowed file.
+// Needs the table's lock. To this call, a pinned descriptor still means the pinned file.
 static int lowest_free(const struct proc *self)
 {
     for (int fd = 0; fd < NOFILE; fd++)
-        if (!self->fdtable->files[fd] && !self->borrowed[fd])
+        if (!self->fdtable->files[fd] && !self->pinned[fd])
             return fd;
     return -EMFILE;
 }
@@ -107,13 +116,13 @@ int file_create(struct file model)
     struct proc *self = myproc();
     struct file *file = NULL;
 
-    model.creator = self->threaded ? self : NULL;
+    model.creator = self;
     acquire(&self->fdtable->lock);
     const int fd = lowest_free(self);
     if (fd >= 0)
         file = self->fdtable->files[fd] = file_alloc(model);
-    if (file && self->threaded)
-        borrow(self, fd, file);
+    if (file)
+        pin(self, fd, file);
     release(&self->fdtable->lock);
     return fd < 0 || file ? fd : -ENFILE;
 }
@@ -188,13 +197,11 @@ void files_inherit(struct proc *child)
     release(&self->fdtable->lock);
 }
 
-// Any other threads have ended.
+// Any other threads have ended, and nothing is pinned.
 void files_close_all(void)
 {
     struct proc *self = myproc();
 
-    if (self->borrowing)
-        files_give_back();
     for (int slot = 0; slot <= CWD; slot++) {
         struct file *file = self->fdtable->files[slot];
         if (file) {

@@ -2,7 +2,6 @@
 #include "fs/file.h"
 
 #include "fs/diskfile.h"
-#include "fs/fdtable.h"
 #include "mm/user.h"
 #include "proc.h"
 #include "syscall.h"
@@ -104,7 +103,7 @@ INLINE bool needs_no_fetch(uaddr_t user, uint32_t n)
 
 INLINE int transfer(int fd, uaddr_t user, int n, bool writing)
 {
-    struct file *file = fdtable_get(fd);
+    struct file *file = file_get(fd);
     int result = -ENOPAGE;
 
     if (!file || !(writing ? file->writable : file->readable))

@@ -23,7 +23,7 @@ struct file {
     uint32_t references; // changed atomically
     bool readable, writable, append;
     uint32_t inode;  // held while the file is open; 0 if it is not on the disk
-    uint32_t offset; // guarded by `position`, if the file is shared
+    uint32_t offset; // guarded by `position`
     struct sleeplock position;
     void *object;         // a pipe, semaphore or lock
     struct proc *creator; // hides it from other threads; see fs/fdtable.c
@@ -57,8 +57,8 @@ struct file *file_cwd(void);
 // Takes over the caller's reference.
 void file_set_cwd(struct file *dir);
 
-// At the end of a system call that has set `borrowing`. It may sleep.
-void files_give_back(void);
+// At the end of each system call: drops the references that those two took. It may sleep.
+void files_unpin(void);
 void files_inherit(struct proc *child);
 void files_close_all(void);
 // Gives the first process the console and the root directory.

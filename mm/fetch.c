@@ -63,8 +63,6 @@ static int fetch_if_missing(struct addrspace *space, uaddr_t address)
 static void drop_fetched(struct addrspace *space, const struct vm_region *region)
 {
     vm_withdraw(space, region->start, region->end, PAGE_PRESENT);
-    if (space != myspace()) // it may be running, even if it has no threads
-        tlb_shoot_down(space);
     for (uaddr_t at = region->start; at < region->end; at = table_end(at, region->end)) {
         pte_t *entries = find_entry(space->pgdir, at);
         const uint32_t count = entries ? (table_end(at, region->end) - at) / PAGE_SIZE : 0;

@@ -88,5 +88,3 @@ static inline bool vm_can_shed(const struct addrspace *space)
 
 // After taking pages or rights away from [start, end), makes every CPU forget them.
 void tlb_forget(const struct addrspace *space, uaddr_t start, uaddr_t end);
-// Makes every other CPU that has the address space loaded forget all of it.
-void tlb_shoot_down(const struct addrspace *space);

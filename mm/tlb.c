@@ -26,8 +26,9 @@ void vm_load(struct addrspace *space)
     }
 }
 
-// A CPU that loads the address space after we have looked sees the new entries.
-void tlb_shoot_down(const struct addrspace *space)
+// Makes every other CPU that has the address space loaded flush its TLB. A CPU that loads the
+// address space after we have looked sees the new entries anyway.
+static void shoot_down(const struct addrspace *space)
 {
     uint32_t asked = 0;
 
@@ -47,8 +48,7 @@ void tlb_shoot_down(const struct addrspace *space)
 
 void tlb_forget(const struct addrspace *space, uaddr_t start, uaddr_t end)
 {
-    if (space->threaded)
-        tlb_shoot_down(space);
+    shoot_down(space);
     if (mycpu()->pgdir != space->pgdir)
         return;
     if (end - start > FEW_PAGES * PAGE_SIZE)
@@ -56,13 +56,6 @@ void tlb_forget(const struct addrspace *space, uaddr_t start, uaddr_t end)
     else
         for (; start < end; start += PAGE_SIZE)
             forget_translation(start);
-}
-
-void vm_expect_threads(struct addrspace *space)
-{
-    acquire(&space->lock);
-    space->threaded = true;
-    release(&space->lock);
 }
 
 // It answers first, so as not to wipe out a second request. That is safe, since it touches no user

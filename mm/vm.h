@@ -28,7 +28,6 @@ struct addrspace {
     struct spinlock lock; // guards the rest, and the page tables
     uaddr_t brk;
     uaddr_t heap_end; // of the heap's pages; further than the break needs while sbrk is at work
-    bool threaded;    // it may be loaded on several CPUs
     bool backed_low;  // it has had a backing below the break
     uint32_t fetched, fetches; // pages from backings since they were last shed; in how many goes
     int count;
@@ -80,8 +79,6 @@ bool vm_describe(struct addrspace *space, uaddr_t address, struct regioninfo *in
 // Makes this CPU use an address space or, for NULL, only the kernel's. Interrupts must be off.
 void vm_load(struct addrspace *space);
 
-// Before a second thread uses it.
-void vm_expect_threads(struct addrspace *space);
 // For the non-maskable interrupt: clears this CPU's TLB, if another CPU has asked for that.
 void tlb_answer(void);
 

@@ -23,14 +23,11 @@ int sys_baton_thread_spawn(const int32_t *arg)
     struct proc *thread = proc_alloc();
     if (!thread)
         return -EAGAIN;
-    if (!self->threaded)
-        vm_expect_threads(self->space);
     *thread->tf = trapframe_for_user(entry, esp);
     thread->process_id = self->process_id;
     thread->local_base = local_base;
     thread->space = self->space;
     thread->fdtable = self->fdtable;
-    thread->threaded = self->threaded = true;
 
     acquire(&ptable.lock);
     const int result = self->killed ? -EINTR : thread->pid; // whoever killed us could not see it
@@ -48,11 +45,10 @@ int sys_baton_thread_spawn(const int32_t *arg)
     return result;
 }
 
-// Gives up what the caller has borrowed, and the locks that its program has taken.
+// Unpins the caller's files, and releases the locks that its program has taken.
 static void let_go_of_all(struct proc *self)
 {
-    if (self->borrowing)
-        files_give_back();
+    files_unpin();
     lockcheck_leaving_kernel();
     while (self->held) {
         struct sleeplock *lock = container_of(self->held, struct sleeplock, record);
@@ -107,12 +103,14 @@ int threads_end(int status)
 
     let_go_of_all(self);
     acquire(&ptable.lock);
-    if (!self->signals.doomed) // we are the first to decide that the process ends
-        signal_doom(self, status, NULL);
-    if (self != self->main)
-        become_zombie(self, 0);
-    reap_all(self);
-    status = signal_exit_status(self);
+    if (has_threads(self)) {
+        if (!self->signals.doomed) // we are the first to decide that the process ends
+            signal_doom(self, status, NULL);
+        if (self != self->main)
+            become_zombie(self, 0);
+        reap_all(self);
+        status = signal_exit_status(self);
+    }
     release(&ptable.lock);
     return status;
 }
@@ -161,7 +159,6 @@ int threads_end_for_exec(void)
             become_main(self);
         signal_doom(self, 0, self);
         reap_all(self);
-        self->threaded = self->held; // a user lock whose descriptor has gone needs threads_end
     }
     release(&ptable.lock);
     return too_late ? -EINTR : 0;

@@ -14,6 +14,12 @@ static inline struct proc *thread_after(const struct proc *p)
     return next == &p->main->threads ? NULL : container_of(next, struct proc, sibling);
 }
 
+// Whether p's process has more than one thread, living or not yet joined. Needs ptable.lock.
+static inline bool has_threads(const struct proc *p)
+{
+    return !list_empty(&p->main->threads);
+}
+
 // Ends the process's other threads, and returns the status that it is to exit with. It returns
 // only in the main thread: any other leaves the work to that one.
 int threads_end(int status);

@@ -16,6 +16,11 @@ guest_ok $both, $passed, "under CHECK=race, with seed $_", kernel => 'kernel-rac
 guest_ok 'threadtests thread_ends_before_*', qr/PASSED/, "a thread's end is in its reaper's past",
     kernel => 'kernel-race', seed => 0;
 
+my @lives = ( soaking() ? 'fuzzlife 3000' : 'fuzzlife 100', "fuzzlife: OK\n" );
+guest_ok @lives, 'random histories of threads, fork and exec', extra => [ built('test-programs/fuzzlife') ];
+guest_ok 'fuzzlife 10', $lives[1], "... with seed $_", extra => [ built('test-programs/fuzzlife') ], seed => $_
+    for 1 .. ( soaking() ? 40 : 1 );
+
 guest_ok 'threadstart', qr/\A1?\d{1,3}\n/, 'an idle CPU takes a thread at once if its waker runs on', seed => 0,
     extra => [ built('test-programs/threadstart') ];
 

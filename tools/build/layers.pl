@@ -17,7 +17,7 @@ my @LAYERS = (
 my $MOST_EXCEPTIONS = 5;
 my %EXCEPTIONS      = (
     'proc.c fs/file.h'        => 'fork shares the open files and exit closes them, as in the book',
-    'process/thread.c fs/file.h' => 'a thread that ends gives back the files that it has borrowed',
+    'process/thread.c fs/file.h' => 'a thread that ends unpins its files',
     'sched/info.c fs/file.h'  => 'sysinfo counts the open files',
     'sched/info.c fs/cache.h' => 'sysinfo counts the cached pages',
 );
