@@ -60,6 +60,7 @@ struct proc {
     struct file *pinned[NOFILE + 1]; // the files that its system call is using; see fs/fdtable.c
     int pinned_end;                  // the rest of that array is empty
     struct txn *txn;                 // while it is in the file system
+    uint32_t reclaims_seen;          // see fs/reclaim.c
     int last_error;
     struct fpu_state fpu;
 };

@@ -4,10 +4,12 @@
 
 #include "debug/trace.h"
 #include "fs/file.h"
+#include "fs/reclaim.h"
 #include "mm/user.h"
 #include "proc.h"
 
 enum { ARGUMENTS_MAX = 8 };
+enum { RETRIES_MAX = 3 }; // no amount of reclaiming will satisfy some calls
 
 #define SYSCALL(number, name, count) \
     _Static_assert((count) <= ARGUMENTS_MAX, #name " has too many arguments");
@@ -50,14 +52,18 @@ static int dispatch(const struct trapframe *tf)
             return err;
     }
     const int result = call->handler(arg);
-    files_unpin();
+    if (myproc()->pinned_end > 0)
+        files_unpin();
     return result;
 }
 
 STEPPABLE void syscall(void)
 {
     TRACE(TRACE_CALL, 0, 0, name_of(myproc()->tf->eax));
-    int result = dispatch(myproc()->tf);
+    int result, retries = 0;
+    do // a call that runs out of memory undoes what it has done, so it can be made again
+        result = dispatch(myproc()->tf);
+    while (result == -ENOMEM && retries++ < RETRIES_MAX && reclaim_memory());
     TRACE(TRACE_RETURN, result, 0, "");
 
     struct proc *self = myproc();

@@ -6,6 +6,7 @@
 #include "debug/faults.h"
 #include "debug/watchdog.h"
 #include "dev/terminal.h"
+#include "fs/reclaim.h"
 #include "ide.h"
 #include "mm/user.h"
 #include "proc.h"
@@ -13,7 +14,6 @@
 #include "x86/apic.h"
 #include "x86/power.h"
 
-// This and exception() are not inlined, or every system call would save registers for them.
 static STEPPABLE void interrupt(uint32_t vector)
 {
     switch (vector) {
@@ -45,14 +45,19 @@ static bool for_user(const struct trapframe *tf)
 static void page_fault(struct trapframe *tf)
 {
     const uaddr_t address = read_cr2();
+    const bool writing = tf->error & FAULT_WAS_WRITE;
 
     if (!for_user(tf))
         fault_in_kernel(tf, address);
-    int err = vm_fault(myspace(), address, tf->error & FAULT_WAS_WRITE);
-    // We may sleep for a page, unless the copy holds a spinlock or is in the file system already.
-    if (err == -ENOPAGE && tf->eflags & EFLAGS_INTERRUPTS && !myproc()->txn) {
+    // A copy may not sleep if its caller holds a spinlock, or is in the file system already.
+    const bool may_sleep = tf->eflags & EFLAGS_INTERRUPTS && !myproc()->txn;
+    int err = vm_fault(myspace(), address, writing);
+    if (err && may_sleep) {
         interrupts_on();
-        err = vm_bring_in(myspace(), address);
+        if (err == -ENOPAGE)
+            err = vm_bring_in(myspace(), address, writing);
+        if (err == -ENOMEM && (reclaim_memory() || (from_user(tf) && myproc()->killed)))
+            err = 0; // the instruction will fault again
     }
     if (err == -ENOMEM && from_user(tf) && myproc()->process_id == INIT_PID) {
         myproc()->sched.preempt = true; // init must not die: let others run, and fault again
@@ -76,20 +81,20 @@ static STEPPABLE void exception(struct trapframe *tf)
         fault_in_kernel(tf, tf->eip);
 }
 
-INLINE_HERE void leave_kernel(void)
+inline void leave_kernel(void)
 {
     struct proc *self = myproc();
 
     // Programs are preempted here. A CPU that sets the flag just after we look also interrupts us.
-    if (unlikely(PEEK(self->sched.preempt)))
+    if (PEEK(self->sched.preempt))
         yield();
-    if (unlikely(PEEK(self->signals.attention))) // one that we miss is seen at the next trap
+    if (PEEK(self->signals.attention)) // one that we miss is seen at the next trap
         signal_deliver();
-    if (unlikely(self->killed)) { // a killed process exits here, where it is in no one's way
-        interrupts_on();          // we may have come from an interrupt, and exit can take a while
+    if (self->killed) {  // a killed process exits here, where it is in no one's way
+        interrupts_on(); // we may have come from an interrupt, and exit can take a while
         exit(signal_exit_status(self));
     }
-    if (unlikely(self->held || read_this_cpu(offsetof(struct cpu, held))))
+    if (self->held || read_this_cpu(offsetof(struct cpu, held)))
         lockcheck_leaving_kernel();
 }
 

@@ -5,7 +5,6 @@
 #include "abi/mman.h"
 #include "debug/trace.h"
 #include "exec/elf.h"
-#include "fs/cache.h"
 #include "fs/filemap.h"
 #include "fs/inode.h"
 #include "fs/names.h"
@@ -20,8 +19,9 @@
 
 #define NO_RETURN_ADDRESS 0xffffffffu
 
-// Two segments may meet within a page, which is then writable if either is.
-static int map_segment(struct addrspace *space, const struct elf_segment *segment)
+// Gives a segment zeroed pages, as far as `end`. space->heap_end follows the segments as they are
+// mapped. Two segments may meet within a page, which is then writable if either is.
+static int map_segment(struct addrspace *space, const struct elf_segment *segment, uaddr_t end)
 {
     const uaddr_t first = page_floor(segment->address), mapped = space->heap_end;
     const int protection = PROT_READ | (segment->flags & SEGMENT_WRITABLE ? PROT_WRITE : PROT_EXEC);
@@ -29,7 +29,7 @@ static int map_segment(struct addrspace *space, const struct elf_segment *segmen
                         ? vm_protect(space, first, mapped, protection)
                         : 0;
 
-    space->heap_end = page_ceiling(segment->address + segment->memory_size);
+    space->heap_end = page_ceiling(end);
     return err ? err
                : vm_map(space, (struct vm_region){.start = MAX(first, mapped),
                                                   .end = space->heap_end,
@@ -37,11 +37,14 @@ static int map_segment(struct addrspace *space, const struct elf_segment *segmen
                                                   .use = REGION_PROGRAM});
 }
 
+// The last segment may end in a great many zeros, the program's bss. exec() maps those afterwards,
+// so as not to keep a writer waiting for our transaction to end.
 static int load_segment(struct addrspace *space, struct inode *file,
-                        const struct elf_segment *segment)
+                        const struct elf_segment *segment, bool last)
 {
     const uaddr_t start = segment->address;
-    int result = map_segment(space, segment);
+    int result =
+        map_segment(space, segment, start + (last ? segment->file_size : segment->memory_size));
 
     for (uint32_t done = 0, n; done < segment->file_size && result >= 0; done += n) {
         n = MIN(segment->file_size - done, PAGE_SIZE - (start + done) % PAGE_SIZE);
@@ -52,17 +55,15 @@ static int load_segment(struct addrspace *space, struct inode *file,
 }
 
 // Whether the segment is read-only, and has whole pages of the file to itself.
-static bool can_share(const struct elf_segment *segment, const struct program *program)
+static bool can_share(const struct elf_segment *segment, bool last)
 {
-    const bool last = segment == &program->segments[program->count - 1];
-
     return !(segment->flags & SEGMENT_WRITABLE) && segment->file_size == segment->memory_size &&
            (segment->address | segment->offset) % PAGE_SIZE == 0 &&
            (last || segment[1].address >= page_ceiling(segment->address + segment->file_size));
 }
 
-// Maps the cache's own pages. They never change, so the file may be replaced while the program
-// runs. All are mapped now, which is quicker than a fault for each.
+// Maps the buffer cache's own pages. They never change, so the file may be replaced while the
+// program runs. All are mapped now, which is quicker than a fault for each.
 static int share_segment(struct addrspace *space, struct inode *file,
                          const struct elf_segment *segment)
 {
@@ -78,32 +79,13 @@ static int share_segment(struct addrspace *space, struct inode *file,
     return err;
 }
 
-// A classic binary's code is in a writable segment, and so has been copied. But QEMU translates the
-// code of each new page afresh, which stalls every CPU. So all who run it share the first copy.
-static void share_classic_code(struct addrspace *space, const struct elf_segment *segment,
-                               uint32_t inode)
-{
-    enum { PAGES_MAX = 4 }; // few, since a write to one will need memory that may by then be gone
-    const uaddr_t end = segment->address + segment->file_size;
-    uaddr_t at = page_floor(segment->address);
-
-    if (!(segment->flags & SEGMENT_WRITABLE && segment->flags & SEGMENT_EXECUTABLE))
-        return;
-    for (uint32_t i = 0; i < PAGES_MAX && at < end; i++, at += PAGE_SIZE) {
-        void *same = cache_lend_copy(inode * PAGES_MAX + i, vm_kernel_address(space, at));
-        if (same)
-            vm_exchange_page(space, at, same);
-    }
-}
-
-// Runs within a transaction, which may start again. Returns the file's inode number, or an error.
+// Runs within a transaction, so the file cannot change meanwhile.
 static int load_program(struct addrspace *space, const char *path, struct program *program)
 {
     uint8_t head[ELF_HEADERS_MAX];
     struct inode file;
     int err = name_lookup(current_directory(), path, &file);
 
-    vm_clear(space);
     if (err)
         return err;
     if (file.disk.type != T_FILE)
@@ -114,13 +96,15 @@ static int load_program(struct addrspace *space, const char *path, struct progra
 
     acquire(&space->lock);
     space->heap_start = space->brk = page_ceiling(program->end);
-    space->heap_end = 0; // it follows the segments as they are mapped
     release(&space->lock);
-    for (const struct elf_segment *s = program->segments;
-         s < &program->segments[program->count] && !err; s++)
-        err =
-            can_share(s, program) ? share_segment(space, &file, s) : load_segment(space, &file, s);
-    return err ? err : (int)file.number;
+    for (int i = 0; i < program->count && !err; i++) {
+        const struct elf_segment *segment = &program->segments[i];
+        const bool last = i == program->count - 1;
+
+        err = can_share(segment, last) ? share_segment(space, &file, segment)
+                                       : load_segment(space, &file, segment, last);
+    }
+    return err;
 }
 
 static void store(struct addrspace *space, uaddr_t address, const void *data, size_t size)
@@ -162,16 +146,18 @@ int exec(const char *path, const struct arguments *args)
     struct addrspace *space = vm_create(), *old = self->space;
     struct program program = {0};
     uaddr_t esp = 0;
-    const int inode = space ? TRANSACTION(READING, load_program(space, path, &program)) : -ENOMEM;
-    int err = inode < 0 ? inode : build_stack(space, args, &esp);
+    int err = space ? TRANSACTION(READING, load_program(space, path, &program)) : -ENOMEM;
 
+    if (!err)
+        err = map_segment(space, &program.segments[program.count - 1], program.end);
+    if (!err)
+        err = build_stack(space, args, &esp);
     if (!err)
         err = threads_end_for_exec();
     if (err) {
         vm_destroy(space);
         return err;
     }
-    share_classic_code(space, &program.segments[0], inode);
 
     acquire(&ptable.lock); // the scheduler reads the address space, and others read the name
     self->space = space;

@@ -1,32 +1,29 @@
-// Memory copies of disk blocks, a page each, as of the last commit.
-//
-// A buffer that can be found here never changes, so any number of CPUs may read it with no lock.
-// A commit puts new buffers in the place of old ones, and each bears that commit's number: its
-// version. The functions that read the disk may sleep.
+// The buffer cache: copies of disk blocks in memory, a page each, as of the last commit.
 #pragma once
 
-#include "abi/limits.h"
 #include "dev/disk.h"
+#include "fs/rwlock.h"
+#include "lib/list.h"
 #include "sleeplock.h"
 
+// As many buffers as can be unavailable at once, so that the clock algorithm always finds one.
 enum {
-    READ_AHEAD_MIN = 4 * DISK_RUN_MAX, // blocks, for all processes together; more in a larger cache
-    // All that can be in use at once: one for each process, those being read ahead, the changes of
-    // one transaction and of those that wait for a commit, and a run on its way home.
-    CACHE_MIN_BLOCKS = NPROC + READ_AHEAD_MIN + 2 * COMMIT_MAX_BLOCKS + DISK_RUN_MAX,
+    CACHE_MIN_BLOCKS =
+        (READERS_MAX + 1) * (1 + DISK_RUN_MAX) // in use by the readers and the writer
+        + 2 * COMMIT_MAX_BLOCKS                // the writer's private copies, and its group's
+        + LOG_MAX_BLOCKS                       // dirty
 };
 
 struct buffer {
-    uint32_t block, version;
+    uint32_t block;
     uint8_t *data;
 
-    // The cache's own.
-    uint32_t references;      // one for each user, and one for being listed; changed atomically
-    bool filled;              // set once, atomically, when `data` and `version` are there
-    bool used_lately;         // changed atomically
-    bool listed;              // in a bucket; guarded by cache.lock, as are the next two
-    bool on_loan;             // spare, but its page is still mapped
-    struct buffer *next;      // in its bucket, or among the spares
+    // The cache's own. All but `filling` are guarded by cache.lock.
+    _Atomic uint32_t users;   // who have yet to call cache_put, which takes no lock
+    bool filled;              // `data` has the block's contents
+    bool used_lately;         // the clock algorithm's reference bit
+    struct list bucket_link;  // in the hash table; on no list if it is a private copy, or unused
+    struct list dirty_link;   // on the dirty list, if it is newer than the block's home
     struct sleeplock filling; // held while it is read from the disk
 };
 
@@ -34,29 +31,24 @@ struct buffer {
 void cache_init(struct buffer *buffers, uint8_t *memory, uint32_t count);
 uint32_t cache_pages(void);
 
-// Each of these three gives a reference, for cache_put.
-// A block, or NULL if it cannot be read.
+// Each of these three gives a buffer that stays as it is until cache_put.
+// A block, or NULL if it cannot be read. It may sleep.
 struct buffer *cache_read(uint32_t block);
-// A block, or NULL if that would take the disk.
+// A block, or NULL if it is not in the cache.
 struct buffer *cache_find(uint32_t block);
-// A buffer of any contents that nobody else can find.
-struct buffer *cache_spare(void);
+// A private buffer, with any contents: nobody else can find it.
+struct buffer *cache_alloc(void);
 void cache_put(struct buffer *buffer);
 
-// Whether the data of a buffer may be shared, with page_share, for as long as anyone likes. The
-// cache then keeps off it, and so there are some buffers that it never lends.
-bool cache_may_lend(const void *data);
-
-// A page of the cache with the same bytes as `page`, shared already; or NULL. For as long as it is
-// cached, the same bytes under the same `key`, which is below 2^30, give the same page.
-void *cache_lend_copy(uint32_t key, const void *page);
-
-// Brings in consecutive blocks with few commands. Failures are left for cache_read.
+// Reads consecutive blocks with one command. A failure is left for cache_read to report.
 void cache_read_ahead(uint32_t first, uint32_t count);
 
-// Makes spare buffers, just committed, the next version of their blocks.
+// Whether a buffer's page may be mapped into a process, with page_share. The buffer is then not
+// reused until the page is unmapped, so CACHE_MIN_BLOCKS of them may never be mapped.
+bool cache_may_map(const void *data);
+
+// Makes private buffers, each with its `block` set, the cached contents of their blocks. They are
+// dirty until cache_write_back. No reader may be in the file system.
 void cache_publish(struct buffer *const buffers[], uint32_t count);
-// How many commits have been published since the disk was mounted.
-uint32_t cache_version(void);
-// Returns once a publication that is under way has finished.
-void cache_await_publication(void);
+// Writes every dirty block to its home on the disk, and flushes. Returns 0 or -EIO.
+int cache_write_back(void);

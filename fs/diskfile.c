@@ -9,7 +9,7 @@
 #include "lib/string.h"
 #include "mm/page.h"
 #include "mm/user.h"
-#include "proc.h"
+#include "process/thread.h"
 #include "syscall.h"
 
 static int copy_out(void *to, const void *from, size_t size)
@@ -48,14 +48,15 @@ static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uin
 
 static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writing)
 {
-    acquiresleep(&file->position);
     uint32_t offset = file->offset;
-    const int result = writing ? TRANSACTION(CHANGING, write_at(file, &offset, user, n))
-                               : TRANSACTION(READING, read_at(file, offset, user, n));
+    int result;
 
+    do
+        result = writing ? TRANSACTION(CHANGING, write_at(file, &offset, user, n))
+                         : TRANSACTION(READING, read_at(file, offset, user, n));
+    while (result < 0 && (result = mend_buffer(result, user, n, !writing)) == 0);
     if (result > 0)
         file->offset = offset + result;
-    releasesleep(&file->position);
     return result;
 }
 
@@ -64,10 +65,12 @@ static int transfer(struct file *file, uaddr_t user, uint32_t n, bool writing)
     uint32_t done = 0;
     int result;
 
+    acquiresleep(&file->position);
     do {
         result = transfer_piece(file, user + done, MIN(n - done, INODE_WRITE_MAX), writing);
         done += MAX(result, 0);
     } while (result == INODE_WRITE_MAX && done < n && !myproc()->killed);
+    releasesleep(&file->position);
     return done ? (int)done : result;
 }
 
@@ -89,28 +92,16 @@ void *diskfile_page(const struct inode *inode, uint32_t index, enum page_need ne
 
     if (txn_error())
         return NULL;
-    if (cache_may_lend(data))
+    if (cache_may_map(data))
         return page_share((void *)data);
     void *copy = page_alloc(need);
     return copy ? memcpy(copy, data, PAGE_SIZE) : NULL;
 }
 
-void diskfile_lend(const struct inode *inode, uint32_t index, uint32_t pages[], uint32_t count)
+void diskfile_close(uint32_t number)
 {
-    // All the block numbers first, so that the index block is looked up only once.
-    for (uint32_t i = 0; i < count; i++)
-        pages[i] = inode_block(inode, index + i);
-    for (uint32_t i = 0; i < count; i++) {
-        const uint8_t *data = pages[i] ? block_if_cached(pages[i]) : NULL;
-
-        data = data ? data : inode_data(inode, index + i);
-        pages[i] = !txn_error() && cache_may_lend(data) ? to_physical(page_share((void *)data)) : 0;
-    }
-}
-
-void diskfile_release(uint32_t number)
-{
-    TRANSACTION(READING, inode_release(number));
+    if (TRANSACTION(READING, inode_close(number)) > 0)
+        TRANSACTION(CHANGING, inode_free(number));
 }
 
 static int seek(struct file *file, int32_t distance, int whence)
@@ -151,6 +142,13 @@ void diskfile_resize(struct inode *inode, uint32_t size)
 
     inode_resize(inode, size);
     filemap_changed(inode, MIN(old, size), MAX(old, size));
+    if (size >= old)
+        return;
+    // Or a mapping could go on storing to pages that no longer have a place on the disk.
+    acquire(&ptable.lock);
+    for_each_process (p)
+        vm_truncate(p->space, inode->number, size);
+    release(&ptable.lock);
 }
 
 static int resize(const struct file *file, uint32_t size)

@@ -8,7 +8,6 @@
 #include "fs/diskfile.h"
 #include "fs/file.h"
 #include "fs/inode.h"
-#include "fs/volume.h"
 #include "mm/page.h"
 #include "proc.h"
 #include "syscall.h"
@@ -127,7 +126,7 @@ int file_create(struct file model)
     return fd < 0 || file ? fd : -ENFILE;
 }
 
-static void let_go(struct file *file)
+static void close_descriptor(struct file *file)
 {
     if (file->kind->close)
         file->kind->close(file);
@@ -148,7 +147,7 @@ static int replace(int slot, struct file *file)
     release(&self->fdtable->lock);
 
     if (old && !hidden)
-        let_go(old);
+        close_descriptor(old);
     return hidden ? -EBUSY : old != NULL;
 }
 
@@ -206,7 +205,7 @@ void files_close_all(void)
         struct file *file = self->fdtable->files[slot];
         if (file) {
             self->fdtable->files[slot] = NULL;
-            let_go(file);
+            close_descriptor(file);
         }
     }
     table_free(self->fdtable);
@@ -218,7 +217,7 @@ void files_for_init(void)
     myproc()->fdtable = table_alloc();
     for (int fd = 0; fd < 3; fd++)
         file_create((struct file){.kind = &terminal_kind, .readable = true, .writable = true});
-    TRANSACTION(CHANGING, inode_hold(ROOT_INODE));
+    inode_open(ROOT_INODE);
     file_set_cwd(file_alloc((struct file){.kind = &diskfile_kind, .inode = ROOT_INODE}));
 }
 

@@ -2,6 +2,7 @@
 #include "fs/file.h"
 
 #include "fs/diskfile.h"
+#include "fs/reclaim.h"
 #include "mm/user.h"
 #include "proc.h"
 #include "syscall.h"
@@ -51,7 +52,7 @@ void file_put(struct file *file)
     if (file->kind->free)
         file->kind->free(file);
     if (file->inode)
-        diskfile_release(file->inode);
+        diskfile_close(file->inode);
 
     acquire(&table.lock);
     file->next_free = table.freed;
@@ -65,54 +66,42 @@ uint32_t files_in_use(void)
     return PEEK(table.in_use); // only for show
 }
 
-// A file copies under a lock of its own, and so cannot wait for a mapped page. We bring in a
-// window of the buffer first. Memory may be so short that it goes out again, and each of its pages
-// may turn out to be only on loan.
-static int transfer_mapped(struct file *file, uaddr_t user, uint32_t n, bool writing)
+int mend_buffer(int err, uaddr_t buffer, uint32_t n, bool storing)
 {
-    enum { WINDOW = 16 * PAGE_SIZE, TRIES = 4 + WINDOW / PAGE_SIZE };
-    uint32_t done = 0;
-    int result = 0;
+    enum { LONGEST_COPY = 16 * PAGE_SIZE }; // that a pipe or a disk file makes in one go
+    const uaddr_t end = buffer + MIN(n, (uint32_t)LONGEST_COPY);
 
-    if (!user_buffer_fits(user, n))
-        return -EFAULT;
-    for (int tries = 0; done < n && tries < TRIES; tries++) {
-        const uint32_t size = MIN(n - done, WINDOW);
-
-        if (!(result = user_bring_in(NULL, user + done, size)))
-            result = (writing ? file->kind->write : file->kind->read)(file, user + done, size);
-        if (result == -ENOPAGE)
-            continue;
-        done += MAX(result, 0);
-        tries = 0;
-        // Only a disk file can be read again with no risk of waiting for more. But not once it has
-        // ended: what came after would be from a later state of the file.
-        const bool may_read_on = file->kind == &diskfile_kind && result == (int)size;
-        if (result <= 0 || myproc()->killed || (!writing && !may_read_on))
-            break;
+    if (err == -ENOPAGE && !myproc()->killed) {
+        err = 0;
+        for (uaddr_t page = page_floor(buffer); page < end && !err; page += PAGE_SIZE)
+            err = vm_bring_in(myspace(), page, storing);
     }
-    return done ? (int)done : result == -ENOPAGE ? -ENOMEM : result;
+    return err == -ENOMEM && reclaim_memory() ? 0 : err;
 }
 
-// Whether a buffer is clear of mappings. If `backed_low` is stale, the transfer may be short.
-INLINE bool needs_no_fetch(uaddr_t user, uint32_t n)
-{
-    return user_buffer_is_plain(user, n) &&
-           (user >= USER_STACK_LIMIT || !PEEK(myspace()->backed_low));
-}
-
-INLINE int transfer(int fd, uaddr_t user, int n, bool writing)
+static int transfer(int fd, uaddr_t user, int n, bool writing)
 {
     struct file *file = file_get(fd);
-    int result = -ENOPAGE;
 
     if (!file || !(writing ? file->writable : file->readable))
         return -EBADF;
     if (n <= 0)
         return n < 0 ? -EINVAL : 0;
-    if (needs_no_fetch(user, n))
-        result = (writing ? file->kind->write : file->kind->read)(file, user, n);
-    return unlikely(result == -ENOPAGE) ? transfer_mapped(file, user, n, writing) : result;
+    if (!user_buffer_fits(user, n))
+        return -EFAULT;
+
+    // A file copies under a lock of its own, so it stops at a page of the buffer that is not in
+    // memory. Then we bring the page in, and go on. But a read that has some bytes returns them.
+    for (int done = 0;;) {
+        int result = (writing ? file->kind->write : file->kind->read)(file, user + done, n - done);
+
+        if (result == -ENOPAGE &&
+            (result = mend_buffer(result, user + done, n - done, !writing)) == 0)
+            continue;
+        done += MAX(result, 0);
+        if (result <= 0 || done == n || !writing || interrupted(myproc()))
+            return done ? done : result;
+    }
 }
 
 int sys_read(const int32_t *arg)

@@ -22,7 +22,7 @@ struct file {
     const struct file_kind *kind;
     uint32_t references; // changed atomically
     bool readable, writable, append;
-    uint32_t inode;  // held while the file is open; 0 if it is not on the disk
+    uint32_t inode;  // its number; 0 if the file is not on the disk
     uint32_t offset; // guarded by `position`
     struct sleeplock position;
     void *object;         // a pipe, semaphore or lock
@@ -37,6 +37,10 @@ struct file *file_share(struct file *file);
 // Drops a reference. It may sleep.
 void file_put(struct file *file);
 uint32_t files_in_use(void);
+
+// After a read or write has failed with `err`, and has released its locks: brings in the pages of
+// the user's buffer, if that was the trouble. Returns 0 if it should try again, or else an error.
+int mend_buffer(int err, uaddr_t buffer, uint32_t n, bool storing);
 
 // The rest are about the current process's descriptors.
 

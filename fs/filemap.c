@@ -1,276 +1,192 @@
-// Mapped files. A private mapping borrows the cache's own pages, copy-on-write. So does a shared
-// one, until the first store or write() to the file.
+// Memory-mapped files.
 //
-// Then it needs pages that can change, which the cache's never do. So the file has its own copy of
-// each page that is mapped that way, and while there is one, that is the truth: read() takes from
-// it, and write() adds to it. A page is dirty if it differs from the file. Pages come, go and take
-// in writes only within CHANGING transactions. Like cached blocks they bear a version, one for the
-// whole file, so a reader needs only a spinlock, and starts again if that version is too new.
+// The problem: a program can change a file in two ways, by write() or by storing into a MAP_SHARED
+// mapping, and both read() and every shared mapping must see both kinds of change.
+//
+// The idea: each mapped file has a *page cache*, with one page of memory for each page of the file
+// that a shared mapping has touched. Every shared mapping points at those same pages. read() looks
+// there before it looks at the file, and write() copies its bytes there too.
+//
+//     process A's page table --+
+//     process B's page table --+--> the page cache's page 3 --(msync, munmap, exit)--> the file
+//     read() and write() ------+
+//
+// The buffer cache's pages would not do for this, because nobody may change them. They do serve a
+// private mapping, which copies a page before it stores to it.
+//
+// The invariant: a page in the page cache is at least as new as the file. If it may be newer, it is
+// marked dirty, and it leaves the page cache only after the file has caught up.
+//
+// Locking: only the writer (a CHANGING transaction) adds pages, removes them or writes them back.
+// Readers look too, so mapped.lock guards the list of files and their tables of pages.
+//
+// Start reading at fetch(), then sync().
 #include "fs/filemap.h"
 
 #include "dev/console.h"
-#include "fs/cache.h"
 #include "fs/diskfile.h"
 #include "fs/volume.h"
 #include "lib/string.h"
 #include "lib/text.h"
-#include "mm/vm.h"
 
 _Static_assert(BLOCK_SIZE == PAGE_SIZE, "a page of a file is one block");
 
-// One for each file that is mapped.
-struct filemap {
-    struct backing backing;
-    struct file *file; // keeps the inode, even if it is unlinked
-    struct list link;  // guarded by mapped.lock, as are the next two
-    uint32_t version;  // of the disk, that agrees with its pages but for programs' stores
-    bool shared;       // it has had a shared mapping
-    bool lent;         // and that has borrowed a page; guarded by the file system's lock
-    bool copied;       // it has had a page of its own; set atomically
-    int failure;       // of any write-back; set atomically
+// In an entry of backing.pages: a mapping has been allowed to store to the page.
+enum { DIRTY = 1 };
+
+// One for each file that is mapped, however many times.
+struct mapped_file {
+    struct backing backing; // its `pages` are the page cache
+    struct file *file;      // keeps the inode, even if the file is closed and unlinked
+    struct list link;
+    int failure; // why a write-back has failed, or 0
 };
 
 static struct {
-    struct spinlock lock; // guards the rest, and makes the last `put` one step
+    struct spinlock lock; // guards the list, and each file's `pages` and `failure`
     struct list files;
-    uint32_t shared;  // how many of them are
-    uint32_t settled; // the cache's version when the last such one went
 } mapped = {.lock = SPINLOCK("mapped files"), .files = LIST_INIT(mapped.files)};
 
+// ---- The page cache
+
 // Needs mapped.lock.
-static struct filemap *find(uint32_t inode)
+static struct backing *backing_of(uint32_t inode)
 {
-    list_for_each (map, &mapped.files, struct filemap, link)
+    list_for_each (map, &mapped.files, struct mapped_file, link)
         if (map->backing.inode == inode)
-            return map;
+            return &map->backing;
     return NULL;
 }
 
-// NULL unless the file has shared pages of its own. They may go at any moment, and the result too.
-static const struct filemap *shared_map_of(const struct inode *inode)
-{
-    const struct filemap *map = NULL;
-
-    // If there is none, any mapping comes after this call.
-    if (__atomic_load_n(&mapped.shared, __ATOMIC_ACQUIRE)) {
-        acquire(&mapped.lock);
-        map = find(inode->number);
-        if (map && (!map->shared || backing_loan(&map->backing)))
-            map = NULL;
-        if (map) // even a read at the end of the file, which the pages may already have passed
-            txn_knows_of(map->version);
-        release(&mapped.lock);
-    }
-    // A reader must not miss both the pages and their write-back.
-    txn_knows_of(PEEK(mapped.settled));
-    return map;
-}
-
-// Before the file's first change. It must be CHANGING, so that those who lose pages here wait for
-// that change before they fetch them again.
-static void end_loan(struct filemap *map)
-{
-    if (backing_recall(&map->backing) && map->lent) {
-        // Every thread, since exec may change which is the main one. A child that we miss has no
-        // shared pages yet.
-        for_each_proc (p) {
-            acquire(&ptable.lock); // which keeps its address space from being freed
-            if (p->state != UNUSED && p->state != EMBRYO)
-                vm_take_back(p->space, &map->backing);
-            release(&ptable.lock);
-        }
-    }
-    __atomic_store_n(&map->backing.loan, LOAN_NONE, __ATOMIC_RELEASE);
-}
-
-// Needs mapped.lock, or else the file system's: changing the table takes both.
-static uint8_t *shared_page(const struct filemap *map, uint32_t offset)
-{
-    const pte_t *entry = find_entry(map->backing.pages, offset);
-
-    return entry && *entry ? page_of(*entry) : NULL;
-}
-
-static void set_version(struct filemap *map, uint32_t version)
+static bool is_mapped(const struct inode *inode)
 {
     acquire(&mapped.lock);
-    map->version = version;
+    const bool found = backing_of(inode->number);
     release(&mapped.lock);
+    return found;
 }
 
-// Within one page. The mapping may go at any moment, so we look for it each time. If either version
-// is too new, the transaction has failed, and inode_read says so.
-static int read_piece(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
+// The page cache's page at that offset, with a reference for the caller; or NULL.
+static uint8_t *cached_page(const struct inode *inode, uint32_t offset)
 {
     acquire(&mapped.lock);
-    const struct filemap *map = find(inode->number);
-    const bool current = txn_knows_of(mapped.settled) && map && txn_knows_of(map->version);
-    const uint8_t *page = current ? shared_page(map, offset) : NULL;
-    const int err = page ? copy(to, &page[offset % PAGE_SIZE], n) : 0;
+    const struct backing *backing = backing_of(inode->number);
+    const pte_t *entry = backing ? find_entry(backing->pages, offset) : NULL;
+    uint8_t *page = entry && *entry ? page_share(page_of(*entry)) : NULL;
     release(&mapped.lock);
-    return page ? err : inode_read(inode, offset, to, n, copy);
+    return page;
 }
 
-static bool is_mapping_of(const struct backing *backing, uaddr_t start, uint32_t size)
-{
-    struct vm_place place;
-
-    for (uaddr_t at = page_floor(start); at < start + size && at < USER_TOP; at += PAGE_SIZE)
-        if (vm_identify(myspace(), at, &place) == 0 && place.owner == backing)
-            return true;
-    return false;
-}
+// ---- Keeping read() and write() in step with it
 
 int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)
 {
-    const struct filemap *map = shared_map_of(inode);
-
-    if (!map)
+    if (!is_mapped(inode))
         return inode_read(inode, offset, to, n, copy);
-    // A read into the file itself could not start again: it has changed what it would read.
-    if (is_mapping_of(&map->backing, (uaddr_t)to, n) && !txn_may_change())
-        return TXN_AGAIN;
     n = offset < inode->disk.size ? MIN(n, inode->disk.size - offset) : 0;
     for (uint32_t done = 0, piece; done < n; done += piece, offset += piece) {
+        uint8_t *page = cached_page(inode, offset);
+
         piece = MIN(n - done, PAGE_SIZE - offset % PAGE_SIZE);
-        const int result = read_piece(inode, offset, (char *)to + done, piece, copy);
+        const int result = page ? copy((char *)to + done, &page[offset % PAGE_SIZE], piece)
+                                : inode_read(inode, offset, (char *)to + done, piece, copy);
+        if (page)
+            page_free(page);
         if (result < 0)
             return result;
     }
     return n;
 }
 
-// NULL unless the file has a shared mapping. Readers, and the last `put`, then wait for the change.
-static struct filemap *begin_change(const struct inode *inode)
+// Fills the bytes [start, start + n) of a page from the file, with zeros past the file's end.
+static void load(uint8_t *page, struct inode *inode, uint32_t start, uint32_t n)
 {
-    acquire(&mapped.lock);
-    struct filemap *map = find(inode->number);
-    if (map && map->shared)
-        map->version = UINT32_MAX;
-    else
-        map = NULL;
-    release(&mapped.lock);
-    return map;
+    uint8_t *to = &page[start % PAGE_SIZE];
+    const int got = inode_read(inode, start, to, n, copy_plain);
+
+    if (got >= 0)
+        memset(&to[got], 0, n - got);
 }
 
 void filemap_changed(struct inode *inode, uint32_t start, uint32_t end)
 {
-    struct filemap *map = begin_change(inode);
-
-    if (!map)
+    if (!is_mapped(inode))
         return;
-    end_loan(map);
-    txn_make_durable(); // programs see the pages at once, so a power cut must not take this back
+    txn_exclude_readers(); // or read() could find the file's new size, and the old pages
+    txn_commit_now();      // programs see the pages at once, so a power cut must not undo this
     for (uint32_t piece; start < end && !txn_error(); start += piece) {
-        uint8_t *page = shared_page(map, start);
+        uint8_t *page = cached_page(inode, start);
 
         piece = MIN(end - start, PAGE_SIZE - start % PAGE_SIZE);
-        const int got =
-            page ? inode_read(inode, start, &page[start % PAGE_SIZE], piece, copy_plain) : -1;
-        if (got >= 0)
-            memset(&page[start % PAGE_SIZE + got], 0, piece - got);
+        if (page) {
+            load(page, inode, start, piece);
+            page_free(page);
+        }
     }
-    txn_commit(); // only now, or a program could see a new size before the bytes in its pages
-    set_version(map, cache_version());
 }
 
-// A new page with the file's contents as they are now, or NULL.
-static void *copy_of(struct inode *inode, uint32_t offset, enum page_need need)
-{
-    uint8_t *page = page_alloc(need);
-
-    if (!page)
-        return NULL;
-    const int got = filemap_read(inode, offset, page, PAGE_SIZE, copy_plain);
-    if (got < 0) {
-        page_free(page);
-        return NULL;
-    }
-    memset(&page[got], 0, PAGE_SIZE - got);
-    return page;
-}
+// ---- Page faults
 
 void *filemap_private_page(struct inode *inode, uint32_t offset, enum page_need need)
 {
-    return shared_map_of(inode) ? copy_of(inode, offset, need)
-                                : diskfile_page(inode, offset / PAGE_SIZE, need);
-}
+    uint8_t *page = cached_page(inode, offset);
 
-// Takes over a copy. Returns it, or NULL.
-static void *add_page(struct filemap *map, uint32_t offset, void *copy, enum page_need need)
-{
-    acquire(&mapped.lock);
-    pte_t *entry = make_entry(map->backing.pages, offset, need);
-    if (entry)
-        *entry = to_physical(copy);
-    else
-        page_free(copy);
-    map->version = MAX(map->version, cache_version());
-    release(&mapped.lock);
-    __atomic_store_n(&map->copied, true, __ATOMIC_RELAXED);
-    return entry ? copy : NULL;
-}
-
-static void remove_page(struct filemap *map, uint32_t offset)
-{
-    acquire(&mapped.lock);
-    page_free(shared_page(map, offset));
-    *find_entry(map->backing.pages, offset) = 0;
-    release(&mapped.lock);
-}
-
-// With a reference for the caller; or NULL.
-static void *page_to_share(struct filemap *map, struct inode *inode, uint32_t offset,
-                           enum page_need need)
-{
-    void *page = shared_page(map, offset);
-    void *copy = page ? NULL : copy_of(inode, offset, need);
-
+    if (!page)
+        return diskfile_page(inode, offset / PAGE_SIZE, need);
+    uint8_t *copy = page_alloc(need); // the page cache's page may change, and a private one may not
     if (copy)
-        page = add_page(map, offset, copy, need);
-    return page ? page_share(page) : NULL;
+        memcpy(copy, page, PAGE_SIZE);
+    page_free(page);
+    return copy;
 }
 
-// Makes the transaction CHANGING, and settles whether shared pages are borrowed or the file's own.
-static int prepare_to_share(struct filemap *map, const struct inode *inode, uint32_t index,
-                            uint32_t count)
+// The page cache's page, read from the file if it is not there yet, with a reference for the
+// caller; or NULL.
+static void *shared_page(struct backing *backing, struct inode *inode, uint32_t offset,
+                         enum page_need need, bool dirty)
 {
-    for (uint32_t i = 0; i < count; i += DISK_RUN_MAX)
-        inode_data(inode, index + i); // so most misses come before the lock
-    if (!txn_may_change())
-        return TXN_AGAIN;
-    if (txn_commit()) // so that no page holds what a failed commit could take back
-        return -EIO;
-    if (backing_loan(&map->backing) == LOAN_OPEN)
-        map->lent = true;
-    else
-        end_loan(map);
-    return 0;
+    uint8_t *page = cached_page(inode, offset);
+
+    if (!page && (page = page_alloc(need)))
+        load(page, inode, offset, PAGE_SIZE);
+    if (!page)
+        return NULL;
+
+    acquire(&mapped.lock);
+    pte_t *entry = txn_error() ? NULL : make_entry(backing->pages, offset, need);
+    if (entry && !*entry)
+        *entry = to_physical(page_share(page));
+    if (entry && dirty)
+        *entry |= DIRTY;
+    release(&mapped.lock);
+
+    if (!entry)
+        page_free(page);
+    return entry ? page : NULL;
 }
 
-static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint32_t count,
-                      bool shared)
+static int fetch_pages(struct backing *backing, uint32_t offset, pte_t pages[], uint32_t count,
+                       enum fetch_purpose purpose)
 {
     struct inode inode;
-    int err = inode_load(map->backing.inode, &inode);
+    int err = inode_load(backing->inode, &inode);
     uint32_t done = 0;
 
-    pages_drop(pages, count); // the transaction may have started again
-    memset(pages, 0, count * sizeof *pages);
     if (err || offset >= inode.disk.size)
         return err ? err : -EFAULT;
-    count = MIN(count, DIVIDE_UP(inode.disk.size - offset, PAGE_SIZE));
-    if (shared && (err = prepare_to_share(map, &inode, offset / PAGE_SIZE, count)))
+    // A hole gets its disk block before the first store. At write-back it would be too late to
+    // tell the program that the disk is full.
+    if (purpose == FOR_SHARED_STORE && !inode_block(&inode, offset / PAGE_SIZE) &&
+        (err = inode_write(&inode, offset, zero_block, 1, copy_plain)) < 0)
         return err;
-    if (shared ? backing_loan(&map->backing) : !shared_map_of(&inode))
-        diskfile_lend(&inode, offset / PAGE_SIZE, pages, count);
+    if (purpose != FOR_PRIVATE)
+        txn_commit_now(); // the writer sees its group's changes, which programs must not see yet
 
-    for (; done < count; done++, offset += PAGE_SIZE) {
+    for (; done < count && offset < inode.disk.size; done++, offset += PAGE_SIZE) {
         const enum page_need need = done == 0 ? PAGE_URGENT : PAGE_NORMAL; // the rest are a guess
-        if (pages[done])
-            continue;
-        const void *page =
-            shared ? page_to_share(map, &inode, offset, need) : copy_of(&inode, offset, need);
+        const void *page = purpose == FOR_PRIVATE ? filemap_private_page(&inode, offset, need)
+                                                  : shared_page(backing, &inode, offset, need,
+                                                                purpose == FOR_SHARED_STORE);
         if (!page)
             break;
         pages[done] = to_physical(page);
@@ -279,90 +195,104 @@ static int find_pages(struct filemap *map, uint32_t offset, pte_t pages[], uint3
 }
 
 static int fetch(struct backing *backing, uint32_t offset, pte_t pages[], uint32_t count,
-                 bool shared)
+                 enum fetch_purpose purpose)
 {
-    struct filemap *map = container_of(backing, struct filemap, backing);
-    const int found = TRANSACTION(READING, find_pages(map, offset, pages, count, shared));
-
-    if (found != -EIO || count == 1)
-        return found;
-    // The block that could not be read may be one of those that were only a guess.
-    return TRANSACTION(READING, find_pages(map, offset, pages, 1, shared));
+    return TRANSACTION(purpose == FOR_PRIVATE ? READING : CHANGING,
+                       fetch_pages(backing, offset, pages, count, purpose));
 }
 
-// Returns 0, or an error that does not undo the transaction.
-static int write_if_dirty(struct filemap *map, struct inode *inode, uint32_t offset,
-                          const uint8_t *page)
+// ---- Write-back
+
+// Needs mapped.lock, unless the caller is the writer. The entry for an offset, or 0.
+static pte_t entry_at(const struct backing *backing, uint32_t offset)
+{
+    const pte_t *entry = find_entry(backing->pages, offset);
+
+    return entry ? *entry : 0;
+}
+
+// The first offset in [offset, end) that has a page in the page cache, or else `end`.
+static uint32_t next_cached(const struct backing *backing, uint32_t offset, uint32_t end)
+{
+    acquire(&mapped.lock);
+    while (offset < end && !entry_at(backing, offset))
+        offset += PAGE_SIZE;
+    release(&mapped.lock);
+    return offset;
+}
+
+// A page stays marked dirty while it is mapped, since a store could come at any moment. So it may
+// well have been written already, and we compare before we write.
+static int write_page(struct inode *inode, uint32_t offset, const uint8_t *page)
 {
     const uint32_t n = offset < inode->disk.size ? MIN(inode->disk.size - offset, PAGE_SIZE) : 0;
 
     if (n == 0 || memcmp(page, inode_data(inode, offset / PAGE_SIZE), n) == 0)
         return 0;
-    set_version(map, txn_shown_by()); // the page may go before the file shows what it held
     const int result = inode_write(inode, offset, page, n, copy_plain);
     return MIN(result, 0);
 }
 
-// For as many pages as one transaction can write. Those that nobody had mapped are then freed.
-static int write_back(struct filemap *map, uint32_t start, uint32_t end, int *failure)
+// Writes back the dirty pages among `count`, and evicts each page that nobody has mapped.
+static int write_back(struct backing *backing, uint32_t start, uint32_t count)
 {
+    bool unmapped[INODE_WRITE_MAX / PAGE_SIZE] = {0};
     struct inode inode;
-    uint32_t idle = 0; // a bit for each page
+    int err = inode_load(backing->inode, &inode);
 
-    inode_load(map->backing.inode, &inode);
-    for (uint32_t at = start; at < end && !txn_error(); at += PAGE_SIZE) {
-        const uint8_t *page = shared_page(map, at);
-        const bool is_idle = page && !page_is_shared(page); // first: it can then no longer change
-        const int err = page ? write_if_dirty(map, &inode, at, page) : 0;
+    for (uint32_t i = 0; i < count && !err; i++) {
+        const pte_t entry = entry_at(backing, start + i * PAGE_SIZE);
 
-        if (err)
-            *failure = err;
-        idle |= (is_idle && !err) << (at - start) / PAGE_SIZE;
+        // Ask first. Afterwards, a process could have stored to the page and then unmapped it.
+        unmapped[i] = entry && !page_is_shared(page_of(entry));
+        if (entry & DIRTY)
+            err = write_page(&inode, start + i * PAGE_SIZE, page_of(entry));
     }
-    for (uint32_t at = start; idle && !txn_error(); at += PAGE_SIZE, idle >>= 1)
-        if (idle & 1)
-            remove_page(map, at);
+    if (err)
+        return err;
+    txn_commit_now(); // before any page goes, or read() would find the file's old contents
+
+    acquire(&mapped.lock);
+    for (uint32_t i = 0; i < count && !txn_error(); i++) {
+        if (unmapped[i]) {
+            pte_t *entry = find_entry(backing->pages, start + i * PAGE_SIZE);
+            page_free(page_of(*entry));
+            *entry = 0;
+        }
+    }
+    release(&mapped.lock);
     return 0;
 }
 
 static int sync(struct backing *backing, uint32_t offset, uint32_t size)
 {
-    struct filemap *map = container_of(backing, struct filemap, backing);
     const uint32_t end = MIN(offset + size, (uint32_t)FILE_MAX_BYTES);
     int failure = 0;
 
-    if (!PEEK(map->copied)) // a page that is copied just now is not the caller's to write back
-        return 0;
-    for (; offset < end; offset += INODE_WRITE_MAX) {
-        const int err = TRANSACTION(
-            CHANGING, write_back(map, offset, MIN(offset + INODE_WRITE_MAX, end), &failure));
+    for (; (offset = next_cached(backing, offset, end)) < end; offset += INODE_WRITE_MAX) {
+        const uint32_t bytes = MIN(end - offset, INODE_WRITE_MAX); // what one transaction can write
+        const int err = TRANSACTION(CHANGING, write_back(backing, offset, bytes / PAGE_SIZE));
+
         failure = err ? err : failure;
     }
-    if (failure)
-        __atomic_store_n(&map->failure, failure, __ATOMIC_RELAXED);
+    if (failure) {
+        acquire(&mapped.lock);
+        container_of(backing, struct mapped_file, backing)->failure = failure;
+        release(&mapped.lock);
+    }
     return failure;
 }
 
+// ---- A mapped file's life
+
 static void put(struct backing *backing)
 {
-    struct filemap *map = container_of(backing, struct filemap, backing);
+    struct mapped_file *map = container_of(backing, struct mapped_file, backing);
 
-    acquire(&mapped.lock); // or two who leave together could each think that the other is last
-    // The disk may have room by now. But pages whose commit failed are gone.
-    if (PEEK(map->failure) == -ENOSPC && PEEK(backing->references) == 1) {
-        __atomic_store_n(&map->failure, 0, __ATOMIC_RELAXED); // first: a newcomer's must stand
-        release(&mapped.lock);
-        sync(backing, 0, FILE_MAX_BYTES);
-        acquire(&mapped.lock);
-    }
+    acquire(&mapped.lock); // or filemap_open could find the file after its last reference has gone
     const bool last = backing_drop(backing);
-    const bool changing = map->version > cache_version();
     if (last)
         list_remove(&map->link);
-    if (last && map->shared) {
-        __atomic_store_n(&mapped.settled, cache_version(), __ATOMIC_RELAXED);
-        __atomic_fetch_sub(&mapped.shared, 1, __ATOMIC_RELEASE);
-    }
     release(&mapped.lock);
     if (!last)
         return;
@@ -372,13 +302,11 @@ static void put(struct backing *backing)
         kprintf("disk: changes to a mapped file are lost (inode %u): %s\n", backing->inode,
                 error_text(-map->failure));
     }
-    if (changing)
-        TRANSACTION(CHANGING, 0); // waits for the one that found it on the list
     file_put(map->file);
     backing_free(backing);
 }
 
-int filemap_open(struct file *file, bool shared, struct backing **backing)
+int filemap_open(struct file *file, struct backing **backing)
 {
     static const struct backing_kind kind = {fetch, sync, put};
     struct inode inode;
@@ -387,18 +315,26 @@ int filemap_open(struct file *file, bool shared, struct backing **backing)
     if (err || inode.disk.type != T_FILE)
         return err ? err : -ENODEV;
     acquire(&mapped.lock);
-    struct filemap *map = find(file->inode);
-    if ((*backing = map ? backing_share(&map->backing) : backing_create(&kind)) && !map) {
-        map = container_of(*backing, struct filemap, backing);
+    *backing = backing_share(backing_of(file->inode));
+    if (!*backing && (*backing = backing_create(&kind))) {
+        struct mapped_file *map = container_of(*backing, struct mapped_file, backing);
         map->backing.inode = file->inode;
-        map->backing.loan = LOAN_OPEN;
         map->file = file_share(file);
         list_push_back(&mapped.files, &map->link);
     }
-    if (map && shared && !map->shared) {
-        map->shared = true;
-        __atomic_fetch_add(&mapped.shared, 1, __ATOMIC_RELAXED);
-    }
     release(&mapped.lock);
-    return map ? 0 : -ENOMEM;
+    return *backing ? 0 : -ENOMEM;
+}
+
+struct backing *filemap_next(uint32_t inode)
+{
+    struct backing *next = NULL;
+
+    acquire(&mapped.lock);
+    list_for_each (map, &mapped.files, struct mapped_file, link)
+        if (map->backing.inode > inode && (!next || map->backing.inode < next->inode))
+            next = &map->backing;
+    backing_share(next);
+    release(&mapped.lock);
+    return next;
 }

@@ -74,7 +74,7 @@ static uint32_t checked(uint32_t block)
     return 0;
 }
 
-INLINE_HERE uint32_t inode_block(const struct inode *inode, uint32_t index)
+uint32_t inode_block(const struct inode *inode, uint32_t index)
 {
     if (index < DIRECT_BLOCKS)
         return checked(inode->disk.direct[index]);

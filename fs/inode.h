@@ -20,14 +20,14 @@ void inode_store(const struct inode *inode);
 int inode_alloc(uint16_t type, struct inode *inode);
 uint32_t inodes_free(void);
 
-// In holds.c. An inode lives while it has a link or is held open. Either of these must be the last
-// step of its transaction, since neither is undone with it.
-int inode_hold(uint32_t number);
-int inode_release(uint32_t number);
-// Stores it, or frees it if nothing keeps it alive.
-void inode_settle(struct inode *inode);
-// When a CHANGING transaction has finished: the version that shows what it has unlinked.
-void inode_date_unlinkings(uint32_t version);
+// In opencount.c. An inode lives while it has a link, or is open. Counting is not undone if the
+// transaction fails.
+void inode_open(uint32_t number);
+// Returns whether this was the last close of an orphan, which the caller must then inode_free.
+bool inode_close(uint32_t number);
+int inode_free(uint32_t number);
+// For an inode that has just lost its last link.
+void inode_free_unless_open(uint32_t number);
 
 // How bytes get in and out: plainly, or to and from a user program. Returns 0 or an error.
 typedef int copy_fn(void *to, const void *from, size_t size);

@@ -1,31 +1,36 @@
-// A commit is a header and its blocks, written with one command. The header's checksum covers
-// them all, so a commit that was cut short does not count, and no second write is needed to say
-// that one is whole.
+// The write-ahead log.
 //
-// Blocks go home only when the log is full. Until then a table says which have a newer copy in
-// the log. Recovery is just rebuilding that table.
+// The problem: one system call changes several blocks, and the power may fail between any two
+// writes. A directory could then name an inode that is still marked free.
+//
+// The idea: write the new blocks to the log first, together, as one *commit*. Only later are they
+// written to their *homes*, their proper places on the disk. After a power cut, recovery reads the
+// whole commits in the log again (redo logging), and ignores one that was cut short.
+//
+//     head: "the log starts with commit 7"
+//     log:  | header 7 | block | block | header 8 | block | (older commits, or anything)
+//
+// A header lists the homes of its blocks. Its checksum covers the blocks too, so a commit that was
+// cut short does not count, and no second write is needed to say that a commit is whole.
+//
+// Committed blocks wait in the buffer cache, dirty, until the log is full. A *checkpoint* then
+// writes them all home, and moves the head past the last commit, which empties the log.
+//
+// The invariant: the homes, with the log's commits laid over them in order, are always a
+// consistent file system. Locking: there is one writer at a time (fs/volume.c), and nobody else
+// comes here.
+//
+// Start reading at log_commit().
 #include "fs/log.h"
 
 #include "abi/errors.h"
 #include "fs/mount.h"
 #include "lib/hash.h"
-#include "spinlock.h"
 
-static struct {
-    const struct disk *disk;
-    uint32_t sequence; // of the next commit
-    uint32_t next;     // the block where it will start
+static uint32_t next_sequence; // the number of the next commit
+static uint32_t next_block;    // and where it will start
 
-    // Readers look at the rest, so changing it takes the lock.
-    struct spinlock lock;
-    uint32_t commits;      // since log_open
-    uint32_t commits_home; // the last of those whose blocks may have gone home
-    uint32_t count;
-    struct logged {
-        uint32_t home, copy;
-    } table[LOG_MAX_BLOCKS]; // in order of home
-} journal = {.lock = SPINLOCK("log")};
-
+// Room for one block; a kernel stack has none.
 static _Alignas(BLOCK_SIZE) union {
     struct commit_header header;
     struct log_head head;
@@ -37,46 +42,7 @@ static uint32_t log_end(void)
     return LOG_START + volume.super.log_blocks;
 }
 
-// Where a block is, or would be, in the table.
-static uint32_t position_of(uint32_t home)
-{
-    uint32_t low = 0, high = journal.count;
-
-    while (low < high) {
-        const uint32_t middle = (low + high) / 2;
-        if (journal.table[middle].home < home)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-static uint32_t latest_copy(uint32_t home)
-{
-    const uint32_t at = position_of(home);
-
-    return at < journal.count && journal.table[at].home == home ? journal.table[at].copy : home;
-}
-
-// Takes note of the commit in `scratch`, which lies at journal.next.
-static void accept_commit(void)
-{
-    acquire(&journal.lock);
-    for (uint32_t i = 0; i < scratch.header.count; i++) {
-        const uint32_t home = scratch.header.home[i], at = position_of(home);
-
-        if (at == journal.count || journal.table[at].home != home)
-            for (uint32_t j = journal.count++; j > at; j--)
-                journal.table[j] = journal.table[j - 1];
-        journal.table[at] = (struct logged){home, journal.next + 1 + i};
-    }
-    journal.commits++;
-    release(&journal.lock);
-    journal.next += 1 + scratch.header.count;
-    journal.sequence++;
-}
-
+// Of the header in `scratch`, and its blocks.
 static uint32_t commit_checksum(void *const blocks[])
 {
     uint32_t sum = checksum(volume.super.salt, &scratch, offsetof(struct commit_header, checksum));
@@ -91,153 +57,108 @@ uint32_t log_head_checksum(uint32_t salt, uint32_t sequence)
     return checksum(salt, &sequence, sizeof sequence);
 }
 
-static void put_all(struct buffer *const buffers[], uint32_t count)
-{
-    while (count-- > 0)
-        cache_put(buffers[count]);
-}
-
-// Whether the blocks behind the header in `scratch` are the ones that it was written with.
-static int commit_is_whole(void)
-{
-    struct buffer *buffers[COMMIT_MAX_BLOCKS];
-    void *data[COMMIT_MAX_BLOCKS] = {0};
-    const uint32_t count = scratch.header.count;
-
-    for (uint32_t i = 0; i < count; i++) {
-        buffers[i] = cache_spare();
-        data[i] = buffers[i]->data;
-    }
-    const int err = journal.disk->read(journal.next + 1, data, count);
-    const bool whole = !err && commit_checksum(data) == scratch.header.checksum;
-    put_all(buffers, count);
-    return err ? -EIO : whole;
-}
-
-// Returns 1 if the next commit is there and whole, 0 if the log ends here, or an error.
-static int read_commit(void)
-{
-    const struct commit_header *header = &scratch.header;
-
-    if (journal.next >= log_end())
-        return 0;
-    if (journal.disk->read(journal.next, (void *[]){&scratch}, 1))
-        return -EIO;
-    if (header->magic != COMMIT_MAGIC || header->sequence != journal.sequence ||
-        header->count == 0 || header->count > COMMIT_MAX_BLOCKS ||
-        journal.next + 1 + header->count > log_end())
-        return 0;
-    const int whole = commit_is_whole();
-    if (whole <= 0)
-        return whole;
-    for (uint32_t i = 0; i < header->count; i++)
-        if (header->home[i] < log_end() || header->home[i] >= volume.super.blocks)
-            return -EINVAL;
-    return 1;
-}
-
-const char *log_open(const struct disk *disk)
-{
-    int found;
-
-    journal.disk = disk;
-    journal.next = LOG_START;
-    journal.count = 0;
-    if (disk->read(LOG_HEAD_BLOCK, (void *[]){&scratch}, 1))
-        return "the log cannot be read (input/output error)";
-    if (scratch.head.checksum != log_head_checksum(volume.super.salt, scratch.head.sequence))
-        return "the head of the log is damaged";
-    journal.sequence = scratch.head.sequence;
-
-    while ((found = read_commit()) > 0)
-        accept_commit();
-    journal.commits = journal.commits_home = 0;
-    if (found == -EINVAL)
-        return "the log is damaged: a commit names a block outside the file system";
-    return found < 0 ? "the log cannot be read (input/output error)" : NULL;
-}
-
-// The place is not overwritten while the request waits its turn, unless the block is committed
-// again, which the cache notices. A checkpoint must first get the block from the cache, and so
-// waits for this read.
-int log_read(uint32_t first, void *const data[], uint32_t count, uint32_t *version)
-{
-    uint32_t run = 1;
-
-    acquire(&journal.lock);
-    const uint32_t place = latest_copy(first);
-    while (run < count && latest_copy(first + run) == place + run)
-        run++;
-    *version = place == first ? journal.commits_home : journal.commits;
-    release(&journal.lock);
-    return journal.disk->read(place, data, run) ? -EIO : (int)run;
-}
-
 int log_commit(struct buffer *const buffers[], uint32_t count)
 {
     void *data[DISK_RUN_MAX] = {&scratch};
 
     scratch.header =
-        (struct commit_header){.magic = COMMIT_MAGIC, .sequence = journal.sequence, .count = count};
+        (struct commit_header){.magic = COMMIT_MAGIC, .sequence = next_sequence, .count = count};
     for (uint32_t i = 0; i < count; i++) {
         scratch.header.home[i] = buffers[i]->block;
         data[1 + i] = buffers[i]->data;
     }
     scratch.header.checksum = commit_checksum(&data[1]);
 
-    const int err = journal.disk->write(journal.next, data, 1 + count, true);
-    if (!err)
-        accept_commit();
-    return err;
+    if (volume.disk->write(next_block, data, 1 + count, true))
+        return -EIO;
+    next_block += 1 + count;
+    next_sequence++;
+    return 0;
 }
 
 bool log_is_full(void)
 {
-    return journal.next + 1 + COMMIT_MAX_BLOCKS > log_end();
-}
-
-// Writes the blocks from table[at] on, as far as they are neighbours. Returns how many.
-static int copy_home(uint32_t at)
-{
-    const uint32_t first = journal.table[at].home;
-    struct buffer *buffers[DISK_RUN_MAX];
-    void *data[DISK_RUN_MAX];
-    uint32_t run = 0;
-
-    for (; run < DISK_RUN_MAX && at + run < journal.count; run++) {
-        if (journal.table[at + run].home != first + run ||
-            !(buffers[run] = cache_read(first + run)))
-            break;
-        data[run] = buffers[run]->data;
-    }
-    // Everything must be home before the head disowns the log...
-    const int err = run ? journal.disk->write(first, data, run, at + run == journal.count) : -EIO;
-    acquire(&journal.lock); // before the cache may forget them
-    for (uint32_t i = 0; i < run && !err; i++)
-        journal.table[at + i].copy = first + i;
-    journal.commits_home = journal.commits;
-    release(&journal.lock);
-    put_all(buffers, run);
-    return err ? -EIO : (int)run;
+    return next_block + 1 + COMMIT_MAX_BLOCKS > log_end();
 }
 
 int log_checkpoint(void)
 {
-    if (journal.count == 0)
+    if (next_block == LOG_START)
         return 0;
-    for (int at = 0, run; at < (int)journal.count; at += run)
-        if ((run = copy_home(at)) < 0)
-            return run;
+    // Every block must be safely home before the head says that the log is empty...
+    if (cache_write_back())
+        return -EIO;
 
-    // ...and the head must be on the disk before new commits overwrite the old.
+    // ...and the head must be safely on the disk before new commits overwrite the old.
     scratch.header = (struct commit_header){0};
     scratch.head =
-        (struct log_head){journal.sequence, log_head_checksum(volume.super.salt, journal.sequence)};
-    if (journal.disk->write(LOG_HEAD_BLOCK, (void *[]){&scratch}, 1, true))
+        (struct log_head){next_sequence, log_head_checksum(volume.super.salt, next_sequence)};
+    if (volume.disk->write(LOG_HEAD_BLOCK, (void *[]){&scratch}, 1, true))
         return -EIO;
-    journal.next = LOG_START;
-    acquire(&journal.lock);
-    journal.count = 0;
-    release(&journal.lock);
+    next_block = LOG_START;
     return 0;
+}
+
+// For the header in `scratch`, whose blocks have been read. Returns as redo_next_commit does.
+static int redo_if_whole(struct buffer *const buffers[], void *const data[])
+{
+    const struct commit_header *header = &scratch.header;
+
+    if (commit_checksum(data) != header->checksum)
+        return 0;
+    for (uint32_t i = 0; i < header->count; i++) {
+        if (header->home[i] < log_end() || header->home[i] >= volume.super.blocks)
+            return -EINVAL;
+        buffers[i]->block = header->home[i];
+    }
+    cache_publish(buffers, header->count);
+    next_block += 1 + header->count;
+    next_sequence++;
+    return 1;
+}
+
+// Returns 1 if the next commit was there and whole, 0 if the log ends here, or an error.
+static int redo_next_commit(void)
+{
+    const struct commit_header *header = &scratch.header;
+    struct buffer *buffers[COMMIT_MAX_BLOCKS] = {0};
+    void *data[COMMIT_MAX_BLOCKS] = {0};
+
+    if (next_block >= log_end())
+        return 0;
+    if (volume.disk->read(next_block, (void *[]){&scratch}, 1))
+        return -EIO;
+    const uint32_t count = header->count;
+    if (header->magic != COMMIT_MAGIC || header->sequence != next_sequence)
+        return 0;
+    if (count == 0 || count > COMMIT_MAX_BLOCKS || next_block + 1 + count > log_end())
+        return 0;
+
+    for (uint32_t i = 0; i < count; i++) {
+        buffers[i] = cache_alloc();
+        data[i] = buffers[i]->data;
+    }
+    const int err = volume.disk->read(next_block + 1, data, count);
+    const int result = err ? -EIO : redo_if_whole(buffers, data);
+    for (uint32_t i = 0; i < count; i++)
+        cache_put(buffers[i]);
+    return result;
+}
+
+const char *log_open(void)
+{
+    int result;
+
+    if (volume.disk->read(LOG_HEAD_BLOCK, (void *[]){&scratch}, 1))
+        return "the log cannot be read (input/output error)";
+    if (scratch.head.checksum != log_head_checksum(volume.super.salt, scratch.head.sequence))
+        return "the head of the log is damaged";
+    next_sequence = scratch.head.sequence;
+    next_block = LOG_START;
+
+    while ((result = redo_next_commit()) > 0)
+        continue;
+    if (result == -EINVAL)
+        return "the log is damaged: a commit names a block outside the file system";
+    return result < 0 ? "the log cannot be read (input/output error)" : NULL;
 }

@@ -16,7 +16,7 @@ static int back_with_file(struct vm_region *region, int fd)
     region->read_only = region->shared && !file->writable;
     if (!file->readable || (region->read_only && region->protection & PROT_WRITE))
         return -EACCES;
-    return filemap_open(file, region->shared, &region->backing);
+    return filemap_open(file, &region->backing);
 }
 
 int sys_baton_mmap(const int32_t *arg)

@@ -61,18 +61,18 @@ static const char *check_superblock(const struct superblock *super, uint32_t dis
 
 const char *mount_open(const struct disk *disk)
 {
-    volume = (struct volume){0};
+    volume = (struct volume){.disk = disk};
     if (disk->blocks == 0)
         return "the disk is empty or truncated: it has no whole block";
 
-    struct buffer *first = cache_spare();
+    struct buffer *first = cache_alloc();
     const int err = disk->read(0, (void *[]){first->data}, 1);
     memcpy(&volume.super, first->data, sizeof volume.super);
     cache_put(first);
     if (err)
         return "the superblock cannot be read (input/output error)";
     const char *fault = check_superblock(&volume.super, disk->blocks);
-    return fault ? fault : log_open(disk);
+    return fault ? fault : log_open();
 }
 
 const char *mount_recover(void)
@@ -92,8 +92,8 @@ const char *mount_recover(void)
             cache_read_ahead(block, MIN((uint32_t)DISK_RUN_MAX, super->data_start - block));
         }
         const struct disk_inode *disk = inode_peek(number);
-        if (disk->type && disk->links == 0 && inode_load(number, &inode) == 0)
-            inode_settle(&inode);
+        if (disk->type && disk->links == 0) // an orphan: it was unlinked while it was open
+            inode_free(number);
         txn_end(0); // one that fails stays for the next mount
     }
     return NULL;

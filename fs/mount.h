@@ -4,6 +4,7 @@
 #include "dev/disk.h"
 
 struct volume {
+    const struct disk *disk;
     struct superblock super;
     bool read_only;                  // set once, atomically, by any transaction
     uint32_t block_hint, inode_hint; // nothing below these is free; for CHANGING transactions

@@ -1,7 +1,25 @@
-// The tree of names. An operation may stop halfway with an error and leave things inconsistent:
-// the transaction is then undone as a whole.
+// Names: paths, and the tree of directories.
 //
-// Inodes are private copies, so each step stores what it changed before another loads it again.
+// The problem: the disk knows files by inode number, and people know them by name. A file may have
+// several names, and each change must leave a tree in which every file can be reached.
+//
+// The idea: a directory is a file of entries, each a name and an inode number (fs/dir.c). A path is
+// resolved a part at a time, from the root or from the current directory:
+//
+//     "/usr/notes":  inode 1 --"usr"--> inode 17 --"notes"--> inode 42
+//
+// Resolving ends in a `struct target`: the last directory, the last name, and the inode that the
+// name leads to, if any. Every operation is then made of two steps, attach() and detach(), which
+// add or remove an entry and keep the link counts right. rename is one of each.
+//
+// The invariant: an inode's link count is the number of its names, plus one for the ".." of each
+// subdirectory. A directory has just one name, and is never inside itself.
+//
+// Locking: none here. Each operation is one transaction, so it may stop halfway with an error, and
+// all of it is undone. A struct inode is a private copy, so each step stores what it has changed
+// before the next step loads that inode again.
+//
+// Start reading at resolve(), then name_create().
 #include "fs/names.h"
 
 #include "fs/dir.h"
@@ -84,7 +102,9 @@ static int add_link(uint32_t number, int change)
     if (inode.disk.links + change < 0)
         txn_corrupt("too few links for inode", number);
     inode.disk.links += change;
-    inode_settle(&inode);
+    inode_store(&inode);
+    if (inode.disk.links == 0)
+        inode_free_unless_open(number);
     return txn_error();
 }
 

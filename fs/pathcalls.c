@@ -14,7 +14,7 @@ enum {
     KNOWN_FLAGS = ACCESS_MODES | O_CREATE | O_TRUNC | O_APPEND | O_EXCL
 };
 
-static int fetch(char path[MAXPATH], uaddr_t user_path)
+static int path_from_user(char path[MAXPATH], uaddr_t user_path)
 {
     const int length = string_from_user(path, user_path, MAXPATH);
 
@@ -26,7 +26,7 @@ static int find_or_create(const char *path, int flags, struct inode *inode)
     int err = name_lookup(current_directory(), path, inode);
 
     if (err == -ENOENT && flags & O_CREATE)
-        return txn_may_change() ? name_create(current_directory(), path, T_FILE, inode) : TXN_AGAIN;
+        return name_create(current_directory(), path, T_FILE, inode);
     if (err)
         return err;
     if (flags & O_CREATE && flags & O_EXCL)
@@ -37,7 +37,7 @@ static int find_or_create(const char *path, int flags, struct inode *inode)
         return inode->disk.major == CONSOLE_MAJOR ? 0 : -ENODEV;
     if (flags & ACCESS_MODES && volume_is_read_only())
         return -EROFS;
-    if (flags & O_TRUNC && flags & ACCESS_MODES && inode->disk.size > 0 && txn_may_change())
+    if (flags & O_TRUNC && flags & ACCESS_MODES && inode->disk.size > 0)
         diskfile_resize(inode, 0);
     return txn_error();
 }
@@ -45,11 +45,12 @@ static int find_or_create(const char *path, int flags, struct inode *inode)
 static int open_path(struct file *file, const char *path, int flags)
 {
     struct inode inode;
-    int err = find_or_create(path, flags, &inode);
+    const int err = find_or_create(path, flags, &inode);
 
-    if (err || (err = inode_hold(inode.number)))
+    if (err)
         return err;
-    file->inode = inode.number; // so that closing it lets go, even if the commit fails
+    inode_open(inode.number);
+    file->inode = inode.number; // so that closing the file undoes that, even if the commit fails
     if (inode.disk.type == T_DEV)
         file->kind = inode.disk.minor == NULL_MINOR ? &null_kind : &terminal_kind;
     return 0;
@@ -68,38 +69,39 @@ int sys_open(const int32_t *arg)
                                              .readable = !(flags & O_WRONLY),
                                              .writable = flags & ACCESS_MODES,
                                              .append = flags & O_APPEND});
-    int err = fd < 0 ? fd : fetch(path, user_path);
+    int err = fd < 0 ? fd : path_from_user(path, user_path);
     if (!err)
-        err = TRANSACTION(READING, open_path(file_get(fd), path, flags));
+        err = TRANSACTION(flags & (O_CREATE | O_TRUNC) ? CHANGING : READING,
+                          open_path(file_get(fd), path, flags));
     if (err)
         file_close(fd);
     return err ? err : fd;
 }
 
-static int hold_directory(struct file *file, const char *path)
+static int open_directory(struct file *file, const char *path)
 {
     struct inode dir;
-    int err = name_lookup(current_directory(), path, &dir);
+    const int err = name_lookup(current_directory(), path, &dir);
 
-    if (!err)
-        err = dir.disk.type == T_DIR ? inode_hold(dir.number) : -ENOTDIR;
-    if (!err)
-        file->inode = dir.number;
-    return err;
+    if (err || dir.disk.type != T_DIR)
+        return err ? err : -ENOTDIR;
+    inode_open(dir.number);
+    file->inode = dir.number;
+    return 0;
 }
 
 int sys_chdir(const int32_t *arg)
 {
     const uaddr_t user_path = arg[0];
     char path[MAXPATH];
-    int err = fetch(path, user_path);
+    int err = path_from_user(path, user_path);
 
     if (err)
         return err;
     struct file *dir = file_alloc((struct file){.kind = &diskfile_kind});
     if (!dir)
         return -ENFILE;
-    if ((err = TRANSACTION(READING, hold_directory(dir, path))))
+    if ((err = TRANSACTION(READING, open_directory(dir, path))))
         file_put(dir);
     else
         file_set_cwd(dir);
@@ -111,7 +113,7 @@ int sys_mkdir(const int32_t *arg)
     const uaddr_t user_path = arg[0];
     char path[MAXPATH];
     struct inode dir;
-    const int err = fetch(path, user_path);
+    const int err = path_from_user(path, user_path);
 
     return err ? err : TRANSACTION(CHANGING, name_create(current_directory(), path, T_DIR, &dir));
 }
@@ -134,7 +136,8 @@ int sys_mknod(const int32_t *arg)
     const uaddr_t user_path = arg[0];
     const uint32_t major = arg[1], minor = arg[2];
     char path[MAXPATH];
-    const int err = major > UINT16_MAX || minor > UINT16_MAX ? -EINVAL : fetch(path, user_path);
+    const int err =
+        major > UINT16_MAX || minor > UINT16_MAX ? -EINVAL : path_from_user(path, user_path);
 
     return err ? err : TRANSACTION(CHANGING, make_device(path, major, minor));
 }
@@ -143,7 +146,7 @@ int sys_unlink(const int32_t *arg)
 {
     const uaddr_t user_path = arg[0];
     char path[MAXPATH];
-    const int err = fetch(path, user_path);
+    const int err = path_from_user(path, user_path);
 
     return err ? err : TRANSACTION(CHANGING, name_unlink(current_directory(), path));
 }
@@ -153,7 +156,7 @@ static int on_two_paths(int (*operation)(uint32_t cwd, const char *old, const ch
 {
     char old[MAXPATH], new[MAXPATH];
     const int length = string_from_user(old, user_old, sizeof old);
-    const int err = length < 0 ? length : fetch(new, user_new);
+    const int err = length < 0 ? length : path_from_user(new, user_new);
 
     return err ? err : TRANSACTION(CHANGING, operation(current_directory(), old, new));
 }

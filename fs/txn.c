@@ -1,9 +1,30 @@
-// A transaction's changes exist only in spare buffers until they are committed, so undoing them is
-// just forgetting those buffers.
+// Transactions.
+//
+// The problem: a system call changes several blocks, and can fail halfway: the disk is full, or a
+// pointer is bad. Neither other processes nor the disk may ever see half of a call.
+//
+// The idea: the writer never edits a cached block. It edits a private copy, so to undo a call is
+// just to drop its copies. The copies of a call that succeeds join a *group*, which the log commits
+// with one disk write (group commit). Only then are they published in the cache, for readers.
+//
+//     block_edit       txn_finish            group_commit
+//     ---------> `own` ----------> `group` ---------------> the log, and then the cache
+//
+// The writer looks for a block in `own`, then in `group`, then in the cache. A reader looks only in
+// the cache. The invariant: what a reader sees is durable, and does not change under it.
+//
+// Errors are sticky. After the first, blocks read as zeros and edits go nowhere, and the
+// transaction ends with that error. So the code above this layer need not check every access.
+//
+// Locking: `own` and `group` belong to whoever holds the writer's lock (fs/volume.c). Publishing
+// takes the readers-writer lock (fs/rwlock.c).
+//
+// Start reading at block_read(), then change() and group_commit().
 #include "fs/txn.h"
 
 #include "fs/log.h"
 #include "fs/mount.h"
+#include "fs/rwlock.h"
 #include "lib/format.h"
 #include "lib/string.h"
 
@@ -12,9 +33,9 @@ struct changes {
     struct buffer *buffers[COMMIT_MAX_BLOCKS];
 };
 
-// Those of the transaction that is CHANGING, and those of finished ones. Only it looks at either.
-static struct changes own, waiting;
-static bool waiting_is_durable;
+static struct changes own;   // of the transaction that is CHANGING now
+static struct changes group; // of finished transactions that wait for a commit
+static uint32_t commits;
 
 const uint32_t zero_block[BLOCK_SIZE / sizeof(uint32_t)];
 
@@ -41,31 +62,7 @@ void txn_corrupt(const char *what, uint32_t number)
     fail(-EIO);
 }
 
-bool txn_may_change(void)
-{
-    struct txn *txn = myproc()->txn;
-
-    if (txn->mode == CHANGING)
-        return true;
-    txn->must_change |= txn->error != TXN_AGAIN; // if so, its reason may be only our zeros
-    txn->error = TXN_AGAIN;
-    return false;
-}
-
-static bool knows_of(const struct txn *txn, uint32_t version)
-{
-    if (txn->mode == CHANGING || version <= txn->snapshot)
-        return true;
-    fail(TXN_AGAIN);
-    return false;
-}
-
-bool txn_knows_of(uint32_t version)
-{
-    return knows_of(myproc()->txn, version);
-}
-
-static struct buffer **slot_of(struct changes *changes, uint32_t block)
+static struct buffer **find_copy(struct changes *changes, uint32_t block)
 {
     for (uint32_t i = 0; i < changes->count; i++)
         if (changes->buffers[i]->block == block)
@@ -73,29 +70,29 @@ static struct buffer **slot_of(struct changes *changes, uint32_t block)
     return NULL;
 }
 
-static void let_go(struct txn *txn)
+static void put_current(struct txn *txn)
 {
-    if (txn->held)
-        cache_put(txn->held);
-    txn->held = NULL;
+    if (txn->current)
+        cache_put(txn->current);
+    txn->current = NULL;
 }
 
 // The block as the transaction is to see it, or NULL.
-INLINE const uint8_t *look_up(uint32_t block, struct buffer *(*get)(uint32_t block))
+static const uint8_t *look_up(uint32_t block, struct buffer *(*get)(uint32_t block))
 {
     struct txn *txn = myproc()->txn;
-    struct buffer **changed;
+    struct buffer **copy;
 
     if (txn->error)
         return NULL;
     if (txn->mode == CHANGING &&
-        ((changed = slot_of(&own, block)) || (changed = slot_of(&waiting, block))))
-        return (*changed)->data;
-    if (!txn->held || txn->held->block != block) {
-        let_go(txn);
-        txn->held = get(block);
+        ((copy = find_copy(&own, block)) || (copy = find_copy(&group, block))))
+        return (*copy)->data;
+    if (!txn->current || txn->current->block != block) {
+        put_current(txn);
+        txn->current = get(block);
     }
-    return txn->held && knows_of(txn, txn->held->version) ? txn->held->data : NULL;
+    return txn->current ? txn->current->data : NULL;
 }
 
 const void *block_if_cached(uint32_t block)
@@ -115,19 +112,19 @@ const void *block_read(uint32_t block)
 static void *change(uint32_t block, bool keep_contents)
 {
     static uint32_t nowhere[BLOCK_SIZE / sizeof(uint32_t)];
-    struct buffer **changed = slot_of(&own, block);
+    struct buffer **earlier = find_copy(&own, block);
 
     if (volume_is_read_only())
         fail(-EROFS);
-    if (!changed && own.count == COMMIT_MAX_BLOCKS)
+    if (!earlier && own.count == COMMIT_MAX_BLOCKS)
         fail(-EFBIG);
-    const void *old = !changed && keep_contents ? block_read(block) : NULL;
+    const void *old = !earlier && keep_contents ? block_read(block) : NULL;
     if (txn_error())
         return memset(nowhere, 0, sizeof nowhere);
-    if (changed)
-        return (*changed)->data;
+    if (earlier)
+        return (*earlier)->data;
 
-    struct buffer *copy = own.buffers[own.count++] = cache_spare();
+    struct buffer *copy = own.buffers[own.count++] = cache_alloc();
     copy->block = block;
     return old ? memcpy(copy->data, old, BLOCK_SIZE) : copy->data;
 }
@@ -142,29 +139,29 @@ void *block_replace(uint32_t block)
     return change(block, false);
 }
 
-static void forget(struct changes *changes)
+static void put_all(struct changes *changes)
 {
     while (changes->count > 0)
         cache_put(changes->buffers[--changes->count]);
 }
 
-// Adds the transaction's changes to those that wait, after committing those if there is no room.
-static int join_waiting(void)
+// Moves the transaction's changes to the group, after committing the group if there is no room.
+static int join_group(void)
 {
-    uint32_t together = waiting.count;
+    uint32_t together = group.count;
 
     for (uint32_t i = 0; i < own.count; i++)
-        together += !slot_of(&waiting, own.buffers[i]->block);
-    if (together > COMMIT_MAX_BLOCKS && txn_commit())
+        together += !find_copy(&group, own.buffers[i]->block);
+    if (together > COMMIT_MAX_BLOCKS && group_commit())
         return -EIO;
     if (volume_is_read_only())
         return -EROFS;
 
     for (uint32_t i = 0; i < own.count; i++) {
-        struct buffer **earlier = slot_of(&waiting, own.buffers[i]->block);
+        struct buffer **earlier = find_copy(&group, own.buffers[i]->block);
         if (earlier)
             cache_put(*earlier);
-        *(earlier ? earlier : &waiting.buffers[waiting.count++]) = own.buffers[i];
+        *(earlier ? earlier : &group.buffers[group.count++]) = own.buffers[i];
     }
     own.count = 0;
     return 0;
@@ -174,71 +171,75 @@ int txn_finish(int result)
 {
     struct txn *txn = myproc()->txn;
 
-    let_go(txn);
+    put_current(txn);
     if (txn->error)
         result = txn->error;
     txn->error = 0;
     if (txn->mode == READING || own.count == 0)
         return result;
 
-    const int err = result < 0 ? result : join_waiting();
+    const int err = result < 0 ? result : join_group();
     if (err) {
-        forget(&own);
-        volume.block_hint = volume.inode_hint = 0; // what it took is free again
+        put_all(&own);
+        volume.block_hint = volume.inode_hint = 0; // what it had allocated is free again
     }
     return err ? err : result;
 }
 
-bool txn_changes_wait(void)
+bool group_is_waiting(void)
 {
-    return waiting.count > 0;
+    return group.count > 0;
 }
 
-// Those that wait may leave no room in the next commit.
-uint32_t txn_shown_by(void)
+uint32_t groups_committed(void)
 {
-    return cache_version() + 1 + txn_changes_wait();
+    return commits;
 }
 
-// If this fails, the changes are lost.
-static int log_waiting(void)
+void txn_exclude_readers(void)
 {
-    const bool needed = waiting.count > 0 && !waiting_is_durable;
-    const int err = needed ? log_commit(waiting.buffers, waiting.count) : 0;
+    if (!myproc()->txn->excludes_readers)
+        write_lock();
+    myproc()->txn->excludes_readers = true;
+}
 
-    if (err) {
+static void publish(void)
+{
+    const bool locked_already = myproc()->txn->excludes_readers;
+
+    if (!locked_already)
+        write_lock();
+    cache_publish(group.buffers, group.count);
+    if (!locked_already)
+        write_unlock();
+    commits++;
+}
+
+// Readers go on while the log is written. They wait only for the moment of publishing.
+int group_commit(void)
+{
+    if (!group_is_waiting())
+        return 0;
+    const int err = log_commit(group.buffers, group.count);
+    if (err)
         stop_writing("a write failed (input/output error)");
-        forget(&waiting);
-    }
-    waiting_is_durable = waiting.count > 0;
-    return err;
-}
-
-int txn_commit(void)
-{
-    const int err = log_waiting();
-
-    if (waiting.count == 0)
-        return err;
-    cache_publish(waiting.buffers, waiting.count);
-    forget(&waiting);
-    waiting_is_durable = false;
+    else
+        publish();
+    put_all(&group);
     if (log_is_full())
         txn_checkpoint();
-    return 0;
-}
-
-void txn_make_durable(void)
-{
-    const int err = txn_finish(0);
-
-    fail(log_waiting() ? -EIO : err);
+    return err;
 }
 
 int txn_end(int result)
 {
     result = txn_finish(result);
-    return txn_commit() ? -EIO : result;
+    return group_commit() ? -EIO : result;
+}
+
+void txn_commit_now(void)
+{
+    fail(txn_end(0));
 }
 
 void txn_checkpoint(void)

@@ -1,59 +1,59 @@
-// Who waits for whom in the file system. Changes are made one at a time, under one sleep lock:
-// there is one disk, and finer locks would need an order among inodes that rename must keep.
-// Reading takes no such lock. It starts again instead, if a commit replaces what it was about to
-// read. So a reader, even one that is preempted or waits for the disk, holds nobody up.
+// Who waits for whom in the file system.
+//
+// Changes are made one at a time, under one sleep lock, the writer's lock. There is only one disk,
+// and a lock for each inode would need an order among inodes, which rename would have to keep.
+//
+// Readers do not take that lock, since the writer works on private copies (fs/txn.c). They share a
+// readers-writer lock, which the writer takes only when it is about to change what they can see.
 #include "fs/volume.h"
 
 #include "debug/panic.h"
 #include "dev/console.h"
 #include "fs/bitmap.h"
-#include "fs/cache.h"
 #include "fs/file.h"
 #include "fs/inode.h"
 #include "fs/mount.h"
+#include "fs/rwlock.h"
 #include "mm/user.h"
 #include "proc.h"
 #include "syscall.h"
 
-enum { ATTEMPTS_MAX = 8 }; // then a reader takes the lock, so that writers cannot starve it
-
-static struct sleeplock changes = SLEEPLOCK(changes, "file system");
+static struct sleeplock writer = SLEEPLOCK(writer, "file system");
 
 void volume_begin(struct txn *txn)
 {
-    if (txn->must_change || txn->attempts == ATTEMPTS_MAX)
-        txn->mode = CHANGING;
     if (txn->mode == CHANGING)
-        acquiresleep(&changes);
-    else if (txn->attempts++ > 0)
-        cache_await_publication();
-    txn->snapshot = cache_version();
+        acquiresleep(&writer);
+    else
+        txn->seat = read_lock();
     myproc()->txn = txn;
-    if (txn->attempts == ATTEMPTS_MAX && txn->mode == CHANGING)
-        txn_commit(); // others may see the reader's buffer before its call returns
 }
 
-// Those who are waiting for the lock add their changes first, and whoever is the first to get it
-// back commits for all. Waiting for the lock, rather than for the commit, lends them our urgency.
-static int share_a_commit(void)
+// Group commit. Those who are waiting for the writer's lock add their changes to the group first,
+// and whoever is the first to get the lock back commits for all of them.
+static int await_commit(const struct txn *txn)
 {
-    const uint32_t ours = cache_version() + 1;
+    const uint32_t before = groups_committed();
 
-    yieldsleep(&changes);
-    if (cache_version() < ours)
-        txn_commit();
-    return cache_version() < ours ? -EIO : 0;
+    if (!txn->excludes_readers) // or the next writer could never publish
+        yieldsleep(&writer);
+    if (groups_committed() == before)
+        group_commit();
+    return groups_committed() == before ? -EIO : 0;
 }
 
 int volume_end(struct txn *txn, int result)
 {
     result = txn_finish(result);
-    if (txn->mode == CHANGING) {
-        inode_date_unlinkings(cache_version() + txn_changes_wait());
+    if (txn->mode == READING) {
+        read_unlock(txn->seat);
+    } else {
         // Even if we changed nothing: our result may rest on what others have changed.
-        if (txn_changes_wait() && share_a_commit())
+        if (group_is_waiting() && await_commit(txn))
             result = -EIO;
-        releasesleep(&changes);
+        if (txn->excludes_readers)
+            write_unlock();
+        releasesleep(&writer);
     }
     myproc()->txn = NULL;
     return result;
@@ -70,6 +70,7 @@ static int mount(const struct disk *disk)
 
 void volume_mount(const struct disk *disk)
 {
+    rwlock_init();
     TRANSACTION(CHANGING, mount(disk));
 }
 

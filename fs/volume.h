@@ -4,17 +4,13 @@
 #include "dev/disk.h"
 #include "fs/txn.h"
 
-// Evaluates `work`, an int, within a transaction, and gives that or the transaction's error. What
-// it has changed is durable by then. One that is READING may be evaluated several times. It sleeps.
-#define TRANSACTION(kind, work)                \
-    ({                                         \
-        struct txn txn_ = {.mode = (kind)};    \
-        int result_;                           \
-        do {                                   \
-            volume_begin(&txn_);               \
-            result_ = volume_end(&txn_, work); \
-        } while (result_ == TXN_AGAIN);        \
-        result_;                               \
+// Evaluates `work`, an int, within a transaction of that mode. Gives the value of `work`, or the
+// transaction's error. Whatever it has changed is durable by then. It sleeps, and does not nest.
+#define TRANSACTION(txn_mode, work)             \
+    ({                                          \
+        struct txn txn_ = {.mode = (txn_mode)}; \
+        volume_begin(&txn_);                    \
+        volume_end(&txn_, work);                \
     })
 
 void volume_begin(struct txn *txn);

@@ -32,7 +32,7 @@ void backing_free(struct backing *backing)
 }
 
 static int fetch(struct backing *backing, uint32_t offset, pte_t pages[], uint32_t count,
-                 bool shared)
+                 enum fetch_purpose purpose)
 {
     struct shared_memory *memory = container_of(backing, struct shared_memory, backing);
 

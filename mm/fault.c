@@ -1,4 +1,26 @@
-// Page faults: making a page table entry allow what its region does.
+// Page faults.
+//
+// The problem: to give a process every page that it might use, and its own copy of each, would be
+// slow and would waste memory. Most pages are never touched, or never written.
+//
+// The idea: be lazy. The *region* records what the program may do at an address. The page table
+// entry may allow less. When the program tries something that the entry forbids, the processor
+// traps, and we look at the region: either we supply what is missing and let the instruction run
+// again, or the program has made a mistake.
+//
+//     the region forbids it              -EFAULT: the process is killed, or its call fails
+//     no page yet, and no backing        a page of zeros (demand-zero)
+//     no page yet, in a backing          fetch it (demand paging; mm/fetch.c)
+//     a write to a private page          copy it, if it is shared (copy-on-write; mm/cow.c)
+//     a first write to a shared page     tell the backing, which marks it dirty (mm/fetch.c)
+//
+// The invariant: an entry never allows more than its region does.
+//
+// Locking: this file works under the address space's spinlock, and so cannot wait for the disk.
+// Where that might be needed it returns -ENOPAGE. The caller, page_fault() in trap.c, then calls
+// vm_bring_in() if it may sleep.
+//
+// Start reading at vm_resolve().
 #include "mm/cow.h"
 #include "mm/pagetable.h"
 #include "mm/region.h"
@@ -25,9 +47,8 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing)
     pte_t *entry = make_entry(space->pgdir, address, PAGE_URGENT);
     if (!entry)
         return -ENOMEM;
-    if (writing && region->shared && backing_recall(region->backing))
-        vm_give_back(space, region->backing);
-    if (!*entry && region->backing)
+    const bool must_unprotect = writing && !(*entry & PAGE_WRITABLE);
+    if (region->backing && (!*entry || (must_unprotect && region->shared)))
         return -ENOPAGE;
 
     if (!*entry) { // the first touch
@@ -35,24 +56,20 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing)
         if (!page)
             return -ENOMEM;
         *entry = to_physical(page) | region_rights(region);
-    } else if (writing && region->shared) {
-        *entry |= PAGE_WRITABLE;
-    } else if (writing && !(*entry & PAGE_WRITABLE)) {
+    } else if (must_unprotect) {
         *entry &= ~PAGE_FETCHED; // it is about to differ from the file
-        *entry &= ~PAGE_PRESENT; // nobody may read the old page once anybody can write the new
+        *entry &= ~PAGE_PRESENT; // no thread may read the old page once any can write the new
         tlb_forget(space, page_floor(address), page_floor(address) + PAGE_SIZE);
         return cow_unshare(entry);
     }
-    *entry |= PAGE_PRESENT;
+    *entry |= PAGE_PRESENT; // mprotect and page reclaim clear this bit, and may leave the page
     return 0;
 }
 
 int vm_fault(struct addrspace *space, uaddr_t address, bool writing)
 {
     acquire(&space->lock);
-    int err = vm_resolve(space, address, writing);
-    if (err == -ENOMEM && vm_can_shed(space))
-        err = -ENOPAGE; // bringing it in makes room
+    const int err = vm_resolve(space, address, writing);
     release(&space->lock);
     return err;
 }

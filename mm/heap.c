@@ -26,7 +26,7 @@ static int zero_above_break(struct addrspace *space, uint32_t bytes)
     return 0;
 }
 
-// Maps pages until that many bytes above the break have them. The lock is let go between parts,
+// Maps pages until that many bytes above the break have them. The lock is released between parts,
 // and the break may then move.
 static int make_room(struct addrspace *space, uint32_t bytes)
 {
@@ -76,11 +76,7 @@ int sys_sbrk(const int32_t *arg)
     struct addrspace *space = myspace();
 
     acquire(&space->lock);
-    int result = change >= 0 ? grow(space, change) : shrink(space, -(uint32_t)change);
-    if (result == -ENOMEM && change > 0 && vm_can_shed(space)) {
-        vm_shed(space);
-        result = grow(space, change);
-    }
+    const int result = change >= 0 ? grow(space, change) : shrink(space, -(uint32_t)change);
     release(&space->lock);
     return result;
 }

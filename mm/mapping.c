@@ -28,8 +28,6 @@ int vm_add_mapping(struct addrspace *space, struct vm_region region, uint32_t si
     if (!region.start)
         region.start = find_room(space, size);
     region.end = region.start + size;
-    if (region.backing && region.start && region.start < space->heap_end)
-        space->backed_low = true;
     // Making room may cut a region in two, and must not be for nothing.
     if (!region.start || space->count + !!region_in(space, region.start, region.end) >= NREGION)
         err = -ENOMEM;
@@ -64,7 +62,7 @@ int vm_protect(struct addrspace *space, uaddr_t start, uaddr_t end, int protecti
     const int err =
         regions_cover(space, start, end) ? regions_protect(space, start, end, protection) : -ENOMEM;
     if (!err && !(protection & PROT_WRITE))
-        vm_withdraw(space, start, end, PAGE_WRITABLE | (protection ? 0 : PAGE_PRESENT));
+        vm_clear_bits(space, start, end, PAGE_WRITABLE | (protection ? 0 : PAGE_PRESENT));
     release(&space->lock);
     return err;
 }
@@ -114,7 +112,9 @@ int sys_baton_msync(const int32_t *arg)
     const struct vm_region *region;
     for (uaddr_t at = start; (region = region_in(space, at, end));) {
         const struct vm_region copy = region_copy(region);
-        const int err = vm_sync_and_put(space, &copy, MAX(at, copy.start), MIN(end, copy.end));
+        release(&space->lock);
+        const int err = region_sync_and_put(&copy, MAX(at, copy.start), MIN(end, copy.end));
+        acquire(&space->lock);
         result = err ? err : result;
         at = copy.end;
     }

@@ -56,7 +56,6 @@ static void merge_neighbours(struct addrspace *space)
          high--) {
         if (continues(high - 1, high)) {
             high[-1].end = high->end;
-            high[-1].touched |= high->touched;
             erase(space, high);
         }
     }

@@ -34,7 +34,7 @@ static inline uint32_t region_offset(const struct vm_region *region, uaddr_t add
     return region->first_page * PAGE_SIZE + (address - region->start);
 }
 
-// A copy that stays good when the lock is let go, until vm_sync_and_put.
+// A copy that stays good when the lock is released: it has a reference of its own to the backing.
 static inline struct vm_region region_copy(const struct vm_region *region)
 {
     backing_share(region->backing);
@@ -53,36 +53,21 @@ static inline pte_t region_rights(const struct vm_region *region)
 // only so much at a time, because interrupts are off.
 int vm_populate(struct addrspace *space, struct vm_region *region);
 // Clears some bits in the entries for [start, end). When it returns, no TLB remembers them.
-void vm_withdraw(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t rights);
-// Writes back the part [start, end) of a region, of which `copy` has a reference of its own to the
-// backing, and drops that. It lets go of the lock meanwhile.
-int vm_sync_and_put(struct addrspace *space, const struct vm_region *copy, uaddr_t start,
-                    uaddr_t end);
+void vm_clear_bits(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t rights);
+// For a region_copy: writes back its part [start, end), and drops its reference to the backing.
+// It sleeps, so unlike the rest it must be called without the lock.
+int region_sync_and_put(const struct vm_region *copy, uaddr_t start, uaddr_t end);
 // Takes [start, end) out of one region, and frees its pages. `new`, if not NULL, is added before
-// the lock is let go to write them back, so that no other thread finds a hole.
+// the lock is released to write them back, so that no other thread finds a hole.
 int vm_replace(struct addrspace *space, struct vm_region *region, uaddr_t start, uaddr_t end,
                const struct vm_region *new);
-// Removes whatever is in [start, end), even if writing it back fails. It may let go of the lock.
+// Removes whatever is in [start, end), even if writing it back fails. It may release the lock.
 int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end);
 
 // ---- fault.c
 
 // What vm_fault does with the lock.
 int vm_resolve(struct addrspace *space, uaddr_t address, bool writing);
-
-// ---- fetch.c
-
-// Gives up every page that can be fetched again, so that a file may be larger than RAM. It lets go
-// of the lock meanwhile.
-void vm_shed(struct addrspace *space);
-// Gives up the pages that shared regions have borrowed from a backing that has recalled them.
-void vm_give_back(struct addrspace *space, const struct backing *backing);
-
-// Not for a mere few: one call may need many pages at once, and one instruction several fetches.
-static inline bool vm_can_shed(const struct addrspace *space)
-{
-    return space->fetched > 64 && space->fetches > 8;
-}
 
 // ---- tlb.c
 

@@ -41,7 +41,7 @@ void kernel_stacks_init(void)
         cpus[id].stack_top = stack_top(id);
 }
 
-// The schedulers' stacks come first, to share a page table with the slots that are most used.
+// The schedulers' stacks come first.
 uintptr_t process_stack_top(int slot)
 {
     return stack_top(NCPU + slot);

@@ -14,7 +14,7 @@ enum {
 void kernel_stacks_init(void);
 uintptr_t process_stack_top(int slot);
 // The reverse; NPROC or more for an address on any other stack.
-INLINE uint32_t process_stack_slot(uintptr_t address)
+static inline uint32_t process_stack_slot(uintptr_t address)
 {
     return (address - KERNEL_STACKS) / STACK_SPACING - NCPU;
 }

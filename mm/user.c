@@ -30,8 +30,17 @@ int user_bring_in(struct spinlock *lock, uaddr_t start, size_t size)
     if (lock)
         release(lock);
     for (uaddr_t page = page_floor(start); page < start + size && !err; page += PAGE_SIZE)
-        err = vm_bring_in(myspace(), page);
+        err = vm_bring_in(myspace(), page, true); // the caller may be about to store
     if (lock)
         acquire(lock);
     return err;
+}
+
+bool user_buffer_fits(uaddr_t start, size_t size)
+{
+    const uaddr_t brk = PEEK(myspace()->brk); // the copies stay safe if it then moves
+
+    return below_kernel(start, size) &&
+           (start >= USER_STACK_LIMIT || start + size <= brk ||
+            (start >= page_ceiling(brk) && vm_covers(myspace(), start, start + size)));
 }

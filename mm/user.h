@@ -2,7 +2,7 @@
 // read-only pages, and may be called with a spinlock held.
 //
 // Each returns 0, -EFAULT for a bad address, or -ENOMEM if a page could not be supplied. A page of
-// a mapped file or of shared memory may have to be waited for. Under a spinlock, or in a
+// a mapped file or of shared memory may have to be fetched, which sleeps. Under a spinlock, or in a
 // transaction, they give -ENOPAGE instead: call user_bring_in, and try again.
 #pragma once
 
@@ -10,7 +10,7 @@
 #include "mm/layout.h"
 #include "mm/vm.h"
 
-// In x86/usercopy.S. Nearly every system call comes here, so the arguments go in registers.
+// In x86/usercopy.S.
 #define IN_REGISTERS __attribute__((regparm(3)))
 IN_REGISTERS int user_access_copy(void *to, const void *from, size_t size);
 IN_REGISTERS int user_access_string(char *to, const char *from, size_t size);
@@ -36,23 +36,10 @@ int zero_user(uaddr_t to, size_t size);
 // Returns the string's length instead of 0, or -ENAMETOOLONG if it does not fit in `size`.
 int string_from_user(char *to, uaddr_t from, size_t size);
 
-// Brings in a buffer's missing pages. It sleeps, so it lets go of `lock`, which may be NULL, and
-// takes it again: what that guards may have changed.
+// Brings in a buffer's missing pages, ready for reading or writing. It sleeps, so it releases
+// `lock`, which may be NULL, and takes it again: what that guards may have changed.
 int user_bring_in(struct spinlock *lock, uaddr_t start, size_t size);
 
-// Whether a buffer lies below the break or within the stack's limit, as nearly all do. The copies
-// stay safe if the break then moves.
-INLINE bool user_buffer_is_plain(uaddr_t start, size_t size)
-{
-    return below_kernel(start, size) &&
-           (start >= USER_STACK_LIMIT || start + size <= PEEK(myspace()->brk));
-}
-
-// Or else within mappings. Calls check this first, so that a buffer which runs off the end fails
-// before any of it is used.
-INLINE bool user_buffer_fits(uaddr_t start, size_t size)
-{
-    return user_buffer_is_plain(start, size) ||
-           (below_kernel(start, size) && start >= page_ceiling(PEEK(myspace()->brk)) &&
-            vm_covers(myspace(), start, start + size));
-}
+// Whether a buffer lies below the break, within the stack's limit, or within mappings. Calls check
+// this first, so that a buffer which runs off the end fails before any of it is used.
+bool user_buffer_fits(uaddr_t start, size_t size);

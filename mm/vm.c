@@ -1,4 +1,27 @@
-// An address space's life, and giving pages to its regions or taking them away.
+// Address spaces.
+//
+// The problem: each process must have memory of its own, laid out as it likes, and must not be
+// able to reach another's, or the kernel's.
+//
+// The idea: each process has a page table, through which the processor translates every address.
+// Beside it the kernel keeps a sorted list of *regions*, which says what each range of addresses
+// is for. The regions are the truth, and the page table is filled in from them as needed.
+//
+//     struct addrspace -+-> regions:  | code | data | heap |  ...  | a mapped file |  | stack |
+//                       |
+//                       +-> page directory --> page tables --> pages
+//
+// The upper half of every page directory is the same, and maps the kernel (see mm/layout.h).
+//
+// The invariants: an entry of a page table that is not 0 lies in a region, allows no more than the
+// region does, and owns one reference to its page. A page is freed only after its entry has been
+// cleared, and every CPU's TLB has forgotten the entry (mm/tlb.c).
+//
+// Locking: a process's threads share one address space. Its spinlock guards the regions and the
+// page tables. Whatever may sleep, such as writing a mapped file back, is done with that released.
+//
+// This file has an address space's life, and gives pages to regions or takes them away. Start
+// reading at vm_create() and vm_fork(), and go on to mm/fault.c.
 #include "mm/vm.h"
 
 #include "lib/string.h"
@@ -38,14 +61,14 @@ int vm_populate(struct addrspace *space, struct vm_region *region)
         return err;
     region->start = part.end;
 
-    const uint32_t count = (part.end - part.start) / PAGE_SIZE;
-    pte_t *entries = make_entry(space->pgdir, part.start, PAGE_NORMAL);
-    const uint32_t filled = entries ? pages_fill(entries, count, PAGE_NORMAL) : 0;
-    for (uint32_t i = 0; i < filled; i++) {
-        memset(page_of(entries[i]), 0, PAGE_SIZE);
-        entries[i] |= region_rights(&part);
+    pte_t *entry = make_entry(space->pgdir, part.start, PAGE_NORMAL);
+    for (uaddr_t at = part.start; at < part.end; at += PAGE_SIZE) {
+        const void *page = entry ? page_alloc_zeroed(PAGE_NORMAL) : NULL;
+        if (!page)
+            return -ENOMEM;
+        *entry++ = to_physical(page) | region_rights(&part);
     }
-    return filled < count ? -ENOMEM : 0;
+    return 0;
 }
 
 int vm_map(struct addrspace *space, struct vm_region region)
@@ -73,20 +96,12 @@ int vm_map_page(struct addrspace *space, struct vm_region region, void *page)
     return entry ? 0 : -ENOMEM;
 }
 
-void vm_exchange_page(struct addrspace *space, uaddr_t address, void *page)
-{
-    pte_t *entry = find_entry(space->pgdir, address);
-
-    page_free(page_of(*entry));
-    *entry = to_physical(page) | USER_MAPPING;
-}
-
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address)
 {
     return (char *)page_of(*find_entry(space->pgdir, address)) + address % PAGE_SIZE;
 }
 
-void vm_withdraw(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t rights)
+void vm_clear_bits(struct addrspace *space, uaddr_t start, uaddr_t end, pte_t rights)
 {
     pte_t had = 0;
 
@@ -112,7 +127,7 @@ static void free_pages(struct addrspace *space, uaddr_t start, uaddr_t end)
     pte_t *entries = find_entry(space->pgdir, start), *slot = &space->pgdir[base / LARGE_PAGE_SIZE];
 
     if (entries && region_in(space, base, base + LARGE_PAGE_SIZE)) {
-        vm_withdraw(space, start, end, PAGE_PRESENT);
+        vm_clear_bits(space, start, end, PAGE_PRESENT);
         pages_drop(entries, count);
         memset(entries, 0, count * sizeof *entries);
     } else if (entries) {
@@ -124,18 +139,15 @@ static void free_pages(struct addrspace *space, uaddr_t start, uaddr_t end)
     }
 }
 
-int vm_sync_and_put(struct addrspace *space, const struct vm_region *copy, uaddr_t start,
-                    uaddr_t end)
+int region_sync_and_put(const struct vm_region *copy, uaddr_t start, uaddr_t end)
 {
     struct backing *backing = copy->backing;
 
     if (!backing)
         return 0;
-    release(&space->lock);
     const int err =
         copy->shared ? backing->kind->sync(backing, region_offset(copy, start), end - start) : 0;
     backing->kind->put(backing);
-    acquire(&space->lock);
     return err;
 }
 
@@ -149,7 +161,11 @@ int vm_replace(struct addrspace *space, struct vm_region *region, uaddr_t start,
         free_pages(space, at, table_end(at, end));
     if (new && !refusal)
         refusal = region_add(space, *new);
-    const int err = vm_sync_and_put(space, &old, start, old.touched ? end : start);
+    if (!old.backing) // then the lock is held throughout, which sbrk relies on
+        return refusal;
+    release(&space->lock);
+    const int err = region_sync_and_put(&old, start, end);
+    acquire(&space->lock);
     return refusal || new ? refusal : err;
 }
 
@@ -199,12 +215,7 @@ void vm_clear(struct addrspace *space)
         drop_pages(space, region);
     for (const struct vm_region *region = space->regions; region < end; region++) {
         drop_tables(space, region);
-        if (region->backing) {
-            acquire(&space->lock);
-            vm_sync_and_put(space, region, region->start,
-                            region->touched ? region->end : region->start);
-            release(&space->lock);
-        }
+        region_sync_and_put(region, region->start, region->end);
     }
 }
 
@@ -221,8 +232,7 @@ static int share(struct addrspace *copy, struct addrspace *original, const struc
 {
     int err = 0;
 
-    copy->regions[copy->count] = region_copy(region);
-    copy->regions[copy->count++].touched = false;
+    copy->regions[copy->count++] = region_copy(region);
     if (region->shared) // the child will fetch the same pages for itself
         return 0;
     for (uaddr_t at = region->start; at < region->end && !err; at = table_end(at, region->end)) {
@@ -245,9 +255,6 @@ struct addrspace *vm_fork(struct addrspace *original)
     acquire(&original->lock);
     copy->heap_start = original->heap_start;
     copy->brk = original->brk;
-    copy->backed_low = original->backed_low;
-    copy->fetched = original->fetched;
-    copy->fetches = original->fetches;
     copy->heap_end = original->heap_end;
     for (int i = 0; i < original->count && !err; i++)
         err = share(copy, original, &original->regions[i]);

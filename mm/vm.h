@@ -1,5 +1,4 @@
-// User address spaces. The regions say what each address is for, and what may be done with it. A
-// page table entry never allows more than its region, but often less: a fault then puts it right.
+// User address spaces. mm/vm.c explains them.
 #pragma once
 
 #include "abi/limits.h"
@@ -15,7 +14,6 @@ struct vm_region {
     uint32_t first_page : 20; // where in the backing it starts
     uint32_t shared : 1;      // MAP_SHARED
     uint32_t read_only : 1;   // it may never be given PROT_WRITE
-    uint32_t touched : 1;     // it has fetched pages, and so may have written to them
     uint32_t protection : 3;  // PROT_READ and so on
     uint32_t use : 2;         // an enum region_use
 };
@@ -27,9 +25,8 @@ struct addrspace {
 
     struct spinlock lock; // guards the rest, and the page tables
     uaddr_t brk;
-    uaddr_t heap_end; // of the heap's pages; further than the break needs while sbrk is at work
-    bool backed_low;  // it has had a backing below the break
-    uint32_t fetched, fetches; // pages from backings since they were last shed; in how many goes
+    uaddr_t heap_end;     // of the heap's pages; further than the break needs while sbrk is at work
+    uint32_t truncations; // of files that it has mapped; see mm/fetch.c
     int count;
     struct vm_region regions[NREGION + 1]; // in order; the spare is for one about to be merged
 };
@@ -50,9 +47,6 @@ struct addrspace *vm_fork(struct addrspace *original);
 int vm_map(struct addrspace *space, struct vm_region region);
 // Likewise a read-only region of one page, which is given. It takes over the reference.
 int vm_map_page(struct addrspace *space, struct vm_region region, void *page);
-// Puts a page with the same bytes in place of a mapped one, copy-on-write, and takes over its
-// reference. No CPU may have loaded the address space, since no TLB is told.
-void vm_exchange_page(struct addrspace *space, uaddr_t address, void *page);
 // The kernel's own address for a mapped user byte, in a space that is not yet in use.
 void *vm_kernel_address(const struct addrspace *space, uaddr_t address);
 // Adds a region of `size` bytes, and takes over its reference to the backing. It replaces whatever
@@ -91,8 +85,10 @@ INSTRUCTION struct addrspace *myspace(void)
 // Resolves a page fault, and never sleeps: 0, -EFAULT, -ENOMEM, or -ENOPAGE if the page must first
 // be brought in.
 int vm_fault(struct addrspace *space, uaddr_t address, bool writing);
-// Fetches the page, if it is missing and has a backing; first, if memory is short, it gives up
-// those that it fetched earlier. It may sleep.
-int vm_bring_in(struct addrspace *space, uaddr_t address);
-// After backing_recall, takes from any process the pages that it has borrowed.
-void vm_take_back(struct addrspace *space, const struct backing *backing);
+// The rest of that fault: fetches the page from its backing, if there is any need. It may sleep.
+int vm_bring_in(struct addrspace *space, uaddr_t address, bool writing);
+// These two unmap pages, but leave the regions, so the next touch of a page is a fault.
+// For page reclaim: the pages of files, but not the process's own copies. Returns how many.
+uint32_t vm_evict_files(struct addrspace *space);
+// For a file that has been cut short: the pages past its end, in shared mappings.
+void vm_truncate(struct addrspace *space, uint32_t inode, uint32_t size);

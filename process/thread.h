@@ -14,6 +14,12 @@ static inline struct proc *thread_after(const struct proc *p)
     return next == &p->main->threads ? NULL : container_of(next, struct proc, sibling);
 }
 
+// Visits the main thread of each process. Needs ptable.lock, which also keeps the process's address
+// space from being freed.
+#define for_each_process(name) \
+    for_each_proc (name)       \
+        if (name->state != UNUSED && name->state != EMBRYO && name == name->main)
+
 // Whether p's process has more than one thread, living or not yet joined. Needs ptable.lock.
 static inline bool has_threads(const struct proc *p)
 {

@@ -9,8 +9,8 @@ like guest_ok( 'usertests', qr/ALL TESTS PASSED/, 'usertests in 32 MiB', mem => 
     qr/^skip mem_sbrk_100_mib: needs/m, '... saying what it skips';
 guest_ok 'usertests' . ( soaking() ? q{} : ' proc_* pipe_*' ), qr/ALL TESTS PASSED/, 'usertests on 8 CPUs', cpus => 8;
 guest_ok 'free; usertests mem_sbrk*', qr/of 18350\d\d;.*PASSED/s, '4 GiB boots', mem => 4096;
-guest_ok 'pooltests', qr/ALL TESTS PASSED/, 'CPUs share the free pages', cpus => 4, mem => 32,
-    extra => [ built('test-programs/pooltests') ];
+guest_ok 'reservetests', qr/ALL TESTS PASSED/, 'freed pages restore the reserve', cpus => 4, mem => 32,
+    extra => [ built('test-programs/reservetests') ];
 guest_ok 'top -n 1', qr/on 3 CPUs/, 'all CPUs are found', cpus => 3;
 SKIP: {
     skip 'no qemu-system-x86_64', 1 if !find_program('qemu-system-x86_64');
@@ -33,8 +33,6 @@ guest_ok 'forktest && zombie && stressfs && schedbench 2 1',
 
 guest_ok 'osbench fork && osbench exec', qr/^osbench exec \d+\nosbench done$/m,
     'a classic binary', extra => [ built('bench/osbench') ];
-guest_ok 'osbench syscall & sleep 0.05; pmap 3; kill 3', qr/ private program\n  0+ c+p+\n/,
-    '... shares its code, but not its data', extra => [ built('bench/osbench') ], seed => 0;
 SKIP: {
     my $source = '../shared/bench/osbench.c';
     skip "$source is absent", 1 if !-f $source;

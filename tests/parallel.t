@@ -30,7 +30,6 @@ sub held_ok {
 }
 
 held_ok 'held_*', 'who waits for a disk that stands still';
-held_ok 'urgent_*', '... and who goes first', sched => 'priority';
 guest_ok 'paralleltests slow_*', $passed, 'who waits for a slow disk',
     drive => "format=raw,file=$disk,throttling.iops-total=150";
 my $waits = guest_ok 'lockstat paralleltests slow_changes_share*; lockstat true', qr/^file system +sleep +[1-9]\d+ /m,
@@ -42,6 +41,8 @@ my ( undef, $many ) = guest( 'lockstat mistake wait_for_many',
 like $many, qr/^bucket0 +$_ +1 .*^[(]others[)] +$_ +25 |^[(]others[)] +$_ +25 .*^bucket0 +$_ +1 /ms,
     "... each name's $_ locks apart, and the rest together once the rows run out"
     for qw(spin sleep);
+guest_ok 'paralleltests urgent_*', $passed, 'a preempted reader inherits a writer\'s priority',
+    extra => [$tests], sched => 'priority', cpus => 1, seed => 0;
 guest_ok 'bigbss', qr/\A[0-9]\n/, 'an exec with much to zero holds up no reader', seed => 0, cpus => 1,
     extra => [ built('test-programs/bigbss') ];
 guest_ok 'paralleltests mixed_* large_*', $passed, 'readers among writers, in a small cache',

@@ -26,10 +26,10 @@ guest_ok 'threadstart', qr/\A1?\d{1,3}\n/, 'an idle CPU takes a thread at once i
 
 my $limits = built('test-programs/maplimits');
 guest_ok 'maplimits larger_*', qr/ALL TESTS PASSED/, 'a file larger than RAM', extra => [$limits], mem => 32;
-guest_ok 'maplimits cache_keeps_enough', qr/ALL TESTS PASSED/, 'the cache lends only what it can spare',
-    extra => [$limits], mem => 64;
+guest_ok 'maplimits cache_keeps_enough', qr/ALL TESTS PASSED/, 'mappings leave the cache enough buffers',
+    extra => [$limits], mem => 80;
 guest_ok 'maplimits cache_keeps_enough_to_read_ahead', qr/ALL TESTS PASSED/, '... even for many readers', extra => [$limits];
-guest_ok 'maplimits unmap_*', qr/ALL TESTS PASSED/, 'a write strands no pages', extra => [$limits];
+guest_ok 'maplimits unmap_*', qr/ALL TESTS PASSED/, 'munmap strands no pages', extra => [$limits];
 
 my $disk = scratch('small.img');
 tool( 'mkfs', qw(-b 200 -i 32 -l 64), $disk, $limits, map { built("root/$_") } qw(init sh README) );
@@ -37,10 +37,8 @@ guest( 'exit 0', disk => $disk ) for 1 .. 2;    # the first two boots write to i
 my $rules = spew( scratch('rules'), qq([inject-error]\nevent = "write_aio"\niotype = "write"\nerrno = "5"\n) );
 guest_ok 'maplimits store README; exit 0', qr/msync: input.output error\n.*mapped file are lost/s,
     'a disk error at write-back is reported', drive => "format=raw,file=blkdebug:$rules:$disk";
-guest_ok 'maplimits full_disk', qr/mapped file are lost.*no space.*ALL TESTS PASSED/s, 'so is a full disk',
-    disk => $disk;
-guest_ok 'maplimits full_disk_loses_*', qr/\A(?:.*mapped file are lost.*\n){10}ok /, '... whoever leaves last',
-    disk => $disk, seed => $_ for 1 .. 3;
+guest_ok 'maplimits full_disk*', qr/\A(?!.*are lost).*(?:killed: no space left.*){2}ALL TESTS PASSED/s,
+    'a store that the disk has no room for ends the program', disk => $disk;
 guest_ok 'maplimits store README', q{}, 'the power fails after msync', disk => $disk;
 like +( tool( 'fsget', $disk, 'README' ) )[1], qr/\A!his is/, '... and the store survives';
 like +( tool( 'fsck', $disk ) )[1], qr/: clean/, '... on a clean disk';

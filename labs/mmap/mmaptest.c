@@ -159,6 +159,19 @@ TEST(msync_writes_only_changes)
     }
 }
 
+TEST(making_a_store_fills_a_hole)
+{
+    const int fd = make_file(0);
+
+    OK(ftruncate(fd, SIZE));
+    const int before = disk_info().free_blocks;
+    volatile uint8_t *file = map(fd, MAP_SHARED, 0, SIZE);
+    EQUAL(file[0] + file[PAGE_BYTES], 0);
+    EQUAL(disk_info().free_blocks, before);
+    file[PAGE_BYTES] = '!';
+    EQUAL(disk_info().free_blocks, before - 1);
+}
+
 TEST(mappings_share_pages)
 {
     const int fd = make_file(SIZE);
@@ -204,8 +217,7 @@ TEST(mapping_sees_writes)
     OK(ftruncate(fd, 2));
     EQUAL(file[0], '!');
     EQUAL(file[2], 0);
-    EQUAL(file[PAGE_BYTES], 0);
-    file[PAGE_BYTES] = '?';
+    file[2] = '?';
     unmap(file, SIZE);
     EQUAL(size_of(fd), 2);
 }

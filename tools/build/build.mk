@@ -62,8 +62,8 @@ target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. $(warnings) $(tuning) \
     -fno-delete-null-pointer-checks -U_FORTIFY_SOURCE -fdebug-prefix-map=$(call quote,$(CURDIR))=. \
     -fdebug-prefix-map=$(course)/copies/= \
     -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned
-kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 -ffunction-sections \
-    -fdata-sections -idirafter user/include $(OPT)
+kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 \
+    -idirafter user/include $(OPT)
 boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boot_tuning)
 # Old programs rely on common variables, and on what newer compilers make errors of. An older
 # compiler refuses to hear of some of those.
@@ -93,7 +93,7 @@ $(error CHECK must be one of: $(checkers))
 endif
 library_sources := $(filter-out $(course_library),$(sort $(wildcard user/lib/*.[cS] lib/*.c)))
 # The host tools are built from the kernel's own file system code.
-disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c holds.c dir.c names.c mount.c) \
+disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c opencount.c dir.c names.c mount.c) \
     lib/format.c lib/text.c tools/disk/hostfile.c tools/disk/tree.c
 
 # A program is one file in user/, user/tests/ or the root, or else one folder in either of the first
@@ -143,8 +143,6 @@ private_flags = $(patsubst $<:%,-DPRIVATE_%,$(filter $<:%,$(private_names))) \
 
 # At the default OPT, the file that students step through keeps its lines in order.
 $(O)/obj/kernel/proc.c.o: kernel_flags += $(OPT:-O2=-Og)
-# For speed, end_read and end_write jump to the pipe's code, and so are not in its backtraces.
-$(O)/obj/kernel/ipc/pipefile.c.o: kernel_flags += -foptimize-sibling-calls
 $(O)/obj/kernel/%.o: % $(target_stamp)
 	$(call show,CC,$<) $(CC) $(kernel_flags) $(call compile,$(source))
 

@@ -93,13 +93,13 @@ static int install(uint32_t dir, const struct source *source)
     if ((result = txn_end(result)))
         return result;
 
-    inode_hold(file.number);
     for (size_t done = 0; done < source->size && result >= 0; done += result)
         result = txn_end(inode_write(&file, done, &source->data[done],
                                      MIN(source->size - done, INODE_WRITE_MAX), copy_plain));
     if (result >= 0)
         result = txn_end(name_install(dir, source->name, &file));
-    txn_end(inode_release(file.number)); // frees it, if it got no name
+    if (result < 0)
+        txn_end(inode_free(file.number));
     return result;
 }
 

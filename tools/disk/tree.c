@@ -17,6 +17,15 @@ char tree_trouble[128];
 static struct txn txn; // always open: each txn_end begins the next
 struct proc the_tool = {.txn = &txn};
 
+// A tool is the writer throughout, so there are no readers to shut out.
+void write_lock(void)
+{
+}
+
+void write_unlock(void)
+{
+}
+
 void volume_report(const char *cause)
 {
     text_copy(tree_trouble, cause, sizeof tree_trouble);

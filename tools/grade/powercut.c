@@ -52,7 +52,7 @@ static const struct scenario *scenario;
 static struct image live;
 static struct record *recording; // NULL while nothing may be written
 static struct contents promised, intended;
-static int commits, first_commit; // so far; the last before this mount
+static int commits; // so far
 static int writes_to_failure = -1;
 static uint32_t random_state;
 static char story[2][160]; // of each cut that led here
@@ -134,7 +134,7 @@ static int disk_write(uint32_t first, void *const buffers[], uint32_t count, boo
 {
     check_command(first, count);
     if (!recording)
-        fail("block %u was written by log_open or log_read, which must only read", first);
+        fail("block %u was written by log_open, which must only read", first);
     if (writes_to_failure >= 0 && writes_to_failure-- == 0)
         return -EIO;
     for (uint32_t i = 0, block = first; i < count; i++, block++) {
@@ -170,34 +170,15 @@ static void format(void)
 
 // ---- Using the log
 
-// Reads past the cache, as if that had forgotten everything.
+// What a reader of the file system would see.
 static struct contents read_all(void)
 {
-    static uint8_t blocks[HOMES][BLOCK_SIZE];
-    struct record *paused = recording;
     struct contents found;
-    void *data[HOMES];
 
-    recording = NULL;
     for (int home = 0; home < HOMES; home++)
-        data[home] = blocks[home];
-    for (int home = 0; home < HOMES;) {
-        const int asked = MIN(HOMES - home, 7);
-        uint32_t version;
-        const int got = log_read(FIRST_HOME + home, &data[home], asked, &version);
-
-        if (got < 1 || got > asked)
-            fail("log_read of %d blocks from %d gave %d", asked, FIRST_HOME + home, got);
-        for (const int end = home + got; home < end; home++) {
-            if ((found.commit[home] = author_of(blocks[home], home)) < 0)
-                fail("block %d is torn, or is another's: no commit wrote that", FIRST_HOME + home);
-            const int least = MAX(found.commit[home] - first_commit, 0);
-            if (version < (uint32_t)least || version > (uint32_t)(commits - first_commit))
-                fail("log_read gave version %u for block %d, which commit %d of %d wrote", version,
-                     FIRST_HOME + home, least, commits - first_commit);
-        }
-    }
-    recording = paused;
+        if ((found.commit[home] = author_of(block_read(FIRST_HOME + home), home)) < 0)
+            fail("block %d is torn, or is another's: no commit wrote that", FIRST_HOME + home);
+    txn_end(0);
     return found;
 }
 
@@ -251,7 +232,6 @@ static void run(struct record *record, const int *sizes)
     static struct event events[COUNT_OF(story) + 1][EVENTS_MAX];
 
     recording = NULL;
-    first_commit = commits;
     const char *fault = tree_open(&disk);
     if (fault)
         fail("the disk cannot be mounted: %s", fault);

@@ -1,4 +1,4 @@
-// What maplimits.c and pooltests.c share.
+// What maplimits.c and reservetests.c share.
 #pragma once
 
 #include "test.h"

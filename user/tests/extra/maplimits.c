@@ -25,17 +25,98 @@ TEST(larger_than_ram)
         EQUAL(private[i * PAGE_WORDS], i);
 }
 
-TEST(larger_use_makes_room)
+// Fills memory with a file's pages, in another process, which then sleeps.
+static int start_hoarder(void)
 {
-    const int pages = system_info().free_pages;
-    const volatile int *file = map_new_file("f", pages);
+    const int pid = CHILD({
+        const volatile int *file = map_new_file("f", system_info().total_pages);
+        for (int i = 0; system_info().free_pages > 70; i++)
+            EQUAL(file[i * PAGE_WORDS], 0);
+        sleep_forever();
+    });
 
-    for (int i = 0; i < pages; i += 8)
-        EQUAL(file[i * PAGE_WORDS], 0);
-    BETWEEN(system_info().free_pages, 512, pages);
-    for (int i = 0; i < pages / 2; i += 8)
-        EQUAL(file[i * PAGE_WORDS], 0);
-    CHECK(sbrk(pages / 4 * 3 * PAGE_BYTES) != (char *)-1);
+    await_sleep(pid, "timer");
+    return pid;
+}
+
+TEST(larger_file_gives_way_to_every_other_use)
+{
+    const int size = system_info().free_pages / 4 * 3 * PAGE_BYTES;
+
+    for (int use = 0; use < 4; use++) {
+        char *zeros = mmap(NULL, size, RW, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        const int fd = OK(open("g", O_CREATE | O_RDWR)), hoarder = start_hoarder();
+
+        OK(ftruncate(fd, size));
+        if (use == 0) {
+            OK((int)sbrk(size));
+            OK((int)sbrk(-size));
+        } else if (use == 1) {
+            OK(pipe((int[2]){0}));
+        } else if (use == 2) {
+            memset(zeros, 1, size);
+        } else {
+            EQUAL(read(fd, zeros, size), size);
+        }
+        finish_off(hoarder);
+        OK(munmap(zeros, size));
+    }
+}
+
+enum { SCANNERS = 48 };
+static volatile int *scanned;
+static int pages_each;
+
+static void *scan(void *which)
+{
+    for (int round = 0; round < 2; round++)
+        for (int i = (int)which * pages_each; i < ((int)which + 1) * pages_each; i++)
+            EQUAL(i % 64 ? scanned[i * PAGE_WORDS] + round : scanned[i * PAGE_WORDS]++, round);
+    return NULL;
+}
+
+TEST(larger_file_is_scanned_by_a_crowd)
+{
+    int ids[SCANNERS];
+
+    pages_each = system_info().total_pages / SCANNERS + 1;
+    for (int processes = 0; processes < 2; processes++) {
+        scanned = map_new_file(processes ? "f" : "g", SCANNERS * pages_each);
+        for (int i = 0; i < SCANNERS; i++)
+            ids[i] = processes ? CHILD(scan((void *)i)) : OK(thread_create(scan, (void *)i));
+        for (int i = 0; i < SCANNERS; i++)
+            EQUAL(processes ? reap(ids[i]) : thread_join(ids[i], NULL), 0);
+    }
+}
+
+// Pages that fit must stay, however little is free beside them.
+TEST(larger_heap_evicts_nothing_that_fits)
+{
+    enum { PAGES = 512 };
+    int *const mappings[] = {
+        map_new_file("f", PAGES),
+        mmap(NULL, PAGES * PAGE_BYTES, RW, MAP_SHARED | MAP_ANONYMOUS, -1, 0),
+    };
+
+    OK((int)sbrk((system_info().free_pages - 2 * PAGES - 100) * PAGE_BYTES));
+    for (size_t kind = 0; kind < COUNT_OF(mappings); kind++)
+        for (int i = 0; i < PAGES; i++)
+            EQUAL(*(volatile int *)&mappings[kind][i * PAGE_WORDS], 0);
+    for (size_t kind = 0; kind < COUNT_OF(mappings); kind++) {
+        struct regioninfo region;
+        EQUAL(regioninfo(0, mappings[kind], &region), 1);
+        CHECK(region.pages[0] != PAGE_IS_ABSENT);
+    }
+}
+
+// A process that needs more than there is must die, and not evict its file's pages for ever.
+TEST(larger_need_is_fatal)
+{
+    const int pages = system_info().total_pages;
+
+    EQUAL(reap(CHILD(memcpy(mmap(NULL, pages * PAGE_BYTES, RW, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+                            map_new_file("f", pages), pages * PAGE_BYTES))),
+          FAULTED);
 }
 
 TEST(larger_heap_leaves_the_reserve)
@@ -46,7 +127,7 @@ TEST(larger_heap_leaves_the_reserve)
     EQUAL(*file, 0);
 }
 
-// More than the cache can lend, while it goes on serving others.
+// More than the cache can have mapped, while it goes on serving others.
 TEST(cache_keeps_enough)
 {
     const int pages = system_info().cache_pages;
@@ -65,8 +146,8 @@ TEST(cache_keeps_enough)
     }
 }
 
-// The write takes back the pages that were mapped, and a private mapping keeps the file's backing.
-TEST(unmap_frees_what_was_taken_back)
+// A private mapping keeps the file's backing.
+TEST(unmap_frees_the_page_cache)
 {
     enum { PAGES = 256 };
     int *file = map_new_file("f", PAGES);
@@ -81,48 +162,51 @@ TEST(unmap_frees_what_was_taken_back)
     BETWEEN(before - (int)system_info().free_pages, -8, 8); // page tables
 }
 
-TEST(full_disk)
+static void set_free_blocks(int filler, int count)
 {
-    int *file = map_new_file("f", 2);
-    const int filler = OK(open("filler", O_CREATE | O_WRONLY));
+    static char block[PAGE_BYTES];
 
-    while (write(filler, file, PAGE_BYTES) > 0)
+    while (write(filler, block, sizeof block) > 0)
         continue;
-    file[0] = 1;
-    FAILS(msync(file, PAGE_BYTES, MS_SYNC), ENOSPC);
-    OK(ftruncate(filler, lseek(filler, 0, FROM_END) - PAGE_BYTES));
-    OK(msync(file, PAGE_BYTES, MS_SYNC));
-    file[PAGE_WORDS] = 2;
-    FAILS(munmap(file, 2 * PAGE_BYTES), ENOSPC);
+    OK(ftruncate(filler, lseek(filler, 0, FROM_END) - count * PAGE_BYTES));
 }
 
-// Each round loses a store, which the console must report. Another process makes it while our
-// last try to write the file back, which succeeds, is under way.
-TEST(full_disk_loses_no_store_silently)
+// A store to a hole either gets its block at once, or does not happen.
+TEST(full_disk)
 {
-    const int fd = OK(open("f", O_CREATE | O_RDWR)), filler = OK(open("filler", O_CREATE | O_RDWR));
-    int *go = mmap(NULL, 1, RW, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    static char zeros[PAGE_BYTES];
+    enum { PAGES = 1000 }; // more than the disk has
+    int *file = map_new_file("f", PAGES);
+    const int filler = OK(open("filler", O_CREATE | O_WRONLY | O_APPEND));
+    const int fd = OK(open("f", O_RDWR));
+    int word = 0;
 
-    OK(ftruncate(fd, PAGE_BYTES));
-    while (write(filler, zeros, sizeof zeros) > 0)
-        continue;
-    for (int round = 1; round <= 10; round++) {
-        const int other = CHILD({
-            while (__atomic_load_n(go, __ATOMIC_ACQUIRE) != round)
-                yield();
-            for (volatile int i = 0; i < 20000 * round; i++)
-                continue;
-            *map_new_file("f", 1) = 1;
-        });
-        int *file = map_new_file("f", 1);
-        *file = 1;
-        FAILS(msync(file, 1, MS_SYNC), ENOSPC);
-        *file = 0;
-        __atomic_store_n(go, round, __ATOMIC_RELEASE);
-        munmap(file, 1); // fails if the other's store has come first
-        EQUAL(reap(other), 0);
+    set_free_blocks(filler, 1);
+    for (int i = 0; i < PAGES; i++)
+        EQUAL(file[i * PAGE_WORDS], 0);
+    file[0] = 1;
+    EQUAL(reap(CHILD(file[1] = 2, file[PAGE_WORDS] = 3)), FAULTED);
+    FAILS(read(fd, &file[PAGE_WORDS], 1), ENOSPC);
+    EQUAL(file[PAGE_WORDS], 0);
+    OK(munmap(file, PAGES * PAGE_BYTES));
+    for (int expected = 1; expected <= 2; expected++) {
+        EQUAL(read(fd, &word, sizeof word), sizeof word);
+        EQUAL(word, expected);
     }
+}
+
+// Truncation takes a page's block away, and with it the right to store.
+TEST(full_disk_after_truncation)
+{
+    const int filler = OK(open("filler", O_CREATE | O_WRONLY | O_APPEND));
+
+    EQUAL(reap(CHILD({
+              volatile int *file = map_new_file("f", 1);
+              *file = 1;
+              OK(ftruncate(OK(open("f", O_RDWR | O_TRUNC)), PAGE_BYTES));
+              set_free_blocks(filler, 0);
+              *file = 2;
+          })),
+          FAULTED);
 }
 
 // Needs /damaged, all of whose pages start with 'x', but for one that cannot be read.
@@ -155,7 +239,7 @@ TEST(larger_instruction_has_all_its_pages)
     EQUAL(*a + *b, 0);
 }
 
-// One mapping has borrowed all that the cache will lend, and then many misses come at once.
+// One mapping has every buffer that may be mapped, and then many misses come at once.
 TEST(cache_keeps_enough_to_read_ahead)
 {
     enum { READERS = 40, SIZE = 32 * PAGE_BYTES };

@@ -16,85 +16,6 @@ TEST(slow_misses_on_one_block_read_once)
     BETWEEN(disk_commands() - before, RUNS, RUNS + 4); // its index block divides a run
 }
 
-// The writer changes the very directory and inode block that we read.
-TEST(slow_cached_reads_never_sleep)
-{
-    struct stat st;
-
-    put_file("mine", "text");
-    read_all("/true");
-    const int writer = CHILD(for (;;) {
-        put_file("other", "more");
-        unlink("other");
-    });
-    const int reader = CHILD(read_all("/cold3"));
-    await_sleep(writer, "disk");
-
-    const int sleeps = info_of(0).usage.wakeups;
-    for (const int start = disk_commands(); disk_commands() - start < 30;) {
-        const int fd = OK(open("mine", O_RDONLY | O_CREATE));
-        OK(fstat(fd, &st));
-        OK(lseek(fd, 0, FROM_END));
-        OK(close(fd));
-        OK(chdir("."));
-        CHECK(file_is("mine", "text"));
-    }
-    EQUAL(info_of(0).usage.wakeups - sleeps, 0);
-
-    const int program = CHILD(exec("/true", (char *[]){"true", NULL}));
-    await_sleep(program, "zombie");
-    EQUAL(info_of(program).usage.wakeups, 0);
-    finish_off(writer);
-    reap_all((int[]){reader, program}, 2);
-}
-
-// A lookup that must start again has not found that the file is missing.
-TEST(slow_opens_to_create_never_sleep)
-{
-    put_file("mine", "");
-    put_file("a", "");
-    const int writer = CHILD(for (;;) {
-        rename("a", "b");
-        rename("b", "a");
-    });
-    await_sleep(writer, "disk");
-
-    const int sleeps = info_of(0).usage.wakeups;
-    for (const int start = disk_commands(); disk_commands() - start < 60;)
-        OK(close(OK(open("./././././././././././././././././././mine", O_RDONLY | O_CREATE))));
-    EQUAL(info_of(0).usage.wakeups - sleeps, 0);
-    finish_off(writer);
-}
-
-TEST(slow_reads_of_a_mapped_file_never_sleep)
-{
-    put_file("mine", "text");
-    const int fd = OK(open("mine", O_RDWR));
-    OK(ftruncate(fd, 2 * PAGE_BYTES));
-    char *file = map_and_store("mine", 'n');
-    OK(msync(file, 1, MS_SYNC));
-    file[3] = 'T';
-    const int pids[] = {
-        CHILD(for (;;) put_file("other", "more")),
-        CHILD(for (;;) put_file("another", "more")),
-        CHILD(for (;;) {
-            char *second = mmap(NULL, 1, PROT_READ, MAP_SHARED, fd, PAGE_BYTES);
-            EQUAL(*second, 0);
-            OK(munmap(second, 1));
-        }),
-    };
-    await_sleep(pids[0], "disk");
-
-    const int sleeps = info_of(0).usage.wakeups;
-    for (const int start = disk_commands(); disk_commands() - start < 30;) {
-        read_all("mine");
-        CHECK(memcmp(data, "nexT", 4) == 0);
-    }
-    EQUAL(info_of(0).usage.wakeups - sleeps, 0);
-    for (size_t i = 0; i < COUNT_OF(pids); i++)
-        finish_off(pids[i]);
-}
-
 TEST(slow_changes_share_a_commit)
 {
     enum { WRITERS = 6, WRITES = 10 };
@@ -113,23 +34,6 @@ TEST(slow_changes_share_a_commit)
     BETWEEN(disk_commands() - before, 2 * WRITES, WRITERS * WRITES); // alone, each would take two
 }
 
-// By the time that the reader runs again, the writer has been round the log.
-TEST(slow_miss_is_read_once_among_checkpoints)
-{
-    OK(setaffinity(0, 1));
-    const int fd = OK(open("/cold4", O_RDONLY));
-    const int writer = CHILD(for (const int f = open("f", O_CREATE | O_WRONLY);;
-                                  lseek(f, 0, FROM_START)) write(f, data, sizeof data));
-
-    OK(setaffinity(0, 2));
-    for (int i = 0; i < 12; i++)
-        CHILD(spin_forever());
-    const int sleeps = info_of(0).usage.wakeups;
-    receive_byte(fd);
-    BETWEEN(info_of(0).usage.wakeups - sleeps, 1, 3); // its index block, and the run
-    finish_off(writer);
-}
-
 TEST(slow_readers_all_read_ahead)
 {
     enum { READERS = 5, COMMANDS = 10 }; // for each
@@ -140,6 +44,25 @@ TEST(slow_readers_all_read_ahead)
         pids[i] = CHILD(char path[] = "/cold5"; path[5] += i; read_all(path));
     reap_all(pids, READERS);
     BETWEEN(disk_commands() - before, 0, READERS * COMMANDS + 2);
+}
+
+// Needs SCHED=priority, and one CPU. The reader is nearly always in the middle of a read.
+TEST(urgent_writer_is_not_held_up_by_a_preempted_reader)
+{
+    const int fd = OK(open("f", O_CREATE | O_WRONLY));
+
+    EQUAL(write(fd, data, sizeof data), sizeof data);
+    OK(setpriority(0, PRIORITY_MAX));
+    for (int round = 0; round < 5; round++) {
+        const int reader = CHILD(setpriority(0, 1); for (;;) read_all("f"));
+        OK(sleep(2));
+        const int spinner = CHILD(setpriority(0, 10); spin_forever());
+        const int start = uptime();
+        send_byte(fd, 'x');
+        BETWEEN(uptime() - start, 0, 2);
+        finish_off(spinner);
+        finish_off(reader);
+    }
 }
 
 // The file is emptied now and then, and its blocks go to another.
@@ -169,7 +92,7 @@ TEST(mixed_reads_are_whole)
         finish_off(pids[i]);
 }
 
-// A buffer in a mapping is filled by another path, and the file grows just as the read ends.
+// The file grows just as the read ends.
 TEST(mixed_short_reads_are_whole)
 {
     uint8_t *mapped = mmap(NULL, PIECE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -263,7 +186,6 @@ TEST(mixed_read_keeps_up_with_the_mapping)
     EQUAL(reap(writer), 0);
 }
 
-// Each end of the other file's mapping makes readers start again.
 TEST(mixed_read_moves_its_own_file)
 {
     enum { PAGES = PIECE / PAGE_BYTES };

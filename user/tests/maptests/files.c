@@ -57,11 +57,11 @@ TEST(file_shared_agrees_with_read_and_write)
     FAILS(mprotect(two, PAGE, RW), EACCES);
 }
 
-// The cache never lends about a quarter of its buffers, and a small file might lie all in those.
-TEST(file_shared_is_not_copied_to_be_read)
+// Some of the cache's buffers are never mapped, and a small file might lie all in those.
+TEST(file_private_is_not_copied_to_be_read)
 {
     const int pages = MIN(system_info().cache_pages, disk_info().free_blocks) / 2;
-    const char *file = map(pages, RW, MAP_SHARED, make_file(pages * PAGE));
+    const char *file = map(pages, RW, MAP_PRIVATE, make_file(pages * PAGE));
     const int before = free_pages();
 
     for (int i = 0; i < pages; i++)
@@ -91,7 +91,7 @@ TEST(file_below_the_break_is_written_whole)
     EQUAL(write(fd, place, 40 * PAGE), 40 * PAGE);
 }
 
-// The reader has borrowed the cache's page, and spins on it with no system call.
+// The reader spins on the page, with no system call.
 TEST(file_first_change_reaches_its_readers)
 {
     for (int way = 0; way < 4; way++) {
@@ -179,10 +179,11 @@ TEST(file_may_be_truncated)
 
     shared[100] = shared[PAGE] = 'X';
     OK(ftruncate(fd, 50));
-    EQUAL(shared[49] + shared[100] + shared[PAGE], 'a');
+    EQUAL(shared[49] + shared[100], 'a');
     CHECK(read_faults(&private[PAGE]));
+    FAILS(read(OK(open("f", O_RDONLY)), &shared[PAGE], 1), EFAULT);
     close(OK(open("f", O_WRONLY | O_TRUNC)));
-    EQUAL(shared[0], 0);
+    EQUAL(page_state(shared), PAGE_IS_ABSENT);
     OK(msync(shared, 2 * PAGE, MS_SYNC));
     EQUAL(lseek(fd, 0, FROM_END), 0);
     write_at(fd, PAGE, 'Y');

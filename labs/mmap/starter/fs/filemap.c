@@ -5,7 +5,7 @@
 #include "fs/diskfile.h"
 #include "fs/volume.h"
 
-// Runs within a transaction, which may start again.
+// Runs within a transaction.
 static int read_all(struct backing *backing)
 {
     struct inode inode;
@@ -28,7 +28,7 @@ static int read_all(struct backing *backing)
 
 // It needs no lock, because the table never changes once it is full.
 static int fetch(struct backing *backing, uint32_t offset, pte_t pages[], uint32_t count,
-                 bool shared)
+                 enum fetch_purpose purpose)
 {
     const pte_t *slot = find_entry(backing->pages, offset);
 
@@ -49,7 +49,7 @@ static void put(struct backing *backing)
         backing_free(backing);
 }
 
-int filemap_open(struct file *file, bool shared, struct backing **backing)
+int filemap_open(struct file *file, struct backing **backing)
 {
     static const struct backing_kind kind = {fetch, sync, put};
 
@@ -60,6 +60,11 @@ int filemap_open(struct file *file, bool shared, struct backing **backing)
     if (err)
         put(*backing);
     return err;
+}
+
+struct backing *filemap_next(uint32_t inode)
+{
+    return NULL;
 }
 
 int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy)

@@ -7,8 +7,3 @@ static inline bool page_is_shared(const void *page)
 {
     return false;
 }
-
-static inline void *page_share(void *page)
-{
-    return page;
-}

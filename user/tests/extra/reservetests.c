@@ -1,27 +1,7 @@
-// Each CPU frees pages to a pool of its own, and no program should be able to tell.
+// The last free pages are kept for page faults.
 #include "heap.h"
 
 enum { RESERVE = 64, BALLAST = 4 * RESERVE };
-
-static void move_to(int cpu)
-{
-    OK(setaffinity(0, 1 << cpu));
-}
-
-TEST(one_cpu_takes_what_the_others_freed)
-{
-    const int ncpu = system_info().cpus, share = use_up_heap() / PAGE_BYTES / ncpu * PAGE_BYTES;
-
-    for (int taker = 0; taker < ncpu; taker++) {
-        for (int cpu = 0; cpu < ncpu; cpu++) {
-            move_to(cpu);
-            OK((int)sbrk(-share));
-        }
-        move_to(taker);
-        OK((int)sbrk(ncpu * share));
-        BETWEEN(system_info().free_pages, RESERVE, RESERVE + 1);
-    }
-}
 
 TEST(freed_pages_restore_the_reserve)
 {
