@@ -73,7 +73,7 @@ static STEPPABLE void exception(struct trapframe *tf)
 {
     if (tf->vector == VECTOR_PAGE_FAULT)
         page_fault(tf);
-    else if (for_user(tf) && tf->vector == VECTOR_NO_FPU)
+    else if (from_user(tf) && tf->vector == VECTOR_NO_FPU)
         fpu_claim(&myproc()->fpu);
     else if (from_user(tf))
         fault_in_user(tf, tf->eip, 0);

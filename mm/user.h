@@ -11,9 +11,8 @@
 #include "mm/vm.h"
 
 // In x86/usercopy.S.
-#define IN_REGISTERS __attribute__((regparm(3)))
-IN_REGISTERS int user_access_copy(void *to, const void *from, size_t size);
-IN_REGISTERS int user_access_string(char *to, const char *from, size_t size);
+int user_access_copy(void *to, const void *from, size_t size);
+int user_access_string(char *to, const char *from, size_t size);
 extern const char user_access_start[], user_access_failed[], user_access_end[];
 
 static inline bool below_kernel(uaddr_t address, size_t size)

@@ -1,4 +1,4 @@
-// The x87 and SSE registers, which belong to processes. Only usercopy.S borrows any.
+// The x87 and SSE registers, which belong to processes. The kernel uses none.
 #pragma once
 
 #include "x86/cpu.h"
@@ -15,7 +15,7 @@ void fpu_claim(struct fpu_state *state);
 void fpu_save(void);
 
 // Saves the current process's registers to its fpu_state, if they are in the CPU.
-INLINE void fpu_put_away(void)
+static inline void fpu_put_away(void)
 {
     if (read_this_cpu(offsetof(struct cpu, fpu)))
         fpu_save();

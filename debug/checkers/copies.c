@@ -42,7 +42,7 @@ void *__wrap_memset(void *to, int byte, size_t size)
 }
 
 // One side is the user's, which the processor checks.
-IN_REGISTERS int __wrap_user_access_copy(void *to, const void *from, size_t size)
+int __wrap_user_access_copy(void *to, const void *from, size_t size)
 {
     const bool to_kernel = (uintptr_t)to >= USER_TOP;
 
@@ -51,7 +51,7 @@ IN_REGISTERS int __wrap_user_access_copy(void *to, const void *from, size_t size
 }
 
 // All the room that the caller claims to have must be there, however short this string is.
-IN_REGISTERS int __wrap_user_access_string(char *to, const char *from, size_t size)
+int __wrap_user_access_string(char *to, const char *from, size_t size)
 {
     check_range((uintptr_t)to, size, true, CALLER());
     return __real_user_access_string(to, from, size);

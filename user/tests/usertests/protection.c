@@ -124,7 +124,6 @@ TEST(call_keeps_registers)
 
 #define EACH_SSE_REGISTER(instruction) ".irp n, 0, 1, 2, 3, 4, 5, 6, 7; " instruction "; .endr"
 
-// The kernel's long copies borrow them.
 static int read_keeping_sse(int fd, void *to, int size)
 {
     uint8_t before[8 * 16], after[sizeof before];
