@@ -23,9 +23,6 @@ bool page_is_shared(const void *page);
 // Drops a reference; the last one frees the page.
 void page_free(void *page);
 
-// Puts the address of a new page in each page table entry that is 0, with few trips to a lock.
-// Returns how far it got, which is less than `count` if memory ran out.
-uint32_t pages_fill(uint32_t entries[], uint32_t count, enum page_need need);
 // Add or drop a reference to the page in each page table entry that is not 0.
 void pages_share(const uint32_t entries[], uint32_t count);
 void pages_drop(const uint32_t entries[], uint32_t count);

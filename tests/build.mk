@@ -8,7 +8,7 @@ soak_tests = $(shell grep -l 'soaking()' tests/*.t)
 
 $(O)/testkernel: $(call objects,kernel,$(kernel_sources) $(wildcard tests/kernel/*.c)) kernel.ld \
     tools/build/symbols.pl $(files_stamp)
-	$(call link_kernel,--wrap=sys_mknod --wrap=page_alloc --wrap=page_alloc_zeroed --wrap=pages_fill)
+	$(call link_kernel,--wrap=sys_mknod --wrap=page_alloc --wrap=page_alloc_zeroed)
 
 # ---- Kernels with code for the checkers to judge
 

@@ -15,22 +15,6 @@ int fail_allocation(int n)
     return left;
 }
 
-int take_every_page(int unused)
-{
-    void **taken = NULL;
-    int low = 0;
-
-    for (void **page; (page = page_alloc(PAGE_URGENT)); taken = page) {
-        low = to_physical(page) < 1 << 20 ? low + 1 : 0;
-        *page = taken;
-    }
-    for (void **next; taken; taken = next) {
-        next = *taken;
-        page_free(taken);
-    }
-    return low;
-}
-
 static bool must_fail(void)
 {
     return myproc() && myproc()->pid == victim && countdown > 0 && --countdown == 0;
@@ -47,16 +31,4 @@ void *__wrap_page_alloc(enum page_need need)
 void *__wrap_page_alloc_zeroed(enum page_need need)
 {
     return must_fail() ? NULL : __real_page_alloc_zeroed(need);
-}
-
-uint32_t __real_pages_fill(uint32_t entries[], uint32_t count, enum page_need need);
-uint32_t __wrap_pages_fill(uint32_t entries[], uint32_t count, enum page_need need);
-
-uint32_t __wrap_pages_fill(uint32_t entries[], uint32_t count, enum page_need need)
-{
-    uint32_t allowed = 0;
-
-    while (allowed < count && (entries[allowed] || !must_fail()))
-        allowed++;
-    return __real_pages_fill(entries, allowed, need);
 }

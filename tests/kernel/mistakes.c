@@ -328,7 +328,7 @@ int __wrap_sys_mknod(const int32_t *arg)
         ENTRY(probed_in_panic),      ENTRY(reboot),
         ENTRY(acquire_again),        ENTRY(acquire_again_sleep),
         ENTRY(init_while_held),      ENTRY(wait_for_many),
-        ENTRY(fail_allocation),      ENTRY(take_every_page),
+        ENTRY(fail_allocation),
     };
     char name[32];
 

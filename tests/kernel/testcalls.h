@@ -6,5 +6,3 @@ enum { MISTAKE_MAJOR = 32000 };
 // Makes the caller's nth page allocation from now fail, or none if n is 0. Returns how many were
 // still to go from the last such call, so 0 if that failure has happened.
 int fail_allocation(int n);
-// Takes every free page, and gives them back. Returns how many, at the very end, were below 1 MiB.
-int take_every_page(int unused);

@@ -3,7 +3,6 @@
 #include "tests/kernel/testcalls.h"
 
 enum { SURVIVED = 3, SPAN = 5 << 20 }; // more than one page table's worth
-enum { LOW_PAGES = 119 };              // above WAKE_CPU_PAGE, and below 512 KiB
 
 static int arm(int n)
 {
@@ -170,11 +169,6 @@ TEST(kernel_faults)
 {
     memset(shared, 1, sizeof shared);
     fail_each(do_kernel_faults, 3);
-}
-
-TEST(low_memory_goes_last)
-{
-    EQUAL(mknod("take_every_page", MISTAKE_MAJOR, 0), LOW_PAGES);
 }
 
 int main(int argc, char **argv)

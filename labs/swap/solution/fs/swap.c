@@ -1,6 +1,6 @@
 // Swapping, with clock replacement. The file is a row of slots, each of one page.
 //
-// Lock order: swap.lock, ptable.lock, an address space's, the page allocator's two, slots.lock.
+// Lock order: swap.lock, ptable.lock, an address space's, the page allocator's, slots.lock.
 #include "mm/swap.h"
 
 #include "fs/diskfile.h"
@@ -100,7 +100,6 @@ static pte_t *sweep(struct addrspace *space)
 static void *take_page_from(struct addrspace *space, pte_t swapped)
 {
     acquire(&space->lock);
-    space->threaded = true; // its owner may be running on another CPU
     pte_t *entry = sweep(space);
     void *page = entry ? page_of(*entry) : NULL;
     if (entry) {
