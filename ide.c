@@ -10,7 +10,7 @@
 #include "debug/panic.h"
 #include "debug/trace.h"
 #include "dev/console.h"
-#include "sched/policy.h"
+#include "proc.h"
 #include "x86/apic.h"
 #include "x86/ata.h"
 #include "x86/clock.h"
@@ -33,7 +33,6 @@ static struct {
     struct spinlock lock; // guards the rest, and the drive's registers
     struct list queue;    // the drive is working on the first
     bool dead;            // it stopped answering
-    bool turn_of_urgent;
     uint16_t dma_port;
     const struct cpu *interrupted; // where its interrupts go
     struct completion identified;
@@ -89,27 +88,6 @@ static void finish(struct request *request, int result)
     wakeup(request);
 }
 
-// The oldest and the most urgent take turns, so neither waits long. Puts it first in the queue.
-static struct request *choose_next(void)
-{
-    struct request *next = current();
-    const struct proc *previous = next->owner;
-
-    if (!(ide.turn_of_urgent = !ide.turn_of_urgent))
-        return next;
-    acquire(&ptable.lock);
-    list_for_each (request, &ide.queue, struct request, link) {
-        // A flush must stay behind its write.
-        if (request->owner != previous && rank_of(request->owner) < rank_of(next->owner))
-            next = request;
-        previous = request->owner;
-    }
-    release(&ptable.lock);
-    list_remove(&next->link);
-    list_push_front(&ide.queue, &next->link);
-    return next;
-}
-
 void ide_interrupt(void)
 {
     acquire(&ide.lock);
@@ -130,7 +108,7 @@ void ide_interrupt(void)
             complete(&ide.identified);
         }
         if (current())
-            start(choose_next());
+            start(current());
     }
     release(&ide.lock);
 }
