@@ -1,8 +1,27 @@
-// A thread is a struct proc, with a pid of its own, that shares an address space and descriptors.
-// The scheduler does not know the difference.
+// Threads.
 //
-// To the rest of the system a process is its main thread: that one has the parent, the children and
-// the signal handlers. It outlives the others and frees what they shared, so that needs no count.
+// The problem: a program wants to do several things at once, on several CPUs, in the same memory.
+//
+// The idea: a thread is a struct proc, with a pid, a kernel stack and registers of its own, that
+// points to the same address space and descriptor table as the others. The scheduler does not know
+// the difference. To the rest of the system a process is its *main* thread: that one has the
+// parent, the children and the signal handlers.
+//
+//     parent --> main thread --threads--> thread --> thread
+//                     |                     |          |
+//                     +---------------------+----------+--> address space, descriptor table
+//
+// The invariant: the main thread outlives the others, and frees what they shared. So the shared
+// things need no reference counts. Each way of ending keeps to that:
+//   - thread_end: another thread stays a ZOMBIE until it is joined; the main one waits for the
+//   rest;
+//   - exit, in any thread: all are killed, and the main one reaps the others and finishes the exit;
+//   - exec, in any thread: the caller first changes places with the main thread, and kills the
+//   rest.
+//
+// Locking: ptable.lock guards the list of threads, and each one's `main` and `pid`.
+//
+// Start reading at sys_baton_thread_spawn(), then threads_end().
 #include "process/thread.h"
 
 #include "debug/panic.h"
@@ -46,7 +65,7 @@ int sys_baton_thread_spawn(const int32_t *arg)
 }
 
 // Unpins the caller's files, and releases the locks that its program has taken.
-static void let_go_of_all(struct proc *self)
+static void release_all(struct proc *self)
 {
     files_unpin();
     lockcheck_leaving_kernel();
@@ -101,7 +120,7 @@ int threads_end(int status)
 {
     struct proc *self = myproc();
 
-    let_go_of_all(self);
+    release_all(self);
     acquire(&ptable.lock);
     if (has_threads(self)) {
         if (!self->signals.doomed) // we are the first to decide that the process ends
@@ -170,7 +189,7 @@ int sys_baton_thread_end(const int32_t *arg)
     const int value = arg[0];
     struct proc *self = myproc();
 
-    let_go_of_all(self);
+    release_all(self);
     acquire(&ptable.lock);
     if (self != self->main)
         become_zombie(self, value);
