@@ -27,6 +27,6 @@ if ( soaking() ) {
 }
 if ( soaking() && -e '.git' ) {
     ( $status, $output ) = make_here(qw(bench RUNS=2 SETUP=no ONLY=fork BASE=HEAD SCHED=unknown));
-    like $output, qr/HEAD +Baton \/ that\nfork(?: +[\d.]+){3}\ngeometric mean/, 'another commit is timed too, on the same machine';
+    like $output, qr/HEAD +ratio\nfork(?: +[\d.]+){3}\ngeometric mean/, 'another commit is timed too, on the same machine';
 }
 done_testing;

@@ -17,22 +17,12 @@ use Baton::Qemu     qw(qemu_program);
 use Baton::Report   qw(last_lines);
 use Baton::Settings qw(setting number_setting build_dir);
 use Baton::Util     qw(slurp scratch_dir median);
-use List::Util      qw(shuffle uniq);
+use List::Util      qw(shuffle sum uniq);
 use Time::HiRes     qw(time);
 
-my @ROWS = (    # with the most that Baton's time may be, as a part of Linux's
-    [ syscall    => 0.4 ],  [ pingpong   => 0.2 ], [ 'pingpong-48' => 0.4 ],
-    [ 'pipe-1m'  => 0.5 ],  [ 'pipe-4x4' => 0.3 ], [ fork          => 0.33 ],
-    [ 'fork-16m' => 0.25 ], [ exec       => 0.2 ], [ 'sbrk-1m'     => 0.33 ],
-    [ 'read-64k' => 0.5 ],  [ create     => 6 ],   [ 'write-64k'   => 6 ],
-);
-my @THREADS = (
-    [ thread => 0.5 ], [ futex => 0.5 ], [ 'map-private' => 0.5 ], [ 'map-shared' => 0.5 ], [ munmap => 1 ],
-);
-my @PARALLEL = (    # with the least that two workers may get done, in units of one's work
-    [ read => 1.7 ], [ exec => 1.7 ], [ sbrk => 1.7 ], [ fork => 1.7 ], [ stream => 1.7 ], [ pingpong => 1.4 ],
-    ['loop'],
-);
+my @ROWS    = qw(syscall pingpong pingpong-48 pipe-1m pipe-4x4 fork fork-16m exec sbrk-1m read-64k create write-64k);
+my @THREADS = qw(thread futex map-private map-shared munmap);
+my @PARALLEL = qw(read exec sbrk fork stream pingpong loop);
 my %MACHINES = (
     two   => 'Baton with two CPUs', one  => 'Baton with one CPU', base => 'BASE',
     linux => 'Linux',               ext4 => 'Linux with ext4',
@@ -56,13 +46,13 @@ sub ratio {
 # The rows of a table that have been timed.
 sub timed {
     my ( $suffix, @rows ) = @_;
-    return grep { $samples{"two $_->[0]$suffix"} } @rows;
+    return grep { $samples{"two $_$suffix"} } @rows;
 }
 
 # The commands that time the rows with these names, or else all. Some names are in both programs.
 sub commands_for {
     my @names = @_;
-    my @known = ( ( map { "osbench $_->[0]" } @ROWS ), map { "parbench $_->[0]" } @PARALLEL );
+    my @known = ( ( map { "osbench $_" } @ROWS ), map { "parbench $_" } @PARALLEL );
     my @commands;
     for my $name ( uniq @names ) {
         my @found = grep { / \Q$name\E\z/ } @known
@@ -157,76 +147,52 @@ sub time_explore {
     return;
 }
 
-sub against {
-    my ( $value, $limit, $at_least ) = @_;
-    my $met = $at_least ? $value >= $limit : $value <= $limit;
-    return sprintf '%7.3f %s %-5s%s', $value, $at_least ? '>=' : '<=', $limit,
-        $met ? q{ } x 6 : 'MISSED';
-}
-
 sub microseconds {
     my ($name) = @_;
     return $samples{$name} ? 1000 * figure($name) / figure('two cycles-per-ms') : 0;
 }
 
+# Baton's time for a row, another machine's, and their ratio.
+sub beside {
+    my ( $name, $other ) = @_;
+    my $ours = sprintf '%-12s %10.2f', $name, microseconds("two $name");
+    return sprintf '%s %10s %8s', $ours, q{-}, q{-} if !$samples{"$other $name"};
+    return sprintf '%s %10.2f %8.3f', $ours, microseconds("$other $name"), ratio( "two $name", "$other $name" );
+}
+
+sub heading {
+    my ($other) = @_;
+    return sprintf "\n%-12s %10s %10.10s %8s", 'us each', 'Baton', $other, 'ratio';
+}
+
 sub print_rows {
-    printf "\n%-12s %10s %10s  %-23s %10s  %s\n", 'us each', 'Baton', 'Linux', '  Baton / Linux',
-        'one CPU', '  two CPUs / one';
-    for my $row ( timed( q{}, @ROWS ) ) {
-        my ( $name, $target ) = @{$row};
-        my ( $two, $one, $linux ) = map { microseconds("$_ $name") } qw(two one linux);
-        printf "%-12s %10.2f %10s  %-23s %10.2f  %s\n", $name, $two,
-            $linux ? ( sprintf( '%.2f', $linux ), against( ratio( "two $name", "linux $name" ), $target ) ) : ( q{-}, q{} ),
-            $one, against( ratio( "two $name", "one $name" ), 1.25 );
-    }
+    printf "%s %10s %15s\n", heading('Linux'), 'one CPU', 'two CPUs / one';
+    printf "%s %10.2f %15.2f\n", beside( $_, 'linux' ), microseconds("one $_"), ratio( "two $_", "one $_" ) for timed( q{}, @ROWS );
     return;
 }
 
-sub print_threads {
-    printf "\n%-12s %10s %10s  %s\n", 'us each', 'Baton', 'Linux', '  Baton / Linux';
-    for my $row (@THREADS) {
-        my ( $name,  $target ) = @{$row};
-        my ( $baton, $linux )  = map { microseconds("$_ $name") } qw(two linux);
-        printf "%-12s %10.2f %10s  %s\n", $name, $baton,
-            $linux ? ( sprintf( '%.2f', $linux ), against( ratio( "two $name", "linux $name" ), $target ) ) : ( q{-}, q{} );
-    }
-    return;
-}
-
-sub print_on_ext4 {
-    printf "\n%-12s %10s %10s  %s\n", 'us each', 'Baton', 'ext4, sync', '  Baton / Linux';
-    for my $name ( grep { $samples{"ext4 $_"} } map { $_->[0] } @ROWS ) {
-        my ( $baton, $ext4 ) = map { microseconds("$_ $name") } qw(two ext4);
-        printf "%-12s %10.2f %10.2f  %s\n", $name, $baton, $ext4, against( ratio( "two $name", "ext4 $name" ), 0.5 );
-    }
+sub print_table {
+    my ( $title, $other, @names ) = @_;
+    print map { "$_\n" } heading($title), map { beside( $_, $other ) } @names;
     return;
 }
 
 sub print_parallel {
-    printf "\n%-12s %-23s %10s  %s\n", 'two workers', '  Baton: work / one\'s', 'Linux', '  time: Baton / Linux';
-    for my $row ( timed( ' gain', @PARALLEL ) ) {
-        my ( $name, $target ) = @{$row};
-        my $gain = figure("two $name gain");
-        my $time = $samples{"linux $name gain"} && ratio( map { "$_ $name in parallel" } qw(two linux) );
-        printf "%-12s %-23s %10s  %s\n", $name, $target ? against( $gain, $target, 1 ) : sprintf( '%7.3f', $gain ),
-            $time ? sprintf( '%.2f', figure("linux $name gain") ) : q{-},
-            !$time ? q{} : $name eq 'read' ? against( $time, 0.6 ) : sprintf '%7.2f', $time;
+    printf "\n%-12s %20s %8s %20s\n", 'two workers', 'Baton: work / one\'s', 'Linux', 'time: Baton / Linux';
+    for my $name ( timed( ' gain', @PARALLEL ) ) {
+        printf '%-12s %20.2f ', $name, figure("two $name gain");
+        printf '%8.2f %20.2f', figure("linux $name gain"), ratio( map { "$_ $name in parallel" } qw(two linux) )
+            if $samples{"linux $name gain"};
+        print "\n";
     }
     return;
 }
 
 sub print_against_base {
     my ($commit) = @_;
-    my @rows       = timed( q{}, @ROWS );
-    my $logarithms = 0;
-    printf "\n%-12s %10s %10.10s  %s\n", 'us each', 'Baton', $commit, '  Baton / that';
-    for my $name ( map { $_->[0] } @rows ) {
-        my ( $now, $then ) = map { microseconds("$_ $name") } qw(two base);
-        my $ratio = ratio( "two $name", "base $name" );
-        printf "%-12s %10.2f %10.2f  %7.2f\n", $name, $now, $then, $ratio;
-        $logarithms += log $ratio;
-    }
-    printf "%-34s  %s\n", 'geometric mean', against( exp( $logarithms / @rows ), 1.05 );
+    my @rows = timed( q{}, @ROWS );
+    print_table( $commit, base => @rows );
+    printf "%-34s %8.3f\n", 'geometric mean', exp( sum( map { log ratio( "two $_", "base $_" ) } @rows ) / @rows );
     return;
 }
 
@@ -234,23 +200,23 @@ sub print_the_rest {
     my $ratio = sub { ratio( "two $_[0]", "two $_[1]" ) };
     my $slowdown = sub { ratio( "kernel-$_[0] usertests", 'kernel usertests' ) };
     print "\n";
-    printf "%-52s %s\n", $_->[0], @{$_} > 2 ? against( @{$_}[ 1 .. 3 ] ) : sprintf '%7.2f', $_->[1]
+    printf "%-52s %7.2f\n", @{$_}
         for (
-        [ 'two jobs: one CPU / two', ratio( 'one two-jobs', 'two two-jobs' ), 1.8, 1 ],
-        [ 'ping-pong: with 200 sleepers / alone', $ratio->(qw(pingpong-crowded pingpong-alone)), 1.1 ],
-        [ 'fork: with 200 sleepers / alone',      $ratio->(qw(fork-crowded fork-alone)),         1.1 ],
-        [ 'file: 10 MiB / 1 MiB',                 $ratio->(qw(file-large file-small)),           12 ],
-        [ 'heap: 40 MiB / 4 MiB',                 $ratio->(qw(heap-large heap-small)),           12 ],
+        [ 'two jobs: one CPU / two', ratio( 'one two-jobs', 'two two-jobs' ) ],
+        [ 'ping-pong: with 200 sleepers / alone', $ratio->(qw(pingpong-crowded pingpong-alone)) ],
+        [ 'fork: with 200 sleepers / alone',      $ratio->(qw(fork-crowded fork-alone)) ],
+        [ 'file: 10 MiB / 1 MiB',                 $ratio->(qw(file-large file-small)) ],
+        [ 'heap: 40 MiB / 4 MiB',                 $ratio->(qw(heap-large heap-small)) ],
         [ 'directory: 1,000 files / 100',         $ratio->(qw(directory-large directory-small)) ],
-        [ 'seconds from starting QEMU to the prompt', figure('kernel boot'), 0.3 ],
-        [ 'seconds for a clean make -j2',             figure('build'),     4 ],
-        [ 'seconds for usertests',                    figure('kernel usertests'), 10 ],
-        [ 'usertests: CHECK=memory / ordinary', $slowdown->('memory'), 4 ],
-        [ 'usertests: CHECK=race / ordinary',   $slowdown->('race'),   10 ],
-        [ 'seeds explored in the time of one make run', figure('seeds'), 3, 1 ],
-        [ 'minutes to grade a class of 100', figure('class') / 60, 10 ],
-        [ 'MiB in use after boot, the buffer cache aside', figure('two held-bytes') / 2**20, 4 ],
-        [ 'KiB for a small process', figure('two process-bytes') / 1024 + $KERNEL_STACK_KIB, 64 ],
+        [ 'seconds from starting QEMU to the prompt', figure('kernel boot') ],
+        [ 'seconds for a clean make -j2',             figure('build') ],
+        [ 'seconds for usertests',                    figure('kernel usertests') ],
+        [ 'usertests: CHECK=memory / ordinary', $slowdown->('memory') ],
+        [ 'usertests: CHECK=race / ordinary',   $slowdown->('race') ],
+        [ 'seeds explored in the time of one make run', figure('seeds') ],
+        [ 'minutes to grade a class of 100', figure('class') / 60 ],
+        [ 'MiB in use after boot, the buffer cache aside', figure('two held-bytes') / 2**20 ],
+        [ 'KiB for a small process', figure('two process-bytes') / 1024 + $KERNEL_STACK_KIB ],
         );
     return;
 }
@@ -291,8 +257,8 @@ if ( !@only ) {
 print "\n", ( run_program( [ qemu_program(), '--version' ] ) )[1] =~ /(.*\n)/;
 print slurp("$build/linux/version") if $linux;
 print_rows()                        if timed( q{}, @ROWS );
-print_threads()                     if !@only;
-print_on_ext4()                     if grep { /\Aext4 / } keys %samples;
+print_table( Linux => linux => @THREADS ) if !@only;
+print_table( 'ext4, sync', ext4 => grep { $samples{"ext4 $_"} } @ROWS ) if grep { /\Aext4 / } keys %samples;
 print_parallel()                    if timed( ' gain', @PARALLEL );
 print_against_base($commit)         if $base;
 print_the_rest()                    if !@only;
