@@ -151,7 +151,7 @@ static struct buffer *get_locked(uint32_t block)
 // Reads consecutive blocks into their buffers, which are locked. If that fails they stay empty.
 static void fill(struct buffer *const run[], uint32_t count)
 {
-    void *data[DISK_RUN_MAX];
+    void *data[DISK_RUN_MAX] = {0};
 
     for (uint32_t i = 0; i < count; i++)
         data[i] = run[i]->data;
