@@ -13,16 +13,11 @@
 // The `type` whose `member` is at `pointer`.
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
-#define unlikely(condition) __builtin_expect(!!(condition), 0)
 #define CALLER() ((uintptr_t)__builtin_return_address(0))
 #define PRINTF_LIKE(n) __attribute__((format(printf, n, (n) + 1)))
 
 // Keeps a function out of its callers, so that it has a frame of its own to step through.
 #define STEPPABLE __attribute__((noinline))
-// The opposite, for small steps of every switch or system call: under QEMU, a call and its return
-// cost as much as a hundred other instructions.
-#define INLINE_HERE inline __attribute__((always_inline)) // other files may still call it
-#define INLINE static INLINE_HERE
 
 // Hides a function's own accesses from the checkers (debug/checkers.h).
 #if __has_attribute(disable_sanitizer_instrumentation) // or Clang would still show them atomics

@@ -30,7 +30,8 @@ void idt_init(const char *stubs);
 void descriptors_init(struct cpu *cpu);
 
 // Sets what differs between threads. Interrupts must be off.
-INLINE void descriptors_for_thread(struct descriptors *own, uintptr_t stack_top, uint32_t base)
+static inline void descriptors_for_thread(struct descriptors *own, uintptr_t stack_top,
+                                          uint32_t base)
 {
     uint8_t *descriptor = (uint8_t *)&own->gdt[THREAD_LOCAL / 8];
 
