@@ -6,6 +6,7 @@
 #include "debug/trace.h"
 #include "dev/console.h"
 #include "dev/ramdisk.h"
+#include "dev/rtc.h"
 #include "dev/terminal.h"
 #include "exec/exec.h"
 #include "fs/cache.h"
@@ -96,6 +97,7 @@ void main(uint32_t multiboot_address)
     lapic_init();
     fpu_init();
     clock_calibrate();
+    rtc_init();
 
     page_init();
     kernel_stacks_init();

@@ -1,6 +1,8 @@
 // Constants and records for Baton's own system calls; docs/syscalls.md describes the calls.
 #pragma once
 
+#include "abi/limits.h"
+
 #include <stdint.h>
 
 enum { SYSCALL_VECTOR = 0x40, TICK_US = 10000, PAGE_BYTES = 4096, CONSOLE_MAJOR = 1 };
@@ -93,4 +95,15 @@ struct diskinfo {
     uint32_t total_blocks, free_blocks;
     uint32_t total_inodes, free_inodes;
     uint32_t read_only;
+};
+
+struct fileinfo {
+    uint32_t type; // T_DIR, T_FILE or T_DEV
+    uint32_t inode, links, size;
+    uint32_t changed; // when its contents last were, in seconds since 1970 UTC; 0 if unknown
+};
+
+struct direntry {
+    uint32_t inode, type;
+    char name[LONGEST_NAME + 1];
 };

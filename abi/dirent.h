@@ -1,4 +1,5 @@
-// A directory is an array of these records, both on the disk and as read() returns it.
+// A directory is an array of these records, both on the disk and as read() returns it. A name
+// of more than DIRSIZ bytes goes on in further records, which look free; see fs/dir.c.
 #pragma once
 
 #define DIRSIZ 14

@@ -11,7 +11,7 @@
 #define COMMIT_MAGIC 0x54494d43u // "CMIT"
 
 enum {
-    DISK_VERSION = 1,
+    DISK_VERSION = 2,
     BLOCK_SIZE = 4096,
     BITS_PER_BLOCK = BLOCK_SIZE * 8,
     LOG_HEAD_BLOCK = 1,
@@ -31,7 +31,7 @@ enum {
     FILE_MAX_BYTES = (DIRECT_BLOCKS + INDEX_BLOCKS * POINTERS_PER_INDEX) * BLOCK_SIZE,
 };
 
-// Written once, when the disk is made.
+// Written when the disk is made, and again only to raise its version.
 struct superblock {
     uint32_t magic, version;
     uint32_t blocks, inodes, log_blocks;
@@ -58,7 +58,7 @@ struct disk_inode {
     uint16_t links; // names for it, and the ".." of each subdirectory; 0 once unlinked
     uint16_t major, minor;
     uint32_t size;
-    uint32_t unused;
+    uint32_t changed; // when its contents last were, in seconds since 1970; 0 in format 1
     uint32_t direct[DIRECT_BLOCKS]; // 0 is a hole, which reads as zeros
     uint32_t index[INDEX_BLOCKS];   // each a block of further pointers
 };

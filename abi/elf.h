@@ -7,6 +7,9 @@
 
 enum { ELF_CLASS_32 = 1, ELF_LITTLE_ENDIAN = 1, ELF_EXECUTABLE = 2, ELF_MACHINE_386 = 3 };
 enum { SEGMENT_LOAD = 1, SEGMENT_INTERPRETER = 3 };
+// Baton's own type, from the range that ELF leaves to each system. A program that has no such
+// segment, or an empty one, is a classic program.
+enum { SEGMENT_LONG_NAMES = 0x6000ba70 };
 enum { SEGMENT_EXECUTABLE = 1, SEGMENT_WRITABLE = 2 };
 
 struct elf_header {

@@ -31,7 +31,7 @@
     X(EMLINK, 31, "too many links")                    \
     X(EPIPE, 32, "broken pipe")                        \
     X(EDEADLK, 35, "would deadlock")                   \
-    X(ENAMETOOLONG, 36, "path too long")               \
+    X(ENAMETOOLONG, 36, "name or path too long")       \
     X(ENOSYS, 38, "no such system call")               \
     X(ENOTEMPTY, 39, "directory not empty")            \
     X(EOVERFLOW, 75, "value too large")                \

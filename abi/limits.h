@@ -8,4 +8,5 @@
 #define NREGION 250      // mappings in one process, with its program, heap and stack
 #define MAXARG 1024      // arguments to exec
 #define MAXARGBYTES 4096 // their total size, with terminators
-#define MAXPATH 512      // a path, with its terminator
+#define MAXPATH 1024     // a path, with its terminator
+#define LONGEST_NAME 255 // one part of a path, without

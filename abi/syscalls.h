@@ -80,4 +80,8 @@ BATON_CALL(107, msync, 3)
 BATON_CALL(108, regioninfo, 3)
 BATON_CALL(109, exec_with, 3)
 BATON_CALL(110, stumble, 0)
+BATON_CALL(111, dir_read, 2)
+BATON_CALL(112, fileinfo, 2)
+BATON_CALL(113, pathinfo, 2)
+BATON_CALL(114, set_changed, 2)
 #undef BATON_CALL

@@ -1,6 +1,7 @@
 // The real-time clock, which the BIOS leaves counting 24 hours a day in decimal digits.
+#include "dev/rtc.h"
+
 #include "mm/user.h"
-#include "spinlock.h"
 #include "syscall.h"
 #include "x86/clock.h"
 #include "x86/instructions.h"
@@ -10,7 +11,7 @@ enum { SECOND = 0, MINUTE = 2, HOUR = 4, DAY = 7, MONTH, YEAR, CENTURY = 0x32 };
 enum { SECOND_US = 1000000 };
 enum { DAYS_BEFORE_1970 = 719469 }; // from the last day of February in the year 0
 
-static struct spinlock lock = SPINLOCK("rtc"); // keeps the two ports in step
+static int64_t date_at_boot;
 
 static int get(uint8_t index)
 {
@@ -30,26 +31,26 @@ static int64_t seconds_now(void)
     return ((days * 24 + get(HOUR)) * 60 + get(MINUTE)) * 60 + get(SECOND);
 }
 
-// It is asked only once, so that the date and the clock always tick together.
-static int64_t date_at_boot(void)
+// The chip is asked only once, so that the date and the kernel's clock always tick together.
+void rtc_init(void)
 {
-    static int64_t known; // guarded by the lock
+    int64_t seconds;
 
-    acquire(&lock);
-    while (!known) {
-        const int64_t seconds = seconds_now();
-        if (seconds == seconds_now()) // or else it ticked between two registers
-            known = seconds - (int64_t)(clock_us() / SECOND_US);
-    }
-    const int64_t date = known;
-    release(&lock);
-    return date;
+    do
+        seconds = seconds_now();
+    while (seconds != seconds_now()); // it has ticked between two registers
+    date_at_boot = seconds - (int64_t)(clock_us() / SECOND_US);
+}
+
+int64_t date_now(void)
+{
+    return date_at_boot + (int64_t)(clock_us() / SECOND_US);
 }
 
 int sys_baton_date_read(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
-    const int64_t seconds = date_at_boot() + clock_us() / SECOND_US;
+    const int64_t seconds = date_now();
 
     return copy_to_user(to, &seconds, sizeof seconds);
 }

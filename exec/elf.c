@@ -33,11 +33,14 @@ int elf_parse(const uint8_t *head, size_t length, uint32_t file_size, struct pro
 
     program->entry = header.entry;
     program->end = 0;
+    program->classic = true;
     program->count = 0;
     for (int i = 0; i < header.segment_count; i++) {
         memcpy(&segment, head + header.segments_offset + i * sizeof segment, sizeof segment);
         if (segment.type == SEGMENT_INTERPRETER)
             return -ENOEXEC;
+        if (segment.type == SEGMENT_LONG_NAMES && segment.file_size > 0)
+            program->classic = false;
         if (segment.type != SEGMENT_LOAD || (segment.memory_size == 0 && segment.file_size == 0))
             continue;
         if (program->count == ELF_SEGMENTS_MAX || segment.address < program->end ||

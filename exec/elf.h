@@ -10,6 +10,7 @@ enum { ELF_HEADERS_MAX = 1024, ELF_SEGMENTS_MAX = 8 };
 struct program {
     uint32_t entry;
     uint32_t end; // of the last segment
+    bool classic; // it expects names to be cut to DIRSIZ bytes
     int count;
     struct elf_segment segments[ELF_SEGMENTS_MAX];
 };

@@ -95,6 +95,7 @@ static int load_program(struct addrspace *space, const char *path, struct progra
         return err;
 
     acquire(&space->lock);
+    space->classic = program->classic;
     space->heap_start = space->brk = page_ceiling(program->end);
     release(&space->lock);
     for (int i = 0; i < program->count && !err; i++) {

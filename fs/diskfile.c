@@ -173,27 +173,3 @@ int sys_baton_ftruncate(const int32_t *arg)
         return -EINVAL;
     return (uint32_t)size > FILE_MAX_BYTES ? -EFBIG : TRANSACTION(CHANGING, resize(file, size));
 }
-
-int sys_fstat(const int32_t *arg)
-{
-    const int fd = arg[0];
-    const uaddr_t to = arg[1];
-    const struct file *file = file_get(fd);
-    struct inode inode = {.disk = {.type = T_DEV}}; // the console that init was given
-    struct stat stat;
-
-    if (!file || file->object)
-        return file ? -EINVAL : -EBADF;
-    if (file->inode) {
-        const int err = TRANSACTION(READING, inode_load(file->inode, &inode));
-        if (err)
-            return err;
-    }
-    memset(&stat, 0, sizeof stat); // its padding, too, goes to the user
-    stat.type = (short)inode.disk.type;
-    stat.dev = 1;
-    stat.ino = inode.number;
-    stat.nlink = (short)inode.disk.links;
-    stat.size = inode.disk.size;
-    return copy_to_user(to, &stat, sizeof stat);
-}

@@ -49,7 +49,7 @@ int inode_alloc(uint16_t type, struct inode *inode)
     while (number < volume.super.inodes && inode_peek(number)->type)
         number++;
     volume.inode_hint = number;
-    *inode = (struct inode){.number = number, .disk = {.type = type}};
+    *inode = (struct inode){.number = number, .disk = {.type = type, .changed = volume_time()}};
     return number < volume.super.inodes ? txn_error() : -ENOSPC;
 }
 
@@ -152,6 +152,7 @@ void inode_resize(struct inode *inode, uint32_t size)
         disk->direct[i] = 0;
     }
     disk->size = size;
+    disk->changed = volume_time();
     inode_store(inode);
 }
 
@@ -195,7 +196,7 @@ int inode_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_
 
 int inode_write(struct inode *inode, uint32_t offset, const void *from, uint32_t n, copy_fn *copy)
 {
-    const uint32_t old_size = inode->disk.size;
+    const uint32_t old_size = inode->disk.size, now = volume_time();
     bool grew = false;
     uint32_t done = 0;
 
@@ -218,7 +219,9 @@ int inode_write(struct inode *inode, uint32_t offset, const void *from, uint32_t
             return err;
         inode->disk.size = MAX(inode->disk.size, offset + piece);
     }
-    if (grew || inode->disk.size != old_size)
+    if (grew || inode->disk.size != old_size || (done > 0 && inode->disk.changed != now)) {
+        inode->disk.changed = now;
         inode_store(inode);
+    }
     return done == 0 && n > 0 ? -ENOSPC : (int)done;
 }

@@ -10,12 +10,17 @@
 
 struct volume volume;
 
+static void set_version(struct superblock *super, uint32_t version)
+{
+    super->version = version;
+    super->checksum = checksum(0, super, offsetof(struct superblock, checksum));
+}
+
 struct superblock superblock_for(uint32_t blocks, uint32_t inodes, uint32_t log_blocks,
                                  uint32_t salt)
 {
     struct superblock super = {
         .magic = DISK_MAGIC,
-        .version = DISK_VERSION,
         .blocks = blocks,
         .inodes = inodes,
         .log_blocks = log_blocks,
@@ -25,7 +30,7 @@ struct superblock superblock_for(uint32_t blocks, uint32_t inodes, uint32_t log_
 
     super.inode_start = super.bitmap_start + DIVIDE_UP(blocks, BITS_PER_BLOCK);
     super.data_start = super.inode_start + DIVIDE_UP(inodes, INODES_PER_BLOCK);
-    super.checksum = checksum(0, &super, offsetof(struct superblock, checksum));
+    set_version(&super, DISK_VERSION);
     return super;
 }
 
@@ -33,7 +38,7 @@ static const char *check_superblock(const struct superblock *super, uint32_t dis
 {
     static const struct superblock blank;
     static char message[96];
-    const struct superblock expected =
+    struct superblock expected =
         superblock_for(super->blocks, super->inodes, super->log_blocks, super->salt);
 
     if (memcmp(super, &blank, sizeof blank) == 0)
@@ -46,6 +51,7 @@ static const char *check_superblock(const struct superblock *super, uint32_t dis
                     (unsigned)super->version, DISK_VERSION);
         return message;
     }
+    set_version(&expected, MAX(super->version, 1u));
     if (memcmp(super, &expected, sizeof expected) != 0 || super->blocks > DISK_MAX_BLOCKS ||
         super->inodes <= ROOT_INODE || super->inodes > DISK_MAX_INODES ||
         super->log_blocks < LOG_MIN_BLOCKS || super->log_blocks > LOG_MAX_BLOCKS ||
@@ -75,6 +81,20 @@ const char *mount_open(const struct disk *disk)
     return fault ? fault : log_open();
 }
 
+// A disk of format 1 is already a valid one of format 2, with short names and no times. Only its
+// version must change, before any long name is written, so that an older Baton refuses the disk and
+// does not misread it. The superblock lies in one sector, so a power cut leaves the old or the new.
+static void upgrade(void)
+{
+    struct buffer *first = cache_alloc();
+
+    set_version(&volume.super, DISK_VERSION);
+    memcpy(memset(first->data, 0, BLOCK_SIZE), &volume.super, sizeof volume.super);
+    if (volume.disk->write(0, (void *[]){first->data}, 1, true))
+        stop_writing("the format could not be upgraded (input/output error)");
+    cache_put(first);
+}
+
 const char *mount_recover(void)
 {
     const struct superblock *super = &volume.super;
@@ -85,6 +105,8 @@ const char *mount_recover(void)
         return "the root directory is corrupted, or cannot be read";
     if (inode.disk.type != T_DIR || inode.disk.links == 0)
         return "the root directory is corrupted";
+    if (super->version < DISK_VERSION && !volume_is_read_only())
+        upgrade();
 
     for (uint32_t number = 0; number < super->inodes; number++) {
         if (number % (DISK_RUN_MAX * INODES_PER_BLOCK) == 0) {

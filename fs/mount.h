@@ -20,12 +20,16 @@ static inline bool volume_is_read_only(void)
 // Makes the disk readable as of its last commit, without writing to it. The cache must be empty.
 // Returns NULL, or what is wrong.
 const char *mount_open(const struct disk *disk);
-// Empties the log, and frees the files that were unlinked while open. Returns NULL or the fault.
+// Empties the log, upgrades an older format, and frees the files that were unlinked while open.
+// Returns NULL, or what is wrong.
 const char *mount_recover(void);
 
 // The one layout for a disk of a given size, with its checksum.
 struct superblock superblock_for(uint32_t blocks, uint32_t inodes, uint32_t log_blocks,
                                  uint32_t salt);
 
-// Supplied by the kernel or the host tool: tells the user why the volume is now read-only.
+// The kernel, or a host tool, supplies these two.
+// Tells the user why the volume is now read-only.
 void volume_report(const char *cause);
+// Seconds since 1970.
+uint32_t volume_time(void);

@@ -30,21 +30,35 @@
 // The last part of a path, and what is there.
 struct target {
     struct inode dir;
-    char name[DIRSIZ];
+    char name[LONGEST_NAME + 1];
     struct slot slot;
     bool must_be_dir; // the path ended in '/'
 };
 
-// Copies the next part of *path, cut to DIRSIZ, and steps past it and any slashes.
-static void take_part(const char **path, struct target *target)
+// Looks the next part of *path up in target->dir, and steps past that part and any slashes.
+//
+// A classic program expects a long name to be cut to DIRSIZ bytes. It gets that, unless the name
+// exists in full: `rm` must remove the file that was named.
+static int find_part(const char **path, struct target *target)
 {
-    memset(target->name, 0, DIRSIZ);
-    for (size_t length = 0; **path && **path != '/'; ++*path)
-        if (length < DIRSIZ)
-            target->name[length++] = **path;
+    size_t length = 0;
+
+    for (; **path && **path != '/'; ++*path, length++)
+        if (length < LONGEST_NAME)
+            target->name[length] = **path;
+    target->name[MIN(length, (size_t)LONGEST_NAME)] = '\0';
     target->must_be_dir = **path == '/';
     while (**path == '/')
         ++*path;
+
+    const bool too_long = length > LONGEST_NAME;
+    target->slot = too_long ? (struct slot){0} : dir_find(&target->dir, target->name);
+    if (!target->slot.number && length > DIRSIZ && myproc()->txn->cuts_names) {
+        target->name[DIRSIZ] = '\0';
+        target->slot = dir_find(&target->dir, target->name);
+        return 0;
+    }
+    return too_long ? -ENAMETOOLONG : 0;
 }
 
 static int resolve(uint32_t cwd, const char *path, struct target *target)
@@ -58,16 +72,15 @@ static int resolve(uint32_t cwd, const char *path, struct target *target)
         path = ".";
 
     while (*path) {
-        const int err =
-            target->slot.number ? inode_load(target->slot.number, &target->dir) : -ENOENT;
+        int err = target->slot.number ? inode_load(target->slot.number, &target->dir) : -ENOENT;
         if (err)
             return err;
         if (target->dir.disk.type != T_DIR)
             return -ENOTDIR;
         if (target->dir.disk.links == 0) // it was removed, and its ".." may be gone too
             return -ENOENT;
-        take_part(&path, target);
-        target->slot = dir_find(&target->dir, target->name);
+        if ((err = find_part(&path, target)))
+            return err;
     }
     return txn_error();
 }
@@ -108,8 +121,8 @@ static int add_link(uint32_t number, int change)
     return txn_error();
 }
 
-// Points a record of a directory at an inode, or frees it.
-static int set_record(uint32_t dir_number, uint32_t offset, const char *name, uint32_t number)
+// Points an entry of a directory at an inode, or erases the entry.
+static int set_entry(uint32_t dir_number, uint32_t offset, const char *name, uint32_t number)
 {
     struct inode dir;
     const int err = inode_load(dir_number, &dir);
@@ -122,11 +135,11 @@ static int attach(const struct target *target, const struct inode *inode)
 {
     if (target->must_be_dir && inode->disk.type != T_DIR)
         return -ENOTDIR;
-    int err = set_record(target->dir.number, target->slot.offset, target->name, inode->number);
+    int err = set_entry(target->dir.number, target->slot.offset, target->name, inode->number);
     if (!err)
         err = add_link(inode->number, +1);
     if (!err && inode->disk.type == T_DIR) { // its ".." is a link to the parent
-        err = set_record(inode->number, sizeof(struct dirent), dot_dot, target->dir.number);
+        err = set_entry(inode->number, DOT_DOT_OFFSET, "..", target->dir.number);
         if (!err)
             err = add_link(target->dir.number, +1);
     }
@@ -135,7 +148,7 @@ static int attach(const struct target *target, const struct inode *inode)
 
 static int detach(const struct target *target, const struct inode *inode)
 {
-    int err = set_record(target->dir.number, target->slot.offset, target->name, 0);
+    int err = set_entry(target->dir.number, target->slot.offset, target->name, 0);
 
     if (!err && inode->disk.type == T_DIR)
         err = add_link(target->dir.number, -1);
@@ -160,7 +173,7 @@ int name_create(uint32_t cwd, const char *path, uint16_t type, struct inode *mad
         return err;
     inode_store(made);
     if (type == T_DIR)
-        err = dir_set(made, 0, dot, made->number);
+        err = dir_set(made, DOT_OFFSET, ".", made->number);
     if (!err)
         err = attach(&target, made);
     return err ? err : inode_load(made->number, made);
@@ -231,7 +244,7 @@ static int check_outside(uint32_t moved, uint32_t number)
             txn_corrupt("a loop of directories at inode", number);
         if (inode_load(number, &dir))
             break;
-        number = dir_find(&dir, dot_dot).number;
+        number = dir_find(&dir, "..").number;
     }
     return txn_error();
 }

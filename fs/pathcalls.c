@@ -151,6 +151,28 @@ int sys_unlink(const int32_t *arg)
     return err ? err : TRANSACTION(CHANGING, name_unlink(current_directory(), path));
 }
 
+static int set_changed(const char *path, uint32_t seconds)
+{
+    struct inode inode;
+    const int err = name_lookup(current_directory(), path, &inode);
+
+    if (err)
+        return err;
+    inode.disk.changed = seconds;
+    inode_store(&inode);
+    return 0;
+}
+
+int sys_baton_set_changed(const int32_t *arg)
+{
+    const uaddr_t user_path = arg[0];
+    const uint32_t seconds = arg[1];
+    char path[MAXPATH];
+    const int err = path_from_user(path, user_path);
+
+    return err ? err : TRANSACTION(CHANGING, set_changed(path, seconds));
+}
+
 static int on_two_paths(int (*operation)(uint32_t cwd, const char *old, const char *new),
                         uaddr_t user_old, uaddr_t user_new)
 {

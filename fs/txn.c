@@ -45,7 +45,7 @@ static void fail(int err)
         myproc()->txn->error = err;
 }
 
-static void stop_writing(const char *cause)
+void stop_writing(const char *cause)
 {
     if (!__atomic_exchange_n(&volume.read_only, true, __ATOMIC_RELAXED))
         volume_report(cause);

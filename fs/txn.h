@@ -16,6 +16,7 @@ struct txn {
     int error;              // sticky
     struct buffer *current; // the block that it read last
     struct sleeplock *seat; // a reader's part of the readers-writer lock
+    bool cuts_names;        // it is for a classic program; see fs/names.c
     bool excludes_readers;  // the writer holds that lock until the transaction ends
 };
 
@@ -37,6 +38,8 @@ static inline int txn_error(void)
     return myproc()->txn->error;
 }
 
+// Makes the disk read-only, and tells the user why.
+void stop_writing(const char *cause);
 // For an impossible value found on the disk: fails the transaction, and makes the disk read-only.
 void txn_corrupt(const char *what, uint32_t number);
 

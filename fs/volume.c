@@ -9,6 +9,7 @@
 
 #include "debug/panic.h"
 #include "dev/console.h"
+#include "dev/rtc.h"
 #include "fs/bitmap.h"
 #include "fs/file.h"
 #include "fs/inode.h"
@@ -26,6 +27,7 @@ void volume_begin(struct txn *txn)
         acquiresleep(&writer);
     else
         txn->seat = read_lock();
+    txn->cuts_names = myproc()->space->classic;
     myproc()->txn = txn;
 }
 
@@ -78,6 +80,11 @@ void volume_report(const char *cause)
 {
     console_end_line();
     kprintf("disk: %s; the file system is now read-only\n", cause);
+}
+
+uint32_t volume_time(void)
+{
+    return date_now();
 }
 
 uint32_t current_directory(void)

@@ -253,6 +253,7 @@ struct addrspace *vm_fork(struct addrspace *original)
     if (!copy)
         return NULL;
     acquire(&original->lock);
+    copy->classic = original->classic;
     copy->heap_start = original->heap_start;
     copy->brk = original->brk;
     copy->heap_end = original->heap_end;

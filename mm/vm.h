@@ -22,6 +22,7 @@ struct vm_region {
 struct addrspace {
     pte_t *pgdir;
     uaddr_t heap_start;
+    bool classic; // its program was written for xv6; see fs/names.c
 
     struct spinlock lock; // guards the rest, and the page tables
     uaddr_t brk;

@@ -8,7 +8,7 @@ use Test::More;
 
 my $BLOCK = 4096;
 my $disk  = new_disk( 'good.img', qw(-b 1024 -i 128 -l 64) );
-guest_ok 'mkdir d d/e; echo text > d/f', q{}, 'files are made', disk => $disk;
+guest_ok 'mkdir d d/e; echo text > d/f; touch d/a_name_of_three_records_in_all', q{}, 'files are made', disk => $disk;
 is +( tool( 'fsget', $disk, '/d/f' ) )[1], "text\n", 'fsget sees what is only in the log';
 tool( 'mkfs', $disk );    # empties the log, so that what is planted below is not overridden
 my $good = slurp($disk);
@@ -46,6 +46,10 @@ for my $case (
     [ 'more than one name',         $records + 48,          pack 'v', $number{'/d'} ],
     [ 'the name "e" twice',         $records + 50,          'e' ],
     [ 'bad name',                   $records + 50,          q{/} ],
+    [ 'bad name',                   $records + 85,          "\0" ],
+    [ 'bad name',                   $records + 99,          q{/} ],
+    [ 'belongs to no entry',        $records + 82,          "\0" x 14 ],
+    [ 'beyond its size',            $records + 114,         'x' ],
     )
 {
     my ( $problem, @damage ) = @{$case};
@@ -56,7 +60,7 @@ for my $case (
 for my $case (
     [ 'blank',                   sub { damaged( 0, "\0" x $BLOCK ) } ],
     [ 'not a Baton disk',        sub { damaged( 0, 'my thesis' ) } ],
-    [ 'version 2, which is new', sub { damaged( 4, "\2" ) } ],
+    [ 'version 3, which is new', sub { damaged( 4, "\3" ) } ],
     [ 'superblock is corrupted', sub { damaged( 9, "\1" ) } ],
     [ 'log is damaged',          sub { damaged( $BLOCK, 'junk' ) } ],
     [ 'truncated', sub { spew( scratch('damaged.img'), substr $good, 0, 500 * $BLOCK ) } ],
@@ -98,7 +102,7 @@ mkdir scratch($_) for qw(a b);
 for my $case (
     [ 'no-such-file: No such file', scratch('no-such-file') ],
     [ 'not a regular file',         '/dev/null' ],
-    [ 'collide',   map { spew( scratch($_), q{} ) } qw(a/fourteen_bytes_1 b/fourteen_bytes_2) ],
+    [ 'collide',   map { spew( scratch($_), q{} ) } qw(a/one_name b/one_name) ],
     [ 'too large', spew( scratch('large'), 'x' x ( 1024 * $BLOCK ) ) ],
     )
 {
@@ -106,6 +110,11 @@ for my $case (
     like +( tool( 'mkfs', $disk, @files ) )[1], qr/$message/, "mkfs explains: $message";
 }
 like +( tool( 'fsck', $disk ) )[1], qr/clean[^\n]*\n\z/, '... and leaks nothing by refusing';
+
+my @long = ( 'n' x 254 . 1, 'n' x 254 . 2 );
+tool( 'mkfs', $disk, map { spew( scratch($_), $_ ) } @long );
+is +( tool( 'fsget', $disk, $_ ) )[1], $_, 'mkfs and fsget keep long names apart' for @long;
+like +( tool( 'fsget', $disk ) )[1], qr{ /$long[1]$}m, '... and list them whole';
 
 my $machine = boot_shell( disk => $disk );
 like join( q{ }, make_here("DISK=$disk") ), qr/\A0 .*in use by a running QEMU; it will be refreshed next/, 'a disk in use is left alone';
@@ -138,7 +147,19 @@ ok $kills && $intact, "an interrupted refresh loses nothing ($kills kills)";
 my $old = scratch('format-1.img');
 gunzip( 'tests/format-1.img.gz' => $old ) or die "cannot unpack the fixture\n";
 like +( tool( 'fsck', $old ) )[1], qr/: clean: .*\n1 unlinked/, 'a format-1 image is clean';
+like +( tool( 'test-programs/upgrade', $old ) )[1], qr/\Afrom format 1: [1-9]\d+ cuts\n\z/,
+    '... survives a power cut at each write of its upgrade';
+my $booted = spew( scratch('booted.img'), slurp($old) );
+guest( 'true', disk => $booted );
+is unpack( 'x4 V', slurp($booted) ), 2, '... is upgraded by the kernel, so that older ones refuse it';
 is +( make_here("DISK=$old") )[0], 0, '... takes a refresh';
 guest_ok 'cat notes/hello notes/deep/link; wc numbers; grep -c 9999 numbers',
     "hello from format 1\n" x 2 . "12000 12000 60894 numbers\n1\n", '... and has its files', disk => $old;
+
+# Likewise for format 2. The long names, and their times, are partly in the log.
+gunzip( 'tests/format-2.img.gz' => $old ) or die "cannot unpack the fixture\n";
+like +( tool( 'fsck', $old ) )[1], qr/: clean: .*\n1 unlinked/, 'a format-2 image is clean';
+is +( make_here("DISK=$old") )[0], 0, '... takes a refresh';
+guest_ok 'cd a_folder_with_a_long_name; cat *; ls -l results_thread_2.txt',
+    qr/\Alongest\none\ntwo\n- +\d+ +1 +4 2026-01-02 03:04 results_thread_2.txt\n\z/, '... and has its files', disk => $old;
 done_testing;

@@ -17,7 +17,7 @@ is ask( $machine, 'o rest' ), "rest\n", '... even if it is half a line';
 is $machine->type("awaittyped 7\r$UP$UP\r")->expect(qr/\nrest\n\$ /) =~ s/\$ awaittyped 7[\b]+/\$ /r =~ s/ +[\b]+//r,
     "awaittyped 7\n^[A^[A\n\$ echo rest\nrest\n\$ ", 'a key that is typed ahead works, and its effect is shown';
 
-ask( $machine, qq{mkdir -p t/deep t/u; cd t; touch alpha alps 'a b' "it's" $EURO-1 u/.hid u/x$EURO u/x\xe2\x82\xad} );
+ask( $machine, qq{mkdir -p t/deep t/u; cd t; touch alpha alps 'a b' "it's" $EURO-1 u/.hid u/.with_a_long_name_1 u/.with_a_long_name_2 u/x$EURO u/x\xe2\x82\xad} );
 my @dialogue = (
     'Left and Right'      => "echo ac$LEFT${LEFT}x${RIGHT}b"                 => 'xabc',
     'Home and End'        => "cho a${HOME}e${END}b"                          => 'ab',
@@ -40,6 +40,7 @@ my @dialogue = (
     '... a path'          => "echo /t/d\t ../RE\tx"                          => '/t/deep/ ../README x',
     '... what is shared'  => "echo al\t"                                     => 'alp',
     '... whole characters' => "echo $EURO\t u/\t"                             => "$EURO-1 u/x",
+    '... long names'      => "echo u/.w\t2\t"                                => 'u/.with_a_long_name_2',
     '... within the line' => "echo alph z$LEFT$LEFT\t"                       => 'alpha z',
     '... with quoting'    => qq{echo a\\ \ti\t'i\t"a \t}                     => q{a b it's it's a b},
     '... nothing'         => "echo ech\t no/\t"                              => 'ech no/',

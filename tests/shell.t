@@ -22,9 +22,10 @@ my %files  = (
     'mixed'    => "9\na\n-5 b\n010\n\nB\n-3\n9",
     'junk'     => "\177ELFjunk",
 );
-my $machine = boot_shell( extra => [ map { spew( scratch($_), $files{$_} ) } keys %files ] );
+my $machine = boot_shell( extra => [ built('test-programs/classicnames'), map { spew( scratch($_), $files{$_} ) } keys %files ] );
 like $machine->output, qr/^Type help .*\ninit: starting sh\n\$ \z/m, 'a hint, and the classic greeting';
 
+my $longest  = 'l' x 255;
 my @dialogue = (
     'echo a   b'                          => "a b\n",
     'echo -n a; echo b'                   => "ab\n",
@@ -50,7 +51,7 @@ my @dialogue = (
     'cat /sh /usertests /usertests | head -c 0' => q{},
     'cp f c; mv c u; ln u/c d; ls u; cat d g' => "c\na\nbx\n",
     'mkdir l; touch l/x; ls l f; rm -r l' => "f\n\nl:\nx\n",
-    'ls -l d'                             => qr/\A- +\d+ +2 +3 d\n\z/,
+    'ls -l d'                             => qr/\A- +\d+ +2 +3 \d{4}-\d\d-\d\d \d\d:\d\d d\n\z/,
     'cp f f; cat f >> f; wc -c f'         => qr/same file\n.*also the output\n3 f\n/,
     'rm u; rm -r u d; rm -f no; ls'       => "rm: u: directory not empty\nf\ng\nh\n",
     'mkdir f; echo $?'                    => "mkdir: f: file exists\n1\n",
@@ -66,10 +67,13 @@ my @dialogue = (
     'cp p x; cp -r p p/q/r; cp -r . x/; cp -r p f; cp -r /dev p; ls p/q/r' =>
         qr/\A.*is a directory\n(?:.*into itself\n){2}.*file exists\n.*device is not copied\n\z/,
     'rmdir f p no p/q/r; ls p/q; rm -r p s' => qr/\A.*not a directory\n.*not empty\n.*no such.*\nf\n\z/,
-    'echo a > a_long_name_number_one'     => "sh: warning: a_long_name_number_one is cut to 14 bytes: a_long_name_nu\n",
-    'touch fourteen_bytes; rm fourteen_bytes a_long_name_nu' => q{},
-    ( map { ( "$_ 2>&1 | grep -c 'cut to 14 bytes: fifteen_bytes_\$'; rm -r fifteen_bytes_" => "1\n" ) }
-        map { "$_ ./fifteen_bytes_x" } 'touch', 'mkdir', 'cp f', 'ln f', 'cp f c; mv c' ),
+    'echo a > a_long_name_number_one; echo b > a_long_name_number_two; cat a_long*; rm a_long*two; ls a_l*' =>
+        "a\nb\na_long_name_number_one\n",
+    "mkdir $longest; cp f $longest/$longest; cd $longest; pwd | wc -c; ls; cd ..; rm -r l*ll" => qr/\A259\n$longest\n\z/,
+    "touch ${longest}l"                   => qr/: name or path too long\n\z/,
+    "touch \xffx; rm -f \xff*; ls f ?x"   => "f\n\xffx\n",
+    'mkdir old; cd old; echo 1 > gradebook1.csv; echo 2 > gradebook1.csv.bak; classicnames; ls; cd ..; rm -r old a_l*' =>
+        ". .. gradebook1.csv gradebook1.csv 2\n1\ncut\ncut\n(none)\nfourteen_bytes\ngradebook1.csv\n",
     'tail -n 1 f; tail -c 2 f; tail -0 f; tail -n +2 f; tail -9 f' => "b\nbba\nb",
     'tail -2 /numbers; cat /numbers | tail -n 9000 | head -1; tail -c +108889 /numbers' =>
         "19999\n20000\n11001\n20000\n",
@@ -129,5 +133,7 @@ for my $day (qw(2024-02-29 2100-03-01)) {
 my $old = scratch('format-1.img');
 gunzip( 'tests/format-1.img.gz' => $old ) or die "cannot unpack the fixture\n";
 Baton::Disks::make_file_system( $old, built(q{.}) );
-guest_ok 'echo x > /dev/null; ls -l /dev', qr/\Ac .* 0 null\n\z/, 'an old disk gets /dev/null', disk => $old;
+guest_ok 'echo x > /dev/null; ls -l /dev', qr/\Ac .* 0 \S+ \S+ null\n\z/, 'an old disk gets /dev/null', disk => $old;
+guest_ok 'ls -l numbers; touch numbers; ls -l numbers', qr/\A.* 60894 +- +- numbers\n.* 60894 2031-05-04 03:02 numbers\n\z/,
+    '... and its files have no times until they change', disk => $old, qemu_args => [ '-rtc', 'base=2031-05-04T03:02:00,clock=vm' ];
 done_testing;

@@ -1,5 +1,5 @@
 // cp [-r] FROM TO, or cp [-r] PATH... DIRECTORY: copies files and, with -r, directories.
-#include "user/lib/utility.h"
+#include "baton.h"
 
 static int pour(int in, const char *from, const char *to)
 {
@@ -94,6 +94,6 @@ int main(int argc, char **argv)
     if (end - argv < 2 || (end - argv > 2 && !is_directory(end[-1])))
         usage(help);
     for (; argv < end - 1; argv++)
-        status |= copy(*argv, warn_if_cut(destination(*argv, end[-1]).text), true);
+        status |= copy(*argv, destination(*argv, end[-1]).text, true);
     return status;
 }

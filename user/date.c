@@ -1,34 +1,6 @@
 // date [+FORMAT]: prints the date and time, in UTC. A format may use %Y %m %d %e %b %a %H %M %S,
 // %F and %T for the date and the time, and %s for the seconds since 1970.
-#include "baton.h"
-
-enum { DAY_SECONDS = 24 * 60 * 60 };
-
-struct moment {
-    int64_t seconds;
-    int year, month, day, weekday; // the last three from 0: January, the first, Thursday
-};
-
-static int days_in(int year, int month)
-{
-    static const uint8_t days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    const bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-
-    return days[month] + (month == 1 && leap);
-}
-
-static struct moment moment_at(int64_t seconds)
-{
-    const int days = (int)(seconds / DAY_SECONDS);
-    struct moment now = {.seconds = seconds, .year = 1970, .day = days, .weekday = days % 7};
-
-    while (now.day >= days_in(now.year, now.month)) {
-        now.day -= days_in(now.year, now.month);
-        now.month = (now.month + 1) % 12;
-        now.year += now.month == 0;
-    }
-    return now;
-}
+#include "user/lib/utility.h"
 
 static void show(const struct moment *now, const char *format);
 
@@ -38,9 +10,8 @@ static void show_part(const struct moment *now, char letter)
     static const char months[][4] = {"Jan", "Feb", "Mar", "Apr", "May", "Jun",
                                      "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
     static const char numeric[] = "YmdeHMS";
-    const int second = (int)(now->seconds % DAY_SECONDS);
-    const int numbers[] = {now->year,     now->month + 1,   now->day + 1, now->day + 1,
-                           second / 3600, second / 60 % 60, second % 60};
+    const int numbers[] = {now->year, now->month + 1, now->day + 1, now->day + 1,
+                           now->hour, now->minute,    now->second};
 
     if (strchr(numeric, letter))
         outputf(letter == 'e' ? "%2d" : "%02d", numbers[strchr(numeric, letter) - numeric]);

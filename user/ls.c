@@ -1,17 +1,29 @@
 // ls [-al] [PATH...]: lists files. -a includes names that start with a dot; -l adds the type,
-// inode number, links and size.
-#include "baton.h"
+// inode number, links, size and time of last change, in UTC.
+#include "user/lib/utility.h"
+
+static void show_details(const struct fileinfo *info)
+{
+    const struct moment when = moment_at(info->changed);
+
+    outputf("%c %5u %3u %9u ", "?d-c"[info->type], info -> inode, info -> links, info -> size);
+    if (info->changed)
+        outputf("%d-%02d-%02d %02d:%02d ", when.year, when.month + 1, when.day + 1, when.hour,
+                when.minute);
+    else // it is from before the disk kept times
+        outputf("%10s %5s ", "-", "-");
+}
 
 static int show(const char *path, const char *name)
 {
-    struct stat st = {.type = T_DEV}; // one with no driver cannot be opened
+    struct fileinfo info;
 
-    if (stat(path, &st) < 0 && errno != ENODEV) {
+    if (pathinfo(path, &info) < 0) {
         output_flush();
         return complain(path);
     }
     if (has_flag('l'))
-        outputf("%c %5u %3d %9u ", "?d-c"[st.type], st.ino, st.nlink, st.size);
+        show_details(&info);
     outputf("%s\n", name);
     return 0;
 }

@@ -1,5 +1,5 @@
 // mkdir [-p] DIRECTORY...: -p makes missing parents too, and accepts one that exists.
-#include "user/lib/utility.h"
+#include "baton.h"
 
 static int make(const char *path)
 {
@@ -26,9 +26,7 @@ int main(int argc, char **argv)
     take_flags(&argv, "p", "[-p] DIRECTORY...");
     if (!*argv)
         usage("[-p] DIRECTORY...");
-    for (; *argv; argv++) {
-        warn_if_cut(*argv);
+    for (; *argv; argv++)
         status |= has_flag('p') ? make_with_parents(*argv) : make(*argv);
-    }
     return status;
 }

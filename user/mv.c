@@ -1,5 +1,5 @@
 // mv OLD NEW, or mv PATH... DIRECTORY: renames or moves.
-#include "user/lib/utility.h"
+#include "baton.h"
 
 int main(int argc, char **argv)
 {
@@ -9,7 +9,7 @@ int main(int argc, char **argv)
         usage("OLD NEW, or mv PATH... DIRECTORY");
     for (int i = 1; i < argc - 1; i++) {
         const struct path new = destination(argv[i], argv[argc - 1]);
-        if (rename(warn_if_cut(argv[i]), warn_if_cut(new.text)) < 0) {
+        if (rename(argv[i], new.text) < 0) {
             printf(2, "mv: %s to %s: %s\n", argv[i], new.text, error_text(errno));
             status = 1;
         }

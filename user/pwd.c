@@ -15,18 +15,18 @@ static uint32_t inode_of(const char *path)
 static void print_path(void)
 {
     const uint32_t own = inode_of(".");
-    struct dirent record;
+    struct direntry entry;
 
     if (own == inode_of("..") || chdir("..") < 0)
         return;
     const int fd = open(".", O_RDONLY);
     do
-        if (read(fd, &record, sizeof record) != sizeof record)
+        if (dir_read(fd, &entry) <= 0)
             die(1, "the current directory has been moved or removed");
-    while (record.inum != own);
+    while (entry.inode != own);
     close(fd);
     print_path();
-    outputf("/%.*s", DIRSIZ, record.name);
+    outputf("/%s", entry.name);
 }
 
 int main(void)

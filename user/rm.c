@@ -1,10 +1,10 @@
 // rm [-rf] PATH...: removes files and empty directories. -r removes a directory with all that is
 // in it; -f does not mind what is missing.
-#include "user/lib/utility.h"
+#include "baton.h"
 
 static int remove(const char *path)
 {
-    if (unlink(warn_if_cut(path)) == 0 || (has_flag('f') && errno == ENOENT))
+    if (unlink(path) == 0 || (has_flag('f') && errno == ENOENT))
         return 0;
     return has_flag('r') && errno == ENOTEMPTY ? remove_tree(path) : complain(path);
 }

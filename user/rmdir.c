@@ -1,5 +1,5 @@
 // rmdir DIRECTORY...: removes empty directories, and nothing else.
-#include "user/lib/utility.h"
+#include "baton.h"
 
 int main(int argc, char **argv)
 {
@@ -10,7 +10,7 @@ int main(int argc, char **argv)
     if (!*argv)
         usage("DIRECTORY...");
     for (; *argv; argv++) // only a directory has a "."
-        if (stat(path_join(warn_if_cut(*argv), ".").text, &st) < 0 || unlink(*argv) < 0)
+        if (stat(path_join(*argv, ".").text, &st) < 0 || unlink(*argv) < 0)
             status = complain(*argv);
     return status;
 }

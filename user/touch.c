@@ -1,19 +1,24 @@
-// touch FILE...: makes the files that are missing. The disk keeps no times to bring up to date.
-#include "user/lib/utility.h"
+// touch FILE...: makes the files that are missing, and gives the others the present time.
+#include "baton.h"
+
+static int create(const char *path)
+{
+    const int fd = open(path, O_RDONLY | O_CREATE);
+
+    return fd < 0 ? -1 : close(fd);
+}
 
 int main(int argc, char **argv)
 {
+    int64_t now;
     int status = 0;
 
     take_flags(&argv, "", "FILE...");
     if (!*argv)
         usage("FILE...");
-    for (; *argv; argv++) {
-        const int fd = open(warn_if_cut(*argv), O_RDONLY | O_CREATE);
-        if (fd >= 0)
-            close(fd);
-        else if (errno != EISDIR && errno != ENODEV) // those are there already
+    date_read(&now);
+    for (; *argv; argv++)
+        if (set_changed(*argv, now) < 0 && (errno != ENOENT || create(*argv) < 0))
             status = complain(*argv);
-    }
     return status;
 }

@@ -1,8 +1,10 @@
 // fuzzdisk IMAGE SEED ROUNDS: damages copies of a disk, and uses them through the kernel's code.
 // Nothing may crash or hang; and a disk that fsck passes must work, and still pass afterwards.
+#include "abi/limits.h"
 #include "fs/mount.h"
 #include "fs/names.h"
 #include "fs/txn.h"
+#include "lib/format.h"
 #include "lib/hash.h"
 #include "lib/string.h"
 #include "tests/host/common/memdisk.h"
@@ -24,7 +26,14 @@ static const char *some_path(void)
 {
     static const char *const paths[] = {"a",   "b",    "d",      "d/a",      "d/d", "d/d/a",
                                         "d/.", "d/..", "README", "d/d/../b", "/",   "sh"};
-    return paths[below(COUNT_OF(paths))];
+    static char padded[2][2 * LONGEST_NAME];
+    static int turn; // a caller needs two at once
+    const int widths[] = {0, 0, 0, 14, 15, 30, LONGEST_NAME, LONGEST_NAME + 1};
+
+    turn = !turn;
+    format_into(padded[turn], sizeof *padded, "%-*s", widths[below(COUNT_OF(widths))],
+                paths[below(COUNT_OF(paths))]);
+    return padded[turn];
 }
 
 static void use(int operations)

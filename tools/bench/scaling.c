@@ -74,6 +74,39 @@ static void use_directory(int files)
     remove_tree("scaling.dir");
 }
 
+static const char *long_name(int number)
+{
+    static char name[64];
+
+    format_into(name, sizeof name, "scaling.dir/results_of_the_experiment_%05d.txt", number);
+    return name;
+}
+
+static void look_up(int number)
+{
+    pathinfo(long_name(number), &(struct fileinfo){0});
+}
+
+static void add_and_remove(int number)
+{
+    OK(link("/README", long_name(number)));
+    OK(unlink(long_name(number)));
+}
+
+// A name that is missing takes one scan of the directory.
+static void measure_long_names(void)
+{
+    enum { NAMES = 5000 };
+
+    OK(mkdir("scaling.dir"));
+    report("names-none", time_of(add_and_remove, NAMES));
+    for (int i = 0; i < NAMES; i++)
+        OK(link("/README", long_name(i)));
+    report("names-scan", time_of(look_up, NAMES));
+    report("names-many", time_of(add_and_remove, NAMES));
+    remove_tree("scaling.dir");
+}
+
 static void compute_twice(int steps)
 {
     for (int job = 0; job < 2; job++)
@@ -121,6 +154,7 @@ int main(int argc, char **argv)
     report("heap-large", time_of(use_heap, 40 * MIB));
     report("directory-small", time_of(use_directory, 100));
     report("directory-large", time_of(use_directory, 1000));
+    measure_long_names();
     report("two-jobs", time_of(compute_twice, 100000000));
     return 0;
 }

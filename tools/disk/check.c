@@ -2,6 +2,7 @@
 // so that a mistake in the kernel's inode or directory code cannot hide itself.
 #include "tools/disk/check.h"
 
+#include "abi/limits.h"
 #include "abi/stat.h"
 #include "fs/mount.h"
 #include "fs/txn.h"
@@ -22,9 +23,14 @@ static struct node {
     bool reached;
 } * nodes;
 
+struct entry {
+    uint32_t inum;
+    char name[DIVIDE_UP(LONGEST_NAME, DIRSIZ) * DIRSIZ + 1];
+};
+
 static PRINTF_LIKE(1) void problem(const char *format, ...)
 {
-    char line[160] = "";
+    char line[160 + LONGEST_NAME] = "";
     struct sink sink = {.buffer = line, .size = sizeof line - 1};
     va_list args;
 
@@ -97,27 +103,56 @@ static uint32_t block_of(const struct disk_inode *disk, uint32_t index)
 
 static int by_name(const void *a, const void *b)
 {
-    return memcmp(((const struct dirent *)a)->name, ((const struct dirent *)b)->name, DIRSIZ);
+    return strcmp(((const struct entry *)a)->name, ((const struct entry *)b)->name);
 }
 
-static bool is_good_name(const char name[DIRSIZ])
+// The name is followed by nothing but zeros, and has none within it.
+static bool is_good_name(const struct entry *entry)
 {
-    for (int i = 0; i < DIRSIZ; i++)
-        if (name[i] == '/' || (i > 0 && name[i] && !name[i - 1]))
+    const size_t length = strlen(entry->name);
+
+    for (size_t i = 0; i < sizeof entry->name; i++)
+        if (i < length ? entry->name[i] == '/' : entry->name[i])
             return false;
-    return name[0] && strncmp(name, ".", sizeof ".") != 0 && strncmp(name, "..", sizeof "..") != 0;
+    return length > 0 && length <= LONGEST_NAME && strcmp(entry->name, ".") != 0 &&
+           strcmp(entry->name, "..") != 0;
+}
+
+// Joins the records from the third on into entries. Returns how many.
+static uint32_t gather(uint32_t dir, const struct dirent records[], uint32_t count,
+                       struct entry entries[])
+{
+    const uint32_t most_parts = volume.super.version > 1 ? sizeof entries->name / DIRSIZ : 1;
+    uint32_t found = 0, parts = 0; // of the last entry, if it may go on
+
+    for (uint32_t i = 2; i < count; i++) {
+        const bool is_free = memcmp(&records[i], &(struct dirent){0}, sizeof *records) == 0;
+
+        if (records[i].inum) {
+            entries[found++].inum = records[i].inum;
+            parts = 0;
+        } else if (is_free || !records[i].name[0] || parts == 0 || parts == most_parts ||
+                   i % ENTRIES_PER_BLOCK == 0) {
+            if (!is_free)
+                problem("directory %u has part of a name that belongs to no entry", dir);
+            parts = 0;
+            continue;
+        }
+        memcpy(&entries[found - 1].name[parts++ * DIRSIZ], records[i].name, DIRSIZ);
+    }
+    return found;
 }
 
 // Returns whether it leads to a directory that has not been seen before.
-static bool check_record(uint32_t dir, const struct dirent *record)
+static bool check_entry(uint32_t dir, const struct entry *entry)
 {
-    if (!is_good_name(record->name))
-        problem("directory %u has a bad name for inode %u", dir, record->inum);
-    if (record->inum >= volume.super.inodes || !nodes[record->inum].disk.type) {
-        problem("directory %u names inode %u, which is free or does not exist", dir, record->inum);
+    if (!is_good_name(entry))
+        problem("directory %u has a bad name for inode %u", dir, entry->inum);
+    if (entry->inum >= volume.super.inodes || !nodes[entry->inum].disk.type) {
+        problem("directory %u names inode %u, which is free or does not exist", dir, entry->inum);
         return false;
     }
-    struct node *node = &nodes[record->inum];
+    struct node *node = &nodes[entry->inum];
     const bool first = !node->reached;
 
     node->names++;
@@ -128,7 +163,7 @@ static bool check_record(uint32_t dir, const struct dirent *record)
     if (first)
         node->parent = dir;
     else
-        problem("directory %u has more than one name", record->inum);
+        problem("directory %u has more than one name", entry->inum);
     return first;
 }
 
@@ -153,17 +188,20 @@ static void check_directory(uint32_t dir, uint32_t *queue, uint32_t *queued)
         memcmp(records[1].name, (char[DIRSIZ]){".."}, DIRSIZ) != 0)
         problem("directory %u has a wrong \"..\"", dir);
 
-    uint32_t live = 0;
-    for (uint32_t i = 2; i < MIN(disk->size, whole * BLOCK_SIZE) / sizeof *records; i++)
-        if (records[i].inum)
-            records[live++] = records[i];
-    qsort(records, live, sizeof *records, by_name);
+    const uint32_t count = MIN(disk->size, whole * BLOCK_SIZE) / sizeof *records;
+    if (memcmp(&records[count], zero_block,
+               ((size_t)whole * ENTRIES_PER_BLOCK - count) * sizeof *records))
+        problem("directory %u has something beyond its size", dir);
+    struct entry *entries = allocate(count * sizeof *entries);
+    const uint32_t live = gather(dir, records, count, entries);
+    qsort(entries, live, sizeof *entries, by_name);
     for (uint32_t i = 0; i < live; i++) {
-        if (i > 0 && by_name(&records[i - 1], &records[i]) == 0)
-            problem("directory %u has the name \"%.*s\" twice", dir, DIRSIZ, records[i].name);
-        if (check_record(dir, &records[i]))
-            queue[(*queued)++] = records[i].inum;
+        if (i > 0 && by_name(&entries[i - 1], &entries[i]) == 0)
+            problem("directory %u has the name \"%s\" twice", dir, entries[i].name);
+        if (check_entry(dir, &entries[i]))
+            queue[(*queued)++] = entries[i].inum;
     }
+    free(entries);
     free(records);
 }
 

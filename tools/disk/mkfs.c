@@ -2,7 +2,7 @@
 //
 // Puts host files and folders in a disk's root directory. If the image is missing it is made, to
 // the given sizes. If it exists, only the files that differ are replaced, and all others are kept,
-// but for those that -r names.
+// but for those that -r names. With a SALT, the same files always make the same image.
 //
 // A file is written with no name and then named in one transaction, all through the log. So if
 // mkfs is killed, each name has its old file or its new one.
@@ -20,9 +20,9 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { CONSOLE_MAJOR = 1 };
+enum { START_OF_2020 = 1577836800 }; // when a seeded run begins
 
-static int blocks = 8192, inodes = 2048, log_blocks = LOG_MAX_BLOCKS, salt;
+static int blocks = 8192, inodes = 2048, log_blocks = LOG_MAX_BLOCKS, salt = -1;
 static const char *image;
 
 struct source {
@@ -66,8 +66,8 @@ static const struct disk *format(void)
     tree_open(disk);
     inode_alloc(T_DIR, &root);
     root.disk.links = 1;
-    dir_set(&root, 0, dot, ROOT_INODE);
-    require(txn_end(dir_set(&root, sizeof(struct dirent), dot_dot, ROOT_INODE)), "/");
+    dir_set(&root, DOT_OFFSET, ".", ROOT_INODE);
+    require(txn_end(dir_set(&root, DOT_DOT_OFFSET, "..", ROOT_INODE)), "/");
     return disk;
 }
 
@@ -178,9 +178,8 @@ static struct source *read_sources(char *const paths[], int count, bool in_root)
         if (in_root && strcmp(new->name, "console") == 0)
             fatal("%s would collide with the console device", new->path);
         for (const struct source *other = sources; other < new; other++)
-            if (strncmp(other->name, new->name, DIRSIZ) == 0)
-                fatal("%s and %s collide: names are cut to %d bytes, and both would be %.*s",
-                      other->path, new->path, DIRSIZ, DIRSIZ, new->name);
+            if (strcmp(other->name, new->name) == 0)
+                fatal("%s and %s collide: both would be %s", other->path, new->path, new->name);
     }
     return sources;
 }
@@ -213,7 +212,6 @@ int main(int argc, char **argv)
     int at = 1;
 
     tool_name = "mkfs";
-    salt = (int)(time(NULL) ^ clock() << 16);
     for (; at + 1 < argc && argv[at][0] == '-'; at += 2)
         if (strcmp(argv[at], "-r") != 0)
             read_option(argv[at], argv[at + 1]);
@@ -221,6 +219,9 @@ int main(int argc, char **argv)
         fatal("usage: mkfs [-b BLOCKS] [-i INODES] [-l LOG_BLOCKS] [-s SALT] [-r NAME]... "
               "IMAGE [FILE...]");
     image = argv[at++];
+    tree_time = salt < 0 ? time(NULL) : START_OF_2020;
+    if (salt < 0)
+        salt = (int)(tree_time ^ clock() << 16);
 
     struct source *sources = read_sources(&argv[at], argc - at, true);
     const bool fresh = !host_exists(image);

@@ -3,6 +3,7 @@
 
 #include "abi/limits.h"
 #include "fs/cache.h"
+#include "fs/dir.h"
 #include "fs/mount.h"
 #include "fs/txn.h"
 #include "lib/format.h"
@@ -31,6 +32,13 @@ void volume_report(const char *cause)
     text_copy(tree_trouble, cause, sizeof tree_trouble);
 }
 
+uint32_t tree_time;
+
+uint32_t volume_time(void)
+{
+    return tree_time;
+}
+
 const char *tree_open(const struct disk *disk)
 {
     static struct buffer buffers[CACHE_MIN_BLOCKS];
@@ -56,24 +64,23 @@ static bool entered[DISK_MAX_INODES]; // a damaged disk may have loops
 
 static int walk(const char *path, struct inode *dir, void (*visit)(const char *, struct inode *))
 {
-    const size_t size = strlen(path) + DIRSIZ + 2;
+    const size_t size = strlen(path) + LONGEST_NAME + 2;
     char *child_path = allocate(size);
-    struct dirent record;
+    struct direntry entry;
     struct inode child;
     int err = 0;
 
     entered[dir->number] = true;
-    for (uint32_t at = 2 * sizeof record; at < dir->disk.size && err >= 0; at += sizeof record) {
-        err = txn_end(inode_read(dir, at, &record, sizeof record, copy_plain));
-        if (err < 0 || !record.inum || (err = txn_end(inode_load(record.inum, &child))))
-            continue;
-        format_into(child_path, size, "%s/%.*s", path, DIRSIZ, record.name);
+    for (uint32_t at = 2 * sizeof(struct dirent); !err && dir_next(dir, &at, &entry);) {
+        if ((err = txn_end(inode_load(entry.inode, &child))))
+            break;
+        format_into(child_path, size, "%s/%s", path, entry.name);
         visit(child_path, &child);
         if (child.disk.type == T_DIR && !entered[child.number])
             err = walk(child_path, &child, visit);
     }
     free(child_path);
-    return MIN(err, 0);
+    return txn_end(err);
 }
 
 int tree_walk(void (*visit)(const char *path, struct inode *inode))

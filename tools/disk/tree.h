@@ -8,6 +8,8 @@
 const char *tree_open(const struct disk *disk);
 // Why the volume last turned read-only.
 extern char tree_trouble[128];
+// The time of last change that files get.
+extern uint32_t tree_time;
 
 // Calls `visit` for everything under the root, parents first. Returns 0 or an error.
 int tree_walk(void (*visit)(const char *path, struct inode *inode));

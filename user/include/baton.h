@@ -21,6 +21,9 @@
 #include "lib/string.h"
 #include "lib/text.h"
 
+// Tells the kernel that this is no classic program, whose long names would be cut to DIRSIZ bytes.
+__asm__(".pushsection .long_names, \"a\"; .byte 1; .popsection");
+
 typedef void handler_fn(int signal);
 #define SIG_DFL ((handler_fn *)ACTION_DEFAULT)
 #define SIG_IGN ((handler_fn *)ACTION_IGNORE)
@@ -73,6 +76,10 @@ int msync(void *address, size_t size, int flags);
 int regioninfo(int pid, const void *address, struct regioninfo *info);
 int exec_with(const char *path, char *const argv[], char *const environment[]);
 int stumble(void);
+int dir_read(int fd, struct direntry *entry);
+int fileinfo(int fd, struct fileinfo *info);
+int pathinfo(const char *path, struct fileinfo *info);
+int set_changed(const char *path, uint32_t seconds);
 
 // The library.
 
@@ -136,7 +143,7 @@ int for_each_input(char *const names[], int (*use)(int fd, const char *name));
 // The names in a directory but "." and "..", sorted, in one block to be freed. NULL on failure.
 struct listing {
     int count;
-    char names[][DIRSIZ + 1];
+    char *names[];
 };
 struct listing *list_directory(const char *path);
 // Joins with a '/'. The result may be cut short, but then is too long for any call to accept.

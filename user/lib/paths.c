@@ -17,18 +17,6 @@ struct path path_join(const char *dir, const char *name)
     return path;
 }
 
-const char *warn_if_cut(const char *path)
-{
-    for (const char *name = path, *end = path; *end; name = end += *end == '/') {
-        while (*end && *end != '/')
-            end++;
-        if (end - name > DIRSIZ)
-            printf(2, "%s: warning: %.*s is cut to %d bytes: %.*s\n", program_name,
-                   (int)(end - name), name, DIRSIZ, DIRSIZ, name);
-    }
-    return path;
-}
-
 struct path destination(const char *source, const char *target)
 {
     struct path name = path_join("", source);
@@ -40,27 +28,34 @@ struct path destination(const char *source, const char *target)
 
 static int by_name(const void *a, const void *b)
 {
-    return strcmp(a, b);
+    return strcmp(*(char *const *)a, *(char *const *)b);
 }
 
-static struct listing *read_names(int fd, int most)
+// The pointers are followed by the names, which take no more room than they do in the directory.
+static struct listing *read_names(int fd, uint32_t size)
 {
-    struct listing *listing = malloc(sizeof *listing + most * sizeof *listing->names);
-    struct dirent records[64];
-    int n = 0;
+    const size_t most = size / sizeof(struct dirent);
+    struct listing *listing = malloc(sizeof *listing + most * sizeof *listing->names + size);
+    struct direntry entry;
+    int found = 0;
 
     if (!listing)
         return NULL;
     listing->count = 0;
-    while ((n = read(fd, records, sizeof records)) > 0) {
-        for (size_t i = 0; i < n / sizeof *records && listing->count < most; i++) {
-            char *name = listing->names[listing->count];
-            memcpy(name, records[i].name, DIRSIZ);
-            name[DIRSIZ] = '\0';
-            listing->count += records[i].inum && strcmp(name, ".") != 0 && strcmp(name, "..") != 0;
+    char *text = (char *)&listing->names[most];
+    while ((found = dir_read(fd, &entry)) > 0) {
+        const size_t length = strlen(entry.name),
+                     taken = DIVIDE_UP(length, DIRSIZ) * sizeof(struct dirent);
+
+        if (taken > size) // the directory has grown since we began
+            break;
+        size -= taken;
+        if (strcmp(entry.name, ".") != 0 && strcmp(entry.name, "..") != 0) {
+            listing->names[listing->count++] = strcpy(text, entry.name);
+            text += length + 1;
         }
     }
-    if (n < 0) {
+    if (found < 0) {
         free(listing);
         return NULL;
     }
@@ -77,7 +72,7 @@ struct listing *list_directory(const char *path)
     if (fd < 0)
         return NULL;
     if (fstat(fd, &st) == 0)
-        listing = read_names(fd, st.size / sizeof(struct dirent));
+        listing = read_names(fd, st.size);
     close(fd);
     return listing;
 }

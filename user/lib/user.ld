@@ -4,6 +4,7 @@ ENTRY(baton_start)
 PHDRS {
     code PT_LOAD FLAGS(5);
     data PT_LOAD FLAGS(6);
+    long_names 0x6000ba70; /* see abi/elf.h */
 }
 
 SECTIONS {
@@ -16,10 +17,12 @@ SECTIONS {
         baton_tests_end = .;
         *(.rodata .rodata.*)
     } :code
+    /* baton.h leaves this mark. Every program has the library, so that does not count. */
+    .long_names : { KEEP(EXCLUDE_FILE(*/library.o) *(.long_names)) } :code :long_names
 
     . = ALIGN(4096);
     .data : { *(.data .data.*) } :data
     .bss : { *(.bss .bss.* COMMON) } :data
 
-    /DISCARD/ : { *(.eh_frame .note .note.* .comment) }
+    /DISCARD/ : { *(.long_names .eh_frame .note .note.* .comment) }
 }

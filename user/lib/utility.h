@@ -3,9 +3,13 @@
 
 #include "baton.h"
 
-// For a path that is about to be made, written or removed: warns of each name in it that the file
-// system will cut short, and so may mistake for another. Returns the path.
-const char *warn_if_cut(const char *path);
+// A date and time, in UTC.
+struct moment {
+    int64_t seconds;               // since 1970
+    int year, month, day, weekday; // the last three from 0: January, the first, Thursday
+    int hour, minute, second;
+};
+struct moment moment_at(int64_t seconds);
 
 // A buffer that grows. It starts zeroed.
 struct bytes {

@@ -1,10 +1,6 @@
 // Reading directories, and finding the path of the current one.
 #include "layer.h"
 
-#define dirent baton_dirent
-#include "abi/dirent.h"
-#undef dirent
-
 #include <dirent.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -12,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-int baton_read(int fd, void *to, int n);
+int baton_dir_read(int fd, struct direntry *entry);
 int baton_lseek(int fd, int distance, int whence);
 
 struct __directory {
@@ -33,14 +29,14 @@ DIR *opendir(const char *path)
 
 static struct dirent *next_entry(DIR *dir)
 {
-    struct baton_dirent record;
+    static const unsigned char types[] = {DT_UNKNOWN, DT_DIR, DT_REG, DT_CHR};
+    struct direntry own;
 
-    do
-        if (layer_result(baton_read(dir->fd, &record, sizeof record)) != sizeof record)
-            return NULL;
-    while (!record.inum);
-    dir->entry = (struct dirent){.d_ino = record.inum};
-    memcpy(dir->entry.d_name, record.name, DIRSIZ);
+    if (layer_result(baton_dir_read(dir->fd, &own)) <= 0)
+        return NULL;
+    dir->entry.d_ino = own.inode;
+    dir->entry.d_type = own.type < COUNT_OF(types) ? types[own.type] : DT_UNKNOWN;
+    memcpy(dir->entry.d_name, own.name, sizeof own.name);
     return &dir->entry;
 }
 
@@ -97,12 +93,16 @@ static char *trace_path(char path[MAXPATH])
                 *--start = '/';
             return start;
         }
-        if (strlcat(up, "/..", sizeof up) >= sizeof up || start - path <= DIRSIZ + 1) {
+        if (strlcat(up, "/..", sizeof up) >= sizeof up) {
             errno = ENAMETOOLONG;
             break;
         }
         if (!find_name(&parent, up, here.st_ino))
             break;
+        if ((size_t)(start - path) <= strlen(parent.entry.d_name)) {
+            errno = ENAMETOOLONG;
+            break;
+        }
         start -= strlen(parent.entry.d_name);
         memcpy(start, parent.entry.d_name, strlen(parent.entry.d_name));
         *--start = '/';

@@ -29,7 +29,7 @@ int baton_close(int fd);
 int baton_read(int fd, void *to, int n);
 int baton_write(int fd, const void *from, int n);
 int baton_lseek(int fd, int distance, int whence);
-int baton_fstat(int fd, struct baton_stat *st);
+int baton_fileinfo(int fd, struct fileinfo *info);
 int baton_ftruncate(int fd, int size);
 int baton_is_console(int fd);
 int baton_pipe(int fds[2]);
@@ -40,7 +40,7 @@ int open(const char *path, int flags, ...)
 {
     enum { OFFERED = O_ACCMODE | O_CREAT | O_TRUNC | O_APPEND | O_EXCL | O_DIRECTORY };
     enum { ALWAYS_SO = O_SYNC | O_NOCTTY | O_NOFOLLOW };
-    struct baton_stat st;
+    struct fileinfo st;
 
     if (flags & ~(OFFERED | ALWAYS_SO))
         return layer_fail(ENOSYS);
@@ -49,7 +49,7 @@ int open(const char *path, int flags, ...)
         path, (flags & O_ACCMODE) | (flags & O_CREAT ? BATON_CREATE : 0) |
                   (flags & O_TRUNC ? BATON_TRUNC : 0) | (flags & O_APPEND ? BATON_APPEND : 0) |
                   (flags & O_EXCL ? BATON_EXCL : 0)));
-    if (fd < 0 || !(flags & O_DIRECTORY) || (baton_fstat(fd, &st) == 0 && st.type == T_DIR))
+    if (fd < 0 || !(flags & O_DIRECTORY) || (baton_fileinfo(fd, &st) == 0 && st.type == T_DIR))
         return fd;
     baton_close(fd);
     return layer_fail(ENOTDIR);
@@ -69,11 +69,11 @@ ALSO_FOR_NEWLIB(close);
 
 int read(int fd, void *to, size_t n)
 {
-    struct baton_stat st;
+    struct fileinfo st;
     const int result = RESTARTING(baton_read(fd, to, MIN(n, INT32_MAX)));
 
     // The kernel would give a directory's records, which come in whole numbers.
-    if (result <= 0 || (result % 16 && (size_t)result != n) || baton_fstat(fd, &st) < 0 ||
+    if (result <= 0 || (result % 16 && (size_t)result != n) || baton_fileinfo(fd, &st) < 0 ||
         st.type != T_DIR)
         return result;
     baton_lseek(fd, -result, FROM_CURRENT);
@@ -105,17 +105,20 @@ int fstat(int fd, struct stat *st)
                                    [T_DIR] = S_IFDIR | 0777,
                                    [T_FILE] = S_IFREG | 0777,
                                    [T_DEV] = S_IFCHR | 0666};
-    struct baton_stat own = {.nlink = 1};
+    struct fileinfo own = {.links = 1};
     const int old_errno = errno;
 
-    if (layer_result(baton_fstat(fd, &own)) < 0 && errno != EINVAL) // which is what a pipe gives
+    if (layer_result(baton_fileinfo(fd, &own)) < 0 && errno != EINVAL) // which is what a pipe gives
         return -1;
     errno = old_errno;
-    *st = (struct stat){.st_dev = own.dev,
-                        .st_ino = own.ino,
+    *st = (struct stat){.st_dev = own.type != 0,
+                        .st_ino = own.inode,
                         .st_mode = modes[own.type],
-                        .st_nlink = own.nlink,
+                        .st_nlink = own.links,
                         .st_size = own.size,
+                        .st_atime = own.changed,
+                        .st_mtime = own.changed,
+                        .st_ctime = own.changed,
                         .st_blksize = PAGE_BYTES,
                         .st_blocks = DIVIDE_UP(own.size, 512)};
     return 0;

@@ -5,12 +5,14 @@ PHDRS {
     code PT_LOAD FLAGS(5);
     data PT_LOAD FLAGS(6);
     local PT_TLS;
+    long_names 0x6000ba70; /* see abi/elf.h */
 }
 
 SECTIONS {
     . = 0x1000;
     .text : { *(.text .text.*) } :code
     .rodata : { *(.rodata .rodata.*) } :code
+    .long_names : { KEEP(*(.long_names)) } :code :long_names
 
     . = ALIGN(4096);
     .tdata : { *(.tdata .tdata.*) } :data :local

@@ -2,7 +2,7 @@
 // word is a path.
 #include "user/sh/edit.h"
 
-enum { CHOICE_BYTES = DIRSIZ + 2, CHOICES_IN_ROW = 4 };
+enum { CHOICE_BYTES = LONGEST_NAME + 2, NARROWEST_COLUMN = 17, SCREEN_WIDTH = 80 };
 
 // The word that ends at the cursor.
 struct word {
@@ -138,11 +138,15 @@ static void insert_literally(struct line *line, char c, char quote)
 
 static void list(const struct choices *choices)
 {
+    int width = NARROWEST_COLUMN;
+
+    for (int i = 0; i < choices->count; i++)
+        width = MAX(width, (int)strlen(choices->names[i]) + 1);
+    const int in_row = MAX(SCREEN_WIDTH / width, 1);
     display_leave("\n");
     for (int i = 0; i < choices->count; i++) {
-        const bool ends_row = (i + 1) % CHOICES_IN_ROW == 0 || i + 1 == choices->count;
-        printf(2, "%-*s%s", ends_row ? 0 : CHOICE_BYTES + 1, choices->names[i],
-               ends_row ? "\n" : "");
+        const bool ends_row = (i + 1) % in_row == 0 || i + 1 == choices->count;
+        printf(2, "%-*s%s", ends_row ? 0 : width, choices->names[i], ends_row ? "\n" : "");
     }
     display_prompt();
 }

@@ -120,7 +120,9 @@ void expand(const struct node *word, struct words *words)
     char text[MAXARGBYTES + 1]; // so that a word that is cut short overflows
     const int before = words->count;
 
-    if (unquote(word, text, sizeof text, true)) {
+    // A name may have any bytes, even those that we use for wildcards. It is then no pattern.
+    if (unquote(word, text, sizeof text, false) && !first_wild(text)) {
+        unquote(word, text, sizeof text, true);
         add_matches(words, "", text);
         unquote(word, text, sizeof text, false);
     }

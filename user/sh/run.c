@@ -61,8 +61,6 @@ static int redirect(const struct node *node)
         return dup2(text_to_int(name.text, &fd) ? fd : -1, node->fd) < 0 && complain(name.text);
 
     const int flags = O_WRONLY | O_CREATE | (node->op == TOKEN_APPEND ? O_APPEND : O_TRUNC);
-    if (node->op != TOKEN_READ)
-        warn_if_cut(name.text);
     if ((fd = open(name.text, node->op == TOKEN_READ ? O_RDONLY : flags)) < 0)
         return complain(name.text);
     move_fd(fd, node->fd);

@@ -88,6 +88,10 @@ static const struct call {
     {CALL_mprotect, "ALi"},
     {CALL_msync, "AL0"},
     {CALL_regioninfo, "Qbb"},
+    {CALL_dir_read, "fb"},
+    {CALL_fileinfo, "fb"},
+    {CALL_pathinfo, "pb"},
+    {CALL_set_changed, "pn"},
     {0, "i"},
     {-1, "i"},
     {1000, "i"},
@@ -120,7 +124,7 @@ static uint32_t bad_pointer(void)
 
 static uint32_t some_path(char path[2 * MAXPATH])
 {
-    static const char *const parts[] = {"a", "b", "c", "d", "prog", ".", "", "fourteen_bytes+"};
+    static const char *const parts[] = {"a", "b", "c", "d", "prog", ".", ""};
     size_t used = below(3) ? format_into(path, 2 * MAXPATH, "%s/", home) : 0;
 
     if (below(100) == 0)
@@ -128,8 +132,9 @@ static uint32_t some_path(char path[2 * MAXPATH])
     for (int left = below(50) ? 1 + below(2) * below(3) : below(200); left > 0; left--) {
         const char *part = parts[below(COUNT_OF(parts))];
         const char *after = left == 1 ? "" : *part && *part != '.' && !below(8) ? "/../" : "/";
-        used +=
-            format_into(&path[used], 2 * MAXPATH - used, "%s%s", *part || used ? part : ".", after);
+        const int width = *part == 'd' ? ONE_OF(1, 14, 15, 29, LONGEST_NAME, LONGEST_NAME + 1) : 0;
+        used += format_into(&path[used], 2 * MAXPATH - used, "%*s%s", width,
+                            *part || used ? part : ".", after);
     }
     path[used] = '\0';
     return (uintptr_t)path;

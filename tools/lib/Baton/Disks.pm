@@ -16,7 +16,6 @@ use Text::ParseWords qw(shellwords);
 our @EXPORT_OK = qw(extra_files input_bytes program_files write_boot_disk make_file_system refresh_disk trim_zeros);
 
 my $OPTIONS_BYTES = 4096;    # as in x86/multiboot.h
-my $NAME_BYTES    = 14;      # DIRSIZ
 my $INPUT_NAME    = '.baton-input';    # as in user/lib/boot.c
 
 # EXTRA is a list of words, in which quotes keep a space; or the name of one file or folder, as it is.
@@ -50,16 +49,11 @@ sub write_boot_disk {
     return spew( $path, $bytes . "\0" x ( ( 1 << 20 ) - length($bytes) % ( 1 << 20 ) ) );
 }
 
-sub name_on_disk {
-    my ($path) = @_;
-    return substr basename($path), 0, $NAME_BYTES;
-}
-
 # The build's files, but for those that an extra one replaces.
 sub _built_files {
     my ( $build, $extra ) = @_;
-    my %replaced = map { name_on_disk($_) => 1 } @{ $extra // [] };
-    return map { "$build/root/$_" } grep { !$replaced{ name_on_disk($_) } } split q{ }, slurp("$build/root.list");
+    my %replaced = map { basename($_) => 1 } @{ $extra // [] };
+    return map { "$build/root/$_" } grep { !$replaced{ basename($_) } } split q{ }, slurp("$build/root.list");
 }
 
 # Makes the image, or refreshes it, with the build's programs. Options: extra, input, mkfs (its flags).
@@ -82,7 +76,7 @@ sub refresh_disk {
     my ( $path, $build, %option ) = @_;
     my $record = "$build/installed/" . md5_hex( abs_path($path) // $path );
     my %before = -f $record ? slurp($record) =~ m{^(.+) (\w+)$}mg : ();
-    my %now    = map { name_on_disk($_) => md5_hex( slurp($_) ) } _built_files( $build, $option{extra} );
+    my %now    = map { basename($_) => md5_hex( slurp($_) ) } _built_files( $build, $option{extra} );
     my @gone   = grep { md5_hex( ( run_program( [ "$build/fsget", $path, "/$_" ] ) )[1] ) eq $before{$_} }
         grep { !$now{$_} } sort keys %before;
     make_file_system( $path, $build, %option, mkfs => [ map { ( '-r', $_ ) } @gone, $INPUT_NAME ] );

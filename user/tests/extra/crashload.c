@@ -65,6 +65,9 @@ static int fill_disk(void)
     return filler;
 }
 
+#define LONG_B "b, with a name that takes several records of its directory"
+#define LONG_E "e, which is long as well"
+
 static void one_round(bool alone)
 {
     int fd = STEP(open("a", O_CREATE | O_WRONLY | O_APPEND));
@@ -73,17 +76,17 @@ static void one_round(bool alone)
     STEP(write(fd, data, 9000));
     STEP(write(fd, data, sizeof data)); // reaches an index block
     close(fd);
-    STEP(link("a", "b"));
+    STEP(link("a", LONG_B));
     STEP(mkdir("d"));
-    STEP(mkdir("d/e"));
+    STEP(mkdir("d/" LONG_E));
     fd = STEP(open("d/c", O_CREATE | O_RDWR));
     STEP(write(fd, data, 5000));
     OK(lseek(fd, 4000, FROM_START));
     STEP(write(fd, data, 500));
     close(fd);
     STEP(rename("d/c", "a"));
-    STEP(rename("d/e", "e"));
-    close(STEP(open("b", O_WRONLY | O_TRUNC)));
+    STEP(rename("d/" LONG_E, LONG_E));
+    close(STEP(open(LONG_B, O_WRONLY | O_TRUNC)));
 
     fd = OK(open("a", O_WRONLY));
     STEP(unlink("a"));
@@ -94,9 +97,9 @@ static void one_round(bool alone)
         close(filler);
         STEP(unlink("full"));
     }
-    STEP(unlink("b"));
+    STEP(unlink(LONG_B));
     STEP(unlink("d"));
-    STEP(unlink("e"));
+    STEP(unlink(LONG_E));
 }
 
 static void append_forever(void)

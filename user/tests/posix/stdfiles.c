@@ -51,6 +51,8 @@ static void streams(void)
     SHOW(fopen("missing", "r") ? 0 : -1);
     char name[] = "/tmp/stdXXXXXX";
     SHOW(close(mkstemp(name)) == 0 && unlink(name) == 0);
+    char first[] = "a_long_template_XXXXXX", second[] = "a_long_template_XXXXXX";
+    SHOW(close(mkstemp(first)) + close(mkstemp(second)) + unlink(first) + unlink(second));
     file = tmpfile();
     SHOW(fputs("x", file) >= 0 && fseek(file, 0, SEEK_SET) == 0 && getc(file) == 'x');
     SHOW(fclose(file));
@@ -85,7 +87,7 @@ static void directories(void)
     DIR *dir = opendir("d");
     SHOW(read(dirfd(dir), path, sizeof path));
     for (const struct dirent *entry; (entry = readdir(dir));)
-        names += entry->d_name[0];
+        names += entry->d_name[0] * entry->d_type;
     SHOW(names);
     SHOW(closedir(dir));
     SHOW(chdir("d/e"));

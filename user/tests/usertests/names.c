@@ -47,12 +47,131 @@ TEST(name_paths)
     FAILS(mkdir("/"), EEXIST);
 }
 
-TEST(name_cut_to_14)
+// Each is the start of all the longer ones, and has bytes of every kind.
+static const char *name_of_length(int length)
 {
-    put_file("fourteen_bytes_and_more", "same");
-    CHECK(file_is("fourteen_bytes", "same"));
-    CHECK(file_is("fourteen_bytes_or_other", "same"));
-    FAILS(open("fourteen_byte", O_RDONLY), ENOENT);
+    static char name[LONGEST_NAME + 2];
+
+    for (int i = 0; i < length; i++)
+        name[i] = (char)(255 - i == '/' || i == 255 ? 'x' : 255 - i);
+    name[length] = '\0';
+    return name;
+}
+
+TEST(name_may_be_long)
+{
+    static const int lengths[] = {13, 14, 15, 28, 29, 252, 253, LONGEST_NAME};
+
+    for (size_t i = 0; i < COUNT_OF(lengths); i++)
+        put_file(name_of_length(lengths[i]), numbered(lengths[i]));
+    OK(unlink(name_of_length(28)));
+    OK(rename(name_of_length(15), "short"));
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        if (lengths[i] == 15 || lengths[i] == 28)
+            FAILS(open(name_of_length(lengths[i]), O_RDONLY), ENOENT);
+        else
+            CHECK(file_is(name_of_length(lengths[i]), numbered(lengths[i])));
+    }
+
+    const char *too_long = name_of_length(LONGEST_NAME + 1);
+    FAILS(open(too_long, O_RDONLY), ENAMETOOLONG);
+    FAILS(open(too_long, O_CREATE), ENAMETOOLONG);
+    FAILS(mkdir(path_join(too_long, "d").text), ENAMETOOLONG);
+    FAILS(link("short", too_long), ENAMETOOLONG);
+    FAILS(rename("short", too_long), ENAMETOOLONG);
+    FAILS(unlink(too_long), ENAMETOOLONG);
+}
+
+TEST(name_of_four_long_parts)
+{
+    struct path path = {""};
+
+    for (int depth = 0; depth < 4; depth++) {
+        path = path_join(path.text, name_of_length(LONGEST_NAME));
+        OK(mkdir(path.text));
+    }
+    OK(rename(path.text, "moved"));
+    OK(rename("moved", path.text));
+    CHECK(is_directory(path.text));
+}
+
+// Removing names leaves gaps of every size, which only the names that fit may fill.
+TEST(dir_gaps_are_filled_with_care)
+{
+    enum { STEP = 7, COUNT = LONGEST_NAME / STEP };
+
+    put_file("f", "");
+    for (int i = 1; i <= COUNT; i++)
+        OK(link("f", name_of_length(i * STEP)));
+    const uint32_t size = stat_of(".").size;
+    for (int i = 1; i <= COUNT; i += 2)
+        OK(unlink(name_of_length(i * STEP)));
+    for (int i = COUNT - 1; i >= 1; i -= 2)
+        OK(link("f", name_of_length(i * STEP - 1)));
+    EQUAL(stat_of(".").size, size);
+
+    const struct listing *listing = list_directory(".");
+    EQUAL(listing->count, 1 + COUNT);
+    for (int i = 1; i <= COUNT; i++)
+        CHECK(strcmp(listing->names[i], name_of_length(i * STEP - i % 2)) == 0);
+}
+
+TEST(dir_entries_have_types)
+{
+    static const char *const names[] = {".", "..", "a_file_with_a_long_name", "d", "device"};
+    static const int types[] = {T_DIR, T_DIR, T_FILE, T_DIR, T_DEV};
+    const int fd = OK(open(".", O_RDONLY));
+    struct direntry entry;
+    struct fileinfo info;
+
+    put_file(names[2], "");
+    OK(mkdir(names[3]));
+    OK(mknod(names[4], 9, 9));
+    FAILS(dir_read(fd, NULL), EFAULT);
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        EQUAL(dir_read(fd, &entry), 1);
+        CHECK(strcmp(entry.name, names[i]) == 0);
+        EQUAL(entry.type, types[i]);
+        OK(pathinfo(names[i], &info));
+        EQUAL(entry.inode, info.inode);
+    }
+    EQUAL(dir_read(fd, &entry), 0);
+    FAILS(dir_read(OK(open(names[2], O_RDONLY)), &entry), ENOTDIR);
+    FAILS(dir_read(-1, &entry), EBADF);
+}
+
+// Returns whether the file's time is the present, and puts it far in the past.
+static bool was_changed(const char *path)
+{
+    struct fileinfo info;
+    int64_t now;
+
+    OK(pathinfo(path, &info));
+    OK(date_read(&now));
+    OK(set_changed(path, 1));
+    if (info.changed != 1)
+        BETWEEN(info.changed, now - 600, now);
+    return info.changed != 1;
+}
+
+TEST(name_has_a_time_of_last_change)
+{
+    const int fd = OK(open("f", O_CREATE | O_RDWR));
+    struct fileinfo info;
+
+    CHECK(was_changed("f") && was_changed("."));
+    for (int overwriting = 0; overwriting < 2; overwriting++) {
+        OK(lseek(fd, 0, FROM_START));
+        send_byte(fd, 'x');
+        CHECK(was_changed("f"));
+    }
+    CHECK(file_is("f", "x") && !was_changed("f") && !was_changed("."));
+    OK(rename("f", "g"));
+    CHECK(!was_changed("g") && was_changed("."));
+    OK(ftruncate(fd, 0));
+    CHECK(was_changed("g"));
+    OK(fileinfo(fd, &info));
+    EQUAL(info.changed, 1);
 }
 
 TEST(dir_chdir)

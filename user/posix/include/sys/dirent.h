@@ -3,9 +3,12 @@
 
 #include <sys/types.h>
 
+enum { DT_UNKNOWN = 0, DT_CHR = 2, DT_DIR = 4, DT_REG = 8 };
+
 struct dirent {
     ino_t d_ino;
-    char d_name[16];
+    unsigned char d_type;
+    char d_name[256];
 };
 
 typedef struct __directory DIR;
