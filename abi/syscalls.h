@@ -84,4 +84,5 @@ BATON_CALL(111, dir_read, 2)
 BATON_CALL(112, fileinfo, 2)
 BATON_CALL(113, pathinfo, 2)
 BATON_CALL(114, set_changed, 2)
+BATON_CALL(115, fsync, 1)
 #undef BATON_CALL

@@ -1,4 +1,4 @@
-// mmap: checks what a program asks for, and finds the backing for it.
+// mmap, which checks what a program asks for and finds the backing for it; and fsync.
 #include "abi/mman.h"
 #include "fs/diskfile.h"
 #include "fs/filemap.h"
@@ -46,4 +46,21 @@ int sys_baton_mmap(const int32_t *arg)
     else if (region.shared && !(region.backing = backing_for_shared_memory()))
         err = -ENOMEM;
     return err ? err : vm_add_mapping(myspace(), region, page_ceiling(size));
+}
+
+// What write() has changed is on the disk already. That leaves stores through shared mappings.
+int sys_baton_fsync(const int32_t *arg)
+{
+    const int fd = arg[0];
+    const struct file *file = file_get(fd);
+
+    if (!file || file->kind != &diskfile_kind)
+        return file ? -EINVAL : -EBADF;
+    struct backing *backing = filemap_next(file->inode - 1);
+    if (!backing)
+        return 0;
+    const int err =
+        backing->inode == file->inode ? backing->kind->sync(backing, 0, FILE_MAX_BYTES) : 0;
+    backing->kind->put(backing);
+    return err;
 }

@@ -35,12 +35,15 @@ my $disk = scratch('small.img');
 tool( 'mkfs', qw(-b 200 -i 32 -l 64), $disk, $limits, map { built("root/$_") } qw(init sh README) );
 guest( 'exit 0', disk => $disk ) for 1 .. 2;    # the first two boots write to it
 my $rules = spew( scratch('rules'), qq([inject-error]\nevent = "write_aio"\niotype = "write"\nerrno = "5"\n) );
-guest_ok 'maplimits store README; exit 0', qr/msync: input.output error\n.*mapped file are lost/s,
-    'a disk error at write-back is reported', drive => "format=raw,file=blkdebug:$rules:$disk";
+guest_ok "maplimits $_ README; exit 0", qr/$_: input.output error\n.*mapped file are lost/s,
+    "$_ reports a disk error", drive => "format=raw,file=blkdebug:$rules:$disk"
+    for qw(msync fsync);
 guest_ok 'maplimits full_disk*', qr/\A(?!.*are lost).*(?:killed: no space left.*){2}ALL TESTS PASSED/s,
     'a store that the disk has no room for ends the program', disk => $disk;
-guest_ok 'maplimits store README', q{}, 'the power fails after msync', disk => $disk;
-like +( tool( 'fsget', $disk, 'README' ) )[1], qr/\A!his is/, '... and the store survives';
+for my $letter (qw(m f)) {
+    guest_ok "maplimits ${letter}sync README", q{}, "the power fails after ${letter}sync", disk => $disk;
+    like +( tool( 'fsget', $disk, 'README' ) )[1], qr/\A${letter}his is/, '... and the store survives';
+}
 like +( tool( 'fsck', $disk ) )[1], qr/: clean/, '... on a clean disk';
 
 my $bad = 'bad ' x 1024;

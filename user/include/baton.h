@@ -80,6 +80,7 @@ int dir_read(int fd, struct direntry *entry);
 int fileinfo(int fd, struct fileinfo *info);
 int pathinfo(const char *path, struct fileinfo *info);
 int set_changed(const char *path, uint32_t seconds);
+int fsync(int fd);
 
 // The library.
 

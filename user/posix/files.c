@@ -31,6 +31,7 @@ int baton_write(int fd, const void *from, int n);
 int baton_lseek(int fd, int distance, int whence);
 int baton_fileinfo(int fd, struct fileinfo *info);
 int baton_ftruncate(int fd, int size);
+int baton_fsync(int fd);
 int baton_is_console(int fd);
 int baton_pipe(int fds[2]);
 int baton_dup(int fd);
@@ -130,14 +131,9 @@ int ftruncate(int fd, off_t size)
     return layer_result(baton_ftruncate(fd, size));
 }
 
-// Every write is on the disk by the time that it returns.
 int fsync(int fd)
 {
-    struct stat st;
-
-    return _fstat(fd, &st) < 0                          ? -1
-           : S_ISREG(st.st_mode) || S_ISDIR(st.st_mode) ? 0
-                                                        : layer_fail(EINVAL);
+    return layer_result(baton_fsync(fd));
 }
 
 int isatty(int fd)

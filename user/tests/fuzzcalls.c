@@ -88,6 +88,7 @@ static const struct call {
     {CALL_mprotect, "ALi"},
     {CALL_msync, "AL0"},
     {CALL_regioninfo, "Qbb"},
+    {CALL_fsync, "f"},
     {CALL_dir_read, "fb"},
     {CALL_fileinfo, "fb"},
     {CALL_pathinfo, "pb"},

@@ -267,11 +267,11 @@ TEST(cache_keeps_enough_to_read_ahead)
 
 int main(int argc, char **argv)
 {
-    if (argc == 3 && strcmp(argv[1], "store") == 0) { // in a file that is there already
+    if (argc == 3 && strcmp(&argv[1][1], "sync") == 0) { // msync or fsync, of a file that is there
         char *file = mmap(NULL, 1, RW, MAP_SHARED, OK(open(argv[2], O_RDWR)), 0);
-        *file = '!';
-        if (msync(file, 1, MS_SYNC) < 0)
-            return complain("msync");
+        *file = argv[1][0];
+        if ((*file == 'm' ? msync(file, 1, MS_SYNC) : fsync(OK(open(argv[2], O_RDONLY)))) < 0)
+            return complain(argv[1]);
         poweroff(0); // a power cut: nothing more is written
     }
     return run_tests(argc, argv);
