@@ -10,6 +10,7 @@
 #include "dev/terminal.h"
 #include "exec/exec.h"
 #include "fs/cache.h"
+#include "fs/diskfile.h"
 #include "fs/file.h"
 #include "fs/volume.h"
 #include "ide.h"
@@ -47,6 +48,7 @@ static void start_init(void)
     static char text[MAXARGBYTES];
     struct arguments args = {.text = text};
 
+    diskfile_init();
     volume_mount(boot.ramdisk_size ? ramdisk_open() : ide_open());
     files_for_init();
     add_argument(&args, "init");

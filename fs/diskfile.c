@@ -12,6 +12,18 @@
 #include "process/thread.h"
 #include "syscall.h"
 
+// A write holds its file's lock through all its pieces, so that no other write comes between them.
+// Files share these locks, by inode number.
+static struct sleeplock write_locks[64];
+
+void diskfile_init(void)
+{
+    for (size_t i = 0; i < COUNT_OF(write_locks); i++) {
+        initsleeplock(&write_locks[i], "file write");
+        write_locks[i].record.one_of_many = true;
+    }
+}
+
 static int copy_out(void *to, const void *from, size_t size)
 {
     return copy_to_user((uaddr_t)to, from, size);
@@ -62,14 +74,19 @@ static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writ
 
 static int transfer(struct file *file, uaddr_t user, uint32_t n, bool writing)
 {
+    struct sleeplock *write_lock = &write_locks[file->inode % COUNT_OF(write_locks)];
     uint32_t done = 0;
     int result;
 
     acquiresleep(&file->position);
+    if (writing)
+        acquiresleep(write_lock);
     do {
         result = transfer_piece(file, user + done, MIN(n - done, INODE_WRITE_MAX), writing);
         done += MAX(result, 0);
     } while (result == INODE_WRITE_MAX && done < n && !myproc()->killed);
+    if (writing)
+        releasesleep(write_lock);
     releasesleep(&file->position);
     return done ? (int)done : result;
 }

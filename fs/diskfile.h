@@ -6,6 +6,8 @@
 
 extern const struct file_kind diskfile_kind;
 
+void diskfile_init(void);
+
 struct inode;
 
 // Within a transaction: a page with a block of the file as it is now, for mapping read-only. It is

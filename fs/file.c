@@ -91,7 +91,9 @@ static int transfer(int fd, uaddr_t user, int n, bool writing)
         return -EFAULT;
 
     // A file copies under a lock of its own, so it stops at a page of the buffer that is not in
-    // memory. Then we bring the page in, and go on. But a read that has some bytes returns them.
+    // memory. Then we bring the page in, and go on. But a read that has some bytes returns them,
+    // and a disk file sees to all this itself, without letting another write in.
+    const bool may_go_on = writing && file->kind != &diskfile_kind;
     for (int done = 0;;) {
         int result = (writing ? file->kind->write : file->kind->read)(file, user + done, n - done);
 
@@ -99,7 +101,7 @@ static int transfer(int fd, uaddr_t user, int n, bool writing)
             (result = mend_buffer(result, user + done, n - done, !writing)) == 0)
             continue;
         done += MAX(result, 0);
-        if (result <= 0 || done == n || !writing || interrupted(myproc()))
+        if (result <= 0 || done == n || !may_go_on || interrupted(myproc()))
             return done ? done : result;
     }
 }

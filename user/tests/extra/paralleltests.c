@@ -234,6 +234,30 @@ TEST(mixed_opens_meet_unlinks)
     EQUAL(disk_info().read_only, false);
 }
 
+// One buffer is in a mapping that has yet to be brought in, so its write stops now and then.
+TEST(mixed_long_appends_are_whole)
+{
+    enum { RECORD = 3 * PIECE, EACH = 3 };
+    static uint8_t record[RECORD];
+    const int source = OK(open("source", O_CREATE | O_RDWR));
+    int pids[CROWD];
+
+    EQUAL(write(source, memset(record, 'm', RECORD), RECORD), RECORD);
+    for (int i = 0; i < CROWD; i++) {
+        pids[i] = CHILD(for (int round = 0; round < EACH; round++) {
+            const void *from = i ? memset(record, i, RECORD)
+                                 : mmap(NULL, RECORD, PROT_READ, MAP_PRIVATE, source, 0);
+            EQUAL(write(open("f", O_CREATE | O_WRONLY | O_APPEND), from, RECORD), RECORD);
+        });
+    }
+    reap_all(pids, CROWD);
+    const int fd = OK(open("f", O_RDONLY));
+    for (int i = 0; i < CROWD * EACH; i++) {
+        EQUAL(read(fd, record, RECORD), RECORD);
+        CHECK(memcmp(record, &record[1], RECORD - 1) == 0);
+    }
+}
+
 TEST(mixed_offset_is_shared)
 {
     enum { COUNT = 3000 };
