@@ -17,11 +17,11 @@
 #include "x86/pci.h"
 
 enum { SECTORS_PER_BLOCK = BLOCK_SIZE / SECTOR_SIZE };
-enum { PATIENCE_SECONDS = 30, SECOND = 1000000 / TICK_US }; // ATA allows a drive that long
+// ATA allows a drive that long for a command. For a flush it sets no limit, so neither do we.
+enum { PATIENCE_SECONDS = 30, SECOND = 1000000 / TICK_US };
 
 struct request {
     struct list link;
-    struct proc *owner;
     uint8_t command;
     uint32_t first, count;
     void *const *buffers;
@@ -134,10 +134,8 @@ static int perform(struct request *requests, int count)
         return -EIO;
     }
     const bool was_idle = list_empty(&ide.queue);
-    for (int i = 0; i < count; i++) {
-        requests[i].owner = myproc();
+    for (int i = 0; i < count; i++)
         list_push_back(&ide.queue, &requests[i].link);
-    }
     if (was_idle) {
         if (ide.interrupted != mycpu()) // saves waking one CPU only to have it wake another
             ioapic_route(IRQ_IDE, ide.interrupted = mycpu());
@@ -145,8 +143,9 @@ static int perform(struct request *requests, int count)
     }
     for (int seconds = 0; !last->done;) {
         // A second at a time, so that a pause of the host, however long, counts as only one.
+        // Only the first request is timed, while the drive has it: the second is a flush.
         const struct wait_terms terms = {.name = "disk", .deadline = deadline_after(SECOND)};
-        if (msleep(last, &ide.lock, terms) && !last->done && current()->owner == myproc() &&
+        if (msleep(last, &ide.lock, terms) && !last->done && current() == requests &&
             ++seconds == PATIENCE_SECONDS)
             give_up();
     }

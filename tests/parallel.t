@@ -30,6 +30,7 @@ sub held_ok {
 }
 
 held_ok 'held_*', 'who waits for a disk that stands still';
+held_ok 'slow_flush_*', '... even for 33 seconds, in a flush' if soaking();
 guest_ok 'paralleltests slow_*', $passed, 'who waits for a slow disk',
     drive => "format=raw,file=$disk,throttling.iops-total=150";
 my $waits = guest_ok 'lockstat paralleltests slow_changes_share*; lockstat true', qr/^file system +sleep +[1-9]\d+ /m,

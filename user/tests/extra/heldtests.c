@@ -70,6 +70,17 @@ TEST(held_changes_are_hidden_until_durable)
     see_change_only_once_durable("2", map_and_store("f", '1'));
 }
 
+// Longer than any other command may take.
+TEST(slow_flush_is_waited_for)
+{
+    put_file("f", "0");
+    const int writer = write_all_but_flush("1");
+    OK(sleep(3300));
+    hold_next("none");
+    EQUAL(reap(writer), 0);
+    CHECK(file_is("f", "1"));
+}
+
 // A read of a file with a shared mapping waits for a change to it, and so cannot see it early.
 TEST(held_changes_to_a_mapped_file_are_not_read_early)
 {
