@@ -8,21 +8,32 @@
 
 enum { INDEX_PORT = 0x70, DATA_PORT };
 enum { SECOND = 0, MINUTE = 2, HOUR = 4, DAY = 7, MONTH, YEAR, CENTURY = 0x32 };
+enum { STATUS_A = 0x0a, UPDATE_IN_PROGRESS = 0x80 };
 enum { SECOND_US = 1000000 };
 enum { DAYS_BEFORE_1970 = 719469 }; // from the last day of February in the year 0
 
 static int64_t date_at_boot;
 
-static int get(uint8_t index)
+static uint8_t read_register(uint8_t index)
 {
     port_write8(INDEX_PORT, index);
-    const uint8_t digits = port_read8(DATA_PORT);
+    return port_read8(DATA_PORT);
+}
+
+static int get(uint8_t index)
+{
+    const uint8_t digits = read_register(index);
 
     return digits / 16 * 10 + digits % 16;
 }
 
 static int64_t seconds_now(void)
 {
+    // Once a second the chip updates its registers, and meanwhile they mean nothing. It sets this
+    // bit 244 microseconds beforehand.
+    while (read_register(STATUS_A) & UPDATE_IN_PROGRESS)
+        continue;
+
     // Years are counted from March, so that a leap day comes last. Five months then have 153 days.
     const int month = (get(MONTH) + 9) % 12, year = get(CENTURY) * 100 + get(YEAR) - month / 10;
     const int64_t days = year * 365 + year / 4 - year / 100 + year / 400 + (month * 153 + 2) / 5 +
@@ -38,7 +49,7 @@ void rtc_init(void)
 
     do
         seconds = seconds_now();
-    while (seconds != seconds_now()); // it has ticked between two registers
+    while (seconds != seconds_now()); // we were held up for longer than that
     date_at_boot = seconds - (int64_t)(clock_us() / SECOND_US);
 }
 
