@@ -31,6 +31,9 @@ static uint8_t settled_status(void)
 {
     uint8_t status;
 
+    // A drive may take 400 ns to show that it is busy. Each read of a port takes at least 100.
+    for (int i = 0; i < 4; i++)
+        port_read8(ATA_CONTROL);
     while ((status = port_read8(ATA_STATUS)) & ATA_BUSY)
         continue;
     return status;
@@ -46,7 +49,7 @@ static void load(uint8_t *to, const uint8_t *end, uint32_t sector)
             port_write8(port, (uint8_t)address);
         port_write8(ATA_SECTOR_COUNT, 1);
         port_write8(ATA_COMMAND, ATA_READ_PIO);
-        if (settled_status() & (ATA_FAILED | ATA_FAULT))
+        if ((settled_status() & (ATA_FAILED | ATA_FAULT | ATA_HAS_DATA)) != ATA_HAS_DATA)
             give_up();
         port_read_words(ATA_DATA, to, SECTOR_SIZE / 4);
     }
