@@ -15,6 +15,9 @@ static uint16_t wanted[CELLS], shown[CELLS]; // colours, and below them a charac
 static int cursor, dirty_from = -1;          // negative until the screen has been cleared
 static uint8_t colours = GREY_ON_BLACK;      // background, and below it foreground
 static bool reversed;
+// The cursor is on a character in the last column. As on a VT100, the next row begins only when
+// there is another character for it, so a line of exactly 80 leaves no blank row.
+static bool row_is_full;
 
 // An ANSI sequence is ESC, '[', numbers with ';' between them, and a letter.
 static struct sequence {
@@ -51,6 +54,7 @@ static void obey(char letter, const uint8_t *numbers)
     const int count = MAX(numbers[0], 1), row = cursor / COLUMNS, column = cursor % COLUMNS;
     const int first = letter == 'J' ? 0 : row * COLUMNS, size = letter == 'J' ? CELLS : COLUMNS;
 
+    row_is_full &= !strchr("ABCDHfJK", letter);
     if (letter == 'A' || letter == 'B')
         cursor += COLUMNS * (letter == 'A' ? -MIN(count, row) : MIN(count, ROWS - 1 - row));
     else if (letter == 'C' || letter == 'D')
@@ -78,31 +82,51 @@ static void continue_sequence(uint8_t c)
     sequence.bracketed |= c == '[';
 }
 
-static void put(uint8_t c)
+static void new_row(void)
 {
-    if (c == ESCAPE)
-        sequence = (struct sequence){.begun = true};
-    else if (sequence.begun && c >= ' ')
-        continue_sequence(c);
-    else if (c == '\n')
-        cursor += COLUMNS - cursor % COLUMNS;
-    else if (c == '\r')
-        cursor -= cursor % COLUMNS;
-    else if (c == '\t')
-        cursor += TAB_STOP - cursor % TAB_STOP;
-    else if (c == '\b')
-        cursor -= cursor > 0;
-    else if (c >= 0xc0 || (c >= ' ' && c < 0x7f)) { // only UTF-8's first bytes take room
-        draw(cursor, cursor + 1, c < 0x7f ? c : NOT_ASCII);
-        cursor++;
-    }
-
+    cursor += COLUMNS - cursor % COLUMNS;
     if (cursor == CELLS) {
         cursor -= COLUMNS;
         memmove(wanted, &wanted[COLUMNS], cursor * sizeof *wanted);
         draw(cursor, CELLS, ' ');
         dirty_from = 0;
     }
+}
+
+static void print(uint8_t c)
+{
+    if (row_is_full)
+        new_row();
+    draw(cursor, cursor + 1, c);
+    row_is_full = cursor % COLUMNS == COLUMNS - 1;
+    cursor += !row_is_full;
+}
+
+static void move(uint8_t c)
+{
+    const int column = cursor % COLUMNS;
+
+    if (c == '\n')
+        new_row();
+    else if (c == '\r')
+        cursor -= column;
+    else if (c == '\t')
+        cursor += MIN(TAB_STOP - column % TAB_STOP, COLUMNS - 1 - column);
+    else if (!row_is_full) // a backspace; if the row is full, we are on its last character already
+        cursor -= cursor > 0;
+    row_is_full = false;
+}
+
+static void put(uint8_t c)
+{
+    if (c == ESCAPE)
+        sequence = (struct sequence){.begun = true};
+    else if (sequence.begun && c >= ' ')
+        continue_sequence(c);
+    else if (c == '\n' || c == '\r' || c == '\t' || c == '\b')
+        move(c);
+    else if (c >= 0xc0 || (c >= ' ' && c < 0x7f)) // only UTF-8's first bytes take room
+        print(c < 0x7f ? c : NOT_ASCII);
 }
 
 void screen_write(const char *text, size_t n)

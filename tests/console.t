@@ -97,6 +97,8 @@ $machine->type("cat > picture\r$picture\cD")->expect(qr/\n\$ \z/);
 ask( $machine, 'cat picture' );
 is_deeply [ ( screen() )[ 0 .. 6 ] ], [ 'abc', '       y', '    x', '  z', 'rgvp', q{$}, q{} ], 'ANSI sequences';
 is unpack( 'H8', ( screen('x a') )[4] ), '0c127007', '... and colours';
+ask( $machine, 'clear; echo ' . 'x' x 80 . '; echo ' . 'y' x 81 );
+is_deeply [ ( screen() )[ 0 .. 3 ] ], [ 'x' x 80, 'y' x 80, 'y', q{$} ], 'a full row leaves no blank one';
 ask( $machine, 'clear' );
 is join( q{}, screen() ), q{$}, 'clear';
 
