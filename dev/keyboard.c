@@ -42,9 +42,10 @@ static int character_of(uint8_t key)
 
             if (rows[row].first + i != key)
                 continue;
-            if (is_down[CONTROL])
-                return letter ? c - 'a' + 1 : -1;
-            return shift != (letter && caps_locked) ? rows[row].shifted[i] : c;
+            const char typed = shift != (letter && caps_locked) ? rows[row].shifted[i] : c;
+            if (is_down[CONTROL]) // it keeps the low five bits, so Ctrl-[ is ESC
+                return typed >= '@' ? typed & 0x1f : -1;
+            return typed;
         }
     }
     return -1;

@@ -91,6 +91,10 @@ is_deeply [ ( screen() )[ 20 .. 24 ] ], [ '$ echo HiA!', 'HiA!', '$ echo Hi!x', 
 ask( $machine, 'cho ' . 'y' x 90 . " junk\cW\cAe" );
 is join( q{}, ( screen() )[ 20, 21 ] ), '$ echo ' . 'y' x 90, '... shows edits to a line that wraps';
 
+$machine->type("showkeys 2\r")->expect(qr/^go\n/m);
+tell_qemu("sendkey $_ 1") for qw(ctrl-bracket_left q);
+like $machine->expect(qr/\$ \z/), qr/\A<1b>/, 'Ctrl-[ is ESC';
+
 my $picture = "junk\e[2J\e[Habcdef\e[3D\e[K\e[3;5Hx\e[A\e[2Cy\e[2B\e[99Dzzz\e[2D\e[1K\e[?25l\e(B\e[999;999H"
     . "\e[5H\e[1;31mr\e[0;44;32mg\e[m\e[7mv\e[27;38;5;1mp\n";
 $machine->type("cat > picture\r$picture\cD")->expect(qr/\n\$ \z/);
