@@ -338,11 +338,12 @@ TEST(condition_times_out)
     CHECK(!mutex_trylock(&mutex));
 }
 
-static bool early_woke, late_is_ready, round_over;
+static bool early_has_mutex, early_woke, late_is_ready, round_over;
 
 static void *wait_early(void *unused)
 {
     mutex_lock(&mutex);
+    __atomic_store_n(&early_has_mutex, true, __ATOMIC_SEQ_CST);
     condition_wait(&changed, &mutex);
     __atomic_store_n(&early_woke, true, __ATOMIC_SEQ_CST);
     mutex_unlock(&mutex);
@@ -373,17 +374,23 @@ TEST(signal_skips_latecomers)
 {
     OK(setaffinity(0, 1));
     for (int round = 0; round < 40; round++) {
-        early_woke = late_is_ready = round_over = false;
-        const int early = asleep(start(wait_early, NULL));
+        early_has_mutex = early_woke = late_is_ready = round_over = false;
+        const int early = start(wait_early, NULL);
+        while (!PEEK(early_has_mutex))
+            yield();
+        mutex_lock(&mutex); // which shows that the early waiter has begun its wait
+        mutex_unlock(&mutex);
+        if (round == 0)
+            asleep(early);
         const int late = start(wait_late, NULL);
         while (!PEEK(late_is_ready))
             __builtin_ia32_pause();
 
         condition_signal(&changed);
-        for (int ticks = 0; !PEEK(early_woke); ticks++) {
-            if (ticks == QUIET_TICKS)
+        for (const int end = uptime() + QUIET_TICKS; !PEEK(early_woke);) {
+            if (uptime() > end)
                 test_fail(__FILE__, __LINE__, "a signal left asleep the only thread that waited");
-            OK(sleep(1));
+            yield();
         }
         mutex_lock(&mutex);
         round_over = true;

@@ -152,13 +152,18 @@ TEST(fork_chain_starves_nobody)
 {
     int used;
 
+    need_policy("rr"); // under a policy with ranks, the chain may get more than its share
     use_one_cpu();
     const int spinner = CHILD(spin_forever());
-    const int end = uptime() + 90;
-    CHILD(while (uptime() < end && fork() <= 0) compute_for(TICK_US / 10));
-    measure(&spinner, 1, 80, &used);
-    BETWEEN(used, 2 * TICK_US, 81 * TICK_US);
-    OK(sleep(20));
+    const int end = uptime() + 25;
+    CHILD({
+        OK(sleep(3)); // until the measuring has begun
+        while (uptime() < end && fork() <= 0)
+            compute_for(TICK_US / 10);
+    });
+    measure(&spinner, 1, 20, &used);
+    BETWEEN(used, 10 * TICK_US, 23 * TICK_US);
+    OK(sleep(10));
 }
 
 TEST(accounts_add_up)
