@@ -56,16 +56,17 @@ sub _built_files {
     return map { "$build/root/$_" } grep { !$replaced{ basename($_) } } split q{ }, slurp("$build/root.list");
 }
 
-# Makes the image, or refreshes it, with the build's programs. Options: extra, input, mkfs (its flags).
+# Makes the image, or refreshes it, with the build's programs. Options: extra, input, mkfs (its flags),
+# mkfs_seconds.
 sub make_file_system {
     my ( $path, $build, %option ) = @_;
     my $scratch = scratch_dir();
     my @files   = ( _built_files( $build, $option{extra} ), @{ $option{extra} // [] } );
     push @files, spew( "$scratch/$INPUT_NAME", $option{input} ) if defined $option{input};
-    my ( $status, $output ) = run_program( [ "$build/mkfs", @{ $option{mkfs} // [] }, $path, @files ] );
+    my ( $status, $output ) = run_program( [ "$build/mkfs", @{ $option{mkfs} // [] }, $path, @files ], cpu_seconds => $option{mkfs_seconds} );
     chomp $output;
     $output =~ s{\Q$scratch/$INPUT_NAME\E}{INPUT};
-    die "$output\n"  if $status;
+    die length $output ? "$output\n" : "mkfs crashed, or never ended\n" if $status;
     warn "$output\n" if length $output;
     return $path;
 }

@@ -7,6 +7,7 @@ package Baton::Machine;
 #                       also whether that is a remark: ours or, with marks, the kernel's
 #   marks               tell the kernel's messages from the programs' output
 #   limit               give up after so many bytes of output
+#   guest_seconds       with a seed: give up after so long, counted in the guest's instructions
 use strict;
 use warnings;
 use Baton::Disks qw(program_files);
@@ -14,6 +15,7 @@ use Baton::Marks;
 use Baton::Qemu qw(qemu_command);
 use Baton::Qmp;
 use Baton::Settings qw(build_dir);
+use Baton::Stopwatch;
 use Baton::Util     qw(slurp scratch_dir);
 use Fcntl           qw(F_SETFD);
 use File::Spec;
@@ -41,7 +43,8 @@ sub new {
     $self->{seen}   = 0;
     $self->{owner}  = $$;
     $self->{marks} &&= Baton::Marks->new("$self->{dir}/marks");
-    $self->{argv} = [ qemu_command( %{$self} ) ];
+    $self->{stopwatch} = Baton::Stopwatch->new( "$self->{dir}/exit", $self->{guest_seconds} ) if $self->{guest_seconds};
+    $self->{argv}      = [ qemu_command( %{$self} ) ];
     return $self;
 }
 
@@ -148,6 +151,12 @@ sub _record_heading {
     return $self->_remark( ( $self->{log} =~ /[^\n]\z/ ? "\n" : q{} ) . "$text\n" );
 }
 
+# QEMU may be gone, or too starved to answer. Its exit or the host's limit will tell.
+sub _stopwatch_outcome {
+    my ($self) = @_;
+    return $self->{stopwatch} && eval { $self->{stopwatch}->outcome( $self->{qmp} ) };
+}
+
 # A machine that stops is kept as it was, so after a triple fault each CPU is still at its last place.
 sub _follow_up_stop {
     my ($self) = @_;
@@ -160,6 +169,7 @@ sub _follow_up_stop {
         $self->_record_heading('the machine reset; this is where it was:');
         $self->_remark( $_->{text} . $_->{registers} ) for @cpus;
     }
+    $self->{outcome} //= $self->_stopwatch_outcome;
     $self->{qmp}->post('quit');
     return;
 }
@@ -176,10 +186,12 @@ sub _pump {
     my %ready = map { $_ => 1 }
         IO::Select->new( $self->{console}, @keys, $self->{stopped} ? () : $self->{qmp}->handle )->can_read(0.02);
     $self->{typed} .= $self->{terminal}->read_keys if grep { $ready{$_} } @keys;
-    $self->_follow_up_stop if $ready{ $self->{qmp}->handle };
-    return 1               if !$ready{ $self->{console} };
+    $self->_follow_up_stop;
+    return 1 if !$ready{ $self->{console} };
     if ( $self->_read_console ) {
-        $self->stop('flood') if $self->{limit} && length $self->{log} > $self->{limit};
+
+        # Even if the machine has ended: how far we had read by then is a matter of chance.
+        $self->stop( $self->{outcome} = 'flood' ) if $self->{limit} && length $self->{log} > $self->{limit};
         return 1;
     }
     return 0 if !$was_running;
@@ -240,18 +252,24 @@ sub _show_hang {
     my $answered = $self->type("\cP")->expect( qr/^pid 1 [(]/m, 2 );
     $self->expect( qr/^no more processes\n/m, 2 ) if $answered;
     $self->stop;
+    1 while $self->_pump;
     $self->_remark("\n")                                if $self->{log} !~ /\n\z/;
     $self->_remark("the kernel does not answer Ctrl-P\n") if !$answered;
     $self->_remark( $_->{text} . ( $answered ? q{} : $_->{registers} ) ) for @cpus;
     return;
 }
 
-# Waits for the end. Returns success, failure, panic, reboot, off, signal, quit, timeout, flood or error.
+# Waits for the end, for so many of the host's seconds. Returns success, failure, panic, reboot, off,
+# signal, quit, flood, error, timeout, or overtime if it is guest_seconds that ran out.
 sub finish {
     my ( $self, $seconds ) = @_;
-    if ( $self->_pump && $self->_pump_for($seconds) ) {
-        $self->{outcome} //= 'timeout';
-        $self->_show_hang if $self->{outcome} eq 'timeout' && !$self->{boot};
+    my $deadline = time + $seconds;
+    while ( $self->_pump ) {
+        next if $self->{outcome} && !$self->{pid};    # only its last output is left to read
+        my $verdict = !$self->{stopped} && $self->{stopwatch} && $self->{stopwatch}->is_due && $self->_stopwatch_outcome;
+        next if !$verdict && time < $deadline;
+        $self->{outcome} //= $verdict || 'timeout';
+        $self->_show_hang if $self->{outcome} =~ /time/ && !$self->{boot} && !$self->{stopped};
         $self->stop;
     }
     $self->{log} .= slurp("$self->{dir}/errors") if $self->{outcome} eq 'error';

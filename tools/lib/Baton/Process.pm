@@ -54,11 +54,13 @@ sub reap_child {
     return $pid;
 }
 
-# Runs a program with no shell, in a process group of its own. Options: dir, env, input, timeout.
+# Runs a program with no shell, in a process group of its own. Options: dir, env, input, timeout;
+# cpu_seconds, a limit that other work on the host does not eat into.
 # Returns its exit status (128 + the signal, if it was killed) and all that it printed.
 sub run_program {
     my ( $argv, %option ) = @_;
     my $scratch = scratch_dir();
+    $argv = [ 'sh', '-c', 'ulimit -c 0; ulimit -S -t "$0"; exec "$@"', $option{cpu_seconds}, @{$argv} ] if $option{cpu_seconds};
     spew( "$scratch/in",  $option{input} // q{} );
     spew( "$scratch/out", q{} );
 

@@ -8,6 +8,8 @@ package Baton::Qemu;
 #   cpus, mem, sched, check, seed, command, gui, sync    as the make variables
 #   disk                an image to use as it is; otherwise a scratch one, with the files in extra
 #   input               bytes for the command's standard input, by way of that scratch disk
+#   mkfs_seconds        the most processor time that making it may take
+#   marks, stopwatch    objects that listen at a port
 #   drive               the file system's -drive settings in full, or "" for no disk
 #   trace               a file to receive the raw trace
 #   gdb                 where to listen, as for QEMU's -gdb; it starts halted
@@ -61,7 +63,8 @@ sub _machine_arguments {
     my ($option) = @_;
     return (
         qemu_program( $option->{qemu} ),
-        qw(-nodefaults -S -no-reboot -no-shutdown -machine pc -vga std -device), 'isa-debug-exit,iobase=0xf4',
+        qw(-nodefaults -S -no-reboot -no-shutdown -machine pc -vga std),
+        $option->{stopwatch} ? $option->{stopwatch}->qemu_arguments : ( '-device', 'isa-debug-exit,iobase=0xf4' ),
         '-smp', $option->{cpus}, '-m', $option->{mem},
         $option->{gui}   ? () : qw(-display none),
         $option->{gdb}   ? ( '-gdb', $option->{gdb} ) : (),
@@ -98,7 +101,7 @@ sub scratch_disk {
     my ( $path, %option ) = @_;
     my @flags = defined $option{seed} ? ( '-s', 1, '-b', _ramdisk_blocks( $option{mem} ) ) : ();
     my $build = $option{build} // build_dir();
-    make_file_system( $path, $build, %option{qw(extra input)}, mkfs => \@flags );
+    make_file_system( $path, $build, %option{qw(extra input mkfs_seconds)}, mkfs => \@flags );
     return @flags ? trim_zeros($path) : $path;
 }
 

@@ -17,15 +17,16 @@ my $NAME_MAX     = 15;    # of a process
 my $PROGRAMS_MAX = 8;     # backtraces in one report: the latest
 
 my %CAUSES = (
-    failure => 'the command failed',
-    panic   => 'the kernel panicked',
-    reboot  => 'the machine rebooted, which is usually a triple fault',
-    off     => 'the machine powered off without giving a status',
-    signal  => 'QEMU was ended by a signal from the host',
-    quit    => 'QEMU was told to quit',
-    timeout => 'it hung or ran out of time',
-    flood   => 'it printed without end',
-    error   => 'QEMU failed',
+    failure  => 'the command failed',
+    panic    => 'the kernel panicked',
+    reboot   => 'the machine rebooted, which is usually a triple fault',
+    off      => 'the machine powered off without giving a status',
+    signal   => 'QEMU was ended by a signal from the host',
+    quit     => 'QEMU was told to quit',
+    timeout  => 'it hung or ran out of time',
+    overtime => 'it hung or ran out of time',
+    flood    => 'it printed without end',
+    error    => 'QEMU failed',
 );
 
 sub cause_of {
