@@ -66,7 +66,7 @@ static void start_init(void)
 static void cache_setup(void)
 {
     const uint32_t blocks =
-        MAX(boot.ram_end / RAM_PER_CACHE / BLOCK_SIZE, (uint32_t)CACHE_MIN_BLOCKS);
+        MAX(boot.ram_size / RAM_PER_CACHE / BLOCK_SIZE, (uint32_t)CACHE_MIN_BLOCKS);
     struct buffer *buffers = boot_alloc(blocks * sizeof *buffers);
 
     cache_init(buffers, boot_alloc(blocks * BLOCK_SIZE), blocks);
@@ -114,7 +114,7 @@ void main(uint32_t multiboot_address)
     trace_init();
     chaos_init();
     kprintf("Baton: %d CPU%s, %u MiB, scheduler %s\n", ncpu, ncpu == 1 ? "" : "s",
-            DIVIDE_UP(boot.ram_end, MIB), boot.policy);
+            DIVIDE_UP(boot.ram_size, MIB), boot.policy);
 
     proc_init(start_init);
     terminal_init();

@@ -37,7 +37,7 @@ void trace_init(void)
 {
     if (!boot.repeatable && !boot.tracing) // in this order, so that a seeded run does not ask
         return;
-    capacity = MIN(boot.ram_end / RAM_PER_TRACE / ncpu / sizeof(struct event), RING_EVENTS_MAX);
+    capacity = MIN(boot.ram_size / RAM_PER_TRACE / ncpu / sizeof(struct event), RING_EVENTS_MAX);
     for_each_cpu (cpu)
         rings[cpu->id].events = boot_alloc(capacity * sizeof(struct event));
     tracing = true;

@@ -90,7 +90,7 @@ int sys_baton_sysinfo(const int32_t *arg)
 {
     const uaddr_t to = arg[0];
     struct sysinfo info = {
-        .total_pages = boot.ram_end / PAGE_SIZE,
+        .total_pages = boot.ram_size / PAGE_SIZE,
         .free_pages = pages_available(),
         .cache_pages = cache_pages(),
         .processes = PEEK(ptable.count), // out of date by the time it is read anyway

@@ -11,6 +11,7 @@ guest_ok 'usertests' . ( soaking() ? q{} : ' proc_* pipe_*' ), qr/ALL TESTS PASS
 guest_ok 'free; usertests mem_sbrk*', qr/of 18350\d\d;.*PASSED/s, '4 GiB boots', mem => 4096;
 guest_ok 'reservetests', qr/ALL TESTS PASSED/, 'freed pages restore the reserve', cpus => 4, mem => 32,
     extra => [ built('test-programs/reservetests') ];
+guest_ok 'free', qr/of 32\d\d\d;.*of 32768/s, "a seeded machine's disk is whole, and takes none of MEM", mem => 32, seed => 0;
 guest_ok 'top -n 1', qr/on 3 CPUs/, 'all CPUs are found', cpus => 3;
 SKIP: {
     skip 'no qemu-system-x86_64', 1 if !find_program('qemu-system-x86_64');

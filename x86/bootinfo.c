@@ -70,4 +70,5 @@ void bootinfo_read(uint32_t multiboot_address)
         boot.ramdisk_size = MAX(module->end - module->start, (uint32_t)ramdisk_bytes);
         boot.free_start = MAX(boot.free_start, page_ceiling(module->start + boot.ramdisk_size));
     }
+    boot.ram_size = boot.ram_end - boot.ramdisk_size;
 }

@@ -6,6 +6,7 @@
 struct boot_info {
     uint32_t free_start, ram_end;         // physical
     uint32_t ramdisk_start, ramdisk_size; // the size is 0 if there is none
+    uint32_t ram_size;                    // without the RAM disk
     const char *policy;                   // sched=NAME
     const char *command;                  // run=LINE, or NULL for an interactive shell
     int tracing;                          // trace=1: the host wants the events

@@ -23,7 +23,7 @@ void history_init(void)
 {
     const size_t bytes = span_count() * sizeof *chunk_numbers;
 
-    pool_size = MIN(boot.ram_end / RAM_PER_POOL / sizeof *chunks, UINT16_MAX);
+    pool_size = MIN(boot.ram_size / RAM_PER_POOL / sizeof *chunks, UINT16_MAX);
     chunks = boot_alloc(pool_size * sizeof *chunks);
     chunk_numbers = memset(boot_alloc(bytes), 0, bytes);
 }

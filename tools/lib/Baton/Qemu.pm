@@ -24,12 +24,13 @@ use Baton::Settings qw(setting number_setting build_dir);
 use Baton::Util     qw(slurp);
 use Exporter        qw(import);
 use File::Spec;
-use List::Util       qw(min max);
+use List::Util       qw(max);
 use Text::ParseWords qw(shellwords);
 
 our @EXPORT_OK = qw(machine_settings qemu_program qemu_version qemu_command scratch_disk);
 
 my $COMMAND_MAX = 4000;    # bytes; it must fit in the boot options, and in exec's arguments
+my $RAMDISK_MIB = 32;      # as large as any scratch disk; a seeded machine has it on top of its memory
 
 # The options that the make variables stand for.
 sub machine_settings {
@@ -65,7 +66,7 @@ sub _machine_arguments {
         qemu_program( $option->{qemu} ),
         qw(-nodefaults -S -no-reboot -no-shutdown -machine pc -vga std),
         $option->{stopwatch} ? $option->{stopwatch}->qemu_arguments : ( '-device', 'isa-debug-exit,iobase=0xf4' ),
-        '-smp', $option->{cpus}, '-m', $option->{mem},
+        '-smp', $option->{cpus}, '-m', $option->{mem} + ( defined $option->{seed} ? $RAMDISK_MIB : 0 ),
         $option->{gui}   ? () : qw(-display none),
         $option->{gdb}   ? ( '-gdb', $option->{gdb} ) : (),
         $option->{name}  ? ( '-name', 'guest=' . _escaped( $option->{name} ) ) : (),
@@ -73,12 +74,6 @@ sub _machine_arguments {
         $option->{marks} ? $option->{marks}->qemu_arguments : (),
         @{ $option->{qemu_args} // [] },
     );
-}
-
-# A RAM disk may take a quarter of the memory.
-sub _ramdisk_blocks {
-    my ($mem) = @_;
-    return min( 8192, $mem * 64 );
 }
 
 sub _boot_options {
@@ -90,7 +85,7 @@ sub _boot_options {
 
     # These two are always there, at one length, so that reading them takes a seeded run equally long.
     return join q{ }, ( defined $sched ? "sched=$sched" : () ),
-        ( defined $option->{seed} ? ( "seed=$option->{seed}", 'ramdisk=' . 4096 * _ramdisk_blocks( $option->{mem} ) ) : () ),
+        ( defined $option->{seed} ? ( "seed=$option->{seed}", 'ramdisk=' . ( $RAMDISK_MIB << 20 ) ) : () ),
         sprintf( 'trace=%d stop=%010d', $option->{trace} ? 1 : 0, $option->{stop} // 0 ),
         ( defined $command ? "run=$command" : () );
 }
@@ -99,7 +94,7 @@ sub _boot_options {
 # they can share one. It must be the same each time, and QEMU starts sooner without its empty end.
 sub scratch_disk {
     my ( $path, %option ) = @_;
-    my @flags = defined $option{seed} ? ( '-s', 1, '-b', _ramdisk_blocks( $option{mem} ) ) : ();
+    my @flags = defined $option{seed} ? ( '-s', 1, '-b', $RAMDISK_MIB * 256 ) : ();
     my $build = $option{build} // build_dir();
     make_file_system( $path, $build, %option{qw(extra input mkfs_seconds)}, mkfs => \@flags );
     return @flags ? trim_zeros($path) : $path;
@@ -112,7 +107,6 @@ sub _check_size {
     my ( $table, $entry_size, $count ) = unpack 'x28 V x10 v v', $elf;
     my $end = max map { unpack( 'V', substr $elf, $_ + 12 ) + unpack 'V', substr $elf, $_ + 20 }
         map { $table + $_ * $entry_size } 0 .. $count - 1;
-    $end += 4096 * _ramdisk_blocks( $option->{mem} ) if defined $option->{seed};
     my $needed = 2 + int( $end / 2**20 );    # the firmware keeps the top
     die "the kernel is too big for MEM=$option->{mem}: it needs at least $needed MiB. Raise MEM, or look for a large array\n"
         if $needed > $option->{mem};
