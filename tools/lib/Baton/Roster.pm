@@ -3,25 +3,21 @@ package Baton::Roster;
 # Who handed in what: the submissions in a folder, or in a course system's bulk download.
 use strict;
 use warnings;
-use Baton::Archive qw(is_archive entries_of decompressed);
-use Baton::Tree    qw(is_litter);
-use Baton::Util    qw(slurp spew);
-use Exporter       qw(import);
-use File::Basename qw(dirname);
-use File::Path     qw(make_path);
-use List::Util     qw(uniq);
+use Baton::Archive  qw(is_archive entries_of decompressed);
+use Baton::Students qw(names_a_student by_student);
+use Baton::Tree     qw(is_litter);
+use Baton::Util     qw(slurp spew);
+use Exporter        qw(import);
+use File::Basename  qw(dirname);
+use File::Path      qw(make_path);
+use List::Util      qw(first uniq);
 
 our @EXPORT_OK = qw(read_roster);
 
 my $DOWNLOAD_MAX = 64 << 30;
 
-# The student, id and lateness that Moodle or Canvas puts in a name.
-sub _student {
-    my ($name) = @_;
-    return ( student => $1, id => $2 ) if $name =~ /\A(.+)_(\d+)_assignsubmission_/s;
-    return ( student => $1, id => $3, late => $2 ? 'yes' : 'no' ) if $name =~ /\A([^_]+)_(late_)?(\d+)_\d+_./si;
-    return;
-}
+# What file managers leave about. Anything else at the top is somebody's, even if it is of no use.
+my $NOBODYS = qr{(?:\A|/)(?:__MACOSX|[.]DS_Store|[.]_[^/]*|Thumbs[.]db|desktop[.]ini)(?:/|\z)};
 
 # Writes out a download's files. Returns its entries, without their bytes.
 sub _extract {
@@ -30,9 +26,13 @@ sub _extract {
     is_archive($bytes) or die "it is neither a folder, nor a zip or tar of submissions\n";
     my ( $next, @entries ) = entries_of( $bytes, limit => $DOWNLOAD_MAX );
     while ( my $entry = $next->() ) {
-        next if defined $entry->{path} && ( !length $entry->{path} || is_litter( $entry->{path} ) );
+        next if defined $entry->{path} && ( !length $entry->{path} || $entry->{path} =~ $NOBODYS );
         push @entries, $entry;
         my $content = delete $entry->{bytes};
+        if ( is_litter( ( $entry->{path} // q{} ) =~ s{\A[^/]*}{}r ) ) {    # it shows only that somebody is there
+            delete @{$entry}{qw(fault target)};
+            next;
+        }
         next if !defined $content || $entry->{fault};
         eval { make_path( dirname("$folder/$entry->{path}") ); spew( "$folder/$entry->{path}", $content ) }
             or $entry->{fault} = "$entry->{name} cannot be unpacked: $!";
@@ -52,12 +52,13 @@ sub _unpack_bulk {
     # Somebody may have packed the folder that holds the class.
     my @paths = map { $_->{path} // () } @entries;
     my @tops  = uniq map { s{/.*}{}sr } @paths;
-    my $wrap  = @tops == 1 && !_student( $tops[0] ) && grep( { m{/} } @paths ) ? "$tops[0]/" : q{};
+    my $wrap  = @tops == 1 && !names_a_student( $tops[0] ) && grep( { m{/} } @paths ) ? "$tops[0]/" : q{};
     die "it is one student's tree; use SUBMISSION\n" if grep { $_ eq "${wrap}proc.c" } @paths;
 
     my %found;
     for my $entry ( grep { ( $_->{path} // q{} ) . q{/} ne $wrap } @entries ) {
         my ($name) = ( $entry->{path} // $entry->{name} ) =~ m{\A(?:\Q$wrap\E|[./]*)([^/\0]*)};
+        next if $name =~ /\A[.]/;
         $name = 'unnamed' if !length $name;
         $found{$name}{fault} //= $entry->{fault};
         $found{$name}{path} = $found{$name}{fault} ? undef : "$scratch/$wrap$name";
@@ -68,7 +69,7 @@ sub _unpack_bulk {
 sub _list_folder {
     my ($folder) = @_;
     opendir my $listing, $folder or die "$!\n";
-    my @names = grep { !/\A[.]/ && !/\A(?:__MACOSX|Thumbs[.]db|desktop[.]ini)\z/ } readdir $listing;
+    my @names = grep { !/\A[.]/ && !/$NOBODYS/ } readdir $listing;
     return { map { $_ => { path => "$folder/$_" } } grep { !-f "$folder/$_/.baton-output" } @names };
 }
 
@@ -78,14 +79,11 @@ sub read_roster {
     my ( $path, $scratch ) = @_;
     my $found = eval { -d $path ? _list_folder($path) : _unpack_bulk( $path, $scratch ) }
         // die "$path: ", $@ =~ s/\A\Q$path\E: |\n\z//gr, "\n";
-    my ( @roster, %of_student );
-    for my $name ( sort keys %{$found} ) {
-        my %student = _student($name);
-        my $entry   = $of_student{ %student ? "$student{student}/$student{id}" : $name } //= { name => $name, %student, paths => [] };
-        push @roster, $entry if $entry->{name} eq $name;
-        push @{ $entry->{paths} }, $found->{$name}{path} // ();
-        $entry->{fault} //= $found->{$name}{fault};
-        $entry->{late} = 'yes' if ( $student{late} // q{} ) eq 'yes';
+    my @roster = by_student( map { $_ => $found->{$_}{path} } keys %{$found} );
+    for my $entry (@roster) {
+        my @files = @{$found}{ @{ delete $entry->{files} } };
+        $entry->{paths} = [ map { $_->{path} // () } @files ];
+        $entry->{fault} = first { defined } map { $_->{fault} } @files;
     }
     return @roster ? @roster : die "$path: there are no submissions in it\n";
 }
