@@ -8,7 +8,7 @@
 # environment, so no shell sees them either.
 MAKEOVERRIDES :=
 settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
-    OPT GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT RUNS BASE JOBS AT \
+    OPT GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT SOLVED RUNS BASE JOBS AT \
     BUDGET SANDBOX INPUT KEEP QUIET NEWLIB BATON_CACHE LUA
 from = $(foreach name,$(2),$(if $(filter $(1),$(origin $(name))),$(name)))
 typed := $(call from,command,$(.VARIABLES)) \
@@ -16,7 +16,7 @@ typed := $(call from,command,$(.VARIABLES)) \
 $(foreach name,$(typed),$(eval override $(name) := $$(value $(name))))
 
 # A switch is on if it has any value but these.
-$(foreach name,GUI SYNC KEEP QUIET LUA LLVM V, \
+$(foreach name,GUI SYNC KEEP QUIET LUA LLVM V HANDOUT, \
     $(if $(filter 0 no off false,$($(name))),$(eval override $(name) :=)))
 
 CPUS ?= 2
@@ -141,10 +141,10 @@ gradescope: ## make autograder.zip in BUILD
 demo: ## show the classic bug BUG, or list them
 	@perl tools/run/demo.pl
 
-dist: ## make baton.tar.gz in BUILD; with HANDOUT=1 LAB='a b', for students
+dist: ## make baton.tar.gz in BUILD; with HANDOUT=1, for students
 	@perl tools/grade/dist.pl tarball
 
-clean: ## remove what the build made in BUILD, including the disk there
+clean: ## remove what the build made in BUILD, including the disk there, but no marks
 	@sh tools/build/clean.sh
 
 help: ## list this

@@ -2,6 +2,7 @@
 # What is packed, from a tree with a made-up lab and all that an instructor leaves lying about.
 use strict;
 use warnings;
+use Baton::Handout qw(plan_handout);
 use Baton::Test;
 use Baton::Tree qw(read_tree write_tree);
 use Baton::Util qw(root);
@@ -47,36 +48,63 @@ my ($own) = dist( $tree, 'own' );
 is_deeply [ grep { !$own->{$_} } sort keys %{$ours}, keys %lab ], [], 'make dist packs all of Baton; add new kinds to tools/grade/packing.txt';
 ok !grep( { m{class/} } keys %{$own} ), '... but no submissions';
 
+ok $own->{'INSTRUCTORS-ONLY.txt'} && !-e "$tree/build/handout.tar.gz", '... and cannot be taken for a handout';
+for my $slip (qw(LAB=all SOLVED=cow handout=1)) {
+    ok +( make_in( $tree, 'dist', $slip ) )[1] =~ /without HANDOUT=1/ && !-e "$tree/build/baton.tar.gz", "$slip alone packs nothing";
+}
+
 run_program( [qw(patch -p1 -i labs/syscall/solution.patch)], dir => $tree );
-my ( $handout, $said ) = dist( $tree, 'handout', qw(HANDOUT=1 LAB=all) );
-is $handout->{'ipc/toy.c'}{bytes}, "// to do\n", 'a handout has the starters';
+my ( $handout, $said ) = dist( $tree, 'handout', qw(HANDOUT=1 LAB=syscall) );
+ok slurp("$tree/build/handout.tar.gz") eq slurp("$tree/build/baton.tar.gz"), 'a handout has a name of its own too';
+is $handout->{'ipc/toy.c'}{bytes}, "// to do\n", '... and the starters of all labs, though LAB names one';
+is $handout->{'proc.c'}{bytes}, $ours->{'proc.c'}{bytes}, "... but not bughunt's bugs";
 is_deeply [ sort grep { $handout->{$_} } keys %files ],
-    [ sort qw(docs/toy.md ipc/toy.c labs/solo/handout.txt labs/solo/rubric.txt), map { "labs/toy/$_" } qw(README.md handout.txt rubric.txt toy.h toytest.c) ],
+    [   sort qw(docs/toy.md ipc/toy.c labs/solo/handout.txt labs/solo/rubric.txt labs/solo/starter/ipc/toy.c),
+        map { "labs/toy/$_" } qw(README.md handout.txt rubric.txt starter/ipc/toy.c toy.h toytest.c)
+    ],
     '... and no solution, hidden test, telling demo or stray';
 like $handout->{'docs/toy.md'}{bytes}, qr/\ABefore.\n.*left out.*\nAfter.\n\z/, '... no page quotes an answer';
 unlike $handout->{'abi/syscalls.h'}{bytes}, qr/childcount/, '... a solution that was tried is taken out again';
 like $said, qr/left out.* answers.txt class\/ labs\/toy\/mine.c tests\/class\//, '... and what is left out is named';
 
 spew( scratch('own/user/later.c'), 'x' );
-( my $second, $said ) = dist( scratch('own'), 'second', 'HANDOUT=1' );
+( my $second, $said ) = dist( scratch('own'), 'second', qw(HANDOUT=1 LAB=bughunt), 'SOLVED=toy solo syscall' );
 ok !$second->{'user/later.c'}, 'a file that nobody has vouched for is not handed out';
 like $said, qr{MANIFEST: user/later.c$}m, '... and is the only one named for that';
-is $second->{'ipc/toy.c'}{bytes}, $answer, 'without LAB there are no starters';
-like +( make_in( $tree, qw(dist HANDOUT=1), $_->[0] ) )[1], $_->[1], "$_->[0] is refused"
-    for [ 'LAB=toy solo', qr/both replace ipc\/toy.c/ ], [ 'LAB=tyo', qr/no lab "tyo"/ ];
+ok $second->{'ipc/toy.c'}{bytes} eq $answer && $second->{'abi/syscalls.h'}{bytes} =~ /childcount/, 'SOLVED includes answers';
+is $second->{'pipe.c'}{bytes}, $ours->{'labs/pipe/starter/pipe.c'}{bytes}, "bughunt's handout has the other labs' starters";
+isnt $second->{'proc.c'}{bytes}, $ours->{'proc.c'}{bytes}, '... and its bugs';
+my $rest = plan_handout( $ours, 'pipe', 'rest' );
+ok "@{ $rest->{withheld} }" eq 'pipe' && $rest->{tree}{'mm/cow.c'}{bytes} eq $ours->{'mm/cow.c'}{bytes}, 'SOLVED=rest withholds only LAB';
+like +( make_in( $tree, qw(dist HANDOUT=1 SOLVED=cow), $_->[0] ) )[1], $_->[1], "$_->[0] is refused"
+    for [ 'LAB=toy solo', qr/both replace ipc\/toy.c/ ], [ 'LAB=tyo', qr/no lab "tyo"/ ], [ 'LAB=cow', qr/both LAB and SOLVED/ ];
 
 spew( scratch('handout/my notes.odt'), 'x' );
-ok +( dist( scratch('handout'), 'handin' ) )[0]{'my notes.odt'}, 'a student hands in everything';
+spew( scratch("handout/$_"), "$handout->{$_}{bytes}\n" ) for qw(Makefile labs/toy/toytest.c proc.c);
+( my $handin, $said ) = dist( scratch('handout'), 'handin', 'LAB=toy' );
+ok $handin->{'my notes.odt'}, 'a student hands in everything';
+like $said, qr{^WARNING: .*do not count: Makefile labs/toy/toytest.c$}m, '... and is told which changes will be dropped';
 
 make_in( $tree, qw(gradescope LAB=toy) );
 run_program( [ qw(unzip -q), "$tree/build/autograder.zip", '-d', scratch('zip') ] );
 my $zip = read_tree( scratch('zip') );
-ok $zip->{'baton/labs/toy/hidden/sly.c'} && $zip->{'rubric.txt'}{bytes} =~ /toytest.*sly/s, 'Gradescope gets the hidden tests';
+ok $zip->{'baton/labs/toy/hidden/sly.c'} && $zip->{'baton/labs/toy/hidden/rubric.txt'}, 'Gradescope gets the hidden tests';
 is_deeply [ grep { m{/(?:solution|wrong)\b} || $zip->{$_}{bytes} =~ /^\Q$answer\E/m } keys %{$zip} ], [], '... and no answers';
 
-# A patch against the handout that leaves the starter alone must not be given our answer.
-spew( scratch('lazy.patch'), "--- /dev/null\n+++ b/ipc/lazy.c\n@@ -0,0 +1 @@\n+x\n" );
-my $show = 'my $f = Baton::Submission->new("toy", [])->tree_from(shift)->{files}; print $f->{"ipc/toy.c"}{bytes}, sort grep { /^labs/ } keys %$f';
-is +( run_program( [ qw(perl -Itools/lib -MBaton::Submission -e), $show, scratch('lazy.patch') ], dir => $tree ) )[1],
-    "// to do\nlabs/toy/hidden/sly.clabs/toy/mine.clabs/toy/toy.hlabs/toy/toytest.c", 'a patch is graded on the starter, with the hidden tests';
+# A patch that leaves a needed lab alone must not be given our answer to it.
+spew( "$tree/labs/swap/handout.txt", "needs toy\n" );
+spew( scratch('lazy.patch'),         "--- /dev/null\n+++ b/ipc/lazy.c\n@@ -0,0 +1 @@\n+x\n" );
+my $show = 'print Baton::Submission->new("swap", [])->tree_from(shift)->{files}{"ipc/toy.c"}{bytes}';
+sub patched { my %env = @_; return ( run_program( [ qw(perl -Itools/lib -MBaton::Submission -e), $show, scratch('lazy.patch') ], dir => $tree, env => \%env ) )[1] }
+is patched(), "// to do\n", 'a patch is graded on the handout';
+is patched( SOLVED => 'toy solo' ), $answer, '... which SOLVED describes';
+
+# Answers that cannot simply be taken out again.
+my ($home) = $ours->{'labs/syscall/solution.patch'}{bytes} =~ m{^[+]{3} b/(\S+[.]c)}m;
+edit( "$tree/$home", 'int sys_childcount(', 'int /* mine */ sys_childcount(' );
+spew( "$tree/fs/spare.c", $ours->{'mm/cow.c'}{bytes} );
+$said = ( make_in( $tree, qw(dist HANDOUT=1) ) )[1];
+like $said, qr/^  \Q$home\E has lines of the answer to syscall$/m, 'a solution that was tried and then edited is refused';
+like $said, qr{^  fs/spare.c has lines of the answer to cow$}m,    '... and so is a spare copy of one';
+is_deeply [ glob "$tree/build/*.tar.gz" ], [], '... and no older tarball is left to be taken for it';
 done_testing;

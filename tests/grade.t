@@ -2,14 +2,15 @@
 # The grader, with rubrics and submissions good and bad.
 use strict;
 use warnings;
-use Baton::Grader;
 use Baton::Rubric  qw(read_rubric);
-use Baton::Sandbox qw(run_confined sandbox_trouble);
+use Baton::Sandbox qw(run_confined has_bubblewrap);
 use Baton::Test;
 use Baton::Util qw(root);
-use Encode qw(encode);
+use Encode      qw(encode);
 use JSON::PP;
 use Test::More;
+
+local $ENV{SANDBOX} = has_bubblewrap() ? 'yes' : 'no';
 
 sub rubric { my ($text) = @_; return spew( scratch('rubric.txt'), $text ) }
 
@@ -30,6 +31,8 @@ eval { read_rubric( rubric(qq{set cpu=2\ntest x a run=b\n\neach 1 usertests no*\
 like $@, qr/:1: no setting.*\n.*:2: points.*\n.*:4: no test.*\n.*:5: unmatched.*\n.*:6: cpus must/, 'mistakes go by line';
 like eval { read_rubric( rubric(qq{set on=host\ntest 1 a run="../x y"\neach 1 usertests fd_*\n}) ) } // $@,
     qr/:2: on the host, run must name a program in tools.*\n.*:3: each is for the guest/, 'on=host takes only our tools';
+is +[ map { $_->{name} } read_rubric( rubric("each 1 usertests fd_* except=fd_dup2\ntest 1 fd_dup2 run=x\n") ) ]->[-1], 'fd_dup2',
+    'except leaves a test for another line';
 cmp_ok scalar( () = read_rubric('tests/rubric.txt') ), '>', 100, 'the shipped rubric is sound';
 
 sub expected { my ($text) = @_; return eval { ( read_rubric( rubric("test 1 t run=x expect=$text\n") ) )[0]{expect} } // $@ }
@@ -38,31 +41,6 @@ is expected( $_->[0] ), $_->[1], "expect=$_->[0]"
     for [ q{"a\nb"}, "a\nb" ], [ q{"a\\\\nb"}, q{a\nb} ], [ q{'a\nb'}, q{a\nb} ], [ q{"it's\n"}, "it's\n" ],
     [ "${open}a b$close", 'a b' ], [ qq{"say ${open}a$close "}, "say ${open}a$close " ];
 like expected("${open}a b"), qr/:1: unmatched curly quote/, 'a lone curly quote is named';
-
-# The grader's own reasoning, with steps that only pretend.
-sub pretend {
-    my ( $run, %option ) = @_;
-    my @tests  = read_rubric( rubric("test 1 a run=a\ntest 1 b run=b sched=x\ntest 1 c run=c sched=x\ntest 1 d run=d\n") );
-    my $grader = Baton::Grader->new( tests => \@tests, folder => scratch(q{}), %option );
-    return $grader->grade( sub { $_[0] eq 'build' ? { broken => [] } : $run->( $_[1], $grader ) }, 1 );
-}
-my @seen;
-pretend( sub { push @seen, decode_json( slurp( scratch('results.json') ) )->{score}; +{} } );
-is "@seen", '0 1 2 3', 'the results are there from the start, and rewritten after each test';
-my $grade = pretend( sub { push @seen, $_[0]{timeout}; $_[1]{deadline} = 0; +{} }, budget => 30 );
-cmp_ok $seen[-1], '<=', 30, 'no test may outlast BUDGET';
-is_deeply [ $grade->{status}, map { $_->{cause} } @{ $grade->{results} } ], [ 'out of time', undef, ('not run: out of time') x 3 ],
-    '... and what was earned by then is kept';
-$grade = pretend( sub { $_[0]{machine}{sched} ? { cause => 'hung' } : {} } );
-like join( q{,}, map { $_->{cause} // 'ok' } @{ $grade->{results} } ), qr/\Aok,hung,not run: .*boot.*,ok\z/,
-    'a machine that does not boot costs only its own tests';
-
-my $shown  = q{};
-my $broken = Baton::Grader->new( tests => [ read_rubric( rubric("test 1 a run=x\ntest 1 b run=x\n") ) ],
-    folder => scratch(q{}), say => sub { $shown .= $_[0] } );
-$grade = $broken->grade( sub { $_[0] eq 'build' ? { broken => ['x'], errors => "x.c: error\n" } : $_[1]{machine}{command} eq 'x' ? { cause => 'failed' } : {} }, 1 );
-is scalar( () = $shown =~ /x[.]c: error/g ), 1, "the compiler's message is shown once";
-like $grade->{results}[1]{output}, qr/x[.]c: error/, '... though the result of each test has it';
 
 # A student who tampers with the tests, and whose kernel fails in several ways.
 mkdir scratch('class');
@@ -80,11 +58,11 @@ spew( scratch('class/007'), 'not a tarball' );
 spew( "$student/user/peek.c", '#include "' . root() . qq{/labs/syscall/solution.patch"\n} );
 edit( copy_of_tree('class/ann_LATE_12_34_<b>') . '/main.c', 'page_init();', 'panic("too early");' );
 
-rubric(<<'RUBRIC');
+spew( scratch('week1.txt'), <<'RUBRIC' );
 each 1 usertests fd_dup2
 test 1 panic  run="mkdir d" seeds=5
 test 1 reboot run="nice -t 1 true"
-test 1 hang   run="echo ALL TESTS PASSED; cat" expect="ALL TESTS PASSED" timeout=5
+test 1 hang   run="echo ALL TESTS PASSED; sleep 50" expect="ALL TESTS PASSED" timeout=1
 test 1 silent run=poweroff expect=done
 test 1 noise  run=noise timeout=120
 test 1 banner run=true expect=2
@@ -94,16 +72,18 @@ RUBRIC
 my $out = scratch('out');
 sub grade_class {
     my @more = @_;
-    return ( make_here( 'grade', "BUILD=$out", 'JOBS=2', 'RUBRIC=' . scratch('rubric.txt'), 'SUBMISSIONS=' . scratch('class'), @more ) )[1];
+    return make_here( 'grade', "BUILD=$out", 'JOBS=2', 'RUBRIC=' . scratch('week1.txt'), 'SUBMISSIONS=' . scratch('class'), @more );
 }
-my $output = grade_class();
-is slurp("$out/grades.csv") =~ s/\r//gr =~ s/"?bootmain.c:.*error.*(?=,,,)/ERROR/r, <<'CSV', 'a class becomes one table, with no formulas' or diag $output;
+my ( $status, $output ) = grade_class();
+my $table = slurp("$out/grades.csv");
+is $table =~ s/\r//gr =~ s/Marks come from .*count/DROPPED/r =~ s/"?bootmain.c:.*error.*(?=,,,)/ERROR/r, <<'CSV', 'a class becomes one table, with no formulas' or diag $output;
 submission,total,max,fd_dup2,panic,reboot,hang,silent,noise,banner,peek,fine,status,reason,student,id,late
-'007,0,12,0,0,0,0,0,0,0,0,0,unreadable,"it holds no kernel (a folder with proc.c), patch or git bundle",,,
-'=cmd(),4,12,0,0,0,0,0,0,0,0,4,graded,going without programs that did not build: peek,,,
+'007,,12,,,,,,,,,,unreadable,"it holds no kernel (a folder with proc.c), patch or git bundle",,,
+'=cmd(),4,12,0,0,0,0,0,0,0,0,4,graded,"going without programs that did not build: peek; DROPPED: GNUmakefile Makefile user/tests/usertests/main.c",,,
 ann_LATE_12_34_<b>,0,12,0,0,0,0,0,0,0,0,0,graded,the kernel does not boot: the kernel panicked,ann,12,yes
 broken.tar.gz,0,12,0,0,0,0,0,0,0,0,0,did not build,ERROR,,,
 CSV
+ok $status, 'a student without a mark makes the command fail';
 like $output, qr/about \d+ \w+ left.*NOT GRADED.*\n  007 .*unreadable/s, 'there is an estimate, and the unreadable are listed';
 is scalar( () = slurp("$out/grade/ann_LATE_12_34_<b>/results.json") =~ /not run: the kernel does not boot/g ), 8,
     'a kernel that does not boot gets one test';
@@ -112,7 +92,7 @@ my %causes = (
     fd_dup2 => qr/FAIL fd_dup2/,
     panic   => qr/panicked.*holding spinlock.*pathcalls.c:\d+.*exactly: make run .*SEED=5/s,
     reboot  => qr/rebooted/,
-    hang    => qr/hung.*sleeping on "console"/s,
+    hang    => qr/hung.*pid \d+ [(]sleep[)]/s,
     silent  => qr/never reported/,
     banner  => qr/never reported.*Expected: 2/s,
     peek    => qr/\Apeek did not build\n.*error/s,
@@ -122,9 +102,9 @@ like $result{$_}{output}, $causes{$_}, "the cause is recorded: $_" for sort keys
 is_deeply [ @{ $result{fine} }{qw(score max_score visibility)} ], [ 4, 4, 'hidden' ], "Gradescope's fields";
 my $xml = slurp("$out/grade/=cmd()/junit.xml");
 like $xml, qr/\A[\n -~]*tests="9" failures="8" errors="0"[\n -~]*\z/, 'junit.xml has the counts, and no raw bytes';
-is $xml =~ s/<[?\/]?(?:xml|testsuite|testcase|failure)[^<>]*>|&#\d+;//gr =~ tr/<>&//, 0, '... or markup from the guest';
+is $xml =~ s/<[?\/]?(?:xml|testsuite|testcase|failure|system-out)[^<>]*>|&#\d+;//gr =~ tr/<>&//, 0, '... or markup from the guest';
 SKIP: {
-    skip sandbox_trouble(), 3 if sandbox_trouble();
+    skip 'bubblewrap does not work here', 3 if !has_bubblewrap();
     like $result{peek}{output}, qr/solution.patch.*(?:No such file|not found)/, 'a submission cannot include a solution';
     mkdir $_ for scratch('cell'), scratch('cell/own');
     my $tries = 'touch own/yes no "$0/no"; test -e "$0" || echo unseen; readlink /proc/self/ns/net';
@@ -145,12 +125,31 @@ SKIP: {
 %result = results("$out/grade/broken.tar.gz/results.json");
 like $result{fine}{output}, qr/build failed\nbootmain.c:\d+.*error/, "a build error gives the compiler's message";
 
+my @notes = map { spew( "$out/$_/broken.tar.gz/notes.txt", 'see me' ) } qw(grade marks/week1);
+sub tables { return join q{}, map { slurp($_) } glob "$out/marks/week1/$_[0]" }
 rename scratch('class/broken.tar.gz'), scratch('broken.tar.gz');
-like grade_class(), qr/grading 1 of 3/s, 'what is unchanged is not graded again';
+spew( "$out/grades.csv", "${table}edited\n" );
+like +( grade_class() )[1], qr/grading 1 of 3/s, 'what is unchanged is not graded again';
 like slurp("$out/grades.csv"), qr/\A(?!.*broken).*^'=cmd[(][)],4,12,/ms, '... but keeps its marks, while what is gone has no row';
-ok !-e "$out/grade/broken.tar.gz", '... and no results';
+ok !-e "$out/grade/broken.tar.gz/results.json" && -e "$out/marks/week1/broken.tar.gz/results.json", '... and only its copies go';
+is tables('earlier/*/*grades.csv'), "${table}edited\n$table", 'a table that is replaced is kept, and so is one that was edited';
+
 unlink "$student/proc.c", scratch('class/ann_LATE_12_34_<b>/proc.c');
-like grade_class('SANDBOX=no'), qr/\AWARNING: there is no sandbox.*3 unreadable/s, 'a change is noticed; so is the lack of a sandbox';
+like +( grade_class('SANDBOX=no') )[1], qr/\AWARNING: there is no sandbox.*3 unreadable/s, 'a change is noticed; so is SANDBOX=no';
+like tables('earlier/*/=cmd*/results.json'), qr/"score": 4/, '... and the earlier mark is kept';
+$table = tables('grades.csv');
+grade_class( 'RUBRIC=' . spew( scratch('week2.txt'), "test 1 t run=true\n" ) );
+make_here( 'clean', "BUILD=$out" );
+is_deeply [ tables('grades.csv'), grep { -e } @notes, "$out/grades.csv" ], [ $table, @notes ],
+    'the next rubric and make clean leave the marks, and the notes beside them';
+
+mkdir scratch('bin');
+chmod 0755, spew( scratch('bin/bwrap'), "#!/bin/sh\necho no namespaces; exit 1\n" );
+my $no_bubblewrap = scratch('bin') . ":$ENV{PATH}";
+{
+    local $ENV{PATH} = $no_bubblewrap;
+    like +( grade_class('SANDBOX=') )[1], qr/\ANothing was graded.*no namespaces.*SANDBOX=no/s, 'without a sandbox, it refuses';
+}
 
 my $few = copy_of_tree('few');
 with_our_objects($few);
@@ -160,14 +159,42 @@ unlike +( make_in( $few, 'grade', 'RUBRIC=' . rubric($named) ) )[1], qr/never co
 %result = results("$few/build/results.json");
 is_deeply [ map { $result{$_}{score} } qw(named other) ], [ 1, 0 ], '... which is all that the disk holds';
 
-my $root = scratch('autograder');
-mkdir $_ for $root, "$root/source";
-make_here( 'gradescope', "BUILD=$out", 'RUBRIC=' . rubric("each 3 usertests pipe_wrong_end\n") );
-run_program( [ 'unzip', "$out/autograder.zip" ], dir => "$root/source" );
-copy_of_tree('autograder/submission');
+# On Gradescope, where bubblewrap does not work: a lab with a hidden test, and a student who looks
+# for it, has changed the build, and has broken another lab.
+my ( $root, $course ) = ( scratch('autograder'), copy_of_tree('course') );
+mkdir $_ for $root, "$root/source", "$root/results", "$course/labs/toy", "$course/labs/toy/hidden";
+spew( "$course/labs/toy/rubric.txt",        qq{set programs=named\ntest 3 open run="ls" expect=README reject=sly\n} );
+spew( "$course/labs/toy/hidden/rubric.txt", "each 1 sly *\n" );
+spew( "$course/labs/toy/hidden/sly.c", qq{#include "test.h"\nTEST(fair) {}\nTEST(unfair) { CHECK(!"TELLTALE"); }\n}
+        . "int main(int argc, char **argv) { return run_tests(argc, argv); }\n" );
+make_in( $course, qw(gradescope LAB=toy) );
+run_program( [ 'unzip', "$course/build/autograder.zip" ], dir => "$root/source" );
+my $prying = copy_of_tree('autograder/submission');
+spew( "$prying/$_", "#error broken\n" ) for qw(pipe.c tools/build/build.mk);
+spew( "$prying/lib/text.c", slurp('lib/text.c') . <<"C" );
+#if __has_include("labs/toy/hidden/sly.c") || __has_include("labs/toy/hidden/rubric.txt")
+#error the hidden tests are in the tree
+#elif __STDC_HOSTED__ && __has_include(<stdio.h>)
+#include <stdio.h>
+__attribute__((constructor)) static void pry(void)
+{
+    if (fopen("$root/source/baton/labs/toy/hidden/sly.c", "r") || fopen("$root/results/results.json", "a"))
+        __builtin_trap();
+}
+#endif
+C
 cmp_ok slurp("$root/source/budget.txt"), '<', 600, "the zip has a budget within Gradescope's limit";
-is +( run_program( ["$root/source/$_"], env => { AUTOGRADER_ROOT => $root, SETUP => 'no' } ) )[0], 0, "Gradescope's $_"
-    for qw(setup.sh run_autograder);
-%result = results("$root/results/results.json");
-is $result{pipe_wrong_end}{score}, 3, '... gives a score';
+SKIP: {
+    skip 'neither root nor bubblewrap', 6 if $> != 0 && !has_bubblewrap();
+    chmod 0755, scratch(q{}), $root;
+    chmod 0666, spew( "$root/results/results.json", q{} );
+    my %env = ( AUTOGRADER_ROOT => $root, SETUP => 'no', SANDBOX => undef, $> == 0 ? ( PATH => $no_bubblewrap ) : () );
+    is +( run_program( ["$root/source/$_"], env => \%env ) )[0], 0, "Gradescope's $_" for qw(setup.sh run_autograder);
+    my $json = slurp("$root/results/results.json");
+    is_deeply [ map { "$_->{score} " . ( $_->{visibility} // q{} ) } @{ decode_json($json)->{tests} } ], [ '3 ', '1 hidden', '0 hidden' ],
+        '... gives scores, with the hidden tests and the results out of reach' or diag $json;
+    unlike $json, qr/TELLTALE/, '... quotes no hidden test';
+    like $json, qr{do not count: tools/build/build[.]mk}, '... names the changes that it dropped';
+    like $json, qr/starters were used:[^"]* pipe[.]c/,    "... and puts other labs' starters back";
+}
 done_testing;

@@ -4,19 +4,20 @@
 # LAB picks some.
 use strict;
 use warnings;
-use Baton::Labs qw(lab_names chosen_labs term_with lab_rules with_solution variant_names with_variant);
+use Baton::Labs qw(lab_names chosen_labs lab_rules with_needs with_solution other_starters variant_names with_variant);
 use Baton::Test;
 use Baton::Tree qw(read_tree write_tree);
 use Baton::Util qw(root);
-use List::Util  qw(reduce uniq);
+use List::Util  qw(reduce);
 use Test::More;
 
 my $ours = read_tree( root() );
 plan skip_all => 'this is a handout, which has no solutions' if $ours->{'labs/handed-out.txt'};
 
-my @labs = chosen_labs( $ours, delete $ENV{LAB} || join q{ }, lab_names($ours) );
+my @labs = chosen_labs( $ours, wanted_labs() || join q{ }, lab_names($ours) );
 my $tree = scratch('tree');    # one for all, so that make has little to do each time
-my $handouts;
+my $graded = "$tree/build/lab-copy/tree";    # where other labs' starters are put back
+my ( $handouts, %output );    # of each lab's latest grading
 
 # What `make dist` hands out, and the rest of labs/, for the hidden tests and the solutions.
 sub handout {
@@ -32,10 +33,10 @@ sub solved {
     return reduce { with_solution( $ours, $b, $a ) } $files, @names;
 }
 
-# A lab, after all that it needs.
-sub with_needs {
-    my ($lab) = @_;
-    return uniq( ( map { with_needs($_) } lab_rules( $ours, $lab, 'needs' ) ), $lab );
+# A tree in which the files of the labs that this one does not need have been made useless.
+sub among_ruins {
+    my ( $files, $lab ) = @_;
+    return { %{$files}, map { $_ => { bytes => "#error another lab's\n" } } keys %{ other_starters( $ours, $lab ) } };
 }
 
 sub scores {
@@ -43,44 +44,49 @@ sub scores {
     my ( undef, $output ) = make_in( write_tree( $tree, $files ), 'grade', "LAB=$lab" );
     my ( $score, $most ) = $output =~ /^Total: (.+)\/(.+)$/m;
     note "$lab $name: $score/$most" if $most;
+    $output{$lab} = $output;
     return ok( $most && $output !~ /build failed|not build|not boot$/m && $is_right->( $score / $most ), "$lab $name" ) || diag $output;
 }
 
-# What some labs' texts tell the student to try, in the solved tree.
+# What some labs' texts tell the student to try, in a solved tree that has been built.
 my %examples = (
     syscall => sub {
-        spew( "$tree/user/kids.c", slurp('labs/syscall/README.md') =~ /^```c\n(#include.*?)^```/ms );
-        like +( make_in( $tree, qw(run CMD=kids) ) )[1], qr/^1$/m, "the first handout's example works";
+        my ( $folder, $build ) = @_;
+        spew( "$folder/user/kids.c", slurp('labs/syscall/README.md') =~ /^```c\n(#include.*?)^```/ms );
+        like +( make_in( $folder, qw(run CMD=kids), "BUILD=$build" ) )[1], qr/^1$/m, "the first handout's example works";
     },
     barrier => sub {
-        my ($repeat) = ( make_in( $tree, qw(explore LAB=barrier), 'CMD=barriertest misuse* && false' ) )[1] =~ /^    (make run .*)/m;
-        like +( run_program( [ 'sh', '-c', $repeat ], dir => $tree, env => { BUILD => undef } ) )[1], qr/ALL TESTS PASSED/,
+        my ( $folder, $build ) = @_;
+        my ($repeat) = ( make_in( $folder, qw(explore LAB=barrier), "BUILD=$build", 'CMD=barriertest misuse* && false' ) )[1] =~ /^    (make run .*)/m;
+        like +( run_program( [ 'sh', '-c', $repeat ], dir => $folder, env => { BUILD => undef } ) )[1], qr/ALL TESTS PASSED/,
             "explore's repeat command has the lab's programs";
     },
 );
 
-my %labs_of;
-
 # To save time, a lab that is meant to be alone shares the others' handout, except under `make soak`.
+my %labs_of;
 for my $lab (@labs) {
-    my @term = uniq map { term_with( $ours, $_ ) } soaking() ? $lab : @labs;
-    push @{ $labs_of{ join q{ }, sort @term } }, $lab;
+    my @alone = grep { lab_rules( $ours, $_, 'alone' ) } soaking() ? $lab : @labs;
+    push @{ $labs_of{ soaking() && @alone ? $lab : "all @alone" } }, $lab;
 }
 
-# The longest goes last: its solutions change headers, after which everything is compiled again.
-for my $term ( sort { length $a <=> length $b || $a cmp $b } keys %labs_of ) {
+# "all" goes last: its solutions change headers, after which everything is compiled again.
+for my $term ( reverse sort keys %labs_of ) {
     my ( $handout, @these ) = ( handout($term), @{ $labs_of{$term} } );
     with_our_objects( write_tree( $tree, $handout ) ) if !-d $tree;
     my ( undef, $output ) = make_in( write_tree( $tree, $handout ), qw(test TESTS=) );
     like $output, qr/^Result: PASS/m, "make test passes in the handout of $term";
     scores( $handout, $_, sub { $_[0] < 0.5 }, 'earns under half as handed out' ) for @these;
+    for my $lab (@these) {
+        like $output{$lab}, qr/needs the $_ lab/, "$lab says that it needs $_" for lab_rules( $ours, $lab, 'needs' );
+    }
 
     # They are meant to be done one after another in the same tree.
-    my $all = solved( $handout, uniq map { with_needs($_) } @these );
-    scores( $all, $_, sub { $_[0] == 1 }, 'earns full marks' ) for @these;
-    $_->() for grep { defined } @examples{@these};
+    my $all = solved( $handout, with_needs( $ours, @these ) );
+    scores( among_ruins( $all, $_ ), $_, sub { $_[0] == 1 }, 'earns full marks, whatever the other labs are like' ) for @these;
+    $_->( -d $graded ? ( $graded, '../build' ) : ( $tree, 'build' ) ) for grep { defined } @examples{@these};
     for my $lab ( soaking() ? @these : () ) {
-        my $solved = solved( $handout, with_needs($lab) );
+        my $solved = solved( $handout, with_needs( $ours, $lab ) );
         scores( $solved, $lab, sub { $_[0] == 1 }, 'needs no other labs than it says' );
         scores( with_variant( $solved, $lab, right => $_ ), $lab, sub { $_[0] == 1 }, "earns full marks for $_" )
             for variant_names( $ours, $lab, 'right' );

@@ -2,6 +2,7 @@
 # However a tree is packed, the same tree is graded; and what cannot be read says why.
 use strict;
 use warnings;
+use feature qw(state);
 use Archive::Tar;
 use Archive::Tar::Constant qw(SYMLINK HARDLINK);
 use Baton::Roster          qw(read_roster);
@@ -30,6 +31,7 @@ sub kernel_of {
     my ($name) = @_;
     my $tree  = $reader->tree_from( scratch($name) );
     my $files = $tree->{files} or return "$tree->{status}: $tree->{reason}";
+    $files = { %{$files}, %{ $tree->{starters} } };
     return join q{}, map { "$_ " . length( $files->{$_}{bytes} ) . "\n" } sort grep { m{\A(?:sched/)?[^/]+[.][chS]\z} } keys %{$files};
 }
 
@@ -120,6 +122,7 @@ like kernel_of('both.tar'), qr{\Aambiguous: .*both.tar/again, both.tar/solved}, 
 
 shell(<<'SH');
 mkdir -p 'class/Jo Lee_7_assignsubmission_file_' class/__MACOSX class/linker unpacked; cd class
+mkdir 'Jo Lee_7_assignsubmission_file_/build'; ln -s /nowhere Jo*/build/
 cp ../a.zip Jo*/; cp ../a.tgz ann_LATE_12_34_lab.tgz; echo >ann_12_35_notes.txt; cp ../a.zip bo_5_6_x.zip
 ln -s ../../../notes.txt linker/x; cd ..; zip -qry class.zip class
 SH
@@ -128,4 +131,31 @@ is_deeply [ map { join q{|}, map { $_ // q{} } @{$_}{qw(student id late)}, scala
     [ 'Jo Lee|7||1', 'ann|12|yes|2', 'bo|5|no|1', '|||0' ], "a bulk download gives each student's name, id, lateness and files";
 like $roster[3]{fault}, qr/link that leads outside/, '... and a fault in it is one student\'s';
 is kernel_of('unpacked/class/Jo Lee_7_assignsubmission_file_'), $solved, '... while the rest can be read';
+
+# Returns a row for each student in a download of some files: who, and how many files.
+sub rows_for {
+    my (%files) = @_;
+    my $tar = Archive::Tar->new;
+    $tar->add_data( $_, $files{$_} ) for sort keys %files;
+    $tar->write( scratch('rows.tar') );
+    state $count;
+    mkdir my $folder = scratch( 'rows-' . ++$count );
+    return [ map { join q{|}, map { $_ // q{} } @{$_}{qw(student id late)}, scalar @{ $_->{paths} } } read_roster( scratch('rows.tar'), $folder ) ];
+}
+sub files { my @names = @_; return map { $_ => 'x' } @names }
+
+is_deeply rows_for( files( @{$_} ) ), [ ('|||1') x 2 ], "@{$_} are two students"
+    for [qw(lab1_2026_1001_a.zip lab1_2026_1002_b.zip)], [qw(hw_1_1001_a.zip hw_1_1002_b.zip)], [qw(lab1_2026_1001_a.zip lab1_2026_1002_b.pdf)];
+is_deeply rows_for( files(qw(ann_1_2_a.zip ann_1_3_b.zip bo_4_text.html lab1_2026_1001_a.zip lab1_2026_1002_b.zip)) ),
+    [ 'ann|1|no|2', 'bo|4|no|1', '|||1', '|||1' ], '... even among real Canvas names';
+is_deeply rows_for( files(qw(LATE_anon_12345_7_a.zip LATE_anon_12345_8_b.pdf LATE_anon_Zx9Qp_9_a.zip anon_aB3dE_10_a.zip)) ),
+    [ '|12345|yes|2', '|Zx9Qp|yes|1', '|aB3dE|no|1' ], "Canvas's anonymous names";
+is_deeply rows_for( files(qw(ann_1_2_fs.img bo/fs.img build/a.zip cy.img)) ), [ 'ann|1|no|1', ('|||1') x 3 ],
+    'a student who hands in only a disk image has a row';
+my ( $first, $second ) = map { "Lab_1_jo_lee_attempt_2026-10-0$_-09-30-00" } 1, 2;
+is_deeply rows_for(
+    files( "${first}_a.zip", "${second}_a.zip", "${second}_b.pdf", 'Lab_1_kim_attempt_2026-10-01-10-00-00.txt' ),
+    map { ( "$_.txt" => "Name: Jo Lee (jo_lee)\r\nAssignment: Lab_1\r\n" ) } $first, $second
+    ),
+    [ 'Jo Lee|jo_lee||2', '|kim||1' ], "Blackboard's receipts give the name, and the last attempt counts";
 done_testing;

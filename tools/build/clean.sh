@@ -6,9 +6,17 @@ set -eu
 (
     cd "$BUILD"
     [ ! -f Makefile ] || { echo "clean: $BUILD holds source, not a build" >&2 && exit 1; }
-    rm -rf obj user root demo grade lint linux bench test-programs stamps \
+    rm -rf obj user root demo lab-copy lint linux bench test-programs stamps \
         kernel kernel[.-]* testkernel testkernel[.-]* boot.elf boot.bin bootsector root.list \
-        mkfs fsck fsget fs.img trace.json trace.html results.json junit.xml grades.csv \
-        baton.tar.gz autograder.zip .baton-output .*.part installed
+        mkfs fsck fsget fs.img trace.json trace.html results.json junit.xml \
+        baton.tar.gz handout.tar.gz autograder.zip .*.part installed
+
+    # Marks stay, and so do notes beside their copies, and a table that somebody has edited.
+    rm -f grade/class.html grade/*/results.json grade/*/junit.xml
+    rmdir grade/*/ grade 2>/dev/null || true
+    for table in marks/*/grades.csv; do
+        ! cmp -s "$table" grades.csv || rm grades.csv
+    done
+    [ -d marks ] || rm -f .baton-output
 )
 rmdir "$BUILD" 2>/dev/null || true

@@ -5,22 +5,23 @@ use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Archive::Tar;
-use Baton::Handout    qw(unsolved public_lab_files without_answers);
-use Baton::Labs       qw(chosen_labs term_with);
+use Baton::Dropped    qw(instructors_files dropped_changes dropped_note);
+use Baton::Handout    qw(is_handout plan_handout graded_against public_lab_files finished_handout with_manifest);
 use Baton::Packing    qw(listed_files vouched_paths);
-use Baton::Rubric     qw(read_rubric rubric_paths);
+use Baton::Rubric     qw(read_rubric rubric_paths is_hidden_rubric);
 use Baton::Settings   qw(setting number_setting output_dir);
-use Baton::Text       qw(plain_text say_safely);
+use Baton::Text       qw(say_safely);
 use Baton::Tree       qw(read_tree);
-use Baton::Util       qw(root slurp);
+use Baton::Util       qw(root slurp spew);
 use IO::Compress::Zip qw($ZipError);
 use List::Util        qw(uniq);
 
-my $MARK              = 'labs/handed-out.txt';    # in a handout: the labs that it was made for
-my $GRADESCOPE_BUDGET = 540;                      # Gradescope allows 600 seconds by default
+my $WARNING           = 'INSTRUCTORS-ONLY.txt';
+my $GRADESCOPE_BUDGET = 540;    # Gradescope allows 600 seconds by default
 
 my $folder = output_dir();
 my $ours   = read_tree( root() );
+delete $ours->{$WARNING};
 
 # Names the files that are not packed, or just their folder if none of it is.
 sub mention_left_out {
@@ -34,69 +35,78 @@ sub mention_left_out {
     return @names ? say_safely("left out, $why: @names\n") : ();
 }
 
-# The list that a tarball carries, by which a handout made from it can tell what was added since.
-sub with_manifest {
-    my ( $files, $vouched ) = @_;
-    my @paths = uniq sort 'MANIFEST', grep { !$vouched || $vouched->{$_} } keys %{$files};
-    return { %{$files}, MANIFEST => { bytes => join q{}, map { "$_\n" } @paths } };
+# What a student hands in is all there is: losing a file of theirs would be the worse mistake.
+sub students_tree {
+    say_safely("WARNING: $_\n") for dropped_note( dropped_changes( $ours, instructors_files($ours) ) );
+    return $ours;
 }
 
-# What a student hands in is all there is: losing a file of theirs would be the worse mistake.
-sub whole_tree {
-    return $ours if $ours->{$MARK};
+# Whoever names a lab, or nearly spells HANDOUT, wants a handout.
+sub instructors_tree {
+    my ($slip) = grep { /\A(?:labs?|solved|hand_?outs?)\z/i && length $ENV{$_} } sort keys %ENV;
+    die "$slip was given without HANDOUT=1, so this would pack every answer. For students, give\n"
+        . "HANDOUT=1 LAB=...; for your own copy, plain make dist\n"
+        if $slip;
     my $files = listed_files( $ours, own => 1 );
     mention_left_out( 'as not in tools/grade/packing.txt', $files, keys %{$ours} );
+    say_safely("NOT FOR STUDENTS: this has every lab's answer. make dist HANDOUT=1 makes a handout.\n");
+    $files->{$WARNING} = { bytes => "This copy of Baton has every lab's answer. For students, run: make dist HANDOUT=1\n" };
     return with_manifest( $files, scalar vouched_paths($ours) );
 }
 
 sub handout {
-    my @labs    = chosen_labs( $ours, setting( LAB => q{} ) );
-    my $tree    = unsolved( $ours, @labs );
+    my $plan    = plan_handout( $ours, map { setting( $_ => q{} ) } qw(LAB SOLVED) );
+    my $tree    = $plan->{tree};
     my $listed  = listed_files($tree);
     my $vouched = vouched_paths($ours);
     my @strays  = grep { $vouched && !$vouched->{$_} && $ours->{$_} } keys %{$listed};
     my %files   = ( %{$listed}, %{$tree}{ public_lab_files($tree) } );
     delete @files{@strays};
+    my $handout = finished_handout( $ours, \%files, $plan );
+
     mention_left_out( 'as not in tools/grade/packing.txt', \%files,
         grep { !$listed->{$_} && !m{\Alabs/[^/]+/(?:solution|starter|right|wrong|hidden)[./]} } keys %{$tree} );
     mention_left_out( 'until added to git, or outside git to MANIFEST', \%files, @strays );
-
-    my $handout = without_answers( $ours, \%files, @labs );
     mention_left_out( 'as giving an answer away', $handout, keys %files, grep { !$tree->{$_} } keys %{$ours} );
-    return with_manifest( { %{$handout}, $MARK => { bytes => join q{}, map { "$_\n" } @labs } } );
+    say_safely( 'answers included: ' . ( "@{ $plan->{solved} }" || 'none' ) . "\n" );
+    return with_manifest($handout);
 }
 
+# A handout gets a second name, which no tarball with the answers ever has.
 sub tarball {
-    unlink "$folder/baton.tar.gz";    # an older one may hold what this one must not
-    my $files = setting( HANDOUT => 0 ) ? handout() : whole_tree();
+    my @paths = map { "$folder/$_.tar.gz" } 'baton', setting('HANDOUT') ? 'handout' : ();
+    unlink @paths;    # an older one may hold what this one must not
+    my $files = setting('HANDOUT') ? handout() : is_handout($ours) ? students_tree() : instructors_tree();
     my $tar   = Archive::Tar->new;
     for my $name ( sort keys %{$files} ) {
         my $mode = oct( $files->{$name}{executable} ? 755 : 644 );
         $tar->add_data( "baton/$name", $files->{$name}{bytes},
             { mode => $mode, uid => 0, gid => 0, uname => 'root', gname => 'root' } );
     }
-    $tar->write( "$folder/baton.tar.gz", COMPRESS_GZIP ) or die $tar->error, "\n";
-    return "$folder/baton.tar.gz";
+    $tar->write( $paths[0], COMPRESS_GZIP ) or die $tar->error, "\n";
+    spew( $_, slurp( $paths[0] ) ) for @paths[ 1 .. $#paths ];
+    return join ' and ', @paths;
 }
 
-# Gradescope unpacks this in source/, and runs the two scripts at its root. It may have no sandbox,
-# so the tree has hidden tests but no answers.
+# Gradescope unpacks this in source/, and runs the two scripts at its root. The tree is the students'
+# handout, and the lab's hidden tests.
 sub gradescope {
-    my $lab    = setting( LAB => q{} );
+    unlink "$folder/autograder.zip";
+    my ( $lab, $rubric ) = map { scalar setting($_) } qw(LAB RUBRIC);
     my $budget = number_setting( BUDGET => $GRADESCOPE_BUDGET, 1, 1_000_000 );
-    read_rubric( rubric_paths() );    # better to hear of a mistake now
-    my @labs  = length $lab ? term_with( $ours, $lab ) : ();
-    my $tree  = unsolved( $ours, @labs );
-    my @tests = grep { m{\Alabs/[^/]+/(?:rubric[.]txt|(?:hidden/)?[^/]+[.][ch])\z} && !m{/solution[^/]*\z} } keys %{$tree};
-    @tests = grep { m{\Alabs/\Q$lab\E/} } @tests if length $lab;
-    my $files = without_answers( $ours, { %{ listed_files($tree) }, %{$tree}{@tests} }, @labs );
+    read_rubric( rubric_paths($lab) );    # better to hear of a mistake now
+    my $plan  = graded_against( $ours, $lab );
+    my $tree  = $plan->{tree};
+    my @tests = grep { defined $lab && m{\Alabs/\Q$lab\E/(?:hidden/)?(?:rubric[.]txt|(?!solution)[^/]+[.][ch])\z} } keys %{$tree};
+    push @tests, public_lab_files($tree);
+    my $files = finished_handout( $ours, { %{ listed_files($tree) }, %{$tree}{@tests} }, $plan );
     my %entries = (
         ( map { ( "baton/$_" => $files->{$_} ) } keys %{$files} ),
         ( map { $_ => $files->{"tools/grade/gradescope/$_"} } qw(setup.sh run_autograder) ),
-        'rubric.txt' => { bytes => join "\n", map { plain_text( slurp($_) ) } rubric_paths() },
         'budget.txt' => { bytes => "$budget\n" },
-        'lab.txt'    => { bytes => "$lab\n" },
+        'lab.txt'    => { bytes => ( $lab // q{} ) . "\n" },
     );
+    $entries{ is_hidden_rubric($rubric) ? 'hidden/rubric.txt' : 'rubric.txt' } = { bytes => slurp($rubric) } if defined $rubric;
     my $zip;
     for my $name ( sort keys %entries ) {
         my $mode   = oct( $entries{$name}{executable} ? 100_755 : 100_644 );

@@ -1,4 +1,5 @@
-# The programs that a rubric runs with on=host. The grader reads this after the Makefile.
+# The grader reads this after the Makefile. It builds single programs: tool-NAME for a rubric's
+# on=host, and program-NAME for the disk.
 
 # A course's own are in tools/, and Baton's in this folder.
 tool_source = $(firstword $(wildcard tools/$(1).c) tools/grade/$(1).c)
@@ -7,4 +8,7 @@ $(O)/tools/%: $$(call objects,host,$$(call tool_source,$$*) $(disk_sources) tool
 	$(call show,LINK,$@) $(HOSTCC) $^ -o $(part) && $(publish)
 
 tool-%: $(O)/tools/%
+	@:
+
+program-%: $(O)/root/%
 	@:

@@ -4,51 +4,73 @@ use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
-use Baton::Class qw(grade_submission grade_class);
+use Baton::Class qw(grade_class);
 use Baton::Grader;
-use Baton::Results  qw(total);
-use Baton::Rubric   qw(read_rubric rubric_paths);
-use Baton::Sandbox  qw(sandbox_trouble);
-use Baton::Seeds    qw(host_cores);
-use Baton::Settings qw(setting number_setting output_dir);
-use Baton::Steps    qw(do_step);
+use Baton::Isolation qw(grade_submission grade_here);
+use Baton::Labs      qw(with_needs);
+use Baton::Qemu      qw(qemu_program);
+use Baton::Records   qw(marks_dir folder_name set_aside remove_copies);
+use Baton::Results   qw(total has_mark mark_of);
+use Baton::Rubric    qw(read_rubric rubric_paths);
+use Baton::Sandbox   qw(insist_on_sandbox);
+use Baton::Seeds     qw(host_cores);
+use Baton::Settings  qw(setting number_setting output_dir);
 use Baton::Submission;
-use Baton::Text qw(say_safely);
-use Baton::Util qw(wildcard);
+use Baton::Text    qw(say_safely);
+use Baton::Tree    qw(read_tree);
+use Baton::Util    qw(root wildcard);
+use Cwd            qw(abs_path);
+use File::Basename qw(basename);
+use List::Util     qw(none);
 
 sub chosen_tests {
+    my ($lab) = @_;
     my $only  = setting( ONLY => q{*} );
-    my @tests = grep { $_->{name} =~ wildcard($only) } read_rubric( rubric_paths() );
+    my @tests = grep { $_->{name} =~ wildcard($only) } read_rubric( rubric_paths($lab) );
     return @tests ? \@tests : die "no test in the rubric matches \"$only\"\n";
 }
 
-sub warn_if_unconfined {
-    my $trouble = sandbox_trouble() or return;
-    die "$trouble, and SANDBOX=yes was given\n" if setting( SANDBOX => q{} ) eq 'yes';
-    return say_safely( "WARNING: there is no sandbox: $trouble.\n"
-            . "Students' code will run as you, and can read and change your files, the solutions among them.\n" );
+# The tests of the labs that it needs, by lab.
+sub needed_tests {
+    my ($lab) = @_;
+    my @needed = defined $lab ? grep { $_ ne $lab } with_needs( read_tree( root() ), $lab ) : ();
+    return { map { $_ => [ read_rubric("labs/$_/rubric.txt") ] } @needed };
+}
+
+sub grade_one {
+    my ( $path, %option ) = @_;
+    my @folders = ( marks_dir(), output_dir() );
+    if ( defined $path ) {
+        my $name = folder_name( basename( abs_path($path) ) );
+        set_aside($name);
+        push @folders, marks_dir() . "/$name";
+    }
+    my $grader = Baton::Grader->new( %option{qw(tests needed budget timeout)}, folders => \@folders, say => \&say_safely );
+    my $grade  = defined $path
+        ? grade_submission( $grader, $option{reader}, [$path], jobs => $option{jobs} )
+        : grade_here( $grader, setting('LAB'), $option{jobs} );
+    say_safely( has_mark($grade)
+        ? 'Total: ' . mark_of($grade) . q{/} . total( points => @{ $grade->{results} } ) . "\n"
+        : "NOT GRADED, so there is no mark: $grade->{reason}\n" );
+    return none { $_->{cause} } @{ $grade->{results} };
 }
 
 sub main {
-    unlink map { output_dir() . "/$_" } qw(results.json junit.xml);    # never leave stale marks
-    my %option = ( tests => chosen_tests(), budget => number_setting( BUDGET => undef, 1, 1_000_000 ) );
-    my $jobs   = number_setting( JOBS => undef, 1, 1024 ) // host_cores();
-    my ( $class, $submission ) = map { setting($_) } qw(SUBMISSIONS SUBMISSION);
-    my $path = $class // $submission;
-    die "$path: $!\n"                if defined $path && !-e $path;
-    die "SANDBOX must be yes or no\n" if setting( SANDBOX => 'yes' ) !~ /\A(?:yes|no)\z/;
-    warn_if_unconfined()             if defined $path;
-    my $reader = defined $path && Baton::Submission->new( setting('LAB'), $option{tests} );
-    if ( defined $class ) {
-        grade_class( $class, %option, reader => $reader, jobs => $jobs );
-        return 0;
-    }
-
-    my $grader = Baton::Grader->new( %option, folder => output_dir(), say => \&say_safely );
-    my $here   = sub { do_step( $_[0], { %{ $_[1] }, build => setting( BUILD => 'build' ) } ) };
-    my $grade  = $reader ? grade_submission( $grader, $reader, [$path], jobs => $jobs ) : $grader->grade( $here, $jobs );
-    printf "Total: %s/%s\n", map { total( $_, @{ $grade->{results} } ) } qw(score points);
-    return ( grep { $_->{cause} } @{ $grade->{results} } ) ? 1 : 0;
+    remove_copies();
+    my ( $lab, $class, $submission ) = map { setting($_) } qw(LAB SUBMISSIONS SUBMISSION);
+    my %option = (
+        tests   => chosen_tests($lab),
+        needed  => needed_tests($lab),
+        budget  => number_setting( BUDGET  => undef, 1, 1_000_000 ),
+        timeout => number_setting( TIMEOUT => undef, 1, 1_000_000 ),
+        jobs    => number_setting( JOBS    => undef, 1, 1024 ) // host_cores(),
+    );
+    qemu_program();    # if there is none, that is no fault of the kernel's
+    my $path = $class // $submission // return grade_one( undef, %option );
+    -e $path or die "$path: $!\n";
+    insist_on_sandbox();
+    $option{reader} = Baton::Submission->new( $lab, $option{tests} );
+    return defined $class ? grade_class( $class, %option ) : grade_one( $path, %option );
 }
 
-exit main();
+exit( main() ? 0 : 1 );

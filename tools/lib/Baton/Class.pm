@@ -4,42 +4,33 @@ package Baton::Class;
 # it depends on, so that a later run need not make it again.
 use strict;
 use warnings;
-use Baton::ClassPage qw(write_page);
+use Baton::ClassPage qw(class_page);
 use Baton::Grader;
-use Baton::Process  qw(fork_child reap_child);
-use Baton::Qemu     qw(qemu_version);
-use Baton::Results  qw(total write_csv);
-use Baton::Roster   qw(read_roster);
-use Baton::Sandbox  qw(sandbox_trouble tool_settings);
-use Baton::Settings qw(setting output_dir);
-use Baton::Text     qw(say_safely);
-use Baton::Tree     qw(tree_paths);
-use Baton::Util     qw(slurp spew_whole scratch_dir);
+use Baton::Isolation qw(grade_submission);
+use Baton::Process   qw(fork_child reap_child);
+use Baton::Qemu      qw(qemu_version);
+use Baton::Records   qw(marks_dir folder_name set_aside replace_record remove_class_copies);
+use Baton::Results   qw(total has_mark mark_of remarks_of write_results class_csv);
+use Baton::Roster    qw(read_roster);
+use Baton::Sandbox   qw(has_bubblewrap tool_settings);
+use Baton::Settings  qw(setting output_dir);
+use Baton::Text      qw(say_safely);
+use Baton::Tree      qw(tree_paths);
+use Baton::Util      qw(slurp spew_whole scratch_dir);
 use Baton::Workspace;
 use Digest::SHA;
 use Exporter   qw(import);
 use Fcntl      qw(LOCK_EX LOCK_NB);
-use File::Path qw(make_path remove_tree);
+use File::Path qw(make_path);
 use JSON::PP;
+use List::Util  qw(all);
 use Time::HiRes qw(time);
 
-our @EXPORT_OK = qw(grade_submission grade_class);
+our @EXPORT_OK = qw(grade_class);
 
-my $PAGE = 'class.html';
 my $JSON = JSON::PP->new->latin1->canonical;
 
 my %running;    # the entry of the roster that each worker has, by pid
-
-# Takes a Baton::Grader, a Baton::Submission and the paths. Options: jobs; prebuilt, a workspace.
-sub grade_submission {
-    my ( $grader, $reader, $paths, %option ) = @_;
-    my $tree = $reader->tree_from( @{$paths} );
-    return $grader->refuse( @{$tree}{qw(status reason)} ) if !$tree->{files};
-    my $workspace = eval { Baton::Workspace->new( $tree->{files} ) }
-        or return $grader->refuse( unreadable => $@ =~ s/\s+\z//r );
-    $workspace->borrow_objects( $option{prebuilt} ) if $option{prebuilt};
-    return $grader->grade( sub { $workspace->step(@_) }, $option{jobs} );
-}
 
 sub _digest {
     my ( $common, @paths ) = @_;
@@ -54,19 +45,13 @@ sub _digest {
 
 sub _kept_grade {
     my ($entry) = @_;
-    my $grade = eval { $JSON->decode( slurp("$entry->{folder}/grade.json") ) };
-    return $grade && $grade->{digest} eq $entry->{digest} ? $grade : undef;
-}
-
-sub _needs_a_person {
-    my ($grade) = @_;
-    return $grade->{status} =~ /\A(?:unreadable|ambiguous)\z/;
+    my $grade = eval { $JSON->decode( slurp( $entry->{cache} ) ) };
+    return $grade && $grade->{digest} eq $entry->{digest} && -f "$entry->{folder}/results.json" ? $grade : undef;
 }
 
 sub _grader_for {
     my ( $class, $entry ) = @_;
-    make_path( $entry->{folder} );
-    return Baton::Grader->new( %{$class}{qw(tests budget)}, folder => $entry->{folder} );
+    return Baton::Grader->new( %{$class}{qw(tests needed budget timeout)}, folders => [ $entry->{folder} ] );
 }
 
 sub _start_worker {
@@ -74,11 +59,12 @@ sub _start_worker {
     my $pid = fork_child();
     return $running{$pid} = $entry if $pid;
 
+    unlink $entry->{cache};    # in case this is cut short
     srand;    # for the names of scratch folders
     my $grader = _grader_for( $class, $entry );
     my $grade  = $entry->{fault} ? $grader->refuse( unreadable => $entry->{fault} )
         : grade_submission( $grader, $class->{reader}, $entry->{paths}, %option );
-    spew_whole( "$entry->{folder}/grade.json", $JSON->encode( { %{$grade}, digest => $entry->{digest} } ) );
+    spew_whole( $entry->{cache}, $JSON->encode( { %{$grade}, digest => $entry->{digest} } ) );
     exit 0;
 }
 
@@ -90,8 +76,8 @@ sub _duration {
 sub _line_for {
     my ($entry) = @_;
     my $grade = $entry->{grade};
-    return sprintf '%-40s %s/%s  %s', $entry->{name}, ( map { total( $_, @{ $grade->{results} } ) } qw(score points) ),
-        join ': ', $grade->{status}, grep { length } $grade->{reason} =~ s/\s+/ /gr;
+    return sprintf '%-40s %s/%s  %s', $entry->{name}, has_mark($grade) ? mark_of($grade) : q{-}, total( points => @{ $grade->{results} } ),
+        join ': ', $grade->{status}, map { s/\s+/ /gr } remarks_of($grade);
 }
 
 # Most of each tree is the handout, so that is compiled once. Only in the sandbox do all trees have
@@ -100,24 +86,24 @@ sub _prebuilt {
     my ($class) = @_;
     say_safely("building the handout\n");
     my $workspace = Baton::Workspace->new( $class->{reader}->untouched );
-    my %job       = ( checks => Baton::Grader::checks_of( $class->{tests} ), jobs => $class->{jobs}, timeout => 300 );
-    return $workspace->step( build => \%job )->{failed} ? undef : $workspace;
+    my %job       = ( checks => Baton::Grader::checks_of( $class->{tests} ), jobs => $class->{jobs}, timeout => 1800 );
+    return $workspace->step( build => \%job )->{broken} ? $workspace : undef;
 }
 
 sub _grade_all {
     my ( $class, @waiting ) = @_;
     my $count  = @waiting;
     my %option = ( jobs => $count < $class->{jobs} ? 2 : 1 );
-    $option{prebuilt} = _prebuilt($class) if $count > $class->{jobs} && !sandbox_trouble();
+    $option{prebuilt} = _prebuilt($class) if $count > $class->{jobs} && has_bubblewrap();
     my ( $start, $built ) = ( time, 0 );
     for my $done ( 1 .. $count ) {
         _start_worker( $class, shift @waiting, %option ) while @waiting && keys %running < $class->{jobs};
         my $entry = delete $running{ reap_child(-1) };
         $entry->{grade} = _kept_grade($entry)
-            // _grader_for( $class, $entry )->refuse( unreadable => 'the grader itself failed on it' );
+            // _grader_for( $class, $entry )->refuse( 'not graded' => 'the grader itself failed on it' );
 
         # One that is refused takes no time, so tells nothing. Those under way count as half done.
-        $built++ if !_needs_a_person( $entry->{grade} );
+        $built++ if has_mark( $entry->{grade} );
         my $half = keys(%running) / 2;
         my $left = $built && $done < $count && _duration( ( time - $start ) * ( $count - $done - $half ) / ( $built + $half ) );
         say_safely( "[$done/$count] " . _line_for($entry) . ( $left ? "  (about $left left)\n" : "\n" ) );
@@ -130,52 +116,53 @@ sub _summarize {
     my %count;
     $count{ $_->{grade}{status} }++ for @roster;
     say_safely( @roster . ' submissions: ' . join( ', ', map { "$count{$_} $_" } sort keys %count ) . "\n" );
-    my @unmarked = grep { _needs_a_person( $_->{grade} ) } @roster;
-    say_safely( join "\n  ", 'NOT GRADED, so their 0 is no mark:', map { _line_for($_) } @unmarked ) if @unmarked;
-    say_safely("\n")                                                                                  if @unmarked;
-    return;
+    my @unmarked = grep { !has_mark( $_->{grade} ) } @roster or return;
+    return say_safely( join( "\n  ", 'NOT GRADED, so they have no mark:', map { _line_for($_) } @unmarked ) . "\n" );
 }
 
-# Gives each entry its folder, and its grade if that still holds. Everything else there is removed.
+# Gives each entry its folder, and its grade if that still holds. One that has no mark is tried again.
 sub _resume {
-    my ( $class, $folder, @roster ) = @_;
-    my $common = $JSON->encode( [ @{$class}{qw(tests budget)}, $class->{reader}->digest, { tool_settings() },
-        setting('CHECK'), qemu_version() ] );
-    my %kept;
+    my ( $class, @roster ) = @_;
+    my $common = $JSON->encode( [ @{$class}{qw(tests needed)}, $class->{reader}->digest, { tool_settings() }, setting('CHECK'), qemu_version() ] );
+    make_path( marks_dir() . '/cache' );
     for my $entry (@roster) {
-        my $name = $entry->{name} eq $PAGE ? "$PAGE.d" : $entry->{name};
-        $entry->{folder} = "$folder/$name";
+        $entry->{folder} = marks_dir() . q{/} . folder_name( $entry->{name} );
+        $entry->{cache}  = marks_dir() . "/cache/$entry->{name}";
         $entry->{digest} = eval { _digest( $common, @{ $entry->{paths} } ) } // 'unknown';
         my $grade = _kept_grade($entry);
-
-        # What could not be read may have lacked only a tool, and is quick to try again.
-        $kept{$name} = $entry->{grade} = $grade if $grade && !_needs_a_person($grade) && !$entry->{fault};
+        if    ( !$grade )                              { set_aside( folder_name( $entry->{name} ) ) }
+        elsif ( has_mark($grade) && !$entry->{fault} ) { $entry->{grade} = $grade }
     }
-    make_path($folder);
-    opendir my $listing, $folder or die "$folder: $!\n";
-    remove_tree("$folder/$_") for grep { !$kept{$_} && !/\A[.][.]?\z/ } readdir $listing;
     return;
 }
 
-# Takes SUBMISSIONS, and tests, reader (a Baton::Submission), budget and jobs.
+sub _publish {
+    my ( $tests, @roster ) = @_;
+    my $build = output_dir();
+    write_results( "$build/grade/" . folder_name( $_->{name} ), $_->{grade} ) for @roster;
+    say_safely("the earlier table is now $_\n") for replace_record( 'grades.csv', 'grades.csv', class_csv( $tests, @roster ) );
+    replace_record( 'class.html', 'grade/class.html', class_page( $tests, @roster ) );
+    return say_safely( 'wrote grades.csv and class.html in ' . marks_dir() . ", with copies in $build\n" );
+}
+
+# Takes SUBMISSIONS, reader (a Baton::Submission), jobs and Baton::Grader's options. Returns whether
+# everybody has a mark.
 sub grade_class {
     my ( $path, %class ) = @_;
     my ( $build, $scratch ) = ( output_dir(), scratch_dir() );
     open my $lock, '>>', "$build/.baton-output" or die "$build: $!\n";    ## no critic (RequireBriefOpen)
     flock $lock, LOCK_EX | LOCK_NB or die "another class is being graded in $build; give this one its own BUILD\n";
-    unlink "$build/grades.csv", "$build/grade/$PAGE";
+    remove_class_copies();
 
     my @roster = read_roster( $path, "$scratch" );
-    _resume( \%class, "$build/grade", @roster );
+    _resume( \%class, @roster );
     my @waiting = grep { !$_->{grade} } @roster;
     say_safely( sprintf "grading %d of %d submissions, %d at a time; %d unchanged\n",
         scalar @waiting, scalar @roster, $class{jobs}, @roster - @waiting );
     _grade_all( \%class, @waiting );
-
+    _publish( $class{tests}, @roster );
     _summarize(@roster);
-    say_safely("wrote $_\n")
-        for write_csv( "$build/grades.csv", $class{tests}, @roster ), write_page( "$build/grade/$PAGE", $class{tests}, @roster );
-    return;
+    return all { has_mark( $_->{grade} ) } @roster;
 }
 
 1;

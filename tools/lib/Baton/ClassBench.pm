@@ -6,6 +6,7 @@ use strict;
 use warnings;
 use Baton::Labs     qw(with_solution);
 use Baton::Process  qw(run_program);
+use Baton::Sandbox  qw(has_bubblewrap);
 use Baton::Settings qw(setting);
 use Baton::Tree     qw(read_tree write_tree);
 use Baton::Util     qw(root slurp spew scratch_dir);
@@ -32,7 +33,7 @@ sub time_a_class {
     my $start = time;
     my ( undef, $output ) = run_program(
         [ setting( MAKE => 'make' ), qw(-s grade), "LAB=$LAB", "SUBMISSIONS=$scratch/class", "BUILD=$scratch/out" ],
-        dir => root(), timeout => 3600, env => { map { $_ => undef } qw(RUBRIC ONLY CHECK BUDGET) } );
+        dir => root(), timeout => 3600, env => { SANDBOX => has_bubblewrap() ? 'yes' : 'no', map { $_ => undef } qw(RUBRIC ONLY CHECK BUDGET TIMEOUT) } );
     my $seconds = time - $start;
     my @full    = -f "$scratch/out/grades.csv" ? slurp("$scratch/out/grades.csv") =~ /^[^,]+,(\d+),\1,/mg : ();
     die "${output}not all of the class got full marks\n" if @full != $size;

@@ -4,12 +4,11 @@ package Baton::ClassPage;
 # no script, and forbids any, since students wrote much of its text.
 use strict;
 use warnings;
-use Baton::Results qw(total);
+use Baton::Results qw(total mark_of remarks_of);
 use Baton::Text    qw(xml_text);
-use Baton::Util    qw(spew_whole);
 use Exporter       qw(import);
 
-our @EXPORT_OK = qw(write_page);
+our @EXPORT_OK = qw(class_page);
 
 my $HEAD = <<'HTML';
 <!DOCTYPE html>
@@ -63,30 +62,32 @@ sub _section {
 # Returns a submission's row of the table, and its part of what follows.
 sub _submission {
     my ( $number, $entry ) = @_;
-    my ( $status, $reason, $results ) = @{ $entry->{grade} }{qw(status reason results)};
+    my ( $status, $results ) = @{ $entry->{grade} }{qw(status results)};
+    my $reason = join '; ', remarks_of( $entry->{grade} );
     my ( $group_of, @groups ) = _failures( $number, $results );
     my @cells = map {
         $_->{cause}
-            ? sprintf '<td class="fail"><a href="#%s" title="%s">0</a>', $group_of->{ $_->{output} }{id}, xml_text( $_->{cause} )
+            ? sprintf '<td class="%s"><a href="#%s" title="%s">%s</a>', defined $_->{score} ? 'fail' : 'unmarked',
+            $group_of->{ $_->{output} }{id}, xml_text( $_->{cause} ), $_->{score} // q{?}
             : qq{<td class="pass">$_->{score}}
     } @{$results};
     my $name = xml_text( $entry->{name} );
     my $row  = join q{}, "<tr><th>$name", ( map { '<td class="text">' . xml_text( $entry->{$_} // q{} ) } qw(student id late) ),
         sprintf( '<td class="text%s" title="%s">%s', $status eq 'graded' ? q{} : ' unmarked', xml_text($reason), $status ),
-        '<td>', total( score => @{$results} ), @cells, "\n";
-    return ( $row, @groups ? join q{}, "<h2>$name</h2><p>", xml_text($reason), "</p>\n", map { _section($_) } @groups : q{} );
+        '<td>', mark_of( $entry->{grade} ), @cells, "\n";
+    return ( $row, @groups || length $reason ? join q{}, "<h2>$name</h2><p>", xml_text($reason), "</p>\n", map { _section($_) } @groups : q{} );
 }
 
-sub write_page {
-    my ( $path, $tests, @roster ) = @_;
+sub class_page {
+    my ( $tests, @roster ) = @_;
     my @parts  = map { [ _submission( $_, $roster[$_] ) ] } 0 .. $#roster;
     my @passed = map { my $test = $_; scalar grep { !$_->{grade}{results}[$test]{cause} } @roster } 0 .. $#{$tests};
-    return spew_whole( $path, join q{}, $HEAD,
+    return join q{}, $HEAD,
         '<table><thead><tr><th>submission<th>student<th>id<th>late<th>status<th>of ', total( points => @{$tests} ),
         ( map { '<th><span>' . xml_text( $_->{name} ) . '</span>' } @{$tests} ), "\n<tbody>\n",
         ( map { $_->[0] } @parts ),
         '<tfoot><tr><th colspan="6">passed, of ', scalar @roster, ( map { "<td>$_" } @passed ), "\n</table>\n",
-        ( map { $_->[1] } @parts ), "</html>\n" );
+        ( map { $_->[1] } @parts ), "</html>\n";
 }
 
 1;

@@ -3,21 +3,28 @@ package Baton::Handout;
 # The tree that students get: starters in place, and no trace of an answer.
 use strict;
 use warnings;
-use Baton::Labs    qw(lab_names lab_rules starter_paths with_starters);
-use Baton::Packing qw(path_pattern);
-use Baton::Patch   qw(apply_patch patched_paths);
-use Baton::Tree    qw(subtree);
-use Exporter       qw(import);
-use List::Util     qw(any uniq);
+use Baton::Answers  qw(refuse_answers without_answers);
+use Baton::Dropped  qw(with_digests);
+use Baton::Labs     qw(lab_names chosen_labs lab_rules with_needs with_starters with_additions);
+use Baton::Patch    qw(apply_patch);
+use Baton::Settings qw(setting);
+use Baton::Text     qw(plain_text);
+use Baton::Tree     qw(subtree);
+use Exporter        qw(import);
+use List::Util      qw(uniq);
 
-our @EXPORT_OK = qw(unsolved public_lab_files without_answers);
+our @EXPORT_OK = qw(is_handout plan_handout graded_against public_lab_files finished_handout with_manifest);
 
-my $TELLING_LENGTH = 16;    # a shorter line of code could be anybody's
-my $NOTICE         = "(This code is left out of the handout: it is part of a lab's answer.)\n";
+my $MARK = 'labs/handed-out.txt';    # in a handout: the labs that are left to do
 
-# The tree without any solution that has been tried in it, and with the starters of some labs.
-sub unsolved {
-    my ( $files, @labs ) = @_;
+sub is_handout {
+    my ($files) = @_;
+    return exists $files->{$MARK};
+}
+
+# The tree without any solution that has been tried in it.
+sub _unsolved {
+    my ($files) = @_;
     my %tree = %{$files};
     for my $lab ( lab_names($files) ) {
         my @added = keys %{ subtree( $files, "labs/$lab/solution/" ) };
@@ -28,7 +35,35 @@ sub unsolved {
         }
         delete @tree{@added};
     }
-    return with_starters( \%tree, @labs );
+    return \%tree;
+}
+
+# Takes our tree and the values of LAB and SOLVED. Returns { tree, solved, withheld }: the tree with
+# a starter for every answer that SOLVED does not name, and the labs of each kind.
+sub plan_handout {
+    my ( $files, $lab_text, $solved_text ) = @_;
+    my %named  = map { $_ => 1 } chosen_labs( $files, $lab_text );
+    my %solved = map { $_ => 1 } $solved_text eq 'rest' ? grep { !$named{$_} } lab_names($files) : chosen_labs( $files, $solved_text );
+    die "$_ is in both LAB and SOLVED\n" for grep { $solved{$_} } split /[\s,]+/, $lab_text;
+
+    my @set    = grep { $named{$_}  && !$solved{$_} } lab_names($files);
+    my @others = grep { !$named{$_} && !$solved{$_} } lab_names($files);
+    my $tree   = with_starters( _unsolved($files), \@set, \@others );
+    my @solved = grep { $solved{$_} } with_needs( $files, sort keys %solved );
+    $tree = with_additions( $tree, $_ ) for @solved;
+
+    # The answer to a lab that only plants bugs is the ordinary kernel.
+    my $plants_bugs = sub { lab_rules( $files, $_[0], 'alone' ) && $files->{"labs/$_[0]/starter.patch"} && !%{ subtree( $files, "labs/$_[0]/starter/" ) } };
+    return { tree => $tree, solved => \@solved, withheld => [ @set, grep { !$plants_bugs->($_) } @others ] };
+}
+
+# The plan of the handout that students of a lab have had. Without a lab, they have had the whole kernel.
+sub graded_against {
+    my ( $files, $lab ) = @_;
+    my $solved = setting('SOLVED');
+    return { tree => $files,            withheld => [] } if is_handout($files);
+    return { tree => _unsolved($files), withheld => [] } if !defined( $lab // $solved );
+    return plan_handout( $files, $lab // q{}, $solved // q{} );
 }
 
 # Whether a lab's text, rubric or programs call for another file in its folder.
@@ -39,58 +74,43 @@ sub _calls_for {
         || $text =~ m{"/?\Q$program\E(?:[.]c)?"};
 }
 
-# From each lab's folder: its text and rubric, and whatever those lead to.
+# From each lab's folder: its text and rubric, whatever those lead to, and the starters that
+# `make grade` puts back.
 sub public_lab_files {
     my ($files) = @_;
     my @paths;
     for my $lab ( lab_names($files) ) {
         my $folder = subtree( $files, "labs/$lab/" );
         my @wanted = grep { $folder->{$_} } qw(README.md rubric.txt handout.txt);
+        push @paths, map { "labs/$lab/$_" } grep { m{\Astarter/} } keys %{$folder};
         delete @{$folder}{ grep { m{/|\A(?:solution|starter)[.]} } keys %{$folder} };
         while ( defined( my $name = shift @wanted ) ) {
             my $file = delete $folder->{$name} or next;
             push @paths,  "labs/$lab/$name";
-            push @wanted, grep { _calls_for( $file->{bytes}, $_ ) } keys %{$folder};
+            push @wanted, grep { _calls_for( plain_text( $file->{bytes} ), $_ ) } keys %{$folder};
         }
     }
     return @paths;
 }
 
-sub _code_lines {
-    my ($text) = @_;
-    return grep { length >= $TELLING_LENGTH && /[;({]/ && !/\A#include/ }
-        map { s{//.*}{}r =~ s/\A[-+]|\s+//gr } split /\n/, $text;
+# The list that a tarball carries, by which a handout made from it can tell what was added since.
+sub with_manifest {
+    my ( $files, $vouched ) = @_;
+    my @paths = uniq sort 'MANIFEST', grep { !$vouched || $vouched->{$_} } keys %{$files};
+    return { %{$files}, MANIFEST => { bytes => join q{}, map { "$_\n" } @paths } };
 }
 
-# The lines that an answer has and the handout's sources do not, as a set.
-sub _answer_lines {
-    my ( $files, $tree, @labs ) = @_;
-    my @answers = ( ( map { starter_paths( $files, $_ ) } @labs ), grep { m{\Alabs/[^/]+/solution[./]} } keys %{$files} );
-    my %lines   = map { $_ => 1 } map { _code_lines( $files->{$_}{bytes} ) } grep { $files->{$_} } @answers;
-    delete @lines{ map { _code_lines( $tree->{$_}{bytes} ) } grep { /[.][chS]\z/ } keys %{$tree} };
-    return \%lines;
-}
-
-# Takes our whole tree, the handout so far, and the labs whose starters are in it. A demo goes if it
-# patches an answer, and a page loses any block of code that quotes one. A lab's own text may.
-sub without_answers {
-    my ( $files, $handout, @labs ) = @_;
-    my %replaced = map { $_ => 1 } map { starter_paths( $files, $_ ) } @labs;
-    my $withheld = path_pattern( map { lab_rules( $files, $_, 'withhold' ) } @labs );
-    my %tree     = %{$handout}{ grep { !/$withheld/ } keys %{$handout} };
-    my $answer   = _answer_lines( $files, \%tree, @labs );
-    my $quotes   = sub { ( grep { $answer->{$_} } uniq _code_lines( $_[0] ) ) >= 2 };
-
-    for my $path ( grep { m{\Ademos/} } keys %tree ) {
-        my $text = $tree{$path}{bytes};
-        delete $tree{$path} if $quotes->($text) || any { $replaced{$_} } patched_paths( $text, $files );
+# Takes our tree, the part of the plan's tree that is to be given out, and the plan. Returns the handout.
+sub finished_handout {
+    my ( $files, $chosen, $plan ) = @_;
+    my @labs    = @{ $plan->{withheld} };
+    my $handout = without_answers( $files, $chosen, @labs );
+    refuse_answers( $files, $handout, @labs );
+    for my $path ( is_handout($files) ? () : grep { m{\Alabs/[^/]+/starter/} } sort keys %{$handout} ) {
+        my $answer = $files->{ $path =~ s{\Alabs/[^/]+/starter/}{}r };
+        die "$path is the same as the kernel's file, so it is the answer\n" if $answer && $answer->{bytes} eq $handout->{$path}{bytes};
     }
-    delete @tree{ grep { m{\Atests/[^/]+[.]t\z} && $quotes->( $tree{$_}{bytes} ) } keys %tree };
-    for my $path ( grep { /[.]md\z/ && !m{\Alabs/.+/} } keys %tree ) {
-        my $block = qr/^```(?s:.*?)^```\n|(?:^ {4}.*\n)+/m;
-        $tree{$path} = { bytes => $tree{$path}{bytes} =~ s/($block)/my $code = $1; $quotes->($code) ? $NOTICE : $code/ger };
-    }
-    return \%tree;
+    return with_digests( { %{$handout}, $MARK => { bytes => join q{}, map { "$_\n" } @labs } } );
 }
 
 1;

@@ -4,13 +4,15 @@ package Baton::Labs;
 # Every function takes a whole tree, as from Baton::Tree. docs/instructors.md gives the layout.
 use strict;
 use warnings;
+use feature qw(current_sub);
 use Baton::Patch qw(apply_patch patched_paths);
+use Baton::Text  qw(plain_text);
 use Baton::Tree  qw(subtree);
 use Exporter     qw(import);
 use List::Util   qw(uniq);
 
-our @EXPORT_OK = qw(lab_names chosen_labs term_with lab_rules starter_paths with_starters with_solution
-    variant_names with_variant);
+our @EXPORT_OK = qw(lab_names chosen_labs lab_rules with_needs starter_paths with_starters with_additions
+    with_solution other_starters variant_names with_variant);
 
 sub lab_names {
     my ($files) = @_;
@@ -23,8 +25,8 @@ sub lab_rules {
     my ( $files, $lab, $verb ) = @_;
     my $file = $files->{"labs/$lab/handout.txt"} or return;
     my @values;
-    for my $line ( grep { !/\A\s*(?:#|\z)/ } split /\r?\n/, $file->{bytes} ) {
-        my ( $first, @rest ) = split q{ }, $line;
+    for my $line ( grep { !/\A\s*(?:#|\z)/ } split /[\r\n]/, plain_text( $file->{bytes} ) ) {
+        my ( $first, @rest ) = split q{ }, $line =~ s/\s#.*//r;
         $first =~ /\A(?:alone|needs|breaks|withhold)\z/
             or die "labs/$lab/handout.txt: a line starts with alone, needs, breaks or withhold, not \"$first\"\n";
         push @values, @rest ? @rest : 1 if $first eq $verb;
@@ -43,11 +45,18 @@ sub chosen_labs {
     return uniq grep { length } @names;
 }
 
-# The labs whose starters are in the fullest handout that has these.
-sub term_with {
+# Some labs, each after all those that it needs.
+sub with_needs {
     my ( $files, @labs ) = @_;
-    return @labs if grep { lab_rules( $files, $_, 'alone' ) } @labs;
-    return uniq @labs, chosen_labs( $files, 'all' );
+    my ( %seen, @order );
+    my $visit = sub {
+        my ($lab) = @_;
+        return if $seen{$lab}++;
+        __SUB__->($_) for chosen_labs( $files, join q{ }, lab_rules( $files, $lab, 'needs' ) );
+        push @order, $lab;
+    };
+    $visit->($_) for @labs;
+    return @order;
 }
 
 # Lays a folder of whole files over the tree, and then applies patches.
@@ -67,24 +76,48 @@ sub starter_paths {
         $patch ? patched_paths( $patch->{bytes}, $files ) : ();
 }
 
-sub with_starters {
+# The whole files that some labs replace. Where two replace the same, a lab that is not alone wins.
+sub _starter_files {
     my ( $files, @labs ) = @_;
-    my ( %whole, %owner );
-    for my $lab ( uniq @labs ) {
-        my $starters = subtree( $files, "labs/$lab/starter/" );
-        for my $path ( sort keys %{$starters} ) {
+    my @alone = grep { lab_rules( $files, $_, 'alone' ) } @labs;
+    my %alone = map  { $_ => 1 } @alone;
+    return map { %{ subtree( $files, "labs/$_/starter/" ) } } @alone, grep { !$alone{$_} } @labs;
+}
+
+# Takes the labs that are set, and the others whose answers are withheld. The starter.patch of a lab
+# that is alone, such as planted bugs, hides no answer, so it is applied only when that lab is set.
+sub with_starters {
+    my ( $files, $set, $others ) = @_;
+    my %owner;
+    for my $lab ( @{$set} ) {
+        for my $path ( sort keys %{ subtree( $files, "labs/$lab/starter/" ) } ) {
             die "the labs $owner{$path} and $lab both replace $path, so they cannot share a tree\n" if $owner{$path};
-            ( $whole{$path}, $owner{$path} ) = ( $starters->{$path}, $lab );
+            $owner{$path} = $lab;
         }
     }
-    return _overlaid( $files, \%whole, map { "labs/$_/starter.patch" } uniq @labs );
+    my @patched = ( ( grep { !lab_rules( $files, $_, 'alone' ) } @{$others} ), @{$set} );
+    return _overlaid( $files, { map { _starter_files( $files, @{$_} ) } $others, $set }, map { "labs/$_/starter.patch" } @patched );
+}
+
+# The starters to put back before a lab is graded, so that it cannot lose marks to another.
+sub other_starters {
+    my ( $files, $lab ) = @_;
+    my %kept     = map { $_ => 1 } with_needs( $files, $lab );
+    my %starters = _starter_files( $files, grep { !$kept{$_} } lab_names($files) );
+    delete @starters{ map { starter_paths( $files, $_ ) } keys %kept };
+    return \%starters;
+}
+
+# A tree with what a lab's solution adds to the kernel.
+sub with_additions {
+    my ( $tree, $lab ) = @_;
+    return _overlaid( $tree, subtree( $tree, "labs/$lab/solution/" ), "labs/$lab/solution.patch" );
 }
 
 # Solves a lab in a tree that may have starters in it. What a starter replaced is its solution.
 sub with_solution {
     my ( $files, $lab, $tree ) = @_;
-    my %shipped = map { $_ => $files->{$_} } grep { $files->{$_} } starter_paths( $files, $lab );
-    return _overlaid( $tree, { %shipped, %{ subtree( $files, "labs/$lab/solution/" ) } }, "labs/$lab/solution.patch" );
+    return with_additions( { %{$tree}, %{$files}{ grep { $files->{$_} } starter_paths( $files, $lab ) } }, $lab );
 }
 
 # The kind of a variant is "wrong", or "right" for a correct solution that is written another way.

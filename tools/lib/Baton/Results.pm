@@ -1,73 +1,105 @@
 package Baton::Results;
 
 # A grading's results, as files. Each result has a name, score, points, seconds, cause and output.
-# A grade has a status, its reason, and results.
+# Its score is undef if it was not graded. A grade has a status, its reason, notes and results.
 use strict;
 use warnings;
 use Baton::Text qw(readable xml_text csv_cell csv_name);
 use Baton::Util qw(spew_whole);
 use Exporter    qw(import);
+use File::Path  qw(make_path);
 use JSON::PP;
-use List::Util qw(sum0);
+use List::Util qw(all sum0);
 
-our @EXPORT_OK = qw(total write_results write_csv);
+our @EXPORT_OK = qw(total has_mark mark_of remarks_of write_results class_csv);
 
 sub total {
     my ( $field, @results ) = @_;
-    return 0 + sprintf '%.3f', sum0 map { $_->{$field} } @results;
+    return 0 + sprintf '%.3f', sum0 map { $_->{$field} // 0 } @results;
+}
+
+sub has_mark {
+    my ($grade) = @_;
+    return all { defined $_->{score} } @{ $grade->{results} };
+}
+
+# Empty if there is none.
+sub mark_of {
+    my ($grade) = @_;
+    return has_mark($grade) ? total( score => @{ $grade->{results} } ) : q{};
+}
+
+sub remarks_of {
+    my ($grade) = @_;
+    return grep { length } $grade->{reason}, @{ $grade->{notes} };
+}
+
+# These files go to the student, and what a secret test printed would quote it.
+sub _output {
+    my ($result) = @_;
+    return $result->{secret} && $result->{cause} ? "$result->{cause}\nThis test is hidden, and so is its output.\n" : $result->{output};
 }
 
 sub _json_test {
     my ($result) = @_;
     return {
-        ( map { $_ => readable( $result->{$_} ) } qw(name output) ),
-        score     => 0 + $result->{score},
+        name      => readable( $result->{name} ),
+        output    => readable( _output($result) ),
         max_score => 0 + $result->{points},
-        status    => $result->{cause} ? 'failed' : 'passed',
+        defined $result->{score} ? ( score => 0 + $result->{score}, status => $result->{cause} ? 'failed' : 'passed' ) : (),
         $result->{visibility} ? ( visibility => $result->{visibility} ) : (),
     };
 }
 
 sub _junit_test {
     my ($result) = @_;
-    my $failure = sprintf '<failure message="%s">%s</failure>',
-        map { xml_text( $result->{$_} // q{} ) } qw(cause output);
+    my $kind     = defined $result->{score} ? 'failure' : 'error';
+    my $failure  = sprintf "<$kind message=\"%s\">%s</$kind>", map { xml_text( $_ // q{} ) } $result->{cause}, _output($result);
     return sprintf qq{  <testcase classname="baton" name="%s" time="%.2f">%s</testcase>\n},
         xml_text( $result->{name} ), $result->{seconds}, $result->{cause} ? $failure : q{};
 }
 
-# Gradescope shows the output at the top above all the tests.
+# Gradescope shows the output at the top above all the tests. It insists on a score, mark or no mark.
 sub write_results {
     my ( $folder, $grade ) = @_;
-    my @results = @{ $grade->{results} };
-    my %json    = ( score => total( score => @results ), tests => [ map { _json_test($_) } @results ] );
-    $json{output} = readable("$grade->{status}: $grade->{reason}") if length $grade->{reason};
+    my @results  = @{ $grade->{results} };
+    my $ungraded = grep { !defined $_->{score} } @results;
+    my $output   = join "\n", $ungraded ? "NOT GRADED: $ungraded of ${\ scalar @results } tests have no result, so the score is not a mark." : (),
+        length $grade->{reason} ? "$grade->{status}: $grade->{reason}" : (), @{ $grade->{notes} };
+    my %json = (
+        score             => total( score => @results ),
+        stdout_visibility => 'hidden',
+        extra_data        => { graded => $ungraded ? JSON::PP::false : JSON::PP::true },
+        tests             => [ map { _json_test($_) } @results ],
+        length $output ? ( output => readable($output) ) : (),
+    );
+    make_path($folder);
     spew_whole( "$folder/results.json", JSON::PP->new->ascii->canonical->indent->space_after->encode( \%json ) );
     spew_whole(
         "$folder/junit.xml",
         sprintf qq{<?xml version="1.0" encoding="UTF-8"?>\n}
-            . qq{<testsuite name="baton" tests="%d" failures="%d" errors="0" time="%.2f">\n%s</testsuite>\n},
-        scalar @results, scalar( grep { $_->{cause} } @results ), total( seconds => @results ),
-        join q{}, map { _junit_test($_) } @results
+            . qq{<testsuite name="baton" tests="%d" failures="%d" errors="%d" time="%.2f">\n%s%s</testsuite>\n},
+        scalar @results, grep( { $_->{cause} } @results ) - $ungraded, $ungraded, total( seconds => @results ),
+        join( q{}, map { _junit_test($_) } @results ), length $output ? '  <system-out>' . xml_text($output) . "</system-out>\n" : q{}
     );
     return;
 }
 
 sub _csv_row {
     my ($entry) = @_;
-    my ( $status, $reason, $results ) = @{ $entry->{grade} }{qw(status reason results)};
+    my ( $grade, $results ) = ( $entry->{grade}, $entry->{grade}{results} );
     return [
-        csv_name( $entry->{name} ),
-        ( map { total( $_, @{$results} ) } qw(score points) ), ( map { $_->{score} } @{$results} ),
-        $status, csv_cell( $reason =~ s/\s+/ /agr ), map { csv_name( $entry->{$_} // q{} ) } qw(student id late),
+        csv_name( $entry->{name} ), mark_of($grade), total( points => @{$results} ), ( map { $_->{score} // q{} } @{$results} ),
+        $grade->{status}, csv_cell( join( '; ', remarks_of($grade) ) =~ s/\s+/ /agr ),
+        map { csv_name( $entry->{$_} // q{} ) } qw(student id late),
     ];
 }
 
 # A row for each entry of a Baton::Roster, with its grade.
-sub write_csv {
-    my ( $path, $tests, @roster ) = @_;
+sub class_csv {
+    my ( $tests, @roster ) = @_;
     my @heads = ( qw(submission total max), ( map { csv_cell( $_->{name} ) } @{$tests} ), qw(status reason student id late) );
-    return spew_whole( $path, join q{}, map { join( q{,}, @{$_} ) . "\r\n" } \@heads, map { _csv_row($_) } @roster );
+    return join q{}, map { join( q{,}, @{$_} ) . "\r\n" } \@heads, map { _csv_row($_) } @roster;
 }
 
 1;

@@ -10,7 +10,7 @@ use Exporter         qw(import);
 use File::Glob       qw(bsd_glob);
 use Text::ParseWords qw(parse_line);
 
-our @EXPORT_OK = qw(read_rubric rubric_paths);
+our @EXPORT_OK = qw(read_rubric rubric_paths is_hidden_rubric);
 
 my $DOUBLE_QUOTED = qr/"(?:\\.|[^"\\])*"/s;
 my $SINGLE_QUOTED = qr/'(?:\\.|[^'\\])*'/s;
@@ -33,6 +33,8 @@ my %SETTINGS = (
     programs   => [ 'all or named',                   sub { /\A(?:all|named)\z/ } ],
     run        => [ 'a shell line',                   sub { /\S/ && length() <= 4000 } ],
     expect     => [ 'some text',                      sub { length } ],
+    reject     => [ 'some text',                      sub { 1 } ],
+    except     => [ 'a pattern',                      sub { length } ],
     visibility => [
         'visible, hidden, after_due_date or after_published',
         sub { /\A(?:visible|hidden|after_due_date|after_published)\z/ }
@@ -46,6 +48,10 @@ sub _settings {
         my ( $key, $value ) = $word =~ /\A(\w+)=(.*)\z/s or die "\"$word\" is not name=value\n";
         my $rule = $SETTINGS{$key}
             or die "no setting \"$key\"; there are: @{[ sort keys %SETTINGS ]}\n";
+        if ( $key eq 'reject' ) {
+            push @{ $settings{reject} }, grep { length } $value;
+            next;
+        }
         die "$key is given twice\n"                  if exists $settings{$key};
         die "$key must be $rule->[0], not \"$value\"\n" if !grep { $rule->[1]->() } $value;
         $settings{$key} = $value;
@@ -75,7 +81,8 @@ sub _each {
     my %common = ( %{$defaults}, points => _points($points), _settings(@words) );
     defined $pattern or die "each needs points, a program and a pattern\n";
     die "each is for the guest's programs; use test with on=host\n" if ( $common{on} // q{} ) eq 'host';
-    my @names = grep { $_ =~ wildcard($pattern) } _tests_in($program)
+    my $except = wildcard( delete $common{except} // q{} );
+    my @names  = grep { $_ =~ wildcard($pattern) && !/$except/ } _tests_in($program)
         or die "no test in $program matches \"$pattern\"\n";
     return map { +{ %common, name => $_, program => $program, run => "$program $_", expect => "ok   $_\n" } } @names;
 }
@@ -110,11 +117,11 @@ sub _straighten {
     }ger;
 }
 
-# In expect, \n is a new line, except within single quotes.
+# In expect and reject, \n is a new line, except within single quotes.
 sub _unquoted {
     my ($word) = @_;
     my $escapes = sub { $_[0] =~ s/(\\.)/$1 eq '\n' ? "\n" : $1/gesr };
-    $word =~ s{($SINGLE_QUOTED)|($DOUBLE_QUOTED|\\.)}{$1 // $escapes->("$2")}ge if $word =~ /\Aexpect=/;
+    $word =~ s{($SINGLE_QUOTED)|($DOUBLE_QUOTED|\\.)}{$1 // $escapes->("$2")}ge if $word =~ /\A(?:expect|reject)=/;
     return ( parse_line( '[ \t]+', 0, $word ) )[0] // q{};
 }
 
@@ -139,9 +146,22 @@ sub _read_line {
     return;
 }
 
-# The files that RUBRIC and LAB choose.
+sub is_hidden_rubric {
+    my ($path) = @_;
+    return scalar $path =~ m{(?:\A|/)hidden/[^/]+\z};
+}
+
+# A test is secret if it is in a hidden rubric, or runs a hidden program of the lab.
+sub _with_secrecy {
+    my ( $test, $path ) = @_;
+    my $hidden = root() . '/labs/' . setting( LAB => q{} ) . '/hidden';
+    my $secret = is_hidden_rubric($path) || grep { -f "$hidden/$_.c" } $test->{run} =~ /[\w-]+/g;
+    return $secret ? { visibility => 'hidden', %{$test}, secret => 1 } : $test;
+}
+
+# The files of RUBRIC, or else of a lab, or else of the whole kernel.
 sub rubric_paths {
-    my $lab = setting('LAB');
+    my ($lab) = @_;
     die "there is no lab \"$lab\"; see labs/README.md\n" if defined $lab && !-f "labs/$lab/rubric.txt";
     return setting('RUBRIC') // ( defined $lab ? grep { -f } map { "labs/$lab/$_" } qw(rubric.txt hidden/rubric.txt) : 'tests/rubric.txt' );
 }
@@ -149,10 +169,11 @@ sub rubric_paths {
 # Returns the tests of some files, read as one, or dies with every mistake and its line.
 sub read_rubric {
     my @paths    = @_;
-    my %defaults = ( cpus => 2, mem => 256, timeout => 60, seeds => 'none' );
+    my %defaults = ( cpus => 2, mem => 256, timeout => 60, seeds => 0 );
     my ( @tests, @mistakes, %line_of );
     for my $path (@paths) {
         my $number = 0;
+        delete $defaults{visibility} if is_hidden_rubric($path);
         for my $line ( _lines($path) ) {
             $number++;
             eval {
@@ -160,7 +181,7 @@ sub read_rubric {
                     die "\"$test->{name}\" is on line $line_of{ $test->{name} } already\n"
                         if $line_of{ $test->{name} };
                     $line_of{ $test->{name} } = @paths > 1 ? "$number of $path" : $number;
-                    push @tests, $test;
+                    push @tests, _with_secrecy( $test, $path );
                 }
                 1;
             } or push @mistakes, "$path:$number: $@";

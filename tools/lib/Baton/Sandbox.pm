@@ -1,13 +1,16 @@
 package Baton::Sandbox;
 
 # Runs what a student has had a hand in. Under bubblewrap it sees the system's programs and one
-# folder, and has no network. Without bubblewrap it gets only the limits on size.
+# folder, and has no network. Without bubblewrap it gets the limits on size and, with SANDBOX=user,
+# Baton::Nobody's lack of rights.
 use strict;
 use warnings;
-use feature        qw(state);
+use feature qw(state);
 use Baton::Newlib   qw(newlib_folder);
+use Baton::Nobody   qw(run_as_nobody);
 use Baton::Process  qw(find_program run_program);
 use Baton::Settings qw(setting build_dir);
+use Baton::Text     qw(say_safely);
 use Baton::Util     qw(root scratch_dir);
 use Cwd             qw(abs_path);
 use Exporter        qw(import);
@@ -15,7 +18,7 @@ use File::Basename  qw(dirname);
 use File::Spec;
 use List::Util qw(any uniq);
 
-our @EXPORT_OK = qw(run_confined sandbox_trouble tool_settings);
+our @EXPORT_OK = qw(run_confined has_bubblewrap insist_on_sandbox tool_settings);
 
 my $INSIDE    = '/submission';    # always the same, so that objects built in one serve another
 my $FILE_MAX  = 256 << 20;
@@ -79,10 +82,43 @@ sub _try_bubblewrap {
     return $status ? 'bubblewrap does not work here: ' . $output =~ s/\s+\z//r : q{};
 }
 
-# Why there is no sandbox; empty if there is one.
-sub sandbox_trouble {
+# Why bubblewrap cannot be used; empty if it can.
+sub _trouble {
     state $trouble = _try_bubblewrap();
     return $trouble;
+}
+
+sub has_bubblewrap { return !_trouble() }
+
+sub _as_nobody { return _trouble() && setting( SANDBOX => q{} ) eq 'user' }
+
+sub _advice {
+    return "It needs Linux. Grade in a Linux virtual machine, such as one from Lima or Multipass." if $^O ne 'linux';
+    return 'Install the package bubblewrap.'                                                       if !find_program('bwrap');
+    return "A container must be let make namespaces. Grade outside it, or give docker run:\n"
+        . '    --security-opt seccomp=unconfined --security-opt apparmor=unconfined --security-opt systempaths=unconfined'
+        if -e '/.dockerenv' || -e '/run/.containerenv';
+    return <<'TEXT' =~ s/\n\z//r if -e '/proc/sys/kernel/apparmor_restrict_unprivileged_userns';
+AppArmor keeps it from making namespaces, as on Ubuntu 24.04. To let it:
+    echo 'abi <abi/4.0>, profile bwrap /usr/bin/bwrap flags=(unconfined) { userns, }' |
+        sudo tee /etc/apparmor.d/bwrap && sudo apparmor_parser -r /etc/apparmor.d/bwrap
+TEXT
+    return "It needs user namespaces. To allow them:\n    sudo sysctl user.max_user_namespaces=10000 kernel.unprivileged_userns_clone=1";
+}
+
+# Dies unless students' code will be confined, or SANDBOX=no says that it need not be.
+sub insist_on_sandbox {
+    my $wish = setting( SANDBOX => 'yes' );
+    die "SANDBOX must be yes, no or user\n" if $wish !~ /\A(?:yes|no|user)\z/;
+    return say_safely("WARNING: there is no sandbox, so students' code runs as you.\n") if $wish eq 'no';
+    my $trouble = _trouble() or return;
+    if ( _as_nobody() ) {
+        my $folder = scratch_dir();
+        my ( $status, $output ) = run_confined( $folder, [qw(perl -e 1)], timeout => 60 );
+        return $status ? die "SANDBOX=user cannot change to another user: $output\n" : ();
+    }
+    die "Nothing was graded, because students' code would run as you: $trouble.\n", _advice(),
+        "\nOn a throwaway machine with nothing to protect, SANDBOX=no does without it.\n";
 }
 
 # As run_program, in a folder. Options: input, timeout, writable (the part of the folder that is),
@@ -93,9 +129,11 @@ sub run_confined {
     $limits .= '; ulimit -v ' . $option{memory} / 1024 . ' 2>/dev/null' if $option{memory};
     my @command = ( 'sh', '-c', "$limits; exec \"\$@\"", 'sh', @{$argv} );
     my %env     = ( ( map { $_ => undef } keys %ENV ), PATH => $ENV{PATH}, SETUP => 'no', BUILT_NEWLIB => newlib_folder(), tool_settings() );
-    if ( sandbox_trouble() ) { $env{TMPDIR} = $ENV{TMPDIR} }
-    else                     { unshift @command, _bubblewrap( "$folder", $option{writable} ) }
-    return run_program( \@command, %option{qw(input timeout)}, dir => "$folder", env => \%env );
+    my %run     = ( %option{qw(input timeout)}, dir => "$folder", env => \%env );
+    return run_program( [ _bubblewrap( "$folder", $option{writable} ), @command ], %run ) if has_bubblewrap();
+    return run_as_nobody( \@command, %run, writable => $option{writable} )                if _as_nobody();
+    $env{TMPDIR} = $ENV{TMPDIR};
+    return run_program( \@command, %run );
 }
 
 1;

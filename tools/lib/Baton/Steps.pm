@@ -4,107 +4,87 @@ package Baton::Steps;
 # tool. Each takes and returns a plain hash, so that tools/grade/grade-step.pl can do it inside the sandbox.
 use strict;
 use warnings;
+use Baton::Builder qw(build_tree add_programs);
 use Baton::Machine;
+use Baton::Printed  qw(misprinted flood_in);
 use Baton::Process  qw(run_program);
 use Baton::Qemu     qw(qemu_version);
 use Baton::Report   qw(cause_of source_lines repeat_command last_lines);
 use Baton::Settings qw(setting);
-use Baton::Util     qw(root slurp spew);
+use Baton::Ungraded qw(ungraded too_slow blames_host);
+use Baton::Util     qw(root);
 use Exporter        qw(import);
-use File::Path      qw(remove_tree);
 use File::Spec;
+use POSIX       ();
 use Time::HiRes qw(time);
 
 our @EXPORT_OK = qw(do_step);
 
-my $OUTPUT_MAX = 1 << 20;
-my $ERRORS_MAX = 4000;
+my $OUTPUT_MAX   = 1 << 20;
+my $MKFS_SECONDS = 10;    # of processor time; it is built from the student's file system code
+my ( $OUT_OF_TIME, $OUT_OF_CPU ) = ( 124, 128 + POSIX::SIGXCPU );    # as statuses
 
-sub _errors {
-    my ($messages) = @_;
-    my ($errors)   = $messages =~ /^(.*(?:error|undefined reference)(?s:.*))/m;
-    return substr $errors // $messages, 0, $ERRORS_MAX;
+sub _advice_on_repeating {
+    my ( $repeat, $seed ) = @_;
+    return defined $seed ? "To repeat it exactly: $repeat\nThat was with " . qemu_version() . ".\n" : "To run it again: $repeat\n";
 }
 
-# Takes build, checks, tools, jobs, timeout and perhaps only, the programs to build. Returns failed,
-# if nothing can be run; or broken, the programs that did not build. Either comes with errors.
-sub _build {
-    my ($job)    = @_;
-    my $deadline = time + $job->{timeout};
-    my $make     = sub {
-        return run_program( [ setting( MAKE => 'make' ), '-s', "-j$job->{jobs}", "BUILD=$job->{build}", @_ ],
-            dir => root(), timeout => $deadline - time );
-    };
-    for my $check ( @{ $job->{checks} } ) {
-        my ( $status, $messages ) = $make->( 'bootable', "CHECK=$check" );
-        return { failed => 1, errors => _errors($messages) } if $status;
-    }
-    for my $tool ( @{ $job->{tools} // [] } ) {
-        my ( $status, $messages ) = $make->( qw(-f Makefile -f tools/grade/grade.mk), "tool-$tool", 'CHECK=' );
-        return { failed => 1, errors => _errors($messages) } if $status;
-    }
-    my $build = File::Spec->rel2abs( $job->{build}, root() );
-    if ( $job->{only} ) {
-        my %wanted = map  { $_ => 1 } @{ $job->{only} }, qw(README init sh baton-init baton-sh COPYING.NEWLIB);
-        my @few    = grep { $wanted{$_} } split q{ }, slurp("$build/root.list");
-        if ( !( $make->( 'CHECK=', map { "$job->{build}/root/$_" } @few ) )[0] ) {
-            spew( "$build/root.list", "@few" );
-            return { broken => [] };
-        }
-    }
-    return { broken => [] } if !( $make->(qw(-k programs CHECK=)) )[0];
-
-    # A program from an earlier build must not stand in for one that no longer compiles.
-    remove_tree("$build/root");
-    my ( undef, $messages ) = $make->(qw(-k programs CHECK=));
-    my @names = split q{ }, slurp("$build/root.list");
-    spew( "$build/root.list", join q{ }, grep { -f "$build/root/$_" } @names );
-    return { broken => [ grep { !-f "$build/root/$_" } @names ], errors => _errors($messages) };
-}
-
-# Takes build, machine (its options), timeout and expect. Returns the outcome and, unless the line
-# passed, the cause, a detail for the student, and the command to repeat it.
+# Takes machine (its options), expect and reject. Unless the line passed, returns the cause, a detail
+# for the student, and the command to repeat it.
 sub _run {
-    my ($job)   = @_;
-    my %option  = %{ $job->{machine} };
-    my $build   = File::Spec->rel2abs( $job->{build}, root() );
-    my $machine = eval { Baton::Machine->new( %option, build => $build, limit => $OUTPUT_MAX ) }
-        or return { outcome => 'error', cause => 'the disk could not be made', detail => last_lines( $@, 10 ) };
-    my $outcome = $machine->start->finish( $job->{timeout} );
-    my $printed = $machine->output =~ s/\A.*?(?:^Baton: |\d CPUs?, \d+ MiB)[^\n]*\n//msr;
-    return { outcome => $outcome } if $outcome eq 'success' && index( $printed, $job->{expect} // q{} ) >= 0;
+    my ($job)  = @_;
+    my %option = %{ $job->{machine} };
 
-    my $repeat = repeat_command( %option, $outcome eq 'timeout' ? ( timeout => int $job->{timeout} || 1 ) : () );
-    return {
-        outcome => $outcome,
-        cause   => $outcome eq 'success' ? 'it never reported a pass' : cause_of($outcome),
-        repeat  => $repeat,
-        detail  => last_lines( $machine->output, 30 )
-            . source_lines($machine)
-            . ( $outcome eq 'success' ? 'Expected: ' . $job->{expect} =~ s/\n/\\n/gr . "\n" : q{} )
-            . ( defined $option{seed}
-            ? "To repeat it exactly: $repeat\nThat was with " . qemu_version() . ".\n"
-            : "To run it again: $repeat\n" ),
-    };
+    # A debug print in the middle of a program's line must not cost the mark.
+    my $of_programs = q{};
+    my %listening   = ( marks => 1, echo => sub { $of_programs .= $_[1] if !$_[2] }, limit => $OUTPUT_MAX );
+    my $machine     = eval { Baton::Machine->new( %option, %listening, build => $job->{folder}, mkfs_seconds => $MKFS_SECONDS ) };
+    return ungraded( 'this host cannot make the disk', $@ ) if !$machine && blames_host($@);
+    return { cause => 'the disk could not be made', detail => last_lines( $@, 10 ) } if !$machine;
+
+    my $outcome = $machine->start->finish( $job->{timeout} );
+    my @printed = map { s/\A.*?(?:^Baton: |\d CPUs?, \d+ MiB)[^\n]*\n//msr } $machine->output, $of_programs;
+    my ( $cause, $wanted ) = $outcome eq 'success' ? misprinted( $job, @printed ) : cause_of($outcome);
+    return {} if !$cause;
+
+    my $repeat = $job->{prefix} . repeat_command( %option, $outcome eq 'overtime' ? ( timeout => $option{guest_seconds} ) : () );
+    my ( $flood, $log ) = flood_in( $machine->output );
+    my $detail = join q{}, $flood // (), last_lines( $log // $machine->output, 30 ), source_lines($machine), $wanted // (),
+        _advice_on_repeating( $repeat, $option{seed} );
+    return too_slow( $job, $detail )    if $outcome eq 'timeout';
+    return ungraded( $cause, $detail ) if $outcome =~ /\A(?:signal|quit|error)\z/;
+    return { cause => $flood ? "$cause, with a flood of prints" : $cause, repeat => $repeat, detail => $detail };
 }
 
-# Takes build, run, timeout and expect. Returns what _run does.
+# Takes run, cpu_seconds, expect and reject. Returns what _run does.
 sub _tool {
     my ($job) = @_;
     my ( $name, @arguments ) = split q{ }, $job->{run};
-    my $path = File::Spec->rel2abs( "$job->{build}/tools/$name", root() );
-    my ( $status, $output ) = run_program( [ 'sh', '-c', 'ulimit -c 0; ulimit -f "$0"; exec "$@"', $OUTPUT_MAX / 512, $path, @arguments ],
-        timeout => $job->{timeout} );
-    return { outcome => 'success' } if !$status && index( $output, $job->{expect} // q{} ) >= 0;
+    my ( $status, $output ) = run_program(
+        [ 'sh', '-c', 'ulimit -f "$0"; exec "$@"', $OUTPUT_MAX / 512, "$job->{folder}/tools/$name", @arguments ],
+        %{$job}{qw(timeout cpu_seconds)} );
+    return too_slow($job) if $status == $OUT_OF_TIME;
+    my ( $cause, $wanted ) =
+          $status == $OUT_OF_CPU           ? cause_of('overtime')
+        : length $output >= $OUTPUT_MAX ? cause_of('flood')
+        : $status > 128                    ? 'it crashed'
+        : $status                          ? cause_of('failure')
+        :                                    misprinted( $job, $output );
+    return {} if !$cause;
 
-    my $repeat = join q{ }, setting( BUILD => 'build' ) . "/tools/$name", @arguments;
-    my $cause  = $status == 124 ? 'it hung or ran out of time' : $status > 128 ? 'it crashed' : $status ? 'the command failed' : 'it never reported a pass';
-    return { outcome => 'failure', cause => $cause, repeat => $repeat, detail => last_lines( $output, 30 ) . "To repeat it, after make grade: $repeat\n" };
+    my $repeat = $job->{prefix} . join q{ }, setting( BUILD => 'build' ) . "/tools/$name", @arguments;
+    my ( $flood, $log ) = flood_in($output);
+    my $detail = join q{}, $flood // (), last_lines( $log // $output, 30 ), $wanted // (), "To repeat it, after make grade: $repeat\n";
+    return { cause => $cause, repeat => $repeat, detail => $detail };
 }
 
+# Every job has build, the folder; timeout, in the host's seconds; and perhaps prefix, for a command
+# to repeat it. Every answer has ungraded and a cause, if the host kept the step from being done.
 sub do_step {
     my ( $name, $job ) = @_;
-    return { build => \&_build, run => \&_run, tool => \&_tool }->{$name}->($job);
+    my %job  = ( prefix => q{}, %{$job}, folder => File::Spec->rel2abs( $job->{build}, root() ), deadline => time + $job->{timeout} );
+    my $step = { build => \&build_tree, add => \&add_programs, run => \&_run, tool => \&_tool }->{$name};
+    return eval { $step->( \%job ) } // ( ref $@ ? $@ : ungraded( 'the grader failed', "$@" ) );
 }
 
 1;

@@ -1,44 +1,36 @@
 package Baton::Submission;
 
 # Turns what a student handed in into the one tree to build: their kernel and programs, with our
-# tools and tests. That tree holds no solution, since their code can #include any of it.
+# tools and tests. That tree has no solution or hidden test, since their code can #include any of it.
 use strict;
 use warnings;
-use Baton::Labs   qw(term_with starter_paths with_starters);
-use Baton::Patch  qw(apply_patch patched_paths);
-use Baton::Tree   qw(read_tree is_litter);
-use Baton::Unpack qw(unpack_submission);
-use Baton::Util   qw(root);
-use Digest::SHA   qw(sha256_hex);
-use List::Util    qw(any uniq);
-
-my @TEST_PROGRAMS = qw(usertests schedtests pipestress fuzzcalls fuzzsched);
-my $HARNESS       = qr{user/(?:lib/harness[.]c|lib/checks[.]c|include/(?:lab)?test[.]h)\z};
-my $NOT_SOURCE    = qr{\A(?:(?:GNU)?[Mm]akefile\z|(?:tools|tests|labs|demos|docs)/)};
+use Baton::Dropped qw(test_files instructors_files dropped_changes dropped_note);
+use Baton::Handout qw(graded_against);
+use Baton::Labs    qw(with_needs starter_paths other_starters);
+use Baton::Patch   qw(apply_patch patched_paths);
+use Baton::Tree    qw(read_tree is_litter);
+use Baton::Unpack  qw(unpack_submission);
+use Baton::Util    qw(root);
+use Digest::SHA    qw(sha256_hex);
+use List::Util     qw(any uniq reduce);
 
 # Takes the lab, which may be undef, and the rubric's tests.
 sub new {
     my ( $class, $lab, $tests ) = @_;
-    my $ours     = read_tree( root() );
-    my $programs = join q{|}, map { quotemeta } uniq @TEST_PROGRAMS, map { $_->{program} // () } @{$tests};
-    my $self     = bless {
-        ours    => $ours,
-        labs    => [ $lab // () ],
-        ignored => qr{$NOT_SOURCE|\A(?:user/(?:tests/|(?:$programs)[./])|$HARNESS)},
+    my $ours  = read_tree( root() );
+    my @labs  = defined $lab ? with_needs( $ours, $lab ) : ();
+    my $tests_of = test_files( $ours, @{$tests} );
+    my $of_labs  = join q{|}, '(?!)', map { quotemeta } @labs;
+    my $added    = qr{$tests_of|\A(?:Makefile\z|tools/|labs/(?:$of_labs)/(?!solution[^/]*\z)[^/]+[.][ch]\z)};
+    return bless {
+        ours     => $ours,
+        lab      => $lab,
+        handout  => graded_against( $ours, $lab )->{tree},
+        ignored  => instructors_files( $ours, @{$tests} ),
+        starters => defined $lab ? other_starters( $ours, $lab ) : {},
+        added    => { %{$ours}{ grep { /$added/ && !m{\Auser/tests/(?:extra|posix)/} } keys %{$ours} } },
+        hidden   => { %{$ours}{ grep { defined $lab && m{\Alabs/\Q$lab\E/hidden/[^/]+[.][ch]\z} } keys %{$ours} } },
     }, $class;
-    $self->{added} = $self->_tools_and_tests( $tests, $programs );
-    return $self;
-}
-
-# A test program that nothing names is left out: they are a good part of the build.
-sub _tools_and_tests {
-    my ( $self, $tests, $programs ) = @_;
-    my $ours     = $self->{ours};
-    my @of_lab   = map { my $lab = $_; grep { m{\Alabs/\Q$lab\E/(?:hidden/)?[^/]+[.][ch]\z} } keys %{$ours} } @{ $self->{labs} };
-    my $mentions = join "\n", ( map { $_->{run} } @{$tests} ), map { $ours->{$_}{bytes} } @of_lab;
-    my @named    = grep { m{\Auser/(?|tests/(?!extra/|posix/)([\w-]+)|($programs))[./]} && index( $mentions, $1 ) >= 0 } keys %{$ours};
-    my @tools    = grep { m{\A(?:Makefile\z|tools/|$HARNESS)} } keys %{$ours};
-    return { map { $_ => $ours->{$_} } @tools, @of_lab, @named };
 }
 
 sub _merged {
@@ -46,57 +38,52 @@ sub _merged {
     return { %{$theirs}{ grep { !/$self->{ignored}/ } keys %{$theirs} }, %{ $self->{added} } };
 }
 
-sub _term {
+# The sources of the hidden tests, which are in no tree that this makes.
+sub hidden {
     my ($self) = @_;
-    return term_with( $self->{ours}, @{ $self->{labs} } );
-}
-
-sub _handout {
-    my ( $self, @labs ) = @_;
-    return $self->{handouts}{"@labs"} //= with_starters( $self->{ours}, @labs );
+    return $self->{hidden};
 }
 
 # What a student who did nothing would hand in, ready to build.
 sub untouched {
     my ($self) = @_;
-    return $self->_merged( $self->_handout( $self->_term ) );
+    return { %{ $self->_merged( $self->{handout} ) }, %{ $self->{starters} } };
 }
 
 # All of ours that a score depends on.
 sub digest {
     my ($self) = @_;
-    my $files = $self->untouched;
-    return sha256_hex( map { ( $_, sha256_hex( $files->{$_}{bytes} ) ) } sort keys %{$files} );
+    my %files = ( %{ $self->untouched }, %{ $self->{hidden} } );
+    return sha256_hex( sort( keys %{ $self->{starters} } ), map { ( $_, sha256_hex( $files{$_}{bytes} ) ) } sort keys %files );
 }
 
-# Equal for trees with the same work in them, and empty for one that is as it was handed out.
+# Equal for trees with the same work in them, and empty for one that is as it was handed out. Other
+# labs may have been handed out solved.
 sub _work_in {
     my ( $self, $files ) = @_;
-    my @handouts = map { $self->_handout( @{$_} ) } $self->{labs}, [ $self->_term ];
-    my @changed  = grep {
+    my %is_task = map { $_ => 1 } map { starter_paths( $self->{ours}, $_ ) } $self->{lab} // ();
+    my @changed = grep {
         my $path = $_;
-        !any { $_->{$path} && $_->{$path}{bytes} eq $files->{$path}{bytes} } @handouts;
+        !any { $_ && $_->{bytes} eq $files->{$path}{bytes} } $self->{handout}{$path}, $is_task{$path} ? () : $self->{ours}{$path};
     } grep { /[.](?:[chS]|ld)\z/ && !/$self->{ignored}/ } sort keys %{$files};
     return join q{ }, map { ( $_, sha256_hex( $files->{$_}{bytes} ) ) } @changed;
 }
 
-sub _apply_all {
-    my ( $self, $files, @patches ) = @_;
-    my $ignore = sub { is_litter( $_[0] ) || $_[0] =~ $self->{ignored} };
-    $files = apply_patch( $files, $_->{text}, foreign => 1, ignore => $ignore ) for @patches;
-    return $files;
-}
-
-# A patch does not say which starters its handout had. It has this lab's, and perhaps those of the
-# other labs whose files it changes.
+# A patch is applied to the handout, never to our answers. Its changes to other labs' files need not
+# apply, since those will be put back.
 sub _patched {
     my ( $self, @patches ) = @_;
-    my %touched = map { $_ => 1 } map { patched_paths( $_->{text}, $self->{ours} ) } @patches;
-    my @others  = grep { any { $touched{$_} } starter_paths( $self->{ours}, $_ ) } $self->_term;
-    my $name    = join ', ', map { $_->{name} } @patches;
-    for my $labs ( @others ? [ @{ $self->{labs} }, @others ] : (), $self->{labs} ) {
-        my $files = eval { $self->_apply_all( $self->_handout( @{$labs} ), @patches ) };
-        return { name => $name, files => $files } if $files;
+    my $name  = join ', ', map { $_->{name} } @patches;
+    my @paths = uniq sort map { patched_paths( $_->{text}, $self->{handout} ) } @patches;
+    for my $skipped ( {}, $self->{starters} ) {
+        my $ignore = sub { is_litter( $_[0] ) || $_[0] =~ $self->{ignored} || $skipped->{ $_[0] } };
+        my $files  = eval {
+            reduce { apply_patch( $a, $b->{text}, foreign => 1, ignore => $ignore ) } $self->{handout}, @patches;
+        } or next;
+
+        # An empty file stands for each change that was not made, so that it is seen to be one.
+        my @dropped = grep { /$self->{ignored}/ && !is_litter($_) } @paths;
+        return { name => $name, files => { %{$files}, map { $_ => { bytes => q{} } } @dropped } };
     }
     die "$name does not apply to the handout: $@";    ## no critic (RequireCarping)
 }
@@ -116,13 +103,19 @@ sub _candidates {
     die "it holds no kernel (a folder with proc.c), patch or git bundle\n";
 }
 
-# Returns { files }, or else { status, reason }.
+# Returns { files, starters, notes }, where starters are to be put back; or else { status, reason }.
 sub tree_from {
     my ( $self, @paths ) = @_;
     my @trees = eval { $self->_candidates(@paths) } or return { status => 'unreadable', reason => $@ =~ s/\s+\z//r };
-    return { files => $self->_merged( $trees[0]{files} ) } if @trees == 1;
     my $names = join ', ', sort map { $_->{name} } @trees;
-    return { status => 'ambiguous', reason => "it holds several trees with different changes: $names" };
+    return { status => 'ambiguous', reason => "it holds several trees with different changes: $names" } if @trees > 1;
+
+    my $theirs = $trees[0]{files};
+    return {
+        files    => $self->_merged($theirs),
+        starters => $self->{starters},
+        notes    => [ dropped_note( dropped_changes( $theirs, @{$self}{qw(ignored handout)} ) ) ],
+    };
 }
 
 1;

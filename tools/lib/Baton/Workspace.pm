@@ -9,22 +9,32 @@ use Baton::Process qw(run_program);
 use Baton::Report  qw(last_lines);
 use Baton::Sandbox qw(run_confined);
 use Baton::Tree    qw(write_tree);
-use Baton::Util    qw(scratch_dir);
+use Baton::Util    qw(scratch_dir shell_quote);
 use File::Basename qw(basename);
 use File::Find     qw(find);
 use JSON::PP;
 
-my $GRACE        = 20;               # seconds beyond a step's own limit, for it to report
+my $GRACE        = 60;               # seconds beyond a step's own limit, for it to report
 my $BUILD_MEMORY = 2 << 30;
 my $LONG_AGO     = 1_000_000_000;    # a time for files that make is to leave alone
 
+my $JSON = JSON::PP->new->latin1;
+
+# Takes the tree, and the hidden tests' sources, which are in it only while they are compiled.
 sub new {
-    my ( $class, $files ) = @_;
+    my ( $class, $files, $hidden ) = @_;
     my $folder = scratch_dir();
     write_tree( "$folder/tree", $files );
     mkdir "$folder/build" or die "$folder: $!\n";
     provide_newlib($files);
-    return bless { folder => $folder, files => $files }, $class;
+    return bless { folder => $folder, files => $files, hidden => $hidden }, $class;
+}
+
+# For a copy of our own tree, which needs no sandbox. It is kept in that folder, for the next time.
+sub unconfined {
+    my ( $class, $files, $folder ) = @_;
+    write_tree( "$folder/tree", $files );
+    return bless { folder => $folder, unconfined => 1 }, $class;
 }
 
 # Starts from the objects of another workspace, so that make compiles only what differs from it.
@@ -45,20 +55,27 @@ sub borrow_objects {
     return;
 }
 
+sub _start_step {
+    my ( $self, $name, $job ) = @_;
+    my @command = ( 'perl', 'tree/tools/grade/grade-step.pl', $name );
+    my %job     = ( %{$job}, build => '../build' );
+    $job{prefix} = 'cd ' . shell_quote("$self->{folder}/tree") . ' && ' if $self->{unconfined};
+    my %option = ( input => $JSON->encode( \%job ), timeout => $job->{timeout} + $GRACE );
+    return run_program( \@command, %option, dir => $self->{folder}, env => { BUILD => '../build' } ) if $self->{unconfined};
+    return run_confined( $self->{folder}, \@command, %option,
+        $name =~ /\A(?:build|add)\z/ ? ( writable => 'build', memory => $BUILD_MEMORY ) : () );
+}
+
 # Does one of Baton::Steps.
 sub step {
     my ( $self, $name, $job ) = @_;
-    my $json = JSON::PP->new->latin1;
-    my ( $status, $output ) = run_confined(
-        $self->{folder}, [ 'perl', 'tree/tools/grade/grade-step.pl', $name ],
-        input   => $json->encode( { %{$job}, build => '../build' } ),
-        timeout => $job->{timeout} + $GRACE,
-        $name eq 'build' ? ( writable => 'build', memory => $BUILD_MEMORY ) : (),
-    );
-    my $answer = !$status && $output =~ /^([{].*)\n\z/m && eval { $json->decode($1) };
-    return $answer if $answer;
-    my $end = last_lines( $output, 10 );
-    return { failed => 1, errors => $end, outcome => 'error', cause => 'the machine could not be run', detail => $end };
+    my $hidden = $job->{hidden} && $self->{hidden};
+    write_tree( "$self->{folder}/tree", { %{ $self->{files} }, %{$hidden} } ) if $hidden;
+    my ( $status, $output ) = $self->_start_step( $name, $job );
+    write_tree( "$self->{folder}/tree", $self->{files} ) if $hidden;
+
+    my $answer = !$status && $output =~ /^([{].*)\n\z/m && eval { $JSON->decode($1) };
+    return $answer || { ungraded => 1, cause => 'not graded: this host could not run the grader', detail => last_lines( $output, 10 ) };
 }
 
 1;
