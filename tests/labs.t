@@ -4,20 +4,25 @@
 # LAB picks some.
 use strict;
 use warnings;
-use Baton::Labs qw(lab_names chosen_labs lab_rules with_needs with_solution other_starters variant_names with_variant);
+use Baton::Labs    qw(lab_names chosen_labs lab_rules with_needs with_solution other_starters variant_names with_variant);
+use Baton::Process qw(fork_child reap_child);
+use Baton::Results qw(total);
+use Baton::Rubric  qw(read_rubric rubric_paths);
 use Baton::Test;
 use Baton::Tree qw(read_tree write_tree);
 use Baton::Util qw(root);
 use List::Util  qw(reduce);
+use POSIX       ();
 use Test::More;
 
 my $ours = read_tree( root() );
 plan skip_all => 'this is a handout, which has no solutions' if $ours->{'labs/handed-out.txt'};
 
-my @labs = chosen_labs( $ours, wanted_labs() || join q{ }, lab_names($ours) );
-my $tree = scratch('tree');    # one for all, so that make has little to do each time
+my @labs   = chosen_labs( $ours, wanted_labs() || join q{ }, lab_names($ours) );
+my $BROKEN = qr/build failed|not build|not boot$/m;
+my $tree   = scratch('tree');                 # one for all, so that make has little to do each time
 my $graded = "$tree/build/lab-copy/tree";    # where other labs' starters are put back
-my ( $handouts, %output );    # of each lab's latest grading
+my $handouts;
 
 # What `make dist` hands out, and the rest of labs/, for the hidden tests and the solutions.
 sub handout {
@@ -39,13 +44,35 @@ sub among_ruins {
     return { %{$files}, map { $_ => { bytes => "#error another lab's\n" } } keys %{ other_starters( $ours, $lab ) } };
 }
 
-sub scores {
-    my ( $files, $lab, $is_right, $name ) = @_;
-    my ( undef, $output ) = make_in( write_tree( $tree, $files ), 'grade', "LAB=$lab" );
-    my ( $score, $most ) = $output =~ /^Total: (.+)\/(.+)$/m;
-    note "$lab $name: $score/$most" if $most;
-    $output{$lab} = $output;
-    return ok( $most && $output !~ /build failed|not build|not boot$/m && $is_right->( $score / $most ), "$lab $name" ) || diag $output;
+sub grade { my ( $files, $lab, @more ) = @_; return ( make_in( write_tree( $tree, $files ), 'grade', "LAB=$lab", @more ) )[1] }
+
+sub earns_all {
+    my ( $files, $lab, $name ) = @_;
+    my $output = grade( $files, $lab );
+    return ok( $output =~ m{^Total: (.+)/\1$}m && $output !~ /$BROKEN/, "$lab $name" ) || diag $output;
+}
+
+# Tests that a tree loses more than a share of the points. Grading is stopped as soon as it has.
+sub loses {
+    my ( $files, $lab, $share, $name ) = @_;
+    my $points = total( points => read_rubric( rubric_paths($lab) ) );
+    write_tree( $tree, $files );
+    pipe my $reader, my $writer or die "pipe: $!\n";
+    my $pid = fork_child();
+    if ( !$pid ) {
+        delete @ENV{qw(MAKEFLAGS MFLAGS MAKELEVEL BUILD)};
+        open STDOUT, '>&', $writer and open STDERR, '>&', $writer and exec qw(make -s -j2 grade -C), $tree, "LAB=$lab";
+        POSIX::_exit(127);
+    }
+    close $writer;
+    my ( $lost, $output ) = ( 0, q{} );
+    while ( my $line = <$reader> ) {
+        $output .= $line;
+        $lost += $1 if $line =~ m{^\[.* 0/([\d.]+)  FAILED};
+        kill TERM => -$pid if $lost > $share * $points;
+    }
+    reap_child($pid);
+    return ok( $lost > $share * $points && $output !~ /$BROKEN/, "$lab $name" ) || diag $output;
 }
 
 # What some labs' texts tell the student to try, in a solved tree that has been built.
@@ -76,21 +103,22 @@ for my $term ( reverse sort keys %labs_of ) {
     with_our_objects( write_tree( $tree, $handout ) ) if !-d $tree;
     my ( undef, $output ) = make_in( write_tree( $tree, $handout ), qw(test TESTS=) );
     like $output, qr/^Result: PASS/m, "make test passes in the handout of $term";
-    scores( $handout, $_, sub { $_[0] < 0.5 }, 'earns under half as handed out' ) for @these;
+    loses( $handout, $_, 0.5, 'earns under half as handed out' ) for @these;
     for my $lab (@these) {
-        like $output{$lab}, qr/needs the $_ lab/, "$lab says that it needs $_" for lab_rules( $ours, $lab, 'needs' );
+        my ($first) = read_rubric( rubric_paths($lab) );
+        like grade( $handout, $lab, "ONLY=$first->{name}" ), qr/needs the $_ lab/, "$lab says that it needs $_" for lab_rules( $ours, $lab, 'needs' );
     }
 
     # They are meant to be done one after another in the same tree.
     my $all = solved( $handout, with_needs( $ours, @these ) );
-    scores( among_ruins( $all, $_ ), $_, sub { $_[0] == 1 }, 'earns full marks, whatever the other labs are like' ) for @these;
+    earns_all( among_ruins( $all, $_ ), $_, 'earns full marks, whatever the other labs are like' ) for @these;
     $_->( -d $graded ? ( $graded, '../build' ) : ( $tree, 'build' ) ) for grep { defined } @examples{@these};
     for my $lab ( soaking() ? @these : () ) {
         my $solved = solved( $handout, with_needs( $ours, $lab ) );
-        scores( $solved, $lab, sub { $_[0] == 1 }, 'needs no other labs than it says' );
-        scores( with_variant( $solved, $lab, right => $_ ), $lab, sub { $_[0] == 1 }, "earns full marks for $_" )
+        earns_all( $solved, $lab, 'needs no other labs than it says' );
+        earns_all( with_variant( $solved, $lab, right => $_ ), $lab, "earns full marks for $_" )
             for variant_names( $ours, $lab, 'right' );
-        scores( with_variant( $solved, $lab, wrong => $_ ), $lab, sub { $_[0] < 1 }, "loses points for $_" )
+        loses( with_variant( $solved, $lab, wrong => $_ ), $lab, 0, "loses points for $_" )
             for variant_names( $ours, $lab, 'wrong' );
     }
 }

@@ -18,6 +18,7 @@ package Baton::Qemu;
 #   boot                QEMU's arguments for booting some other system instead
 use strict;
 use warnings;
+use feature qw(state);
 use Baton::Disks    qw(extra_files input_bytes write_boot_disk make_file_system trim_zeros);
 use Baton::Process  qw(find_program run_program);
 use Baton::Settings qw(setting number_setting build_dir);
@@ -142,7 +143,7 @@ sub qemu_command {
 
 # A seed repeats only within one version.
 sub qemu_version {
-    my ( undef, $output ) = run_program( [ qemu_program(), '--version' ] );
+    state $output = ( run_program( [ qemu_program(), '--version' ] ) )[1];
     return 'QEMU ' . ( $output =~ /version (\S+)/ ? $1 : 'of an unknown version' );
 }
 
