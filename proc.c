@@ -34,6 +34,7 @@
 #include "lib/string.h"
 #include "lib/text.h"
 #include "mm/stacks.h"
+#include "process/group.h"
 #include "process/thread.h"
 #include "sched/channel.h"
 #include "sched/policy.h"
@@ -196,7 +197,7 @@ static struct proc *wakeup1(const void *chan, int flags)
         else if (flags & WAKE_ALL)
             wake_proc(p, sync);
         else if (p->state == SLEEPING && (!chosen || rank_of(p) < rank_of(chosen)))
-            chosen = p;
+            chosen = p; // the most urgent so far; see sched/policy.h
     }
     if (chosen)
         wake_proc(chosen, sync);
@@ -290,6 +291,7 @@ void proc_init(void (*start)(void))
     if (!initproc || !(initproc->space = vm_create()))
         boot_failure("too little memory; raise MEM");
     text_copy(initproc->name, "init", sizeof initproc->name);
+    initproc->signals.process.group = INIT_PID;
     acquire(&ptable.lock);
     set_state(initproc, RUNNABLE);
     runqueue_add_first(initproc);
@@ -319,6 +321,7 @@ STEPPABLE int fork(void)
     acquire(&ptable.lock);
     const int pid = child->pid;
     memcpy(child->name, self->name, sizeof child->name);
+    text_copy(child->program, self->main->program, sizeof child->program);
     child->parent = self->main;
     list_push_back(&self->main->children, &child->sibling);
     signal_inherit(child);
@@ -364,47 +367,58 @@ STEPPABLE void exit(int status)
     give_to_init(&self->children, &initproc->children);
     give_to_init(&self->zombies, &initproc->zombies);
 
+    // A parent that ignores SIGCHLD has said that it will not wait.
+    if (self->parent->signals.process.actions[SIGCHLD].handler == (uaddr_t)ACTION_IGNORE) {
+        wakeup(self->parent);
+        self->parent = initproc;
+    }
     list_remove(&self->sibling);
     list_push_back(&self->parent->zombies, &self->sibling);
     self->status = status;
     TRACE(TRACE_EXIT, status, 0, "");
     set_state(self, ZOMBIE);
-    channel_wake(self->parent, WAKE_ALL | WAKE_SYNC); // which needs ptable.lock to free us
+    tell_parent(self, status); // which needs ptable.lock to free us
     sched();
     panic("a ZOMBIE was run");
 }
 
-static struct proc *find_child(struct list *children, int pid)
+// Needs ptable.lock. Returns as wait() does, but never sleeps.
+static int look_at_children(struct proc *self, int pid, int *status, int how)
 {
-    list_for_each (child, children, struct proc, sibling)
-        if (pid == ANY_CHILD || child->pid == pid)
-            return child;
-    return NULL;
+    int result = -ECHILD;
+
+    list_for_each (zombie, &self->zombies, struct proc, sibling) {
+        if (wait_is_for(zombie, pid)) {
+            result = zombie->pid;
+            *status = zombie->status;
+            self->usage.children_cpu_us +=
+                zombie->usage.cpu_us + zombie->ended_threads_cpu_us + zombie->usage.children_cpu_us;
+            proc_free(zombie);
+            return result;
+        }
+    }
+    list_for_each (child, &self->children, struct proc, sibling) {
+        if (!wait_is_for(child, pid))
+            continue;
+        if (!(how & (WUNTRACED | WCONTINUED)))
+            return 0;
+        if (take_news(child, how, status))
+            return child->pid;
+        result = 0;
+    }
+    return result;
 }
 
-STEPPABLE int wait(int pid, int *status, bool patient)
+STEPPABLE int wait(int pid, int *status, int how)
 {
-    struct proc *zombie;
-    int result = 0;
+    int result, err = 0;
 
     acquire(&ptable.lock);
     struct proc *self = myproc()->main;
-    while (!(zombie = find_child(&self->zombies, pid)) && !result) {
-        if (!find_child(&self->children, pid))
-            result = -ECHILD;
-        else if (patient)
-            result = sleep_interruptible(self, &ptable.lock, "child");
-        else
-            break;
-    }
-    if (zombie) {
-        result = zombie->pid;
-        *status = zombie->status;
-        self->usage.children_cpu_us += zombie->usage.cpu_us + zombie->usage.children_cpu_us;
-        proc_free(zombie);
-    }
+    while (!(result = look_at_children(self, pid, status, how)) && how & WAIT_PATIENT && !err)
+        err = sleep_interruptible(self, &ptable.lock, "child");
     release(&ptable.lock);
-    return result;
+    return result ? result : err;
 }
 
 // The victim may be in the middle of anything, so it is only marked, and woken. It exits by
@@ -414,7 +428,8 @@ STEPPABLE int kill(int pid, int signal)
     acquire(&ptable.lock);
     struct proc *victim = proc_find(pid);
     if (victim && victim != initproc)
-        signal_post(victim, signal);
+        signal_send(victim, victim == victim->main,
+                    (struct signal_info){signal, .sender = myproc()->process_id});
     release(&ptable.lock);
 
     if (!victim)

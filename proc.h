@@ -22,19 +22,22 @@ struct context {
 
 enum procstate { UNUSED, EMBRYO, SLEEPING, RUNNABLE, RUNNING, ZOMBIE };
 
+// One thread. Most processes have only one, and then this is the process too.
 struct proc {
     // Guarded by ptable.lock.
     enum procstate state;
     int pid;
-    char name[NAME_BYTES];
-    struct context *context; // where to swtch to
-    struct cpu *on_cpu;      // the CPU that is using its stack
-    struct list link;        // in a run queue, or the free list
+    char name[NAME_BYTES];          // for ps: the start of its program's
+    char program[LONGEST_NAME + 1]; // all of that, in a main thread, for backtraces
+    struct context *context;        // where to swtch to
+    struct cpu *on_cpu;             // the CPU that is using its stack
+    struct list link;               // in a run queue, or the free list
     struct proc *parent;
     struct list children, zombies; // living, and dead
     struct list sibling;           // in one of the parent's two lists
     int status;                    // its exit status, for wait
     struct proc *main;             // its process's first thread, often itself; see process/thread.c
+    bool detached;                 // a thread that nobody will join
     struct list threads;           // a main thread's others, linked through `sibling`
 
     const void *chan;      // the channel that it sleeps on
@@ -46,11 +49,13 @@ struct proc {
 
     struct schedinfo sched;
     struct usage usage;
-    struct lock_record *held;   // its sleep locks, the latest first
-    struct lock_wait lock_wait; // the sleep lock that it waits for
-    bool handed_unit;           // by a semaphore that it sleeps on
+    uint64_t ended_threads_cpu_us; // in a main thread
+    struct lock_record *held;      // its sleep locks, the latest first
+    struct lock_wait lock_wait;    // the sleep lock that it waits for
+    bool handed_unit;              // by a semaphore that it sleeps on
 
-    // Used only by the process itself.
+    // Changed only by the thread itself. Others may read `space` while they hold ptable.lock, and
+    // the scheduler reads what it needs to resume the thread.
     int process_id; // what getpid gives: the main thread's pid
     uintptr_t stack_top;
     struct trapframe *tf; // its user registers
@@ -61,6 +66,7 @@ struct proc {
     int pinned_end;                  // the rest of that array is empty
     struct txn *txn;                 // while it is in the file system
     uint32_t reclaims_seen;          // see fs/reclaim.c
+    bool nonblocking;                // it is reading or writing a file that has O_NONBLOCK
     int last_error;
     struct fpu_state fpu;
 };
@@ -82,11 +88,11 @@ INSTRUCTION struct proc *myproc(void)
     return read_this_cpu(offsetof(struct cpu, proc));
 }
 
-// Whether a process should give up waiting, because of a kill or a caught signal. It needs no
-// lock: a signal that comes just after the look makes the next sleep return at once.
+// Whether a process should give up waiting: because of a kill, a caught signal, or O_NONBLOCK. It
+// needs no lock: a signal that comes just after the look makes the next sleep return at once.
 static inline bool interrupted(const struct proc *p)
 {
-    return p->killed || (PEEK(p->signals.pending) && !p->signals.in_handler);
+    return p->killed || PEEK(p->signals.interrupt) || p->nonblocking;
 }
 
 enum { INIT_PID = 1, ANY_CHILD = -1 };
@@ -118,6 +124,8 @@ void wakeup(const void *chan);
 
 int fork(void);
 _Noreturn void exit(int status);
-// Returns the pid of a dead child; 0 if there is none yet and `patient` is false; or an error.
-int wait(int pid, int *status, bool patient);
+// Returns the pid of a dead child; 0 if there is none yet and `how` lacks WAIT_PATIENT; or an
+// error. With WUNTRACED or WCONTINUED in `how`, a child that has stopped or continued counts too.
+enum { WAIT_PATIENT = 1 };
+int wait(int pid, int *status, int how);
 int kill(int pid, int signal);

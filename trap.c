@@ -88,7 +88,8 @@ inline void leave_kernel(void)
     // Programs are preempted here. A CPU that sets the flag just after we look also interrupts us.
     if (PEEK(self->sched.preempt))
         yield();
-    if (PEEK(self->signals.attention)) // one that we miss is seen at the next trap
+    // With interrupts off, the kick for a signal that we miss here comes as soon as we have left.
+    for (interrupts_off(); PEEK(self->signals.attention) && !self->killed; interrupts_off())
         signal_deliver();
     if (self->killed) {  // a killed process exits here, where it is in no one's way
         interrupts_on(); // we may have come from an interrupt, and exit can take a while

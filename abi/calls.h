@@ -2,31 +2,25 @@
 #pragma once
 
 #include "abi/limits.h"
+#include "abi/signals.h"
 
 #include <stdint.h>
 
 enum { SYSCALL_VECTOR = 0x40, TICK_US = 10000, PAGE_BYTES = 4096, CONSOLE_MAJOR = 1 };
-enum { CONSOLE_LINE_MAX = 1024 };                  // bytes that can be edited as one line
-enum { NULL_MINOR = 255 };                         // under CONSOLE_MAJOR, this one is /dev/null
-enum { CONSOLE_LINES, CONSOLE_KEYS, CONSOLE_RAW }; // console_mode
-enum { PIPE_ATOMIC = 512, PIPE_CAPACITY = 65536 };
+enum { CONSOLE_LINE_MAX = 1024 }; // bytes that can be edited as one line
+// Under CONSOLE_MAJOR, these are /dev/urandom, /dev/zero and /dev/null.
+enum { RANDOM_MINOR = 253, ZERO_MINOR, NULL_MINOR };
+// console_mode. Lines are echoed and keys are not, unless CONSOLE_OTHER_ECHO is added.
+enum { CONSOLE_LINES, CONSOLE_KEYS, CONSOLE_RAW, CONSOLE_OTHER_ECHO = 16 };
+enum { PIPE_ATOMIC = 4096, PIPE_CAPACITY = 65536 };
 enum { FOREVER = -1 }; // as a timeout
 
 enum { FROM_START, FROM_CURRENT, FROM_END }; // lseek
 
-// waitpid. A status is an exit code from 0 to 255, or STATUS_SIGNALLED plus the fatal signal.
-enum { WNOHANG = 1, STATUS_SIGNALLED = 256 };
-
-// SIGSEGV cannot be sent or caught: it is how waitpid reports any fault.
-enum { SIGINT = 2, SIGKILL = 9, SIGUSR1 = 10, SIGSEGV = 11, SIGALRM = 14, SIGTERM = 15, NSIG };
-enum {
-    SIGHUP = 1,
-    SIGQUIT = 3,
-    SIGABRT = 6,
-    SIGUSR2 = 12,
-    SIGPIPE = 13
-};                                               // only programs send these
-enum { ACTION_DEFAULT = 0, ACTION_IGNORE = -1 }; // address 0 is "default", as on Unix
+// waitpid. A status is an exit code from 0 to 255; STATUS_SIGNALLED or STATUS_STOPPED plus the
+// signal that did it; or STATUS_CONTINUED.
+enum { WNOHANG = 1, WUNTRACED = 2, WCONTINUED = 8 };
+enum { STATUS_SIGNALLED = 256, STATUS_STOPPED = 512, STATUS_CONTINUED = 1024 };
 
 enum { POLLIN = 1, POLLOUT = 4, POLLHUP = 16, POLLNVAL = 32 };
 struct pollfd {
@@ -62,6 +56,7 @@ struct procinfo {
     char name[NAME_BYTES], state[NAME_BYTES - 4];
     int32_t process;           // the pid of its process's main thread
     char waits_on[NAME_BYTES]; // empty unless it sleeps
+    uint64_t process_cpu_us;   // running time of all the threads that its process has had
 };
 
 // Counts of events since boot. They wrap, so compare differences.

@@ -6,6 +6,7 @@
 // The processor cannot tell reading from executing, nor allow writing without them.
 enum { PROT_NONE = 0, PROT_READ = 1, PROT_WRITE = 2, PROT_EXEC = 4 };
 enum { MAP_SHARED = 1, MAP_PRIVATE = 2, MAP_FIXED = 0x10, MAP_ANONYMOUS = 0x20 };
+enum { MAP_PACKED = 0x40 }; // it needs no gap from others that have this flag
 enum { MS_ASYNC = 1, MS_INVALIDATE = 2, MS_SYNC = 4 }; // all mean the same
 #define MAP_FAILED ((void *)-1)
 

@@ -15,7 +15,9 @@
 #include "mm/user.h"
 #include "proc.h"
 
-enum { USER_FRAMES_MAX = 16 };
+enum { USER_FRAMES_MAX = 24 };
+
+static const char past_the_end[] = "past the end of a mapped file";
 
 static const char *exception_name(uint32_t vector)
 {
@@ -45,7 +47,7 @@ static const char *refusal_name(const struct regioninfo *region, bool writing)
         return "page with PROT_NONE";
     if (writing && !(region->protection & PROT_WRITE))
         return "write to code or read-only data";
-    return "past the end of a mapped file";
+    return past_the_end;
 }
 
 // A large frame may have taken the stack pointer far beyond the guard.
@@ -84,7 +86,7 @@ static bool is_plain(char c)
 void print_user_backtrace(const struct proc *self)
 {
     const struct trapframe *tf = self->tf;
-    char name[NAME_BYTES], addresses[USER_FRAMES_MAX * sizeof " 12345678"];
+    char name[sizeof self->program], addresses[USER_FRAMES_MAX * sizeof " 12345678"];
     uaddr_t frame = tf->ebp, caller = 0;
 
     vm_peek(self->space, tf->esp, &caller);
@@ -98,11 +100,11 @@ void print_user_backtrace(const struct proc *self)
 
     // A program can have any name, and this line is meant to be pasted into a shell.
     for (size_t i = 0; i < sizeof name; i++)
-        name[i] = is_plain(self->name[i]) ? self->name[i] : '?';
+        name[i] = is_plain(self->main->program[i]) ? self->main->program[i] : '?';
     kprintf("  for its backtrace: make where AT='%s%s'\n", name, addresses);
 }
 
-void fault_kill(const char *cause, uint32_t address)
+void fault_kill(int signal, const char *cause, uint32_t address)
 {
     const struct proc *self = myproc();
 
@@ -112,16 +114,32 @@ void fault_kill(const char *cause, uint32_t address)
             cause, address, self->tf->eip);
     print_user_backtrace(self);
     trace_report("crash");
-    exit(STATUS_SIGNALLED + SIGSEGV);
+    exit(STATUS_SIGNALLED + signal);
+}
+
+static int signal_for(const struct trapframe *tf, const char *cause, int err)
+{
+    static const uint8_t signals[] = {
+        [0] = SIGFPE,  [1] = SIGTRAP, [3] = SIGTRAP, [6] = SIGILL,
+        [16] = SIGFPE, [17] = SIGBUS, [19] = SIGFPE,
+    };
+
+    if (tf->vector < COUNT_OF(signals) && signals[tf->vector])
+        return signals[tf->vector];
+    // The address is a good one, but its file has no page to give.
+    return cause == past_the_end || (err && err != -EFAULT && err != -ENOMEM) ? SIGBUS : SIGSEGV;
 }
 
 void fault_in_user(const struct trapframe *tf, uint32_t address, int err)
 {
     if (tf->vector == VECTOR_DEBUG && chaos_single_step())
         return;
-    if (tf->vector != VECTOR_PAGE_FAULT)
-        fault_kill(exception_name(tf->vector), address);
-    fault_kill(err == -EFAULT ? user_page_fault_name(tf, address) : error_text(-err), address);
+    const char *cause = tf->vector != VECTOR_PAGE_FAULT ? exception_name(tf->vector)
+                        : err == -EFAULT                ? user_page_fault_name(tf, address)
+                                                        : error_text(-err);
+    const int signal = signal_for(tf, cause, err);
+    if (err == -ENOMEM || !signal_catch_crash(signal, address))
+        fault_kill(signal, cause, address);
 }
 
 static void print_stack_overflow(void)

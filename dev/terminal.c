@@ -8,7 +8,7 @@
 #include "dev/keyboard.h"
 #include "dev/serial.h"
 #include "mm/user.h"
-#include "proc.h"
+#include "process/group.h"
 #include "x86/apic.h"
 
 #define CTRL(letter) ((letter) - 'A' + 1)
@@ -21,6 +21,7 @@ static struct {
     uint32_t read, finished, end;
     uint32_t keys;     // how many bytes follow `end`
     int mode, owner;   // the pid that chose the mode
+    bool silent;       // what is typed is not echoed
     bool after_return; // the last byte was CR, so an LF now is the same line end
     bool throttled;
     char ring[RING_SIZE];
@@ -29,6 +30,12 @@ static struct {
 static char *at(uint32_t position)
 {
     return &input.ring[position % RING_SIZE];
+}
+
+static void echo(const char *text, size_t n)
+{
+    if (!input.silent)
+        console_write(text, n);
 }
 
 static void finish_line(void)
@@ -44,7 +51,7 @@ static void erase_character(void)
     do
         input.end--;
     while (input.end != input.finished && (*at(input.end) & 0xc0) == 0x80); // inside UTF-8
-    console_write("\b \b", 3);
+    echo("\b \b", 3);
 }
 
 static void append(char c)
@@ -54,24 +61,30 @@ static void append(char c)
         finish_line();
     *at(input.end++) = c;
     if (c != END_OF_FILE)
-        console_write(c == '\033' ? "^" : &c, 1); // an arrow key must not move the cursor
+        echo(c == '\033' ? "^" : &c, 1); // an arrow key must not move the cursor
     if (c == '\n' || c == END_OF_FILE)
         finish_line();
 }
 
 static void receive(char c)
 {
-    if (c == CTRL('C') && input.mode != CONSOLE_RAW) {
+    const int signal = c == CTRL('C')    ? SIGINT
+                       : c == CTRL('Z')  ? SIGTSTP
+                       : c == CTRL('\\') ? SIGQUIT
+                                         : 0;
+
+    if (signal && input.mode != CONSOLE_RAW) {
         input.read = input.finished = input.end;
         input.keys = 0;
-        console_write("^C\n", 3);
-        signal_foreground();
+        console_write((char[]){'^', (char)(c + 'A' - 1), '\n'}, 3);
+        signal_foreground(signal);
     } else if (c == CTRL('P')) {
         acquire(&ptable.lock);
         print_processes();
         release(&ptable.lock);
     } else if (input.mode != CONSOLE_LINES) {
         *at(input.end + input.keys++) = c;
+        echo(&c, 1);
         wakeup(&input);
     } else if (c == '\b' || c == DELETE) {
         erase_character();
@@ -102,7 +115,8 @@ static void change_mode(int mode)
 {
     const uint32_t first = input.end, count = input.keys;
 
-    input.mode = mode;
+    input.mode = mode & ~CONSOLE_OTHER_ECHO;
+    input.silent = (input.mode != CONSOLE_LINES) != !!(mode & CONSOLE_OTHER_ECHO);
     input.keys = 0;
     for (uint32_t i = 0; i < count; i++)
         receive(*at(first + i));
@@ -114,7 +128,7 @@ static void change_mode(int mode)
 static void lock_input(void)
 {
     acquire(&input.lock);
-    if (input.mode == CONSOLE_LINES)
+    if (input.mode == CONSOLE_LINES && !input.silent)
         return;
     acquire(&ptable.lock);
     const struct proc *owner = proc_find(input.owner);
@@ -170,12 +184,13 @@ static int take_input(uaddr_t to, uint32_t n)
 
 int terminal_read(uaddr_t to, uint32_t n)
 {
-    int result = 0;
+    int result;
 
     lock_input();
-    while (!has_input() && !result)
-        result = sleep_interruptible(&input, &input.lock, "console");
-    if (!result) // after Ctrl-C, what is typed next is for somebody else
+    while ((result = may_read_console()) == 0 || (result > 0 && !has_input()))
+        if ((result = sleep_interruptible(&input, &input.lock, "console")))
+            break; // after Ctrl-C, what is typed next is for somebody else
+    if (result > 0)
         result = take_input(to, n);
     if (input.throttled)
         drain_devices();
@@ -210,13 +225,10 @@ bool terminal_has_input(const void **chan)
 
 int terminal_set_mode(int mode)
 {
-    acquire(&ptable.lock);
-    const int pid = myproc()->main->pid, group = myproc()->main->signals.group;
-    release(&ptable.lock);
-    if (!group) // a background job must not upset the shell's editor
+    if (!is_in_foreground()) // a background job must not upset the shell's editor
         return -EPERM;
     acquire(&input.lock);
-    input.owner = pid;
+    input.owner = myproc()->process_id;
     change_mode(mode);
     const int echoed = input.end - input.read;
     release(&input.lock);

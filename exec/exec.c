@@ -166,9 +166,11 @@ int exec(const char *path, const struct arguments *args)
     self->local_base = 0;
     descriptors_for_thread(&mycpu()->descriptors, self->stack_top, 0);
     text_copy(self->name, path_base(path), sizeof self->name);
+    text_copy(self->program, path_base(path), sizeof self->program);
     signal_forget_handlers(self);
     release(&ptable.lock);
     vm_destroy(old);
+    files_close_for_exec();
 
     fpu_put_away();
     self->fpu.used = false;

@@ -2,6 +2,7 @@
 // own, so that it fits in a commit and other processes get their turn.
 #include "fs/diskfile.h"
 
+#include "abi/fcntl.h"
 #include "fs/cache.h"
 #include "fs/filemap.h"
 #include "fs/inode.h"
@@ -49,7 +50,7 @@ static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uin
 
     if (err)
         return err;
-    if (file->append)
+    if (file->flags & O_APPEND)
         *offset = inode.disk.size;
     const uint32_t start = MIN(*offset, inode.disk.size); // with any hole that this makes
     const int written = inode_write(&inode, *offset, (const void *)from, n, copy_in);
@@ -58,9 +59,10 @@ static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uin
     return written;
 }
 
-static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writing)
+static int transfer_piece(const struct file *file, uint32_t *position, uaddr_t user, uint32_t n,
+                          bool writing)
 {
-    uint32_t offset = file->offset;
+    uint32_t offset = *position;
     int result;
 
     do
@@ -68,40 +70,75 @@ static int transfer_piece(struct file *file, uaddr_t user, uint32_t n, bool writ
                          : TRANSACTION(READING, read_at(file, offset, user, n));
     while (result < 0 && (result = mend_buffer(result, user, n, !writing)) == 0);
     if (result > 0)
-        file->offset = offset + result;
+        *position = offset + result;
     return result;
 }
 
-static int transfer(struct file *file, uaddr_t user, uint32_t n, bool writing)
+// Moves *position past what it has read or written.
+static int transfer(const struct file *file, uint32_t *position, uaddr_t user, uint32_t n,
+                    bool writing)
 {
     struct sleeplock *write_lock = &write_locks[file->inode % COUNT_OF(write_locks)];
     uint32_t done = 0;
     int result;
 
-    acquiresleep(&file->position);
     if (writing)
         acquiresleep(write_lock);
     do {
-        result = transfer_piece(file, user + done, MIN(n - done, INODE_WRITE_MAX), writing);
+        result =
+            transfer_piece(file, position, user + done, MIN(n - done, INODE_WRITE_MAX), writing);
         done += MAX(result, 0);
     } while (result == INODE_WRITE_MAX && done < n && !myproc()->killed);
     if (writing)
         releasesleep(write_lock);
-    releasesleep(&file->position);
     return done ? (int)done : result;
+}
+
+static int transfer_at_own_offset(struct file *file, uaddr_t user, uint32_t n, bool writing)
+{
+    acquiresleep(&file->position);
+    const int result = transfer(file, &file->offset, user, n, writing);
+    releasesleep(&file->position);
+    return result;
 }
 
 static int diskfile_read(struct file *file, uaddr_t to, uint32_t n)
 {
-    return transfer(file, to, n, false);
+    return transfer_at_own_offset(file, to, n, false);
 }
 
 static int diskfile_write(struct file *file, uaddr_t from, uint32_t n)
 {
-    return transfer(file, from, n, true);
+    return transfer_at_own_offset(file, from, n, true);
 }
 
 const struct file_kind diskfile_kind = {.read = diskfile_read, .write = diskfile_write};
+
+static int transfer_at_given_offset(const int32_t *arg, bool writing)
+{
+    const int fd = arg[0], n = arg[2], offset = arg[3];
+    const uaddr_t user = arg[1];
+    const struct file *file = file_get(fd);
+
+    if (file && file->kind != &diskfile_kind)
+        return -ESPIPE;
+    if (!file || !(writing ? file->writable : file->readable))
+        return -EBADF;
+    if (n <= 0 || offset < 0)
+        return n < 0 || offset < 0 ? -EINVAL : 0;
+    return user_buffer_fits(user, n) ? transfer(file, &(uint32_t){offset}, user, n, writing)
+                                     : -EFAULT;
+}
+
+int sys_baton_pread(const int32_t *arg)
+{
+    return transfer_at_given_offset(arg, false);
+}
+
+int sys_baton_pwrite(const int32_t *arg)
+{
+    return transfer_at_given_offset(arg, true);
+}
 
 void *diskfile_page(const struct inode *inode, uint32_t index, enum page_need need)
 {

@@ -4,19 +4,24 @@
 // that safe:
 //   - a call *pins* each file that it looks up: it has a reference of its own until it returns;
 //   - a file that a call creates is hidden from other threads until then, as it may be unfinished.
+#include "abi/fcntl.h"
 #include "fs/device.h"
 #include "fs/diskfile.h"
 #include "fs/file.h"
 #include "fs/inode.h"
+#include "lib/string.h"
 #include "mm/page.h"
 #include "proc.h"
 #include "syscall.h"
 
 enum { CWD = NOFILE }; // the current directory is kept like one more descriptor
 
+enum { FILE_FLAGS = O_APPEND | O_NONBLOCK }; // which all the descriptors of an open file share
+
 struct fdtable {
-    struct spinlock lock; // guards the files, and their `creator`
+    struct spinlock lock; // guards the rest, and the files' `creator`
     struct file *files[NOFILE + 1];
+    bool closes_on_exec[NOFILE + 1];
     struct fdtable *next_free;
 };
 
@@ -102,9 +107,9 @@ void files_unpin(void)
 }
 
 // Needs the table's lock. To this call, a pinned descriptor still means the pinned file.
-static int lowest_free(const struct proc *self)
+static int lowest_free(const struct proc *self, int lowest)
 {
-    for (int fd = 0; fd < NOFILE; fd++)
+    for (int fd = lowest; fd < NOFILE; fd++)
         if (!self->fdtable->files[fd] && !self->pinned[fd])
             return fd;
     return -EMFILE;
@@ -112,14 +117,22 @@ static int lowest_free(const struct proc *self)
 
 int file_create(struct file model)
 {
+    return file_create_with(model, 0);
+}
+
+int file_create_with(struct file model, int flags)
+{
     struct proc *self = myproc();
     struct file *file = NULL;
 
     model.creator = self;
+    model.flags = flags & FILE_FLAGS;
     acquire(&self->fdtable->lock);
-    const int fd = lowest_free(self);
-    if (fd >= 0)
+    const int fd = lowest_free(self, 0);
+    if (fd >= 0) {
         file = self->fdtable->files[fd] = file_alloc(model);
+        self->fdtable->closes_on_exec[fd] = flags & O_CLOEXEC;
+    }
     if (file)
         pin(self, fd, file);
     release(&self->fdtable->lock);
@@ -142,8 +155,10 @@ static int replace(int slot, struct file *file)
     acquire(&self->fdtable->lock);
     struct file *old = self->fdtable->files[slot];
     const bool hidden = old != visible(self, slot);
-    if (!hidden)
+    if (!hidden) {
         self->fdtable->files[slot] = file ? file_share(file) : NULL;
+        self->fdtable->closes_on_exec[slot] = false;
+    }
     release(&self->fdtable->lock);
 
     if (old && !hidden)
@@ -193,6 +208,7 @@ void files_inherit(struct proc *child)
     for (int slot = 0; slot <= CWD; slot++)
         if (visible(self, slot))
             child->fdtable->files[slot] = file_share(visible(self, slot));
+    memcpy(child->fdtable->closes_on_exec, self->fdtable->closes_on_exec, NOFILE);
     release(&self->fdtable->lock);
 }
 
@@ -209,6 +225,13 @@ void files_close_all(void)
         }
     }
     table_free(self->fdtable);
+}
+
+void files_close_for_exec(void)
+{
+    for (int fd = 0; fd < NOFILE; fd++)
+        if (myproc()->fdtable->closes_on_exec[fd])
+            file_close(fd);
 }
 
 // The console does not depend on a file that the user could remove, or a disk that may be full.
@@ -228,20 +251,54 @@ int sys_close(const int32_t *arg)
     return file_close(fd);
 }
 
-int sys_dup(const int32_t *arg)
+static int duplicate(int old, int lowest, int flags)
 {
-    const int old = arg[0];
     struct proc *self = myproc();
     struct file *file = file_get(old);
 
-    if (!file)
-        return -EBADF;
+    if (!file || lowest < 0 || lowest >= NOFILE || flags & ~O_CLOEXEC)
+        return file ? -EINVAL : -EBADF;
     acquire(&self->fdtable->lock);
-    const int fd = lowest_free(self);
-    if (fd >= 0)
+    const int fd = lowest_free(self, lowest);
+    if (fd >= 0) {
         self->fdtable->files[fd] = file_share(file);
+        self->fdtable->closes_on_exec[fd] = flags;
+    }
     release(&self->fdtable->lock);
     return fd;
+}
+
+int sys_dup(const int32_t *arg)
+{
+    const int old = arg[0];
+
+    return duplicate(old, 0, 0);
+}
+
+int sys_baton_dup_from(const int32_t *arg)
+{
+    const int old = arg[0], lowest = arg[1], flags = arg[2];
+
+    return duplicate(old, lowest, flags);
+}
+
+// Sets the flags in `which` as they are in `values`. Returns them all, as open() takes them.
+int sys_baton_fd_flags(const int32_t *arg)
+{
+    const int fd = arg[0], which = arg[1], values = arg[2];
+    struct fdtable *table = myproc()->fdtable;
+    struct file *file = file_get(fd);
+
+    if (!file || which & ~(FILE_FLAGS | O_CLOEXEC))
+        return file ? -EINVAL : -EBADF;
+    acquire(&table->lock);
+    const int old = file->flags | (table->closes_on_exec[fd] ? O_CLOEXEC : 0);
+    const int flags = (old & ~which) | (values & which);
+    if (which & FILE_FLAGS)
+        file->flags = flags & FILE_FLAGS;
+    table->closes_on_exec[fd] = flags & O_CLOEXEC;
+    release(&table->lock);
+    return flags | (!file->writable ? O_RDONLY : file->readable ? O_RDWR : O_WRONLY);
 }
 
 int sys_baton_dup2(const int32_t *arg)

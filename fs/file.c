@@ -1,6 +1,7 @@
 // The table of open files, and reading and writing any kind of file.
 #include "fs/file.h"
 
+#include "abi/fcntl.h"
 #include "fs/diskfile.h"
 #include "fs/reclaim.h"
 #include "mm/user.h"
@@ -79,6 +80,16 @@ int mend_buffer(int err, uaddr_t buffer, uint32_t n, bool storing)
     return err == -ENOMEM && reclaim_memory() ? 0 : err;
 }
 
+// A file waits until it is ready or interrupted(). With O_NONBLOCK, that is true from the start.
+static int transfer_once(struct file *file, uaddr_t user, uint32_t n, bool writing)
+{
+    const bool nonblocking = myproc()->nonblocking = file->flags & O_NONBLOCK;
+    const int result = (writing ? file->kind->write : file->kind->read)(file, user, n);
+
+    myproc()->nonblocking = false;
+    return result == -EINTR && nonblocking ? -EAGAIN : result;
+}
+
 static int transfer(int fd, uaddr_t user, int n, bool writing)
 {
     struct file *file = file_get(fd);
@@ -95,7 +106,7 @@ static int transfer(int fd, uaddr_t user, int n, bool writing)
     // and a disk file sees to all this itself, without letting another write in.
     const bool may_go_on = writing && file->kind != &diskfile_kind;
     for (int done = 0;;) {
-        int result = (writing ? file->kind->write : file->kind->read)(file, user + done, n - done);
+        int result = transfer_once(file, user + done, n - done, writing);
 
         if (result == -ENOPAGE &&
             (result = mend_buffer(result, user + done, n - done, !writing)) == 0)

@@ -21,9 +21,10 @@ struct file_kind {
 struct file {
     const struct file_kind *kind;
     uint32_t references; // changed atomically
-    bool readable, writable, append;
-    uint32_t inode;  // its number; 0 if the file is not on the disk
-    uint32_t offset; // guarded by `position`
+    bool readable, writable;
+    _Atomic int flags; // O_APPEND and O_NONBLOCK
+    uint32_t inode;    // its number; 0 if the file is not on the disk
+    uint32_t offset;   // guarded by `position`
     struct sleeplock position;
     void *object;         // a pipe, semaphore or lock
     struct proc *creator; // hides it from other threads; see fs/fdtable.c
@@ -48,6 +49,8 @@ int mend_buffer(int err, uaddr_t buffer, uint32_t n, bool storing);
 struct file *file_get(int fd);
 // Allocates a file, and returns the lowest free descriptor for it, or an error.
 int file_create(struct file model);
+// Likewise, with the O_APPEND, O_NONBLOCK and O_CLOEXEC among `flags`.
+int file_create_with(struct file model, int flags);
 int file_close(int fd);
 
 // For kinds whose object is one page, which file_free_object frees.
@@ -65,5 +68,7 @@ void file_set_cwd(struct file *dir);
 void files_unpin(void);
 void files_inherit(struct proc *child);
 void files_close_all(void);
+// For exec, once any other threads have ended: closes the descriptors that have O_CLOEXEC.
+void files_close_for_exec(void);
 // Gives the first process the console and the root directory.
 void files_for_init(void);

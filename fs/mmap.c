@@ -24,7 +24,7 @@ int sys_baton_mmap(const int32_t *arg)
     const int protection = arg[2], flags = arg[3], fd = arg[4];
     const uaddr_t start = flags & MAP_FIXED ? arg[0] : 0; // a mere hint is ignored
     const uint32_t size = arg[1], offset = flags & MAP_ANONYMOUS ? 0 : arg[5];
-    const int sharing = flags & ~(MAP_FIXED | MAP_ANONYMOUS);
+    const int sharing = flags & ~(MAP_FIXED | MAP_ANONYMOUS | MAP_PACKED);
     int err = 0;
 
     if ((sharing != MAP_SHARED && sharing != MAP_PRIVATE) || size == 0 ||
@@ -39,6 +39,7 @@ int sys_baton_mmap(const int32_t *arg)
     struct vm_region region = {.start = start,
                                .first_page = offset / PAGE_SIZE,
                                .shared = sharing == MAP_SHARED,
+                               .packed = !!(flags & MAP_PACKED),
                                .protection = protection,
                                .use = REGION_MAPPED};
     if (!(flags & MAP_ANONYMOUS))

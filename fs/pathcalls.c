@@ -11,7 +11,7 @@
 
 enum {
     ACCESS_MODES = O_WRONLY | O_RDWR,
-    KNOWN_FLAGS = ACCESS_MODES | O_CREATE | O_TRUNC | O_APPEND | O_EXCL
+    KNOWN_FLAGS = ACCESS_MODES | O_CREATE | O_TRUNC | O_APPEND | O_EXCL | O_NONBLOCK | O_CLOEXEC
 };
 
 static int path_from_user(char path[MAXPATH], uaddr_t user_path)
@@ -31,7 +31,7 @@ static int find_or_create(const char *path, int flags, struct inode *inode)
         return err;
     if (flags & O_CREATE && flags & O_EXCL)
         return -EEXIST;
-    if (inode->disk.type == T_DIR && flags != O_RDONLY)
+    if (inode->disk.type == T_DIR && flags & (ACCESS_MODES | O_CREATE | O_TRUNC))
         return -EISDIR;
     if (inode->disk.type == T_DEV)
         return inode->disk.major == CONSOLE_MAJOR ? 0 : -ENODEV;
@@ -52,7 +52,7 @@ static int open_path(struct file *file, const char *path, int flags)
     inode_open(inode.number);
     file->inode = inode.number; // so that closing the file undoes that, even if the commit fails
     if (inode.disk.type == T_DEV)
-        file->kind = inode.disk.minor == NULL_MINOR ? &null_kind : &terminal_kind;
+        file->kind = device_kind(inode.disk.minor);
     return 0;
 }
 
@@ -65,10 +65,9 @@ int sys_open(const int32_t *arg)
     if (flags & ~KNOWN_FLAGS || (flags & ACCESS_MODES) == ACCESS_MODES)
         return -EINVAL;
     // The descriptor comes first, so that running out of them creates or truncates nothing.
-    const int fd = file_create((struct file){.kind = &diskfile_kind,
-                                             .readable = !(flags & O_WRONLY),
-                                             .writable = flags & ACCESS_MODES,
-                                             .append = flags & O_APPEND});
+    const struct file model = {
+        .kind = &diskfile_kind, .readable = !(flags & O_WRONLY), .writable = flags & ACCESS_MODES};
+    const int fd = file_create_with(model, flags);
     int err = fd < 0 ? fd : path_from_user(path, user_path);
     if (!err)
         err = TRANSACTION(flags & (O_CREATE | O_TRUNC) ? CHANGING : READING,

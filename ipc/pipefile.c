@@ -1,4 +1,5 @@
 // The two ends of a pipe, as open files.
+#include "abi/fcntl.h"
 #include "fs/file.h"
 #include "mm/user.h"
 #include "pipe.h"
@@ -25,28 +26,28 @@ static void end_free(struct file *end)
 }
 
 // Returns a descriptor; or closes that end, and returns an error.
-static int open_end(struct pipe *pipe, bool reading)
+static int open_end(struct pipe *pipe, bool reading, int flags)
 {
     static const struct file_kind kind = {
         .read = end_read, .write = end_write, .poll = end_poll, .free = end_free};
-    const int fd = file_create(
-        (struct file){.kind = &kind, .object = pipe, .readable = reading, .writable = !reading});
+    const int fd = file_create_with(
+        (struct file){.kind = &kind, .object = pipe, .readable = reading, .writable = !reading},
+        flags);
 
     if (fd < 0)
         pipe_close(pipe, reading);
     return fd;
 }
 
-int sys_pipe(const int32_t *arg)
+static int make_pipe(uaddr_t to, int flags)
 {
-    const uaddr_t to = arg[0];
     struct pipe *pipe = pipe_alloc();
     int32_t fds[2];
 
     if (!pipe)
         return -ENOMEM;
-    fds[0] = open_end(pipe, true);
-    fds[1] = open_end(pipe, false);
+    fds[0] = open_end(pipe, true, flags);
+    fds[1] = open_end(pipe, false, flags);
     const int worse = MIN(fds[0], fds[1]);
     const int err = worse < 0 ? worse : copy_to_user(to, fds, sizeof fds);
     if (err) {
@@ -54,4 +55,19 @@ int sys_pipe(const int32_t *arg)
         file_close(fds[1]);
     }
     return err;
+}
+
+int sys_pipe(const int32_t *arg)
+{
+    const uaddr_t to = arg[0];
+
+    return make_pipe(to, 0);
+}
+
+int sys_baton_pipe_with(const int32_t *arg)
+{
+    const uaddr_t to = arg[0];
+    const int flags = arg[1];
+
+    return flags & ~(O_NONBLOCK | O_CLOEXEC) ? -EINVAL : make_pipe(to, flags);
 }

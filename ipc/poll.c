@@ -17,7 +17,7 @@ static int events_of(int fd, const void **chan)
     if (!file)
         return fd < 0 ? 0 : POLLNVAL;
     if (!file->kind->poll) // a disk file never makes anyone wait for long
-        return (file->readable ? POLLIN : 0) | (file->writable ? POLLOUT : 0);
+        return POLLIN | POLLOUT;
     return file->kind->poll(file, chan);
 }
 
@@ -53,4 +53,17 @@ int sys_baton_poll(const int32_t *arg)
     if (!err || err == -ETIMEDOUT)
         err = copy_to_user(entries, set.fds, bytes);
     return err ? err : set.ready;
+}
+
+// A program that unblocked signals and then called poll could miss one that came in between.
+int sys_baton_poll_masked(const int32_t *arg)
+{
+    const uaddr_t from = arg[3];
+    signal_set mask;
+    const int err = copy_from_user(&mask, from, sizeof mask);
+
+    if (err)
+        return err;
+    signal_mask_for_call(mask);
+    return sys_baton_poll(arg);
 }

@@ -6,16 +6,27 @@
 // so wide that a large frame does not step over it.
 enum { GAP = 256 * PAGE_SIZE };
 
-// The highest place for `size` bytes between the heap and the stack, or 0.
-static uaddr_t find_room(const struct addrspace *space, uint32_t size)
+// Packed regions need none between them, and so merge into one.
+static uint32_t gap_beside(const struct vm_region *neighbour, bool packed)
 {
+    return packed && neighbour && neighbour->packed ? 0 : GAP;
+}
+
+// The highest place for `size` bytes between the heap and the stack, or 0.
+static uaddr_t find_room(const struct addrspace *space, uint32_t size, bool packed)
+{
+    const struct vm_region *above = NULL;
     uaddr_t top = USER_HEAP_LIMIT;
 
     for (int i = space->count - 1; i >= -1 && top > space->heap_end; i--) {
-        const uaddr_t bottom = MAX(i >= 0 ? space->regions[i].end : 0, space->heap_end);
-        if (bottom < top && top - bottom >= size + 2 * GAP)
-            return top - GAP - size;
-        top = i >= 0 ? MIN(top, space->regions[i].start) : 0;
+        const struct vm_region *below = i >= 0 ? &space->regions[i] : NULL;
+        const uaddr_t bottom = MAX(below ? below->end : 0, space->heap_end);
+        const uint32_t needed = gap_beside(above, packed) + size;
+
+        if (bottom < top && top - bottom >= needed + gap_beside(below, packed))
+            return top - needed;
+        top = below ? MIN(top, below->start) : 0;
+        above = below;
     }
     return 0;
 }
@@ -26,7 +37,7 @@ int vm_add_mapping(struct addrspace *space, struct vm_region region, uint32_t si
 
     acquire(&space->lock);
     if (!region.start)
-        region.start = find_room(space, size);
+        region.start = find_room(space, size, region.packed);
     region.end = region.start + size;
     // Making room may cut a region in two, and must not be for nothing.
     if (!region.start || space->count + !!region_in(space, region.start, region.end) >= NREGION)
@@ -94,6 +105,8 @@ int sys_baton_mprotect(const int32_t *arg)
     const uaddr_t start = arg[0], end = end_of(start, arg[1]);
     const int protection = arg[2];
 
+    if (arg[1] == 0 && start % PAGE_SIZE == 0)
+        return 0;
     if (!end || protection & ~(PROT_READ | PROT_WRITE | PROT_EXEC))
         return -EINVAL;
     return vm_protect(myspace(), start, end, protection);
@@ -105,6 +118,8 @@ int sys_baton_msync(const int32_t *arg)
     const int flags = arg[2];
     struct addrspace *space = myspace();
 
+    if (arg[1] == 0 && start % PAGE_SIZE == 0)
+        return 0;
     if (!end || flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC))
         return -EINVAL;
     acquire(&space->lock);

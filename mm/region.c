@@ -46,7 +46,7 @@ static bool continues(const struct vm_region *low, const struct vm_region *high)
 {
     return low->end == high->start && low->protection == high->protection &&
            low->use == high->use && low->backing == high->backing && low->shared == high->shared &&
-           low->read_only == high->read_only &&
+           low->read_only == high->read_only && low->packed == high->packed &&
            (!low->backing || region_offset(low, low->end) == region_offset(high, high->start));
 }
 

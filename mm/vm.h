@@ -14,6 +14,7 @@ struct vm_region {
     uint32_t first_page : 20; // where in the backing it starts
     uint32_t shared : 1;      // MAP_SHARED
     uint32_t read_only : 1;   // it may never be given PROT_WRITE
+    uint32_t packed : 1;      // MAP_PACKED
     uint32_t protection : 3;  // PROT_READ and so on
     uint32_t use : 2;         // an enum region_use
 };

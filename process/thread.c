@@ -13,11 +13,9 @@
 //
 // The invariant: the main thread outlives the others, and frees what they shared. So the shared
 // things need no reference counts. Each way of ending keeps to that:
-//   - thread_end: another thread stays a ZOMBIE until it is joined; the main one waits for the
-//   rest;
-//   - exit, in any thread: all are killed, and the main one reaps the others and finishes the exit;
-//   - exec, in any thread: the caller first changes places with the main thread, and kills the
-//   rest.
+//   thread_end  a thread stays a ZOMBIE until it is joined, and the main one waits for the rest;
+//   exit        all are killed, and the main one reaps the others and finishes the exit;
+//   exec        the caller first changes places with the main thread, and kills the rest.
 //
 // Locking: ptable.lock guards the list of threads, and each one's `main` and `pid`.
 //
@@ -49,13 +47,15 @@ int sys_baton_thread_spawn(const int32_t *arg)
     thread->fdtable = self->fdtable;
 
     acquire(&ptable.lock);
-    const int result = self->killed ? -EINTR : thread->pid; // whoever killed us could not see it
+    // A killer has already walked the list of threads, and would miss the new one.
+    const int result = self->killed ? -EINTR : thread->pid;
     thread->main = thread->parent = self->main;
     if (result < 0) {
         proc_free(thread);
     } else {
         memcpy(thread->name, self->name, sizeof thread->name);
         list_push_back(&self->main->threads, &thread->sibling);
+        signal_inherit(thread);
         TRACE(TRACE_FORK, thread->pid, 0, thread->name);
         set_state(thread, RUNNABLE);
         runqueue_add_child(thread, expects_to_sleep());
@@ -75,27 +75,30 @@ static void release_all(struct proc *self)
     }
 }
 
-// Needs ptable.lock. It stays a ZOMBIE until it is joined, or the process ends.
-static _Noreturn void become_zombie(struct proc *self, int value)
-{
-    signal_retire(self);
-    self->status = value;
-    TRACE(TRACE_EXIT, 0, 0, "");
-    set_state(self, ZOMBIE);
-    channel_wake(&self->status, WAKE_ALL | WAKE_SYNC);
-    sched();
-    panic("a ZOMBIE was run");
-}
-
 // Needs ptable.lock. Returns the value that it ended with.
 static int reap(struct proc *thread)
 {
     const int value = thread->status;
 
     IF_RACE_CHECKED(race_outlived(thread));
-    thread->main->usage.children_cpu_us += thread->usage.cpu_us;
+    thread->main->ended_threads_cpu_us += thread->usage.cpu_us;
     proc_free(thread);
     return value;
+}
+
+// Needs ptable.lock. It stays a ZOMBIE until it is joined, or the process ends. A detached
+// thread frees itself: nobody can use its slot and stack until we have handed the lock on.
+static _Noreturn void become_zombie(struct proc *self, int value)
+{
+    signal_retire();
+    self->status = value;
+    TRACE(TRACE_EXIT, 0, 0, "");
+    set_state(self, ZOMBIE);
+    channel_wake(&self->status, WAKE_ALL | WAKE_SYNC);
+    if (self->detached)
+        reap(self);
+    sched();
+    panic("a ZOMBIE was run");
 }
 
 // Needs ptable.lock.
@@ -153,6 +156,7 @@ static void become_main(struct proc *self)
     self->pid = pid;
     self->parent = old->parent;
     self->usage.children_cpu_us = old->usage.children_cpu_us;
+    self->ended_threads_cpu_us = old->ended_threads_cpu_us;
     list_remove(&self->sibling);
     list_insert_after(&old->sibling, &self->sibling);
     list_remove(&old->sibling);
@@ -193,7 +197,7 @@ int sys_baton_thread_end(const int32_t *arg)
     acquire(&ptable.lock);
     if (self != self->main)
         become_zombie(self, value);
-    signal_retire(self);
+    signal_retire();
     for (const struct proc *thread; !self->killed && (thread = living_thread(self));)
         block_on(&thread->status, &(struct wait_terms){.name = "threads", .interruptible = true});
     release(&ptable.lock);
@@ -238,6 +242,14 @@ int sys_baton_thread_wait(const int32_t *arg)
     if (!err && !(err = join(pid, &value)) && to)
         err = copy_to_user(to, &value, sizeof value);
     return err;
+}
+
+int sys_baton_thread_detach(const int32_t *arg)
+{
+    acquire(&ptable.lock);
+    myproc()->detached = true;
+    release(&ptable.lock);
+    return 0;
 }
 
 int sys_baton_thread_id(const int32_t *arg)

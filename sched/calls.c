@@ -26,7 +26,7 @@ int sys_wait(const int32_t *arg)
 {
     int status;
 
-    return wait(ANY_CHILD, &status, true);
+    return wait(ANY_CHILD, &status, WAIT_PATIENT);
 }
 
 int sys_baton_waitpid(const int32_t *arg)
@@ -34,14 +34,15 @@ int sys_baton_waitpid(const int32_t *arg)
     const int pid = arg[0];
     const uaddr_t to = arg[1];
     const int flags = arg[2];
+    const int how = (flags & ~WNOHANG) | (flags & WNOHANG ? 0 : WAIT_PATIENT);
     int status = 0, result = 0;
 
-    if (flags & ~WNOHANG)
+    if (flags & ~(WNOHANG | WUNTRACED | WCONTINUED))
         return -EINVAL;
     // Try the address first: once the child is freed, its status cannot be asked for again.
     if (to && !(result = copy_from_user(&status, to, sizeof status)))
         result = copy_to_user(to, &status, sizeof status);
-    if (!result && (result = wait(pid, &status, !(flags & WNOHANG))) > 0 && to)
+    if (!result && (result = wait(pid, &status, how)) > 0 && to)
         copy_to_user(to, &status, sizeof status);
     return result;
 }

@@ -5,6 +5,7 @@
 #include "lib/text.h"
 #include "mm/page.h"
 #include "mm/user.h"
+#include "process/thread.h"
 #include "sched/policy.h"
 #include "syscall.h"
 #include "x86/bootinfo.h"
@@ -25,8 +26,11 @@ static struct procinfo describe(struct proc *p)
         .affinity = p->sched.affinity,
         .memory_bytes = vm_size(p->space),
         .usage = p->usage,
+        .process_cpu_us = p->main->ended_threads_cpu_us,
     };
 
+    for_each_thread (thread, p)
+        info.process_cpu_us += thread->usage.cpu_us;
     if (p->state == RUNNABLE) // `since` is its place in the queue, so must stay as it is
         info.usage.runnable_us += time_in_state(p);
     text_copy(info.name, p->name, sizeof info.name);

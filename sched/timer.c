@@ -97,6 +97,8 @@ void timer_interrupt(void)
             first->fire(first);
         }
     }
+    if (myproc())
+        alarm_tick(myproc());
     runqueue_tick();
     release(&ptable.lock);
 }

@@ -3,10 +3,11 @@
 // because the next turn may be on another CPU.
 #include "x86/fpu.h"
 
+#include "lib/string.h"
 #include "x86/cpu.h"
 
 // What fxrstor needs for empty registers and masked exceptions.
-static const struct {
+static const struct image {
     _Alignas(16) uint16_t x87_control;
     uint8_t x87_rest[22];
     uint32_t sse_control;
@@ -40,4 +41,13 @@ void fpu_save(void)
     }
     if (were_on)
         interrupts_on();
+}
+
+void fpu_replace(struct fpu_state *state, const uint8_t *registers)
+{
+    fpu_put_away();
+    if ((state->used = registers)) {
+        struct image *image = memcpy(state->registers, registers, sizeof state->registers);
+        image->sse_control &= 0xffff; // fxrstor would fault on the reserved bits
+    }
 }

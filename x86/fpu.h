@@ -13,6 +13,8 @@ void fpu_init(void);
 // Gives the current process its registers. Called from the trap that its first use causes.
 void fpu_claim(struct fpu_state *state);
 void fpu_save(void);
+// Gives the current process registers that a program has supplied or, for NULL, fresh ones.
+void fpu_replace(struct fpu_state *state, const uint8_t *registers);
 
 // Saves the current process's registers to its fpu_state, if they are in the CPU.
 static inline void fpu_put_away(void)

@@ -15,6 +15,7 @@
 #define EFLAGS_ALWAYS 0x002
 #define EFLAGS_SINGLE_STEP 0x100
 #define EFLAGS_INTERRUPTS 0x200
+#define EFLAGS_FOR_PROGRAMS 0x240dd5 // those that a program can change by itself
 
 #define PAGE_PRESENT 0x001
 #define PAGE_WRITABLE 0x002

@@ -100,7 +100,7 @@ TEST(end_of_file_can_move)
     const volatile uint8_t *file = map(fd, MAP_PRIVATE, 0, 8 * PAGE_BYTES);
 
     EQUAL(file[SIZE - 1], usual_byte(SIZE - 1));
-    EQUAL(reap(CHILD((void)file[4 * PAGE_BYTES])), FAULTED);
+    EQUAL(reap(CHILD((void)file[4 * PAGE_BYTES])), FILE_FAULTED);
     put_byte(fd, BEYOND, '!');
     EQUAL(file[BEYOND], '!');
     EQUAL(file[BEYOND - 1], 0); // in a hole

@@ -9,7 +9,6 @@ import gdb
 Action = Callable[[List[str]], None]
 
 KERNEL_BASE = 0x80000000
-NAME_MAX = 15
 PAGE_BITS = {0x002: "writable", 0x004: "user"}
 PAGE_PRESENT, PAGE_LARGE = 0x001, 0x080
 PAGE_SIZE, PAGES_SHOWN, PROT_WRITE = 4096, 256, 2
@@ -283,7 +282,7 @@ class InProgram(gdb.Function):
         if int(gdb.newest_frame().pc()) >= KERNEL_BASE:
             return True
         proc = this_cpu()["proc"]
-        return bool(proc) and text_of(proc["name"]) == os.path.basename(self.path)[:NAME_MAX]
+        return bool(proc) and text_of(proc["main"]["program"]) == os.path.basename(self.path)
 
 
 InProgram("_in_program")

@@ -81,10 +81,29 @@ int fileinfo(int fd, struct fileinfo *info);
 int pathinfo(const char *path, struct fileinfo *info);
 int set_changed(const char *path, uint32_t seconds);
 int fsync(int fd);
+int signal_send(int scope, int id, const struct signal_info *info);
+int signal_action(int signal, const struct signal_action *action, struct signal_action *old);
+int signal_resume(const struct signal_frame *frame);
+int signal_stack(void *start, size_t size);
+int signal_mask(int how, const signal_set *set, signal_set *old);
+int signal_pending(signal_set *set);
+int signal_wait(const signal_set *set, struct signal_info *info, int timeout);
+int alarm_every(int signal, int delay, int interval);
+int setpgid(int pid, int group);
+int getpgid(int pid);
+int console_group(int fd, int group);
+int thread_detach(void);
+int poll_masked(struct pollfd *fds, int count, int timeout, const signal_set *mask);
+int fd_flags(int fd, int which, int values);
+int dup_from(int fd, int lowest, int flags);
+int pipe_with(int fds[2], int flags);
+int pread(int fd, void *to, int n, int offset);
+int pwrite(int fd, const void *from, int n, int offset);
 
 // The library.
 
 extern const char *program_name;
+extern char **program_environment; // "NAME=value" for each variable, and then NULL
 
 int signal(int number, handler_fn *handler);
 uint64_t now_us(void);
@@ -160,8 +179,15 @@ int remove_tree(const char *path);
 
 void sort(void *items, size_t count, size_t size, int (*compare)(const void *a, const void *b));
 
-// Like exec, but tries a name without a '/' in the current directory and then in "/", and gives a
-// text file to sh. If all fail it says why and exits with 127 (not found) or 126.
+// Like exec_with, but a file that begins with "#!" is given to the program that is named there.
+// Returns the error.
+int exec_or_interpret(const char *path, char *const argv[], char *const environment[]);
+// Runs "interpreter [option] path argv[1]...". Returns the error.
+int exec_script(char *interpreter, char *option, const char *path, char *const argv[],
+                char *const environment[]);
+// Runs a command as the shell does: looks for a name without a '/' in each folder of PATH, and
+// gives a text file to sh. If all fail it says why and exits with 127 (not found) or 126.
 _Noreturn void run_program(char *const argv[]);
+#define DEFAULT_PATH ".:/:/bin"
 // A status from waitpid as the shell shows it: 128 plus the signal for a process that was killed.
 int shell_status(int status);

@@ -51,6 +51,7 @@ int test_ok(const char *file, int line, const char *text, int result);
     })
 
 enum { FAULTED = STATUS_SIGNALLED + SIGSEGV, KILLED = STATUS_SIGNALLED + SIGKILL };
+enum { FILE_FAULTED = STATUS_SIGNALLED + SIGBUS }; // a mapped file could not supply a page
 
 // Makes a system call that may have no stub.
 static inline int call_by_number(int number, uint32_t first, uint32_t second, uint32_t third)

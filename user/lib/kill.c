@@ -5,19 +5,22 @@
 static int signal_named(const char *name)
 {
     static const char *const names[NSIG] = {
-        [SIGINT] = "INT",   [SIGKILL] = "KILL", [SIGUSR1] = "USR1", [SIGALRM] = "ALRM",
-        [SIGTERM] = "TERM", [SIGHUP] = "HUP",   [SIGQUIT] = "QUIT", [SIGABRT] = "ABRT",
-        [SIGUSR2] = "USR2", [SIGPIPE] = "PIPE"};
-    int number = 0;
+        [SIGHUP] = "HUP",   [SIGINT] = "INT",   [SIGQUIT] = "QUIT", [SIGABRT] = "ABRT",
+        [SIGKILL] = "KILL", [SIGUSR1] = "USR1", [SIGSEGV] = "SEGV", [SIGUSR2] = "USR2",
+        [SIGPIPE] = "PIPE", [SIGALRM] = "ALRM", [SIGTERM] = "TERM", [SIGCHLD] = "CHLD",
+        [SIGCONT] = "CONT", [SIGSTOP] = "STOP", [SIGTSTP] = "TSTP"};
+    int number;
 
-    text_to_int(name, &number);
+    if (text_to_int(name, &number) && number > 0 && number < NSIG)
+        return number;
     for (int i = 0; i < NSIG; i++)
-        if (names[i] && (i == number || strcmp(name, names[i]) == 0))
+        if (names[i] && strcmp(name, names[i]) == 0)
             return i;
-    printf(2,
-           "kill: %s: no such signal; there are INT, KILL, USR1, ALRM and TERM, and HUP, QUIT, "
-           "ABRT, USR2 and PIPE\n",
-           name);
+    printf(2, "kill: %s: no such signal; give a number up to %d, or one of", name, NSIG - 1);
+    for (int i = 0; i < NSIG; i++)
+        if (names[i])
+            printf(2, " %s", names[i]);
+    printf(2, "\n");
     return 0;
 }
 

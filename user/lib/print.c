@@ -2,6 +2,8 @@
 // processes do not mix, and nothing is left in a buffer for fork to copy.
 #include "baton.h"
 
+enum { ONE_WRITE = 512 }; // it is on the stack, and the threads of a course may have small ones
+
 struct fd_sink {
     struct sink sink;
     int fd;
@@ -26,7 +28,7 @@ static void flush_to_fd(struct sink *sink)
 
 void vprintf(int fd, const char *format, va_list args)
 {
-    char buffer[PIPE_ATOMIC];
+    char buffer[ONE_WRITE];
     struct fd_sink out = {{.buffer = buffer, .size = sizeof buffer, .flush = flush_to_fd}, fd};
 
     vformat(&out.sink, format, args);
@@ -92,7 +94,7 @@ int complain(const char *subject)
 
 void die(int status, const char *format, ...)
 {
-    char text[PIPE_ATOMIC];
+    char text[ONE_WRITE];
     struct sink sink = {.buffer = text, .size = sizeof text};
     va_list args;
 

@@ -93,6 +93,23 @@ static const struct call {
     {CALL_fileinfo, "fb"},
     {CALL_pathinfo, "pb"},
     {CALL_set_changed, "pn"},
+    {CALL_signal_send, "TPb"},
+    {CALL_signal_action, "sBb"},
+    {CALL_signal_resume, "R"},
+    {CALL_signal_stack, "bn"},
+    {CALL_signal_mask, "iBb"},
+    {CALL_signal_pending, "b"},
+    {CALL_signal_wait, "bbt"},
+    {CALL_alarm_every, "sii"},
+    {CALL_setpgid, "QQ"},
+    {CALL_getpgid, "P"},
+    {CALL_console_group, "f0"},
+    {CALL_thread_detach, ""},
+    {CALL_fd_flags, "foo"},
+    {CALL_dup_from, "ffo"},
+    {CALL_pipe_with, "bo"},
+    {CALL_pread, "fbn"},
+    {CALL_pwrite, "fbn"},
     {0, "i"},
     {-1, "i"},
     {1000, "i"},
@@ -180,12 +197,18 @@ static uint32_t argument(char kind, char *room)
         return odd ? edge() : below(12);
     case 'b':
         return some_buffer();
+    case 'B': // which is read as a handler, or the like
+        return odd ? some_buffer() : 0;
+    case 'R':
+        return below(20) ? 0 : some_buffer();
+    case 'T':
+        return ONE_OF(TO_THREAD, TO_PROCESS, -1);
     case 'n':
         return odd ? edge() : below(2 << below(16));
     case 'p':
         return some_path(room);
     case 'o':
-        return odd ? edge() : below(3) | below(8) * O_CREATE;
+        return odd ? edge() : below(3) | below(64) * O_CREATE;
     case 'h':
         return odd ? ONE_OF(INT32_MAX, INT32_MIN, -(1 << 24)) : below(1 << 17) - (1 << 16);
     case 't':

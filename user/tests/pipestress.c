@@ -11,7 +11,7 @@ enum { PARTIES_MAX = 100, PIPES = 2, LAP_BYTES = 16384 };
 struct record {
     uint32_t writer, sequence, payload[2];
 };
-enum { RECORDS_PER_WRITE = PIPE_ATOMIC / sizeof(struct record) };
+enum { RECORDS_PER_WRITE = 512 / sizeof(struct record) };
 
 struct tally {
     uint32_t count, sum;

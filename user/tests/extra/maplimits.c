@@ -184,7 +184,7 @@ TEST(full_disk)
     for (int i = 0; i < PAGES; i++)
         EQUAL(file[i * PAGE_WORDS], 0);
     file[0] = 1;
-    EQUAL(reap(CHILD(file[1] = 2, file[PAGE_WORDS] = 3)), FAULTED);
+    EQUAL(reap(CHILD(file[1] = 2, file[PAGE_WORDS] = 3)), FILE_FAULTED);
     FAILS(read(fd, &file[PAGE_WORDS], 1), ENOSPC);
     EQUAL(file[PAGE_WORDS], 0);
     OK(munmap(file, PAGES * PAGE_BYTES));
@@ -206,7 +206,7 @@ TEST(full_disk_after_truncation)
               set_free_blocks(filler, 0);
               *file = 2;
           })),
-          FAULTED);
+          FILE_FAULTED);
 }
 
 // Needs /damaged, all of whose pages start with 'x', but for one that cannot be read.

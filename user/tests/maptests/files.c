@@ -151,7 +151,7 @@ TEST(file_has_an_end)
     for (int sharing = MAP_PRIVATE; sharing >= MAP_SHARED; sharing--) {
         char *file = map(2, RW, sharing, fd);
         EQUAL(file[9] + file[10] + file[PAGE - 1], 'a');
-        CHECK(read_faults(&file[PAGE]));
+        EQUAL(status_of_reading(&file[PAGE]), FILE_FAULTED);
         FAILS(write(fd, &file[PAGE], 1), EFAULT);
         file[20] = 'X';
     }
@@ -180,7 +180,7 @@ TEST(file_may_be_truncated)
     shared[100] = shared[PAGE] = 'X';
     OK(ftruncate(fd, 50));
     EQUAL(shared[49] + shared[100], 'a');
-    CHECK(read_faults(&private[PAGE]));
+    EQUAL(status_of_reading(&private[PAGE]), FILE_FAULTED);
     FAILS(read(OK(open("f", O_RDONLY)), &shared[PAGE], 1), EFAULT);
     close(OK(open("f", O_WRONLY | O_TRUNC)));
     EQUAL(page_state(shared), PAGE_IS_ABSENT);

@@ -19,9 +19,14 @@ static inline int free_pages(void)
     return system_info().free_pages;
 }
 
+static inline int status_of_reading(const char *address)
+{
+    return reap(CHILD((void)*(const volatile char *)address));
+}
+
 static inline bool read_faults(const char *address)
 {
-    return reap(CHILD((void)*(const volatile char *)address)) == FAULTED;
+    return status_of_reading(address) == FAULTED;
 }
 
 static inline bool write_faults(char *address)

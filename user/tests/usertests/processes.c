@@ -44,7 +44,7 @@ TEST(proc_waitpid_picks)
     EQUAL(waitpid(slow, &status, WNOHANG), 0);
     EQUAL(status, -1);
     FAILS(waitpid(1, &status, 0), ECHILD);
-    FAILS(waitpid(quick, &status, 2), EINVAL);
+    FAILS(waitpid(quick, &status, 4), EINVAL);
     FAILS(waitpid(quick, (int *)reap, 0), EFAULT);
     EQUAL(waitpid(-1, &status, WNOHANG), quick); // the bad address did not lose it
     EQUAL(status, 3);

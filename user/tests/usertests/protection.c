@@ -3,7 +3,13 @@
 
 #define KERNEL ((void *)0x80100000)
 // NOLINTNEXTLINE(bugprone-macro-parentheses): the code must be a plain string
-#define DIES(code) EQUAL(reap(CHILD(__asm__ volatile(code : : : "eax", "ecx", "edx"))), FAULTED)
+#define DIES_OF(signal, code)                                   \
+    EQUAL(reap(CHILD(__asm__ volatile(code                      \
+                                      :                         \
+                                      :                         \
+                                      : "eax", "ecx", "edx"))), \
+          STATUS_SIGNALLED + (signal))
+#define DIES(code) DIES_OF(SIGSEGV, code)
 
 TEST(fault_null_pointer)
 {
@@ -35,13 +41,13 @@ TEST(fault_instructions)
     DIES("cli");
     DIES("hlt");
     DIES("mov %%cr3, %%eax");
-    DIES("ud2");
+    DIES_OF(SIGILL, "ud2");
     DIES("int3");
     DIES("int $14");
     DIES("int $48");
     DIES("int $0x80");
     DIES("sysenter");
-    DIES("xor %%ecx, %%ecx; div %%ecx");
+    DIES_OF(SIGFPE, "xor %%ecx, %%ecx; div %%ecx");
 }
 
 TEST(fault_segments)
@@ -63,8 +69,8 @@ TEST(fault_forged_descriptor)
 
 TEST(fault_odd_flags)
 {
-    DIES("pushf; orl $0x100, (%%esp); popf; int $0x40; nop");   // single step
-    DIES("pushf; orl $0x4000, (%%esp); popf; int $0x40; iret"); // nested task
+    DIES_OF(SIGTRAP, "pushf; orl $0x100, (%%esp); popf; int $0x40; nop"); // single step
+    DIES("pushf; orl $0x4000, (%%esp); popf; int $0x40; iret");           // nested task
 }
 
 TEST(odd_state_survives_call)

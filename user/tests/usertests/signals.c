@@ -31,7 +31,7 @@ TEST(signal_catch_and_ignore)
     FAILS(signal(NSIG, count), EINVAL);
     FAILS(signal(-1, count), EINVAL);
     FAILS(sigsend(getpid(), 0), EINVAL);
-    FAILS(sigsend(getpid(), 33), EINVAL);
+    FAILS(sigsend(getpid(), NSIG), EINVAL);
 }
 
 static void interrupt(int pid, const char *waits_on)
