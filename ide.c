@@ -34,15 +34,15 @@ static struct {
     struct list queue;    // the drive is working on the first
     bool dead;            // it stopped answering
     uint16_t dma_port;
-    const struct cpu *interrupted; // where its interrupts go
+    const struct cpu *irq_cpu; // where its interrupts go
     struct completion identified;
 } ide = {.lock = SPINLOCK("ide"), .queue = LIST_INIT(ide.queue)};
 
-// Tells the DMA engine where in memory the blocks are. It must not cross a 64 KiB boundary.
+// Tells the DMA engine where in memory the blocks are. This table may not cross a 64 KiB boundary.
 static _Alignas(DISK_RUN_MAX * 8) struct {
     uint32_t address;
     uint16_t bytes, flags;
-} regions[DISK_RUN_MAX];
+} dma_table[DISK_RUN_MAX];
 
 static struct request *current(void)
 {
@@ -64,11 +64,11 @@ static void start(const struct request *request)
         return;
     }
     for (uint32_t i = 0; i < request->count; i++) {
-        regions[i].address = to_physical(request->buffers[i]);
-        regions[i].bytes = BLOCK_SIZE;
-        regions[i].flags = i + 1 == request->count ? DMA_LAST_REGION : 0;
+        dma_table[i].address = to_physical(request->buffers[i]);
+        dma_table[i].bytes = BLOCK_SIZE;
+        dma_table[i].flags = i + 1 == request->count ? DMA_LAST_REGION : 0;
     }
-    port_write32(ide.dma_port + DMA_TABLE, to_physical(regions));
+    port_write32(ide.dma_port + DMA_TABLE, to_physical(dma_table));
     port_write8(ide.dma_port + DMA_COMMAND, direction);
     port_write8(ATA_SELECT, ATA_SELECT_SLAVE | sector >> 24);
     port_write8(ATA_SECTOR_COUNT, request->count * SECTORS_PER_BLOCK);
@@ -137,8 +137,8 @@ static int perform(struct request *requests, int count)
     for (int i = 0; i < count; i++)
         list_push_back(&ide.queue, &requests[i].link);
     if (was_idle) {
-        if (ide.interrupted != mycpu()) // saves waking one CPU only to have it wake another
-            ioapic_route(IRQ_IDE, ide.interrupted = mycpu());
+        if (ide.irq_cpu != mycpu()) // saves waking one CPU only to have it wake another
+            ioapic_route(IRQ_IDE, ide.irq_cpu = mycpu());
         start(requests);
     }
     for (int seconds = 0; !last->done;) {

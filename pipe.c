@@ -84,7 +84,8 @@ STEPPABLE int pipewrite(struct pipe *pipe, uaddr_t from, uint32_t n)
 }
 
 // Copies n bytes between the user and the ring, and advances *position past them. If the copy
-// faults, *position stays where it was.
+// faults, *position stays where it was. Under a spinlock we cannot wait for a page that is on the
+// disk: the copy gives -ENOPAGE, and fs/file.c fetches the page and tries again.
 static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
 {
     for (uint32_t done = 0, piece; done < n; done += piece) {

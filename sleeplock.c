@@ -11,9 +11,9 @@
 //     lock --holder--> pid 4
 //          --waiters--> pid 7 --> pid 5 --> pid 9        each asleep in wait_for_hand_off()
 //
-// The most urgent waiter is next, but waiting is bounded: see next_holder(). Meanwhile the holder
-// runs with that waiter's urgency. This is priority inheritance, in sched/inherit.c, which must be
-// told of every change to a holder or a wait queue.
+// The most urgent waiter (the one of lowest rank: sched/policy.h) is next, but waiting is bounded:
+// see next_holder(). Meanwhile the holder runs with that waiter's urgency. This is priority
+// inheritance, in sched/inherit.c, which must be told of every change to a holder or a wait queue.
 //
 // Invariants: a lock with waiters has a holder; and going from a waiter to its lock's holder, and
 // on to the holder whom that process waits for, never leads in a circle. ptable.lock guards every

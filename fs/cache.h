@@ -44,7 +44,8 @@ void cache_put(struct buffer *buffer);
 void cache_read_ahead(uint32_t first, uint32_t count);
 
 // Whether a buffer's page may be mapped into a process, with page_share. The buffer is then not
-// reused until the page is unmapped, so CACHE_MIN_BLOCKS of them may never be mapped.
+// reused until the page is unmapped. So that eviction always finds one, CACHE_MIN_BLOCKS buffers
+// are never lent out.
 bool cache_may_map(const void *data);
 
 // Makes private buffers, each with its `block` set, the cached contents of their blocks. They are

@@ -53,7 +53,8 @@ static bool same_name(const struct dirent a[], const struct dirent b[], uint32_t
 
     for (uint32_t i = 0; i < count; i++) {
         const word_t *x = (const word_t *)&a[i], *y = (const word_t *)&b[i];
-        if ((x[0] ^ y[0]) >> 16 | (x[1] ^ y[1]) | (x[2] ^ y[2]) | (x[3] ^ y[3])) // all but `inum`
+        // The shift drops `inum`, which is the low half of the first word.
+        if (((x[0] ^ y[0]) >> 16) | (x[1] ^ y[1]) | (x[2] ^ y[2]) | (x[3] ^ y[3]))
             return false;
     }
     return true;

@@ -90,7 +90,7 @@ int log_checkpoint(void)
         return -EIO;
 
     // ...and the head must be safely on the disk before new commits overwrite the old.
-    scratch.header = (struct commit_header){0};
+    scratch.header = (struct commit_header){0}; // it is a union: clear the rest of the block
     scratch.head =
         (struct log_head){next_sequence, log_head_checksum(volume.super.salt, next_sequence)};
     if (volume.disk->write(LOG_HEAD_BLOCK, (void *[]){&scratch}, 1, true))

@@ -38,7 +38,7 @@ struct target {
 // Looks the next part of *path up in target->dir, and steps past that part and any slashes.
 //
 // A classic program expects a long name to be cut to DIRSIZ bytes. It gets that, unless the name
-// exists in full: `rm` must remove the file that was named.
+// exists in full. So, as in xv6, a long name that does not exist means the one that it is cut to.
 static int find_part(const char **path, struct target *target)
 {
     size_t length = 0;
@@ -263,7 +263,7 @@ int name_rename(uint32_t cwd, const char *old, const char *new)
         return 0;
     if (inode.disk.type == T_DIR)
         err = check_outside(inode.number, to.dir.number);
-    if (!err)
+    if (!err) // the new name first: with no links, the file would be freed
         err = replace(&to, &inode);
     return err ? err : detach(&from, &inode);
 }

@@ -43,6 +43,7 @@ bool reclaim_memory(void)
 
     acquiresleep(&lock);
     // Memory runs out for many processes at once. The first makes room, and the rest just retry.
+    // If that was long ago, it costs only one try in vain.
     if (self->reclaims_seen == reclaims && evict_all())
         reclaims++;
     const bool made_room = self->reclaims_seen != reclaims;

@@ -15,7 +15,7 @@ struct txn {
     enum txn_mode mode;
     int error;              // sticky
     struct buffer *current; // the block that it read last
-    struct sleeplock *seat; // a reader's part of the readers-writer lock
+    struct sleeplock *seat; // a reader's part of the readers-writer lock (fs/rwlock.c)
     bool cuts_names;        // it is for a classic program; see fs/names.c
     bool excludes_readers;  // the writer holds that lock until the transaction ends
 };

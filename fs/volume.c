@@ -37,7 +37,9 @@ static int await_commit(const struct txn *txn)
 {
     const uint32_t before = groups_committed();
 
-    if (!txn->excludes_readers) // or the next writer could never publish
+    // If we hold the readers' lock, we must keep the writer's too. The next writer would wait for
+    // the one while we waited for the other.
+    if (!txn->excludes_readers)
         yieldsleep(&writer);
     if (groups_committed() == before)
         group_commit();

@@ -37,7 +37,9 @@ static struct list *bucket_of(struct vm_place word)
     return bucket;
 }
 
-// Returns 1 after a wakeup, 0 at once if the word is not as expected, or an error.
+// Returns 1 after a wakeup, 0 at once if the word is not as expected, or an error. If the word's
+// page is on the disk, user_bring_in lets go of the lock to fetch it, and we read again. Our link
+// may be removed twice, here and by wake(), which is harmless.
 static STEPPABLE int futex_wait(uaddr_t address, int expected, struct wait_terms terms)
 {
     struct sleeper self = {.proc = myproc()};

@@ -11,8 +11,8 @@
 //     the region forbids it              -EFAULT: the process is killed, or its call fails
 //     no page yet, and no backing        a page of zeros (demand-zero)
 //     no page yet, in a backing          fetch it (demand paging; mm/fetch.c)
-//     a write to a private page          copy it, if it is shared (copy-on-write; mm/cow.c)
-//     a first write to a shared page     tell the backing, which marks it dirty (mm/fetch.c)
+//     a write, in a private region       copy the page, if others refer to it (mm/cow.c)
+//     a first write, with MAP_SHARED     tell the backing, which marks it dirty (mm/fetch.c)
 //
 // The invariant: an entry never allows more than its region does.
 //

@@ -102,7 +102,8 @@ static uint32_t unmap_fetched(struct addrspace *space, uaddr_t start, uaddr_t en
 {
     uint32_t count = 0;
 
-    vm_clear_bits(space, start, end, PAGE_PRESENT); // no CPU may reach a page that we free
+    // No CPU may reach a page that we free. One that we keep gets its bit back at the next fault.
+    vm_clear_bits(space, start, end, PAGE_PRESENT);
     for (uaddr_t at = start; at < end; at += PAGE_SIZE) {
         pte_t *entry = find_entry(space->pgdir, at);
 

@@ -126,11 +126,12 @@ static void free_pages(struct addrspace *space, uaddr_t start, uaddr_t end)
     const uint32_t count = (end - start) / PAGE_SIZE;
     pte_t *entries = find_entry(space->pgdir, start), *slot = &space->pgdir[base / LARGE_PAGE_SIZE];
 
-    if (entries && region_in(space, base, base + LARGE_PAGE_SIZE)) {
+    if (entries &&
+        region_in(space, base, base + LARGE_PAGE_SIZE)) { // a region still needs the table
         vm_clear_bits(space, start, end, PAGE_PRESENT);
         pages_drop(entries, count);
         memset(entries, 0, count * sizeof *entries);
-    } else if (entries) {
+    } else if (entries) { // the page table goes too
         void *table = page_of(*slot);
         *slot = 0;
         tlb_forget(space, start, end);
@@ -166,7 +167,10 @@ int vm_replace(struct addrspace *space, struct vm_region *region, uaddr_t start,
     release(&space->lock);
     const int err = region_sync_and_put(&old, start, end);
     acquire(&space->lock);
-    return refusal || new ? refusal : err;
+    if (refusal ||
+        new) // the new region is in place, so a failure to write back must not say otherwise
+        return refusal;
+    return err;
 }
 
 int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end)

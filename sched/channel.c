@@ -68,6 +68,7 @@ void channel_leave(struct waiter *waiter)
 void channel_tell_watcher(const struct waiter *watcher, bool sync)
 {
     *watcher->event = true;
-    if (watcher->proc->chan == watcher->event) // it may be asleep for something else, in ready()
+    // It may be asleep for something else, while wait_event tests its condition.
+    if (watcher->proc->chan == watcher->event)
         wake_proc(watcher->proc, sync);
 }

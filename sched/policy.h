@@ -1,8 +1,8 @@
 // What a scheduling policy supplies. To add one, put a file in sched/ that uses POLICY.
 //
 // A policy says how urgent each process is, as a number called its rank. The lowest rank is the
-// most urgent. That one number decides who runs, whom wakeup_one() chooses, who gets a lock or a
-// semaphore, and what a lock's holder inherits.
+// most urgent. That number decides who runs, whom wakeup_one() chooses, and what a lock's holder
+// inherits; and, within a bound on waiting, who gets a lock or a semaphore.
 //
 // The run queues do the rest: they keep processes sorted by rank, give equals time slices of one
 // tick, and move work between CPUs. Every function is called with ptable.lock held, and any may
@@ -22,7 +22,8 @@ struct policy {
 
     // p has used the CPU for `us` more microseconds.
     void (*ran)(struct proc *p, uint32_t us);
-    // p is about to join a queue, after sleeping for `slept_us` (0 if it was not asleep).
+    // p is about to be queued for a new time slice, after sleeping for `slept_us` (0 if it was not
+    // asleep). A process that is preempted keeps its slice, and this is not called.
     void (*queued)(struct proc *p, uint32_t slept_us);
     // At each tick of each CPU.
     void (*tick)(struct cpu *cpu);

@@ -85,7 +85,8 @@ static void place(struct proc *p)
 {
     struct cpu *home = p->sched.cpu;
 
-    for (struct cpu *cpu = cpus; !may_run_on(p, home); cpu++) // its affinity may have changed
+    // If its affinity has changed, take the first CPU that it may use. There is always one.
+    for (struct cpu *cpu = cpus; !may_run_on(p, home); cpu++)
         home = cpu;
     struct cpu *best = home;
     for_each_cpu (cpu)

@@ -1,5 +1,6 @@
 // Further ways to wait, each a thin layer over block_on() in proc.c:
-//   msleep      sleep(), with a name, a deadline, and a choice of whether signals end it;
+//   msleep      sleep(), with a name, a deadline, and a choice of whether signals end it (the
+//               name is BSD's, and the m is for "mutex");
 //   wait_event  waits on many channels at once, for a condition that needs no one lock;
 //   completion  an event that is remembered, so that it may come before the wait.
 #include "sched/wait.h"
