@@ -24,7 +24,8 @@ static void copy_out(const char *path, const char *host_path)
     const int err = txn_end(name_lookup(ROOT_INODE, path, &file));
 
     if (err || file.disk.type != T_FILE)
-        fatal("%s: %s", path, err ? error_text(-err) : "not a regular file");
+        fatal("%s: %s", path,
+              err ? error_text(-err) : "not a regular file; copy one file at a time");
     uint8_t *data = tree_read(&file);
     if (!data)
         fatal("%s: %s", path, tree_trouble);
@@ -35,7 +36,7 @@ static void copy_out(const char *path, const char *host_path)
 int main(int argc, char **argv)
 {
     tool_name = "fsget";
-    if (argc < 2 || argc > 4)
+    if (argc < 2 || argc > 4 || argv[1][0] == '-')
         fatal("usage: fsget IMAGE [PATH [HOSTFILE]]");
     const char *fault = tree_open(image_open(argv[1], false));
     if (fault)

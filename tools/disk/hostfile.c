@@ -110,6 +110,11 @@ uint8_t *host_read(const char *path, size_t limit, size_t *size)
 
 void host_write(const char *path, const void *data, size_t size)
 {
+    struct stat target, open_image;
+
+    if (stat(path, &target) == 0 && fstat(image, &open_image) == 0 &&
+        target.st_dev == open_image.st_dev && target.st_ino == open_image.st_ino)
+        fatal("%s is the disk image itself; give the copy another name", path);
     FILE *file = strcmp(path, "-") == 0 ? stdout : fopen(path, "wb");
 
     if (!file || fwrite(data, 1, size, file) != size || fclose(file) != 0)
