@@ -10,6 +10,8 @@ my $BLOCK = 4096;
 my $disk  = new_disk( 'good.img', qw(-b 1024 -i 128 -l 64) );
 guest_ok 'mkdir d d/e; echo text > d/f; touch d/a_name_of_three_records_in_all', q{}, 'files are made', disk => $disk;
 is +( tool( 'fsget', $disk, '/d/f' ) )[1], "text\n", 'fsget sees what is only in the log';
+like +( tool( 'fsget', $disk, '/d/f', $disk ) )[1], qr/is the disk image itself/, '... and will not write over the image';
+like +( tool( 'mkfs', '-b', 32_768, $disk ) )[1], qr/cannot be resized/, 'mkfs does not pass over a size in silence';
 tool( 'mkfs', $disk );    # empties the log, so that what is planted below is not overridden
 my $good = slurp($disk);
 

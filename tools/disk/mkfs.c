@@ -81,6 +81,27 @@ static bool is_up_to_date(struct inode *old, const struct source *source)
     return same;
 }
 
+// Each program in the root has a second name in /bin.
+static void link_in_bin(const struct source *source)
+{
+    char path[MAXPATH];
+
+    snprintf(path, sizeof path, "bin/%s", source->name);
+    if (source->size >= 4 && memcmp(source->data, "\177ELF", 4) == 0)
+        txn_end(name_link(ROOT_INODE, source->name, path)); // as with the fixtures, it may fail
+}
+
+static void unlink_from_bin(uint32_t dir, const char *name, const struct inode *file)
+{
+    char path[MAXPATH];
+    struct inode second;
+
+    snprintf(path, sizeof path, "bin/%s", name);
+    if (dir == ROOT_INODE && txn_end(name_lookup(dir, path, &second)) == 0 &&
+        second.number == file->number)
+        require(txn_end(name_unlink(dir, path)), path);
+}
+
 static int install(uint32_t dir, const struct source *source)
 {
     struct inode file;
@@ -88,6 +109,8 @@ static int install(uint32_t dir, const struct source *source)
 
     if (result == 0 && is_up_to_date(&file, source))
         return 0;
+    if (result == 0)
+        unlink_from_bin(dir, source->name, &file);
     if ((result = inode_alloc(T_FILE, &file)) == 0)
         inode_store(&file);
     if ((result = txn_end(result)))
@@ -103,24 +126,45 @@ static int install(uint32_t dir, const struct source *source)
     return result;
 }
 
-static void add_console(void)
+// What every disk has. A name that is taken stays as it is, and a full disk goes without.
+static void add_fixtures(void)
 {
-    struct inode device;
-    const int err = name_create(ROOT_INODE, "console", T_DEV, &device);
+    static const struct {
+        const char *path;
+        uint16_t type, minor;
+    } fixtures[] = {
+        {"console", T_DEV, 0},
+        {"bin", T_DIR, 0},
+        {"tmp", T_DIR, 0},
+        {"dev", T_DIR, 0},
+        {"dev/null", T_DEV, NULL_MINOR},
+        {"dev/zero", T_DEV, ZERO_MINOR},
+        {"dev/urandom", T_DEV, RANDOM_MINOR},
+        {"dev/tty", T_DEV, 0},
+        {"dev/shm", T_DIR, 0},
+    };
 
-    if (!err) {
-        device.disk.major = CONSOLE_MAJOR;
-        inode_store(&device);
+    for (size_t i = 0; i < COUNT_OF(fixtures); i++) {
+        struct inode made;
+        const int err = name_create(ROOT_INODE, fixtures[i].path, fixtures[i].type, &made);
+
+        if (!err && fixtures[i].type == T_DEV) {
+            made.disk.major = CONSOLE_MAJOR;
+            made.disk.minor = fixtures[i].minor;
+            inode_store(&made);
+        }
+        txn_end(err);
     }
-    txn_end(err); // one that is there already stays as it is
 }
 
 static void remove_file(uint32_t dir, const char *name)
 {
     struct inode old;
 
-    if (txn_end(name_lookup(dir, name, &old)) == 0 && old.disk.type == T_FILE)
-        require(txn_end(name_unlink(dir, name)), name);
+    if (txn_end(name_lookup(dir, name, &old)) != 0 || old.disk.type != T_FILE)
+        return;
+    unlink_from_bin(dir, name, &old);
+    require(txn_end(name_unlink(dir, name)), name);
 }
 
 // A full disk must still boot, so that its owner can make room: an old program will do.
@@ -156,6 +200,8 @@ static void put_all(uint32_t dir, struct source *sources, int count)
             put_all(make_folder(dir, source), source->contents, source->count);
         else
             put_file(dir, source);
+        if (dir == ROOT_INODE)
+            link_in_bin(source);
         free(source->data);
     }
     free(sources);
@@ -207,6 +253,19 @@ static void read_option(const char *option, const char *value)
     fatal("unknown option %s", option);
 }
 
+// A disk cannot be resized, and whoever asks must not be left to think that it was.
+static void refuse_other_sizes(char *const options[])
+{
+    const struct superblock asked = superblock_for(blocks, inodes, log_blocks, salt);
+
+    for (; *options != image; options += 2)
+        if ((strcmp(*options, "-b") == 0 && asked.blocks != volume.super.blocks) ||
+            (strcmp(*options, "-i") == 0 && asked.inodes != volume.super.inodes))
+            fatal(
+                "%s exists, with %u blocks and %u inodes, and cannot be resized; name a new image",
+                image, volume.super.blocks, volume.super.inodes);
+}
+
 int main(int argc, char **argv)
 {
     int at = 1;
@@ -226,10 +285,12 @@ int main(int argc, char **argv)
     struct source *sources = read_sources(&argv[at], argc - at, true);
     const bool fresh = !host_exists(image);
     const char *fault = tree_open(fresh ? format() : image_open(image, true));
+    if (!fault)
+        refuse_other_sizes(&argv[1]);
     if (fault || (fault = mount_recover()))
         fatal("%s: %s. It was left as it is: move it away, or choose another DISK", image, fault);
 
-    add_console();
+    add_fixtures();
     for (int i = 1; argv[i] != image; i += 2)
         if (strcmp(argv[i], "-r") == 0)
             remove_file(ROOT_INODE, argv[i + 1]);

@@ -4,22 +4,10 @@
 // The host leaves INPUT here; see tools/lib/Baton/Disks.pm.
 static const char input_path[] = "/.baton-input";
 
-// Made here and not by mkfs, so that every disk gets it. A full one just goes without.
-static void make_null_device(void)
-{
-    struct stat st;
-
-    if (stat("/dev/null", &st) == 0)
-        return;
-    mkdir("/dev");
-    mknod("/dev/null", CONSOLE_MAJOR, NULL_MINOR);
-}
-
 void boot_prepare(void)
 {
     if (getpid() != 1)
         die(1, "already running");
-    make_null_device();
     foreground(true); // so that Ctrl-C reaches a shell that runs one line; it never reaches us
 }
 
