@@ -72,7 +72,7 @@ static int copy(const char *from, const char *to, bool named)
     if (stat(from, &source) < 0)
         return complain(from);
     if (source.type == T_DIR && !has_flag('r'))
-        printf(2, "cp: %s: %s\n", from, error_text(EISDIR));
+        printf(2, "cp: %s: %s; -r copies one\n", from, error_text(EISDIR));
     else if (stat(to, &target) == 0 && target.ino == source.ino) // truncating would lose it
         printf(2, "cp: %s and %s are the same file\n", from, to);
     else if (source.type == T_DIR && is_within(to, source.ino))

@@ -10,7 +10,9 @@ int main(int argc, char **argv)
     for (int i = 1; i < argc - 1; i++) {
         const struct path new = destination(argv[i], argv[argc - 1]);
         if (rename(argv[i], new.text) < 0) {
-            printf(2, "mv: %s to %s: %s\n", argv[i], new.text, error_text(errno));
+            printf(2, "mv: %s to %s: %s\n", argv[i], new.text,
+                   errno == EINVAL ? "a directory cannot go into itself, nor . or .. be moved"
+                                   : error_text(errno));
             status = 1;
         }
     }

@@ -28,8 +28,11 @@ void take_flags(char ***argv, const char *known, const char *usage_text)
         if (strcmp(word, "--") == 0)
             break;
         while (*++word) {
-            if (!strchr(known, *word))
+            if (!strchr(known, *word)) {
+                printf(2, "%s: no option -%c; put -- before a name that begins with -\n",
+                       program_name, *word);
                 usage(usage_text);
+            }
             flags[(int)*word] = true;
         }
     }

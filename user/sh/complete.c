@@ -136,17 +136,27 @@ static void insert_literally(struct line *line, char c, char quote)
         line_insert(line, &c, 1);
 }
 
+static int characters_in(const char *text)
+{
+    int count = 0;
+
+    for (; *text; text++)
+        count += !is_continuation(*text);
+    return count;
+}
+
 static void list(const struct choices *choices)
 {
     int width = NARROWEST_COLUMN;
 
     for (int i = 0; i < choices->count; i++)
-        width = MAX(width, (int)strlen(choices->names[i]) + 1);
+        width = MAX(width, characters_in(choices->names[i]) + 1);
     const int in_row = MAX(SCREEN_WIDTH / width, 1);
     display_leave("\n");
     for (int i = 0; i < choices->count; i++) {
         const bool ends_row = (i + 1) % in_row == 0 || i + 1 == choices->count;
-        printf(2, "%-*s%s", ends_row ? 0 : width, choices->names[i], ends_row ? "\n" : "");
+        printf(2, "%s%*s", choices->names[i],
+               ends_row ? 0 : width - characters_in(choices->names[i]), ends_row ? "\n" : "");
     }
     display_prompt();
 }
