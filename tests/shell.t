@@ -20,6 +20,8 @@ my %files  = (
     'open.sh'  => "echo 'never\n",
     'numbers'  => join( q{}, map { "$_\n" } 1 .. 20_000 ),
     'mixed'    => "9\na\n-5 b\n010\n\nB\n-3\n9",
+    'args.sh'  => qq{#!/bin/sh\r\necho \$# \$0 "[\$2]"\r\nsh -c 'echo \$# \$0 "[\$2]"' \$0 "\$@" | grep -v ^0\r\n},
+    'grep.sh'  => "#!/bin/grep ^#\nother\n",
     'junk'     => "\177ELFjunk",
 );
 my $machine = boot_shell( extra => [ built('test-programs/classicnames'), map { spew( scratch($_), $files{$_} ) } keys %files ] );
@@ -65,7 +67,7 @@ my @dialogue = (
     'head g >> g; tail g >> g; sort < g >> g; wc g >> g; wc -l g' => qr/\A(?:.*also the output\n){4}2 g\n\z/,
     'mkdir -p p/q/r; cp f p/q; cp -r p s; cp -r p/ s; cat s/q/f s/p/q/f; ls s/q' => "a\nba\nbf\nr\n",
     'cp p x; cp -r p p/q/r; cp -r . x/; cp -r p f; cp -r /dev p; ls p/q/r' =>
-        qr/\A.*is a directory\n(?:.*into itself\n){2}.*file exists\n.*device is not copied\n\z/,
+        qr/\A.*is a directory; -r.*\n(?:.*into itself\n){2}.*file exists\n(?:.*device is not copied\n){4}\z/,
     'rmdir f p no p/q/r; ls p/q; rm -r p s' => qr/\A.*not a directory\n.*not empty\n.*no such.*\nf\n\z/,
     'echo a > a_long_name_number_one; echo b > a_long_name_number_two; cat a_long*; rm a_long*two; ls a_l*' =>
         "a\nb\na_long_name_number_one\n",
@@ -110,6 +112,15 @@ my @dialogue = (
     ( map { ( "sh $_.sh" => "sh: $_.sh: this file is UTF-16; save it as UTF-8\n" ) } qw(le be) ),
     'sh bad.sh; echo $?' => qq{first\nsh: bad.sh: line 2: syntax error: unexpected ")"\n2\n},
     'sh open.sh'         => qr/unterminated quote/,
+    'A=1 B="x  y"; echo $A${A}0 $B "$B" \'$B\' $NONE "$NONE" $% a$' => "110 x y x  y \$B  \$% a\$\n",
+    'sh -c \'echo "[$A]"\'; A=2 sh -c \'echo $A\'; echo $A' => "[]\n2\n1\n",
+    'export A C=$B; sh -c \'echo $A "$C"\'; unset A C; export' => "1 x  y\nHOME=/\nPATH=.:/:/bin\n",
+    'export 1x; unset A=1' => "sh: export: 1x: not a variable's name\nsh: unset: A=1: not a variable's name\n",
+    'args.sh a "b  c" ""; /bin/sh args.sh' => "3 args.sh [b  c]\n3 args.sh [b  c]\n0 args.sh []\n",
+    'grep.sh' => "#!/bin/grep ^#\n",
+    '(PATH=/none; ls); (cd t; PATH=/bin; ls /bin/ls); time sh -c \'echo $HOME\' 2> /dev/null' =>
+        "sh: ls: command not found\n/bin/ls\n/\n",
+    'echo x > /tmp/f; head -c 3 /dev/zero | cat - /tmp/f | wc -c' => "5\n",
     'exit'               => "init: starting sh\n",
     'usertests fault_null_pointer fault_write_to_code fault_instructions mem_stack_overflow' =>
         qr/division by zero.*^pid \d+ .usertests. killed: null pointer at address 0x0+,.*write to code.*stack overflow/ms,
@@ -120,6 +131,21 @@ while ( my ( $line, $expected ) = splice @dialogue, 0, 2 ) {
 my ( $before, $seconds, $after ) = ( time, ask( $machine, 'date +%s' ), time );
 cmp_ok $seconds, '>=', $before - 2, 'the date is not behind the host';
 cmp_ok $seconds, '<=', $after + 2,  '... nor ahead';
+
+# Job control.
+sub await_state {
+    my ($pattern) = @_;
+    for ( 1 .. 500 ) { return 1 if ask( $machine, 'jobs' ) =~ $pattern }
+    return 0;
+}
+$machine->type("cat | cat; echo \$?\r")->type("one\r")->expect(qr/^one\none\n/m);
+ok $machine->type("\cZ")->expect(qr/^\[\d\] \d+ cat [|] cat  [(]stopped[)]\n148\n\$ \z/m), 'Ctrl-Z stops a pipeline';
+like ask( $machine, 'bg' ), qr/cat [|] cat\n/, 'bg continues it';
+ok await_state(qr/stopped/), '... and it stops again when it reads the console';
+$machine->type("fg\r")->expect(qr/cat [|] cat\n\z/);
+ok $machine->type("two\r")->expect(qr/^two\ntwo\n/m), 'fg gives it the console';
+$machine->type("\cC")->expect(qr/\$ \z/);
+like ask( $machine, 'echo $?; jobs; fg' ), qr/\A130\nsh: fg: no such job/, '... so Ctrl-C ends it';
 is $machine->type("poweroff\r")->finish(30), 'success', 'poweroff';
 
 guest_ok 'date', "Wed Jan  1 00:00:00 UTC 2020\n", '... but fixed in a seeded run', seed => 1;
@@ -133,7 +159,7 @@ for my $day (qw(2024-02-29 2100-03-01)) {
 my $old = scratch('format-1.img');
 gunzip( 'tests/format-1.img.gz' => $old ) or die "cannot unpack the fixture\n";
 Baton::Disks::make_file_system( $old, built(q{.}) );
-guest_ok 'echo x > /dev/null; ls -l /dev', qr/\Ac .* 0 \S+ \S+ null\n\z/, 'an old disk gets /dev/null', disk => $old;
+guest_ok 'echo x > /dev/null; ls -l /dev/null; /bin/ls /tmp', qr{\Ac .* 0 \S+ \S+ /dev/null\n\z}, 'an old disk gets /dev, /bin and /tmp', disk => $old;
 guest_ok 'ls -l numbers; touch numbers; ls -l numbers', qr/\A.* 60894 +- +- numbers\n.* 60894 2031-05-04 03:02 numbers\n\z/,
     '... and its files have no times until they change', disk => $old, qemu_args => [ '-rtc', 'base=2031-05-04T03:02:00,clock=vm' ];
 done_testing;

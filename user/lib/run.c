@@ -16,25 +16,48 @@ static void try_as_script(const char *path, char *const argv[])
         fd >= 0 && fstat(fd, &st) == 0 && st.type == T_FILE && read(fd, magic, sizeof magic) >= 0;
     close(fd);
     if (readable && memcmp(magic, "\177ELF", sizeof magic) != 0)
-        exec("/sh", (char *[]){"sh", (char *)path, NULL});
+        exec_script("/sh", NULL, path, argv, program_environment);
+}
+
+static const char *folders_to_search(void)
+{
+    for (char *const *text = program_environment; *text; text++)
+        if (strncmp(*text, "PATH=", strlen("PATH=")) == 0)
+            return *text + strlen("PATH=");
+    return DEFAULT_PATH;
+}
+
+// Returns the error that is most worth telling, and leaves in *found the path that gave it. A text
+// file must not hide a program of the same name, so the search goes on.
+static int search(char *const argv[], struct path *found)
+{
+    int error = ENOENT;
+
+    for (const char *folder = folders_to_search(), *end = folder; end; folder = end + 1) {
+        end = strchr(folder, ':');
+        const int length = end ? end - folder : (int)strlen(folder);
+        struct path path;
+
+        format_into(path.text, sizeof path.text, "%.*s", length, folder);
+        path = path_join(strcmp(path.text, ".") == 0 ? "" : path.text, argv[0]);
+        const int next = exec_or_interpret(path.text, argv, program_environment);
+        if (next != ENOENT && next != ENOTDIR && (error == ENOENT || next != ENOEXEC)) {
+            error = next;
+            *found = path;
+        }
+    }
+    return error;
 }
 
 void run_program(char *const argv[])
 {
-    const char *name = argv[0];
-    const struct path in_root = path_join("/", name);
+    const bool bare = *argv[0] && !strchr(argv[0], '/');
+    struct path found;
+    const int error =
+        bare ? search(argv, &found) : exec_or_interpret(argv[0], argv, program_environment);
 
-    exec(name, argv);
-    int error = errno;
-    if (*name && !strchr(name, '/')) {
-        exec(in_root.text, argv);
-        if (errno != ENOENT && (error == ENOENT || errno != ENOEXEC)) {
-            error = errno;
-            name = in_root.text;
-        }
-    }
     if (error == ENOEXEC)
-        try_as_script(name, argv);
+        try_as_script(bare ? found.text : argv[0], argv);
     if (error == ENOENT)
         die(127, "%s: command not found", argv[0]);
     die(126, "%s: %s", argv[0], error_text(error));

@@ -5,10 +5,12 @@ int main(int argc, char **argv);
 _Noreturn void start(int argc, char **argv);
 
 const char *program_name = "?";
+char **program_environment;
 
 void start(int argc, char **argv)
 {
     __asm__(".cfi_undefined %eip"); // nobody called us: GDB's backtraces end here
+    program_environment = &argv[argc + 1];
     if (argc > 0)
         program_name = path_base(argv[0]);
     const int status = main(argc, argv);

@@ -11,7 +11,7 @@ static int not_a_number(char *const argv[], const char *text)
 
 static int builtin_cd(char *const argv[])
 {
-    const char *path = argv[1] ? argv[1] : "/";
+    const char *path = argv[1] ? argv[1] : variable_get("HOME");
 
     if (argv[1] && argv[2])
         printf(2, "sh: cd: too many arguments\n");
@@ -26,6 +26,7 @@ static int builtin_exit(char *const argv[])
 {
     int status = shell.status;
 
+    hang_up_stopped_jobs();
     exit_with(argv[1] && !text_to_int(argv[1], &status) ? not_a_number(argv, argv[1]) : status);
 }
 
@@ -50,6 +51,39 @@ static int builtin_jobs(char *const argv[])
     return 0;
 }
 
+static int builtin_fg_or_bg(char *const argv[])
+{
+    const int status = shell.has_job_control ? job_continue(argv[1], *argv[0] == 'f') : -1;
+
+    if (status < 0)
+        printf(2, "sh: %s: %s\n", argv[0],
+               shell.has_job_control ? "no such job; `jobs` lists them, and %1 names the first"
+                                     : "only the shell that prompts controls jobs");
+    return status < 0 ? 1 : status;
+}
+
+static int builtin_export_or_unset(char *const argv[])
+{
+    const bool export = *argv[0] == 'e';
+    int status = 0;
+
+    for (char *const *text = variables_exported(); export && !argv[1] && *text; text++)
+        printf(1, "%s\n", *text);
+    for (char *const *word = &argv[1]; *word; word++) {
+        const char after = (*word)[name_length(*word)];
+
+        if (name_length(*word) == 0 || (after && !(export && after == '='))) {
+            printf(2, "sh: %s: %s: not a variable's name\n", argv[0], *word);
+            status = 1;
+        } else if (export) {
+            status |= variable_set(*word, true);
+        } else {
+            variable_unset(*word);
+        }
+    }
+    return status;
+}
+
 static int builtin_kill(char *const argv[])
 {
     return kill_command(argv, job_signal);
@@ -58,7 +92,8 @@ static int builtin_kill(char *const argv[])
 static int builtin_help(char *const argv[])
 {
     printf(1, "%s",
-           "Built in   cd [DIR]  exit [STATUS]  jobs  kill [-SIGNAL] PID|%JOB  wait  help\n"
+           "Built in   cd [DIR]  exit [STATUS]  export NAME=VALUE  unset NAME  help\n"
+           "Jobs       jobs  fg [%JOB]  bg [%JOB]  kill [-SIGNAL] PID|%JOB  wait\n"
            "Files      ls cat cp mv ln rm touch mkdir rmdir pwd\n"
            "Text       echo grep head tail sort wc clear\n"
            "System     ps top free date uptime time nice sleep lockstat poweroff\n"
@@ -70,7 +105,8 @@ static int builtin_help(char *const argv[])
            "Left, Right        move, as do Home and End; with Ctrl, by words\n"
            "Ctrl-U, -K, -W     cut to the start, to the end, a word; Ctrl-Y pastes\n"
            "Ctrl-L             clears the screen\n"
-           "Ctrl-C             stops the command, and drops what was typed ahead\n"
+           "Ctrl-C             ends the command, and drops what was typed ahead\n"
+           "Ctrl-Z             stops the command, until fg or bg\n"
            "Ctrl-D             ends the input\n"
            "Ctrl-P             shows where in the kernel each process sleeps\n"
            "Ctrl-A x           quits QEMU\n");
@@ -78,7 +114,15 @@ static int builtin_help(char *const argv[])
 }
 
 const struct builtin builtins[] = {
-    {"cd", builtin_cd},     {"exit", builtin_exit}, {"help", builtin_help},
-    {"jobs", builtin_jobs}, {"kill", builtin_kill}, {"wait", builtin_wait},
+    {"bg", builtin_fg_or_bg},
+    {"cd", builtin_cd},
+    {"exit", builtin_exit},
+    {"export", builtin_export_or_unset},
+    {"fg", builtin_fg_or_bg},
+    {"help", builtin_help},
+    {"jobs", builtin_jobs},
+    {"kill", builtin_kill},
+    {"unset", builtin_export_or_unset},
+    {"wait", builtin_wait},
 };
 const size_t builtin_count = COUNT_OF(builtins);

@@ -85,47 +85,127 @@ static void add_matches(struct words *words, const char *prefix, const char *pat
     free(listing);
 }
 
-// Returns whether there was a * or ? outside quotes. For a pattern, those are replaced.
-static bool unquote(const struct node *word, char *to, size_t size, bool pattern)
+// An argument in the making.
+struct field {
+    bool whole;  // it may not be split or matched
+    bool exists; // even an empty one does, if it has quotes
+    bool wild;
+    size_t used;
+    char text[MAXARGBYTES + 1], pattern[MAXARGBYTES + 1]; // so that one that is cut short overflows
+};
+
+static void put(struct field *field, char c, bool quoted)
+{
+    const bool wild = !quoted && !field->whole && (c == '*' || c == '?');
+
+    field->exists = true;
+    field->wild |= wild;
+    if (field->used < MAXARGBYTES) {
+        field->text[field->used] = c;
+        field->pattern[field->used++] = (char)(!wild ? c : c == '*' ? WILD : WILD_ONE);
+    }
+}
+
+static void finish(struct field *field, struct words *words)
+{
+    const int before = words->count;
+
+    field->text[field->used] = field->pattern[field->used] = '\0';
+    // A name may have any bytes, even those that we use for wildcards. It is then no pattern.
+    if (field->wild && !first_wild(field->text))
+        add_matches(words, "", field->pattern);
+    if (field->exists && words->count == before) // one that matches nothing stands for itself
+        add(words, field->text);
+    field->exists = field->wild = false;
+    field->used = 0;
+}
+
+static void put_value(struct field *field, const char *value, bool quoted, struct words *words)
+{
+    for (; *value; value++) {
+        if (quoted || field->whole || !strchr(" \t\n", *value))
+            put(field, *value, quoted);
+        else
+            finish(field, words);
+    }
+}
+
+// "$@" gives each argument as a word of its own, and "$*" all as one.
+static void put_arguments(struct field *field, char kind, bool quoted, struct words *words)
+{
+    const bool apart = kind == '@' && !field->whole;
+
+    field->exists &= !apart || shell.argc > 1 || field->used > 0;
+    for (int i = 1; i < shell.argc; i++) {
+        if (i > 1 && apart)
+            finish(field, words);
+        else if (i > 1)
+            put_value(field, " ", quoted, words);
+        field->exists |= quoted;
+        put_value(field, shell.argv[i], quoted, words);
+    }
+}
+
+// `name` follows a '$'. Returns how much of it was used: 0 if the '$' is just a character.
+static size_t put_variable(struct field *field, const char *name, bool quoted, struct words *words)
+{
+    const bool braced = *name == '{';
+    const char first = *(name += braced);
+    const size_t length = strchr("0123456789?!$#@*", first) ? 1 : name_length(name);
+    char number[16];
+
+    if (length == 0 || (braced && name[length] != '}'))
+        return 0;
+    if (strchr("?!$#", first)) {
+        format_into(number, sizeof number, "%d",
+                    first == '?'   ? shell.status
+                    : first == '!' ? shell.last_job
+                    : first == '$' ? shell.pid
+                                   : shell.argc - 1);
+        put_value(field, number, quoted, words);
+    } else if (strchr("@*", first)) {
+        put_arguments(field, first, quoted, words);
+    } else if (first <= '9') {
+        put_value(field, first - '0' < shell.argc ? shell.argv[first - '0'] : "", quoted, words);
+    } else {
+        put_value(field, variable_get(name), quoted, words);
+    }
+    return length + 2 * braced;
+}
+
+static void expand_as(const struct node *word, bool whole, struct words *words)
 {
     const char *const end = word->text + word->length;
-    bool wild = false;
-    size_t used = 0;
+    static struct field field;
     char quote = 0;
+    size_t taken;
 
-    for (const char *at = word->text; at < end && used + 1 < size; at++) {
+    field.whole = whole;
+    for (const char *at = word->text; at < end; at++) {
         const char next = at + 1 < end ? at[1] : '\0';
 
         if (*at == quote || (!quote && strchr("'\"", *at))) {
+            field.exists |= !quote;
             quote = quote ? '\0' : *at;
         } else if (*at == '\\' && next && (!quote || (quote == '"' && strchr("\"\\$\n", next)))) {
             if (*++at != '\n')
-                to[used++] = next;
-        } else if (*at == '$' && quote != '\'' && strchr("?!", next)) {
-            used += format_into(&to[used], size - used, "%d",
-                                *++at == '?' ? shell.status : shell.last_job);
-        } else if (!quote && strchr("*?", *at)) {
-            wild = true;
-            to[used++] = (char)(!pattern ? *at : *at == '*' ? WILD : WILD_ONE);
+                put(&field, next, true);
+        } else if (*at == '$' && quote != '\'' && next &&
+                   (taken = put_variable(&field, at + 1, quote, words))) {
+            at += taken;
         } else {
-            to[used++] = *at;
+            put(&field, *at, quote);
         }
     }
-    to[used] = '\0';
-    return wild;
+    finish(&field, words);
 }
 
 void expand(const struct node *word, struct words *words)
 {
-    char text[MAXARGBYTES + 1]; // so that a word that is cut short overflows
-    const int before = words->count;
+    expand_as(word, false, words);
+}
 
-    // A name may have any bytes, even those that we use for wildcards. It is then no pattern.
-    if (unquote(word, text, sizeof text, false) && !first_wild(text)) {
-        unquote(word, text, sizeof text, true);
-        add_matches(words, "", text);
-        unquote(word, text, sizeof text, false);
-    }
-    if (words->count == before) // a pattern that matches nothing stands for itself
-        add(words, text);
+void expand_whole(const struct node *word, struct words *words)
+{
+    expand_as(word, true, words);
 }

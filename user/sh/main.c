@@ -1,4 +1,4 @@
-// The shell: sh, sh SCRIPT, or sh -c LINE. This file reads the input.
+// The shell: sh, sh SCRIPT [ARGUMENT...], or sh -c LINE. This file reads the input.
 #include "user/sh/sh.h"
 
 enum { SYNTAX_ERROR = 2 };
@@ -124,26 +124,46 @@ static void raise_priority(void)
     shell.raised = setpriority(0, PRIORITY_MAX) == 0;
 }
 
+// A shell that was started in the background must not take the console from the one that has it.
+static void await_foreground(void)
+{
+    for (int group; (group = console_group(0, 0)) != getpgid(0) &&
+                    signal_send(TO_GROUP, group, &(struct signal_info){0}) == 0;)
+        sigsend(getpid(), SIGSTOP);
+}
+
 static void converse(void)
 {
+    await_foreground();
+    shell.has_job_control = true;
     signal(SIGINT, on_interrupt);
+    signal(SIGQUIT, SIG_IGN);
+    signal(SIGTSTP, SIG_IGN);
     raise_priority();
     for (enum reading got = GOT_LINE; got != INPUT_ENDED;) {
         reap_jobs();
-        foreground(true); // a new group, which what is left of earlier commands is not in
+        foreground(true);
+        fd_flags(0, O_NONBLOCK, 0); // the last command shared our open file, and may have set it
         if ((got = prompt_for_line()) == GOT_LINE)
             run_parsed(parse(input.text));
         else if (got == TOO_LONG)
             report("line too long", "");
     }
     printf(2, "\n");
+    hang_up_stopped_jobs();
 }
 
 int main(int argc, char **argv)
 {
-    if (argc > 1 && argv[1][0] == '-') {
-        if (argc != 3 || strcmp(argv[1], "-c") != 0)
-            usage("[SCRIPT | -c LINE]");
+    const bool has_line = argc > 1 && argv[1][0] == '-';
+    const int skipped = has_line ? (argc > 3 ? 3 : 0) : argc > 1;
+
+    shell = (struct shell){
+        .pid = getpid(), .argc = skipped ? argc - skipped : MIN(argc, 1), .argv = &argv[skipped]};
+    variables_import();
+    if (has_line) {
+        if (argc < 3 || strcmp(argv[1], "-c") != 0)
+            usage("[SCRIPT | -c LINE] [ARGUMENT...]");
         run_parsed(parse(argv[2]));
     } else if (argc > 1) {
         const int fd = open(input.name = argv[1], O_RDONLY);

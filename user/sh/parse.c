@@ -168,10 +168,13 @@ static void parse_pipeline(struct node *pipeline)
 {
     struct node **tail = &pipeline->parts;
 
+    skip_newlines();
+    pipeline->text = parser.start;
     do {
         skip_newlines();
         parse_command(append(&tail, NODE_COMMAND));
     } while (accept(TOKEN_PIPE));
+    pipeline->length = parser.start - pipeline->text;
 }
 
 static void parse_chain(struct node *chain)

@@ -40,7 +40,7 @@ struct node {
     enum node_kind kind;
     enum token op;    // what ends a chain or precedes a pipeline; or a redirection's operator
     int fd;           // that is redirected
-    const char *text; // a chain, word or file name as typed, with its quotes; not terminated
+    const char *text; // as typed, with its quotes; not terminated
     size_t length;
     struct node *parts, *next;
 };

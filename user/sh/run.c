@@ -12,37 +12,50 @@ static void move_fd(int from, int to)
 }
 
 // A background job must not take what is typed for the shell, so it gets an input that has ended.
-static void leave_console(void)
+static void end_input(void)
 {
     int ends[2];
 
-    foreground(false);
-    if (!is_console(0))
-        return;
     if (pipe(ends) < 0)
         exit_with(complain("pipe"));
     close(ends[1]);
     move_fd(ends[0], 0);
 }
 
-static int spawn(bool background)
+// Parent and child both do this, since either may run first, and each needs it done.
+static void join_job(int pid, int group, bool background)
+{
+    if (background || shell.has_job_control)
+        setpgid(pid, group);
+    if (!background && shell.has_job_control)
+        console_group(0, group ? group : pid);
+}
+
+// `group` is 0 for a job's first process.
+static int spawn(int group, bool background)
 {
     const int pid = fork();
 
     if (pid < 0)
         complain("fork");
+    else
+        join_job(pid ? pid : getpid(), group, background);
     if (pid != 0)
         return pid;
-    if (background)
-        leave_console();
-    signal(SIGINT, SIG_DFL);
+    if (shell.has_job_control) {
+        signal(SIGINT, SIG_DFL);
+        signal(SIGQUIT, SIG_DFL);
+        signal(SIGTSTP, SIG_DFL);
+    }
+    if (background && is_console(0))
+        end_input();
     if (shell.interrupted && !background) // it came while we still had the shell's handler
         sigsend(getpid(), SIGINT);
     close(SCRIPT_FD);
     forget_statuses();
     if (shell.raised) // last: from here on, we may get no CPU for a long time
         setpriority(0, shell.priority);
-    shell.raised = false;
+    shell.raised = shell.has_job_control = false;
     return 0;
 }
 
@@ -83,16 +96,49 @@ static builtin_fn *find_builtin(const struct words *words)
     return NULL;
 }
 
-// The result lasts until the next call.
+static bool is_assignment(const struct node *word)
+{
+    const size_t length = name_length(word->text);
+
+    return length > 0 && word->text[length] == '=';
+}
+
+// Those after any assignments. The result lasts until the next call.
 static const struct words *words_of(const struct node *command)
 {
     static struct words words;
+    bool begun = false;
 
     words.count = words.used = words.overflowed = 0;
-    for (const struct node *part = command->parts; part; part = part->next)
-        if (part->kind == NODE_WORD)
+    for (const struct node *part = command->parts; part; part = part->next) {
+        if (part->kind != NODE_WORD || !(begun |= !is_assignment(part)))
+            continue;
+        if (is_assignment(part) && words.count > 0 && strcmp(words.argv[0], "export") == 0)
+            expand_whole(part, &words);
+        else
             expand(part, &words);
+    }
     return &words;
+}
+
+// Carries out the assignments with which a command begins. Returns 0 or 1.
+static int assign(const struct node *command, bool export)
+{
+    static struct words text;
+
+    for (const struct node *part = command->parts; part; part = part->next) {
+        if (part->kind != NODE_WORD)
+            continue;
+        if (!is_assignment(part))
+            break;
+        text.count = text.used = text.overflowed = 0;
+        expand_whole(part, &text);
+        if (text.overflowed)
+            printf(2, "sh: %.*s: value too long\n", (int)name_length(part->text), part->text);
+        if (text.overflowed || variable_set(text.text, export))
+            return 1;
+    }
+    return 0;
 }
 
 // Becomes the command.
@@ -100,7 +146,7 @@ static _Noreturn void become(const struct node *command, const struct words *wor
 {
     builtin_fn *builtin = find_builtin(words);
 
-    if (redirect_all(command))
+    if (redirect_all(command) || assign(command, true))
         exit_with(1);
     if (command->parts->kind == NODE_GROUP) {
         run_list(command->parts->parts);
@@ -110,16 +156,20 @@ static _Noreturn void become(const struct node *command, const struct words *wor
         die(126, "%s", error_text(E2BIG));
     if (words->count == 0 || builtin)
         exit_with(builtin ? builtin(words->argv) : 0);
+    program_environment = variables_exported();
     run_program(words->argv);
 }
 
-static int run_builtin(const struct node *command, const struct words *words)
+// For a built-in command, or one that has nothing but assignments.
+static int run_in_shell(const struct node *command, const struct words *words)
 {
     int saved[3];
 
     for (int fd = 0; fd < 3; fd++)
         saved[fd] = dup2(fd, SCRIPT_FD - 1 - fd);
-    const int status = redirect_all(command) ? 1 : find_builtin(words)(words->argv);
+    int status = redirect_all(command) || assign(command, false);
+    if (status == 0 && words->count > 0)
+        status = find_builtin(words)(words->argv);
     for (int fd = 0; fd < 3; fd++)
         move_fd(saved[fd], fd);
     return status;
@@ -128,7 +178,7 @@ static int run_builtin(const struct node *command, const struct words *words)
 // Starts the commands, and returns the pid of the last, or -1. Adds each to `pids`.
 static int start_pipeline(const struct node *pipeline, bool background, int *pids)
 {
-    int input = 0, pid = 0;
+    int input = 0, pid = 0, group = 0;
 
     for (const struct node *command = pipeline->parts; command && pid >= 0;
          command = command->next) {
@@ -137,7 +187,7 @@ static int start_pipeline(const struct node *pipeline, bool background, int *pid
 
         if (command->next && pipe(ends) < 0) {
             pid = -complain("pipe");
-        } else if ((pid = spawn(background)) == 0) {
+        } else if ((pid = spawn(group, background)) == 0) {
             if (command->next)
                 close(ends[0]);
             move_fd(input, 0);
@@ -146,6 +196,7 @@ static int start_pipeline(const struct node *pipeline, bool background, int *pid
         }
         if (pid > 0)
             *pids++ = pid;
+        group = group ? group : pid;
         if (input)
             close(input);
         if ((input = ends[0]))
@@ -157,16 +208,22 @@ static int start_pipeline(const struct node *pipeline, bool background, int *pid
     return pid;
 }
 
+static bool needs_no_process(const struct node *command)
+{
+    if (command->next || command->parts->kind == NODE_GROUP)
+        return false;
+    const struct words *words = words_of(command);
+    return find_builtin(words) || (words->count == 0 && !words->overflowed);
+}
+
 static int run_pipeline(const struct node *pipeline)
 {
-    const struct node *first = pipeline->parts;
-    int pids[NPROC + 1], status = 1;
+    int pids[NPROC + 1];
 
-    if (!first->next && find_builtin(words_of(first)))
-        return run_builtin(first, words_of(first));
+    if (needs_no_process(pipeline->parts))
+        return run_in_shell(pipeline->parts, words_of(pipeline->parts));
     const bool started = start_pipeline(pipeline, false, pids) > 0;
-    for (const int *pid = pids; *pid; pid++)
-        status = await(*pid, false);
+    const int status = job_run(pipeline, pids);
     return started ? status : 1;
 }
 
@@ -181,7 +238,7 @@ static void run_chain(const struct node *chain)
 static void start_job(const struct node *chain)
 {
     int pids[NPROC + 1] = {0};
-    const int pid = chain->parts->next ? spawn(true) : start_pipeline(chain->parts, true, pids);
+    const int pid = chain->parts->next ? spawn(0, true) : start_pipeline(chain->parts, true, pids);
 
     if (pid == 0) {
         run_chain(chain);
