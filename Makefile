@@ -9,7 +9,7 @@
 MAKEOVERRIDES :=
 settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
     OPT GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT SOLVED RUNS BASE JOBS AT \
-    BUDGET SANDBOX INPUT KEEP QUIET NEWLIB BATON_CACHE LUA
+    BUDGET SANDBOX INPUT KEEP QUIET MUSL BATON_CACHE LUA
 from = $(foreach name,$(2),$(if $(filter $(1),$(origin $(name))),$(name)))
 typed := $(call from,command,$(.VARIABLES)) \
     $(call from,environment,$(settings) GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR)
@@ -110,7 +110,7 @@ where: ## show the backtrace that the kernel gave as AT='PROGRAM ADDRESS...', or
 compile_commands.json: ## tell clangd and VS Code how each file is compiled
 	@perl tools/build/editors.pl $(editor_commands) >$(part) && $(publish)
 
-newlib: ## build the C library of standard programs now, and not at their first use
+musl: ## build the C library of standard programs now, and not at their first use
 
 fsck: $(O)/fsck ## check DISK
 	@$(O)/fsck "$${DISK:-$$BUILD/fs.img}"

@@ -77,10 +77,8 @@ tidy_user := $(filter-out $(tidy_standard), \
 tidy_host := $(wildcard tools/*.c tools/disk/*.c tools/grade/*.c tests/host/*.c tests/host/*/*.c)
 $(tidy_kernel:%=tidy/%): tidy_flags := $(tidy_target) -ffreestanding
 $(tidy_user:%=tidy/%): tidy_flags := -Iuser/include $(tidy_target)
-$(tidy_standard:%=tidy/%): $(newlib).ready
-$(tidy_standard:%=tidy/%): tidy_flags := $(tidy_target) $(not_linux) $(standard_headers)
-# The layer defines what newlib declares, and so must look inside a pthread_mutex_t.
-tidy/user/posix/%: tidy_except := -readability-inconsistent-declaration-parameter-name,-misc-non-copyable-objects
+$(tidy_standard:%=tidy/%): $(musl).ready
+$(tidy_standard:%=tidy/%): tidy_flags := $(tidy_target) $(standard_headers)
 tidy/tools/bench/linuxinit.c: tidy_flags += -DLINUX
 $(tidy_host:%=tidy/%): tidy_flags := -std=gnu17 -Itools/disk/unlocked -I. -fno-builtin
 

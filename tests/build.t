@@ -47,7 +47,7 @@ ok !-e "$tree/build", 'all output goes to BUILD';
 my $awkward = q{echo '$(shell touch pwned)' "a  \"b\"" $HOME `x`; echo '#', 100%};
 is run($awkward), qq{\$(shell touch pwned) a  "b" \$HOME `x`\n#, 100%\n}, 'CMD arrives untouched';
 ok !-e "$tree/pwned", '... and nothing on the host runs it';
-my @texts = map { "$_=\$(shell touch pwned)" } qw(DISK EXTRA INPUT SCHED QEMUEXTRA AT NEWLIB BATON_CACHE OTHER);
+my @texts = map { "$_=\$(shell touch pwned)" } qw(DISK EXTRA INPUT SCHED QEMUEXTRA AT MUSL BATON_CACHE OTHER);
 make( 'run', 'CMD=true', @texts );
 run_program( [ qw(make -s -n), "BUILD=$out" ], dir => $tree, env => { LUA => '$(shell touch pwned)' } );
 run_program( [ qw(make -s run CMD=true), "BUILD=$out" ], dir => $tree, env => { map { split /=/ } @texts } );
@@ -108,7 +108,7 @@ like +( run_program( [ 'perl', 'tools/build/bootsector.pl', scratch('fat.bin'), 
 spew( "$out/not-ours", q{} );
 make('clean');
 is_deeply [ glob qq{"$out/*"} ], ["$out/not-ours"], 'make clean removes what make made, and only that';
-like +( make('help') )[1], qr/make qemu .*make newlib .*make grade .*CPUS/s, 'make help';
+like +( make('help') )[1], qr/make qemu .*make musl .*make grade .*CPUS/s, 'make help';
 
 # setup.sh, on a machine that has nothing but the commands made here.
 my $bin = scratch('bin');

@@ -1,5 +1,5 @@
 #!/usr/bin/env perl
-# Standard C programs: on newlib they do what they do on the host, and Baton's tools work for them.
+# Standard C programs: on musl they do what they do on the host, and Baton's tools work for them.
 use strict;
 use warnings;
 use Baton::Test;
@@ -11,13 +11,15 @@ sub line_of {
     return 'stdbugs.c:' . ( 1 + $before =~ tr/\n// );
 }
 
-for my $name (qw(stdfiles stdprocs stdthreads)) {
+my $last_seed = soaking() ? 400 : 12;
+for my $command ( qw(stdfiles stdprocs stdthreads stdsignals), "stdrandom 1 $last_seed" ) {
+    my ( $name, @arguments ) = split q{ }, $command;
     my $folder = scratch($name);
     mkdir $folder;
     run_program( [ $ENV{HOSTCC}, '-pthread', "user/tests/posix/$name.c", '-o', "$folder/$name", '-lm' ] );
-    my ( $status, $on_host ) = run_program( ["./$name"], dir => $folder );
+    my ( $status, $on_host ) = run_program( [ "./$name", @arguments ], dir => $folder );
     ok $status == 0 && $on_host =~ tr/\n// > 10, "$name runs on the host";
-    guest_ok $name, $on_host, '... and prints the same on Baton', extra => [ built("test-programs/$name") ];
+    guest_ok $command, $on_host, '... and prints the same on Baton', extra => [ built("test-programs/$name") ];
 }
 
 my @bugs = ( 'EXTRA=' . built('test-programs/stdbugs'), 'SEEDS=1..50' );
@@ -25,18 +27,22 @@ like +( make_here( 'explore', 'CMD=stdbugs count', @bugs ) )[1], qr/: the comman
 like +( make_here( 'explore', 'CMD=stdbugs locks', @bugs ) )[1],
     qr/^stuck: .*^in stdbugs \(pid \d+, \d+\):\n(?:  [^\n]*\n)*?  lock_both +\S*${\ line_of('waits here') }\n(?!  )/ms,
     '... and a deadlock, with the place where its threads wait';
-my ( undef, $crashes ) = make_here( 'run', 'CMD=stdbugs null; stdbugs deep', @bugs );
-like $crashes, qr/null pointer.*^  strlen +newlib\S*\n  measure +\S*${\ line_of('crashes here') }$/ms, 'a crash in newlib has a backtrace';
+my ( undef, $crashes ) = make_here( 'run', 'CMD=stdbugs null; stdbugs deep; stdbugs missing', @bugs );
+like $crashes, qr/null pointer.*^  strlen +musl\S*\n  measure +\S*${\ line_of('crashes here') }$/ms, 'a crash in musl has a backtrace';
+like $crashes, qr/\n(Baton has no system call symlink\n)(?!.*\1)/s, 'a missing call is named, once';
 like $crashes, qr/killed: stack overflow.*^  descend /ms, "a thread's stack has a guard";
 
 my $tree = with_our_objects( copy_of_tree('tree') );
 spew( "$tree/user/hello.c", qq{#include <math.h>\n#include <stdio.h>\nint main(void) { printf("%.3f\\n", cbrt(2)); }\n} );
 spew( "$tree/signal.h",     "#define MY_SIGNAL 7\n" );
 spew( "$tree/user/old.c",   qq{#include "user.h"\n#include "signal.h"\nint main(void) { printf(1, "%d\\n", MY_SIGNAL); exit(); }\n} );
-my $lua = !( run_program( [qw(sh tools/build/fetch-lua.sh)] ) )[0];
-my ( undef, $output ) = make_in( $tree, 'run', 'CMD=hello; old; ls COPYING.NEWLIB; lua script.lua', "LUA=$lua", 'EXTRA=user/tests/posix/script.lua' );
+spew( "$tree/user/a_name_that_is_long_$_.c", qq{#include "baton.h"\nint $_(int *p) { return *p; }\nint main(void) { return $_(0); }\n} )
+    for qw(one two);
+my $lua = !( run_program( [qw(sh tools/build/fetch-source.sh lua5.4)] ) )[0];
+my ( undef, $output ) = make_in( $tree, 'run', 'CMD=hello; old; a_name_that_is_long_two; ls COPYRIGHT.musl; lua script.lua', "LUA=$lua", 'EXTRA=user/tests/posix/script.lua' );
 like $output, qr/^1[.]260\n7\n/m, "a standard program needs no declaring, and a course's own signal.h does not make one";
-like $output, qr/^COPYING.NEWLIB$/m, "newlib's notice is on the disk";
+like $output, qr/^in a_name_that_is_long_two:\n  two /m, 'a backtrace tells long names apart';
+like $output, qr/^COPYRIGHT.musl$/m, "musl's notice is on the disk";
 
 SKIP: {
     skip "Lua's source cannot be fetched", 2 if !$lua;

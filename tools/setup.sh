@@ -65,15 +65,7 @@ need_submissions() {
     [ "$(uname)" != Linux ] || have bwrap || want bubblewrap bubblewrap bubblewrap ""
 }
 
-need_newlib() {
-    have xz || want xz-utils xz xz xz
-    [ ! -d /usr/src/newlib ] || return 0
-    have apt-get || { echo "Standard C programs need newlib's source: name its tarball with NEWLIB=path" && exit 1; }
-    want newlib-source "" "" ""
-}
-
 need_test() {
-    [ -n "${NEWLIB:-}" ] || need_newlib
     need_submissions
     have bzip2 || want bzip2 bzip2 bzip2 bzip2
     have xz || want xz-utils xz xz xz

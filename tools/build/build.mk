@@ -123,7 +123,7 @@ include tools/build/posix.mk
 rivals := $(filter $(notdir $(wildcard user/*.c)),$(root_programs)) $(foreach file, \
     $(notdir $(wildcard user/tests/*.c) $(program_folders:/=.c)),$(filter $(file) user/$(file),$(program_sources)))
 files_stamp := $(call stamp,stamps/files,$(kernel_sources) $(library_sources) \
-    $(wildcard $(program_folders:%=%*.c) user/posix/*.c) $(standard_names) $(course_library) $(rivals))
+    $(wildcard $(program_folders:%=%*.c) user/posix/*.[cS]) $(standard_names) $(course_library) $(rivals))
 root_list := $(call stamp,root.list,README $(program_names))
 
 $(foreach kind,kernel $(checkers),$(O)/obj/$(kind)/syscall.c.o): abi/syscalls.h # see abi/handlers.h
@@ -272,6 +272,6 @@ editor_commands = $(call command_of,$(CC) $(kernel_flags),$(kernel_sources) $(wi
     $(call command_of,$(CC) $(standard_flags) $(layer_flags),$(wildcard user/posix/*.c)) \
     $(call command_of,$(HOSTCC) $(host_flags),$(wildcard tools/*.c tools/disk/*.c tools/grade/*.c))
 
-compile_commands.json: $(if $(standard_names),$(newlib).ready)
+compile_commands.json: $(if $(standard_names),$(musl).ready)
 
 -include tests/build.mk

@@ -1,127 +1,105 @@
-// Reading directories, and finding the path of the current one.
+// Reading directories, and finding the path of one. The kernel remembers only inode numbers, so a
+// path is found by searching the tree for the number.
 #include "layer.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-int baton_dir_read(int fd, struct direntry *entry);
-int baton_lseek(int fd, int distance, int whence);
-
-struct __directory {
-    int fd;
-    struct dirent entry;
-};
-
-DIR *opendir(const char *path)
+// Gives one entry a call. musl's struct dirent is Linux's.
+long linux_getdents(int fd, struct dirent *to, size_t size)
 {
-    DIR *dir = malloc(sizeof *dir);
+    static const uint8_t types[] = {[T_DIR] = DT_DIR, [T_FILE] = DT_REG, [T_DEV] = DT_CHR};
+    struct direntry entry;
+    const long found = size < sizeof *to ? -EINVAL : BATON(dir_read, fd, &entry);
 
-    if (dir && (dir->fd = _open(path, O_RDONLY | O_DIRECTORY)) < 0) {
-        free(dir);
-        return NULL;
-    }
-    return dir;
+    if (found <= 0)
+        return found;
+    *to = (struct dirent){.d_ino = entry.inode,
+                          .d_off = BATON(lseek, fd, 0, FROM_CURRENT),
+                          .d_reclen = sizeof *to,
+                          .d_type = entry.type < COUNT_OF(types) ? types[entry.type] : DT_UNKNOWN};
+    memcpy(to->d_name, entry.name, sizeof entry.name);
+    return sizeof *to;
 }
 
-static struct dirent *next_entry(DIR *dir)
+// Reads the next entry from *offset that is the one wanted, or a directory to search. It keeps no
+// descriptor open, since a deep search would use them all.
+static long next_candidate(const char *path, long *offset, uint32_t wanted, struct direntry *entry)
 {
-    static const unsigned char types[] = {DT_UNKNOWN, DT_DIR, DT_REG, DT_CHR};
-    struct direntry own;
+    const long fd = BATON(open, path, O_RDONLY);
+    long found = fd < 0 ? fd : BATON(lseek, fd, *offset, FROM_START);
 
-    if (layer_result(baton_dir_read(dir->fd, &own)) <= 0)
-        return NULL;
-    dir->entry.d_ino = own.inode;
-    dir->entry.d_type = own.type < COUNT_OF(types) ? types[own.type] : DT_UNKNOWN;
-    memcpy(dir->entry.d_name, own.name, sizeof own.name);
-    return &dir->entry;
-}
-
-struct dirent *readdir(DIR *dir)
-{
-    return next_entry(dir);
-}
-
-void rewinddir(DIR *dir)
-{
-    baton_lseek(dir->fd, 0, FROM_START);
-}
-
-int dirfd(DIR *dir)
-{
-    return dir->fd;
-}
-
-int closedir(DIR *dir)
-{
-    const int result = _close(dir->fd);
-
-    free(dir);
-    return result;
-}
-
-// Leaves in dir->entry the name that an inode has in the directory at `path`.
-static bool find_name(DIR *dir, const char *path, ino_t inode)
-{
-    const struct dirent *entry;
-
-    if ((dir->fd = _open(path, O_RDONLY)) < 0)
-        return false;
-    while ((entry = next_entry(dir)) && entry->d_ino != inode)
-        continue;
-    _close(dir->fd);
-    return entry || layer_fail(ENOENT) == 0;
-}
-
-// Only inode numbers are remembered, so this climbs to the root, and writes the path backwards from
-// the end of `path`. Returns where it starts, or NULL.
-static char *trace_path(char path[MAXPATH])
-{
-    char up[MAXPATH] = ".", *start = &path[MAXPATH - 1];
-    struct stat here, root;
-    DIR parent;
-
-    *start = '\0';
-    if (_stat("/", &root) < 0)
-        return NULL;
-    while (_stat(up, &here) == 0) {
-        if (here.st_ino == root.st_ino) {
-            if (!*start)
-                *--start = '/';
-            return start;
-        }
-        if (strlcat(up, "/..", sizeof up) >= sizeof up) {
-            errno = ENAMETOOLONG;
+    while (found >= 0 && (found = BATON(dir_read, fd, entry)) > 0)
+        if (strcmp(entry->name, ".") != 0 && strcmp(entry->name, "..") != 0 &&
+            (entry->inode == wanted || entry->type == T_DIR))
             break;
-        }
-        if (!find_name(&parent, up, here.st_ino))
-            break;
-        if ((size_t)(start - path) <= strlen(parent.entry.d_name)) {
-            errno = ENAMETOOLONG;
-            break;
-        }
-        start -= strlen(parent.entry.d_name);
-        memcpy(start, parent.entry.d_name, strlen(parent.entry.d_name));
-        *--start = '/';
-    }
-    return NULL;
+    *offset = BATON(lseek, fd, 0, FROM_CURRENT);
+    BATON(close, fd);
+    return found;
 }
 
-char *getcwd(char *to, size_t size)
+// Searches beneath `path`, which ends with a '/'. If it returns 0, `path` is the inode's.
+static long search(char path[MAXPATH], uint32_t wanted)
 {
-    char room[MAXPATH];
-    const char *path = trace_path(room);
+    const size_t length = strlen(path);
+    struct direntry entry;
+    long offset = 0, found;
 
-    if (!path)
-        return NULL;
-    if ((to || size) && strlen(path) >= size) {
-        errno = size ? ERANGE : EINVAL;
-        return NULL;
+    while ((found = next_candidate(path, &offset, wanted, &entry)) > 0) {
+        const bool fits = strlcat(path, entry.name, MAXPATH) < MAXPATH;
+        if (fits && entry.inode == wanted)
+            return 0;
+        if (fits && strlcat(path, "/", MAXPATH) < MAXPATH && search(path, wanted) == 0)
+            return 0;
+        path[length] = '\0';
     }
-    if (!to)
-        to = malloc(MAX(size, strlen(path) + 1));
-    return to ? memcpy(to, path, strlen(path) + 1) : NULL;
+    return found ? found : -ENOENT;
+}
+
+long path_of(int fd, char path[MAXPATH])
+{
+    struct fileinfo own, root;
+    long err = fd == AT_FDCWD ? BATON(pathinfo, ".", &own) : BATON(fileinfo, fd, &own);
+
+    if (err || (err = BATON(pathinfo, "/", &root)))
+        return err == -EINVAL ? -ENOTDIR : err;
+    strlcpy(path, "/", MAXPATH);
+    return own.inode == root.inode ? 0 : search(path, own.inode);
+}
+
+long resolve(int fd, const char **path, char room[MAXPATH])
+{
+    if (fd == AT_FDCWD || **path == '/')
+        return 0;
+    const long err = **path ? path_of(fd, room) : -ENOENT;
+    if (err)
+        return err;
+    strlcat(room, "/", MAXPATH);
+    const bool fits = strlcat(room, *path, MAXPATH) < MAXPATH;
+    *path = room;
+    return fits ? 0 : -ENAMETOOLONG;
+}
+
+long linux_chdir(const char *path)
+{
+    return BATON(chdir, path);
+}
+
+long linux_fchdir(int fd)
+{
+    char path[MAXPATH];
+    const long err = fd < 0 ? -EBADF : path_of(fd, path);
+
+    return err ? err : linux_chdir(path);
+}
+
+long linux_getcwd(char *to, size_t size)
+{
+    char path[MAXPATH];
+    const long err = path_of(AT_FDCWD, path);
+
+    if (err || strlen(path) >= size)
+        return err ? err : -ERANGE;
+    return (long)strlcpy(to, path, size) + 1;
 }

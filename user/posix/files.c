@@ -1,177 +1,153 @@
-// Descriptors.
+// Opening files, and managing descriptors.
 #include "layer.h"
 
-// Baton's flags and records, before newlib's take their names.
+// Baton's flags, before musl's take their names.
 #include "abi/fcntl.h"
-enum {
-    BATON_CREATE = O_CREATE,
-    BATON_TRUNC = O_TRUNC,
-    BATON_APPEND = O_APPEND,
-    BATON_EXCL = O_EXCL
-};
+enum { OWN_CREAT = O_CREATE, OWN_TRUNC = O_TRUNC, OWN_APPEND = O_APPEND };
+enum { OWN_EXCL = O_EXCL, OWN_NONBLOCK = O_NONBLOCK, OWN_CLOEXEC = O_CLOEXEC };
 #undef O_RDONLY
 #undef O_WRONLY
 #undef O_RDWR
 #undef O_TRUNC
 #undef O_APPEND
 #undef O_EXCL
-#define stat baton_stat
-#include "abi/stat.h"
-#undef stat
+#undef O_NONBLOCK
+#undef O_CLOEXEC
 
 #include <fcntl.h>
-#include <signal.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-int baton_open(const char *path, int flags);
-int baton_close(int fd);
-int baton_read(int fd, void *to, int n);
-int baton_write(int fd, const void *from, int n);
-int baton_lseek(int fd, int distance, int whence);
-int baton_fileinfo(int fd, struct fileinfo *info);
-int baton_ftruncate(int fd, int size);
-int baton_fsync(int fd);
-int baton_is_console(int fd);
-int baton_pipe(int fds[2]);
-int baton_dup(int fd);
-int baton_dup2(int fd, int new_fd);
+static const struct {
+    int standard, own;
+} flag_pairs[] = {
+    {O_WRONLY, O_WRONLY},       {O_RDWR, O_RDWR},         {O_CREAT, OWN_CREAT},
+    {O_TRUNC, OWN_TRUNC},       {O_APPEND, OWN_APPEND},   {O_EXCL, OWN_EXCL},
+    {O_NONBLOCK, OWN_NONBLOCK}, {O_CLOEXEC, OWN_CLOEXEC},
+};
 
-int open(const char *path, int flags, ...)
+static int own_flags(int standard)
 {
-    enum { OFFERED = O_ACCMODE | O_CREAT | O_TRUNC | O_APPEND | O_EXCL | O_DIRECTORY };
-    enum { ALWAYS_SO = O_SYNC | O_NOCTTY | O_NOFOLLOW };
-    struct fileinfo st;
+    int own = 0;
 
-    if (flags & ~(OFFERED | ALWAYS_SO))
-        return layer_fail(ENOSYS);
-    layer_provide_tmp(path);
-    const int fd = layer_result(baton_open(
-        path, (flags & O_ACCMODE) | (flags & O_CREAT ? BATON_CREATE : 0) |
-                  (flags & O_TRUNC ? BATON_TRUNC : 0) | (flags & O_APPEND ? BATON_APPEND : 0) |
-                  (flags & O_EXCL ? BATON_EXCL : 0)));
-    if (fd < 0 || !(flags & O_DIRECTORY) || (baton_fileinfo(fd, &st) == 0 && st.type == T_DIR))
-        return fd;
-    baton_close(fd);
-    return layer_fail(ENOTDIR);
-}
-ALSO_FOR_NEWLIB(open);
-
-int creat(const char *path, mode_t mode)
-{
-    return _open(path, O_WRONLY | O_CREAT | O_TRUNC, mode);
+    for (size_t i = 0; i < COUNT_OF(flag_pairs); i++)
+        own |= standard & flag_pairs[i].standard ? flag_pairs[i].own : 0;
+    return own;
 }
 
-int close(int fd)
+static int standard_flags(int own)
 {
-    return layer_result(baton_close(fd));
-}
-ALSO_FOR_NEWLIB(close);
+    int standard = 0;
 
-int read(int fd, void *to, size_t n)
-{
-    struct fileinfo st;
-    const int result = RESTARTING(baton_read(fd, to, MIN(n, INT32_MAX)));
-
-    // The kernel would give a directory's records, which come in whole numbers.
-    if (result <= 0 || (result % 16 && (size_t)result != n) || baton_fileinfo(fd, &st) < 0 ||
-        st.type != T_DIR)
-        return result;
-    baton_lseek(fd, -result, FROM_CURRENT);
-    return layer_fail(EISDIR);
-}
-ALSO_FOR_NEWLIB(read);
-
-int write(int fd, const void *from, size_t n)
-{
-    const int result = RESTARTING(baton_write(fd, from, MIN(n, INT32_MAX)));
-
-    if (result >= 0 || errno != EPIPE)
-        return result;
-    raise(SIGPIPE);
-    return layer_fail(EPIPE);
-}
-ALSO_FOR_NEWLIB(write);
-
-off_t lseek(int fd, off_t distance, int whence)
-{
-    _Static_assert(SEEK_SET == FROM_START && SEEK_CUR == FROM_CURRENT && SEEK_END == FROM_END, "");
-    return layer_result(baton_lseek(fd, distance, whence));
-}
-ALSO_FOR_NEWLIB(lseek);
-
-int fstat(int fd, struct stat *st)
-{
-    static const mode_t modes[] = {[0] = S_IFIFO | 0600,
-                                   [T_DIR] = S_IFDIR | 0777,
-                                   [T_FILE] = S_IFREG | 0777,
-                                   [T_DEV] = S_IFCHR | 0666};
-    struct fileinfo own = {.links = 1};
-    const int old_errno = errno;
-
-    if (layer_result(baton_fileinfo(fd, &own)) < 0 && errno != EINVAL) // which is what a pipe gives
-        return -1;
-    errno = old_errno;
-    *st = (struct stat){.st_dev = own.type != 0,
-                        .st_ino = own.inode,
-                        .st_mode = modes[own.type],
-                        .st_nlink = own.links,
-                        .st_size = own.size,
-                        .st_atime = own.changed,
-                        .st_mtime = own.changed,
-                        .st_ctime = own.changed,
-                        .st_blksize = PAGE_BYTES,
-                        .st_blocks = DIVIDE_UP(own.size, 512)};
-    return 0;
-}
-ALSO_FOR_NEWLIB(fstat);
-
-int ftruncate(int fd, off_t size)
-{
-    return layer_result(baton_ftruncate(fd, size));
+    for (size_t i = 0; i < COUNT_OF(flag_pairs); i++)
+        standard |= own & flag_pairs[i].own ? flag_pairs[i].standard : 0;
+    return standard;
 }
 
-int fsync(int fd)
+long linux_open(const char *path, int flags)
 {
-    return layer_result(baton_fsync(fd));
+    struct fileinfo info;
+
+    if (flags & (O_DIRECTORY | O_CREAT) && BATON(pathinfo, path, &info) == 0) {
+        if (flags & O_DIRECTORY && info.type != T_DIR)
+            return -ENOTDIR;
+        if (flags & O_CREAT && info.type == T_DIR)
+            return flags & O_EXCL ? -EEXIST : -EISDIR;
+    }
+    return BATON(open, path, own_flags(flags & O_CREAT ? flags : flags & ~O_EXCL));
 }
 
-int isatty(int fd)
+long linux_openat(int fd, const char *path, int flags)
 {
-    struct stat st;
+    char room[MAXPATH];
+    const long err = resolve(fd, &path, room);
 
-    if (baton_is_console(fd))
-        return 1;
-    if (_fstat(fd, &st) == 0)
-        errno = ENOTTY;
-    return 0;
-}
-ALSO_FOR_NEWLIB(isatty);
-
-int pipe(int fds[2])
-{
-    return layer_result(baton_pipe(fds));
+    return err ? err : linux_open(path, flags);
 }
 
-int dup(int fd)
+long linux_close(int fd)
 {
-    return layer_result(baton_dup(fd));
+    return BATON(close, fd);
 }
 
-int dup2(int fd, int new_fd)
+long linux_llseek(int fd, int32_t high, int32_t distance, int64_t *position, int whence)
 {
-    return layer_result(baton_dup2(fd, new_fd));
+    if (high != (distance < 0 ? -1 : 0))
+        return high < 0 ? -EINVAL : -EOVERFLOW;
+    const long result = BATON(lseek, fd, distance, whence);
+    if (result >= 0)
+        *position = result;
+    return only_error(result);
 }
 
-// fdopen needs this much. A transfer of nothing shows whether it would be allowed.
-int fcntl(int fd, int command, ...)
+long linux_ftruncate(int fd, int64_t size)
 {
-    const bool readable = baton_read(fd, NULL, 0) == 0, writable = baton_write(fd, NULL, 0) == 0;
-
-    if (!readable && !writable)
-        return layer_fail(EBADF);
-    if (command != F_GETFL)
-        return layer_fail(ENOSYS);
-    return !writable ? O_RDONLY : readable ? O_RDWR : O_WRONLY;
+    if (size < 0 || size > INT32_MAX)
+        return size < 0 ? -EINVAL : -EFBIG;
+    const long err = BATON(ftruncate, fd, size);
+    return err == -EBADF && BATON(fd_flags, fd) >= 0 ? -EINVAL : err; // open, but not for writing
 }
-ALSO_FOR_NEWLIB(fcntl);
+
+long linux_truncate(const char *path, int64_t size)
+{
+    const long fd = size < 0 ? -EINVAL : BATON(open, path, O_WRONLY);
+    const long err = fd < 0 ? fd : linux_ftruncate(fd, size);
+
+    BATON(close, fd);
+    return err;
+}
+
+long linux_fsync(int fd)
+{
+    return BATON(fsync, fd);
+}
+
+long linux_pipe(int fds[2])
+{
+    return BATON(pipe, fds);
+}
+
+long linux_pipe2(int fds[2], int flags)
+{
+    return flags & ~(O_CLOEXEC | O_NONBLOCK) ? -EINVAL : BATON(pipe_with, fds, own_flags(flags));
+}
+
+long linux_dup(int fd)
+{
+    return BATON(dup, fd);
+}
+
+long linux_dup2(int fd, int new_fd)
+{
+    return BATON(dup2, fd, new_fd);
+}
+
+long linux_dup3(int fd, int new_fd, int flags)
+{
+    const long result = BATON(dup2, fd, new_fd);
+
+    if (result >= 0)
+        BATON(fd_flags, new_fd, OWN_CLOEXEC, own_flags(flags));
+    return result;
+}
+
+long linux_fcntl(int fd, int command, int value)
+{
+    const long flags = BATON(fd_flags, fd);
+
+    if (flags < 0)
+        return flags;
+    switch (command) {
+    case F_DUPFD:
+    case F_DUPFD_CLOEXEC:
+        return BATON(dup_from, fd, value, command == F_DUPFD ? 0 : OWN_CLOEXEC);
+    case F_GETFD:
+        return flags & OWN_CLOEXEC ? FD_CLOEXEC : 0;
+    case F_SETFD:
+        return only_error(BATON(fd_flags, fd, OWN_CLOEXEC, value & FD_CLOEXEC ? OWN_CLOEXEC : 0));
+    case F_GETFL:
+        return standard_flags(flags & ~OWN_CLOEXEC);
+    case F_SETFL:
+        return only_error(BATON(fd_flags, fd, OWN_APPEND | OWN_NONBLOCK, own_flags(value)));
+    default:
+        return -EINVAL;
+    }
+}

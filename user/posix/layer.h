@@ -1,98 +1,101 @@
-// What the files beneath newlib share. They reach Baton's library by its names with "baton_" in
-// front (see tools/build/libnames.pl), since the plain ones now have their standard meanings.
+// The layer beneath musl.
+//
+// musl is written for Linux. It hands each system call to __linux_call(), in calls.c, which looks
+// it up in calls.h. The function found there does the job with Baton's calls:
+//
+//     printf --> musl's writev --> __linux_call --> linux_writev --> BATON(write) --> the kernel
+//
+// The layer may run inside a signal handler or a half-made thread. So it takes no lock, allocates
+// nothing, and never touches errno.
 #pragma once
 
-// First, because newlib's headers define some of the same names as macros, with other numbers.
+#define _GNU_SOURCE
+
+// Baton's headers come first: musl's define many of the same names as macros, with the same values.
 #include "abi/calls.h"
 #include "abi/errors.h"
-#include "abi/limits.h"
+#include "abi/mman.h"
 #include "lib/base.h"
+#define stat baton_stat
+#include "abi/stat.h"
+#undef stat
 
-enum { BATON_SIGUSR1 = SIGUSR1, BATON_SIGUSR2 = SIGUSR2, BATON_WNOHANG = WNOHANG };
+#include <string.h>
 
-#include <errno.h>
-#include <pthread.h>
+// ---- Baton's system calls
 
-// newlib calls _read and so on, which stay ours even in a program that has a `read` of its own.
-#define ALSO_FOR_NEWLIB(name) extern __typeof__(name) _##name __attribute__((alias(#name)))
+#define SYSCALL(number, name, count) CALL_##name = (number),
+enum {
+#include "abi/syscalls.h"
+};
+#undef SYSCALL
 
-struct stat;
-int _open(const char *path, int flags, ...);
-int _close(int fd);
-int _fstat(int fd, struct stat *st);
-int _stat(const char *path, struct stat *st);
+// In entry.S. The arguments come first, since that is where the kernel looks for them.
+long trap(long a, long b, long c, long d, long e, long f, int number);
+long trap_or_cancel(long a, long b, long c, long d, long e, long f, int number,
+                    const volatile int *cancelled);
 
-int baton_last_error(void);
-int baton_procinfo(int pid, struct procinfo *info);
-int baton_sleep(int ticks);
-int baton_futex_wait(int *word, int expected, int timeout);
-int baton_futex_wake(int *word, int most);
-void baton_mutex_lock(struct __mutex *mutex);
-bool baton_mutex_trylock(struct __mutex *mutex);
-void baton_mutex_unlock(struct __mutex *mutex);
-void baton_condition_wait(struct __condition *condition, struct __mutex *mutex);
-void baton_condition_wait_for(struct __condition *condition, struct __mutex *mutex, int timeout);
-void baton_condition_signal(struct __condition *condition);
-void baton_condition_broadcast(struct __condition *condition);
+// In calls.c. For a call that may wait: a signal can end it, and so can pthread_cancel.
+long trap_and_wait(long a, long b, long c, long d, long e, long f, int number);
+// The same, but it goes on after a handler that has SA_RESTART.
+long trap_and_restart(long a, long b, long c, long d, long e, long f, int number);
 
-// ---- errors.c
+#define SIX_ARGUMENTS(way, number, a, b, c, d, e, f, ...) \
+    way((long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f), number)
+// Each gives a result, or a negated error. Baton's errors have Linux's numbers.
+#define BATON(name, ...) SIX_ARGUMENTS_OF(trap, CALL_##name, ##__VA_ARGS__)
+#define WAITING(name, ...) SIX_ARGUMENTS_OF(trap_and_wait, CALL_##name, ##__VA_ARGS__)
+#define RESTARTING(name, ...) SIX_ARGUMENTS_OF(trap_and_restart, CALL_##name, ##__VA_ARGS__)
+#define SIX_ARGUMENTS_OF(...) SIX_ARGUMENTS(__VA_ARGS__, 0, 0, 0, 0, 0, 0)
 
-// Sets errno, and returns -1.
-int layer_fail(int error);
-// Passes on a system call's result, and sets errno if that is -1.
-int layer_result(int result);
+static inline long own_pid(void)
+{
+    return BATON(getpid);
+}
 
-// ---- names.c
+static inline long only_error(long result)
+{
+    return MIN(result, 0);
+}
 
-// Makes /tmp if the path needs it. Programs count on it, but a disk need not have one.
-void layer_provide_tmp(const char *path);
-
-// ---- signals.c
-
-// newlib's number for one of Baton's signals.
-int layer_standard_signal(int own);
-// What signal() does.
-void (*layer_set_handler(int number, void (*handler)(int)))(int);
-// Whether a call gave `result` only because of a handler that wants it to go on.
-bool layer_restarts(int result);
-#define RESTARTING(call)                         \
-    ({                                           \
-        int result_;                             \
-        while (layer_restarts(result_ = (call))) \
-            continue;                            \
-        layer_result(result_);                   \
-    })
+// What the layer knows of the call that a thread is in.
+struct call_state {
+    const volatile int *cancelled; // musl's flag, if the call is a cancellation point
+    bool handled, interrupted;     // a handler has run; and it was one without SA_RESTART
+};
+extern _Thread_local struct call_state this_call;
 
 // ---- time.c
 
-// Ticks to wait for a moment on a clock: 0 if it has passed, or -1 if it is no valid time.
-int layer_ticks_until(clockid_t clock, const struct timespec *deadline);
+// The forms in which Linux's 32-bit calls take a time.
+struct timespec32 {
+    int32_t seconds, ns;
+};
+struct timeval32 {
+    int32_t seconds, us;
+};
+enum { SECOND_US = 1000000 };
 
-// ---- threads.c
+// A timeout for one of Baton's calls that is no shorter than `us`.
+int ticks_for(int64_t us);
+// The same; FOREVER for NULL, or -EINVAL.
+int ticks_of(const struct timespec32 *time);
+struct timeval32 as_timeval(int64_t us);
+// The time that a process has run, in all its threads; or -ESRCH.
+int64_t process_cpu_us(int pid);
 
-enum { DEFAULT_STACK = 2 << 20 };
+// ---- directories.c
 
-extern bool layer_has_threads;
-extern _Thread_local int layer_thread_id;
+// Makes *path, which is relative to the directory `fd`, good without it, using `room` if need be.
+long resolve(int fd, const char **path, char room[MAXPATH]);
+// The absolute path of an open file or directory.
+long path_of(int fd, char path[MAXPATH]);
 
-// Runs `run` as the main thread. It does not return.
-void layer_become_main(void (*run)(void));
-// Calls `split`, which forks, and leaves the child with one thread and no lock held by another.
-int layer_fork_thread(int (*split)(void));
-// What all the process's threads have used.
-uint64_t layer_cpu_us(void);
-// A place where a seeded run may let another thread in.
-void layer_stumble(void);
+// ---- The rest
 
-// ---- keys.c
-
-void layer_destroy_specifics(void);
-
-// ---- locks.c
-
-// Before the first thread is made.
-void layer_share_streams(void);
-void layer_flush_output(void);
-// Around a fork.
-void layer_lock_newlib(void);
-void layer_unlock_newlib(bool in_child);
+long terminal_read(int fd, char *to, size_t n); // in terminal.c; for when terminal_wants_keys
+extern bool terminal_wants_keys;
+void describe_usage(int64_t cpu_us, int32_t usage[18]); // in system.c; as Linux's struct rusage
+long linux_tkill(int thread, int signal);
+struct linux_siginfo; // in signals.c
+void describe_signal(struct signal_info info, struct linux_siginfo *to);

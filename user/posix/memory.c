@@ -1,100 +1,55 @@
-// The heap, mappings, and shared memory objects.
+// Mappings, and the heap. Baton's flags have Linux's values.
 #include "layer.h"
 
-#include <malloc.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
+#include <errno.h>
 
-int baton_sbrk(int bytes);
-int baton_mmap(void *address, size_t size, int protection, int flags, int fd, int offset);
-int baton_munmap(void *address, size_t size);
-int baton_mprotect(void *address, size_t size, int protection);
-int baton_msync(void *address, size_t size, int flags);
-int baton_mkdir(const char *path);
-int baton_unlink(const char *path);
-int baton_sysinfo(struct sysinfo *info);
-
-void *sbrk(ptrdiff_t bytes)
+// malloc maps each large block by itself. Packed, they merge into one region, of which a process
+// may have only so many.
+long linux_mmap(void *address, size_t size, int protection, int flags, int fd, uint32_t page)
 {
-    return (void *)layer_result(baton_sbrk(bytes));
-}
-ALSO_FOR_NEWLIB(sbrk);
-
-// newlib's aligned_alloc calls this too.
-int posix_memalign(void **result, size_t alignment, size_t size)
-{
-    if (alignment < sizeof(void *) || alignment & (alignment - 1))
-        return EINVAL;
-    void *memory =
-        size <= INT32_MAX / 2 && alignment <= INT32_MAX / 2 ? memalign(alignment, size) : NULL;
-    if (memory)
-        *result = memory;
-    return memory ? 0 : ENOMEM;
+    flags &= MAP_SHARED | MAP_PRIVATE | MAP_FIXED | MAP_ANONYMOUS; // the rest are hints
+    if (flags == (MAP_PRIVATE | MAP_ANONYMOUS) && protection == (PROT_READ | PROT_WRITE))
+        flags |= MAP_PACKED;
+    if (page > INT32_MAX / PAGE_BYTES)
+        return -EOVERFLOW;
+    return BATON(mmap, address, size, protection, flags, fd, page * PAGE_BYTES);
 }
 
-void *mmap(void *address, size_t size, int protection, int flags, int fd, off_t offset)
+long linux_munmap(void *address, size_t size)
 {
-    return (void *)layer_result(baton_mmap(address, size, protection, flags, fd, offset));
+    return BATON(munmap, address, size);
 }
 
-int munmap(void *address, size_t size)
+long linux_mprotect(void *address, size_t size, int protection)
 {
-    return layer_result(baton_munmap(address, size));
+    return BATON(mprotect, address, size, protection);
 }
 
-int mprotect(void *address, size_t size, int protection)
+long linux_msync(void *address, size_t size, int flags)
 {
-    return layer_result(baton_mprotect(address, size, protection));
+    return flags & MS_SYNC && flags & MS_ASYNC ? -EINVAL : BATON(msync, address, size, flags);
 }
 
-int msync(void *address, size_t size, int flags)
+// Advice may be ignored. But Linux's MADV_DONTNEED is an order to empty the pages, so it must fail.
+long linux_madvise(void *address, size_t size, uint32_t advice)
 {
-    return layer_result(baton_msync(address, size, flags));
+    enum { LAST_MERE_ADVICE = 3 };
+
+    return advice <= LAST_MERE_ADVICE ? 0 : -EINVAL;
 }
 
-// A name that is too long is cut, but is then still too long for any call to accept.
-static const char *object_path(char path[MAXPATH + 1], const char *name)
+// musl's own two always fail, and students write their own malloc on them. They are weak, as a
+// library's functions are in effect.
+__attribute__((weak)) void *sbrk(intptr_t bytes)
 {
-    strlcpy(path, "/shm/", MAXPATH + 1);
-    strlcat(path, name, MAXPATH + 1);
-    return path;
+    const long old_end = BATON(sbrk, bytes);
+
+    if (old_end < 0)
+        errno = ENOMEM;
+    return (void *)MAX(old_end, -1);
 }
 
-int shm_open(const char *name, int flags, mode_t mode)
+__attribute__((weak)) int brk(void *end)
 {
-    char path[MAXPATH + 1];
-
-    baton_mkdir("/shm");
-    return _open(object_path(path, name), flags, mode);
-}
-
-int shm_unlink(const char *name)
-{
-    char path[MAXPATH + 1];
-
-    return layer_result(baton_unlink(object_path(path, name)));
-}
-
-int getpagesize(void)
-{
-    return PAGE_BYTES;
-}
-
-long sysconf(int name)
-{
-    struct sysinfo info;
-
-    switch (name) {
-    case _SC_PAGESIZE:
-        return PAGE_BYTES;
-    case _SC_OPEN_MAX:
-        return NOFILE;
-    case _SC_NPROCESSORS_CONF:
-    case _SC_NPROCESSORS_ONLN:
-        return layer_result(baton_sysinfo(&info)) < 0 ? -1 : (long)info.cpus;
-    default:
-        return layer_fail(EINVAL);
-    }
+    return sbrk((long)end - BATON(sbrk, 0)) == (void *)-1 ? -1 : 0;
 }

@@ -1,112 +1,162 @@
-// Paths.
+// Calls that take a path.
 #include "layer.h"
 
 #include <fcntl.h>
-#include <stdio.h>
-#include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
-int baton_link(const char *old, const char *new);
-int baton_unlink(const char *path);
-int baton_rename(const char *old, const char *new);
-int baton_mkdir(const char *path);
-int baton_chdir(const char *path);
-int baton_ftruncate(int fd, int size);
+// The start of Linux's struct statx.
+struct linux_statx {
+    uint32_t mask, block_size;
+    uint64_t attributes;
+    uint32_t links, user, group, mode;
+    uint64_t inode, size, blocks, attributes_mask;
+    struct {
+        int64_t seconds, ns;
+    } times[4];
+    uint32_t special_major, special_minor, device_major, device_minor;
+};
 
-void layer_provide_tmp(const char *path)
+static long look_up(int fd, const char *path, struct fileinfo *info)
 {
-    if (path && (strcmp(path, "/tmp") == 0 || strncmp(path, "/tmp/", strlen("/tmp/")) == 0))
-        baton_mkdir("/tmp");
+    char room[MAXPATH];
+    const long err = resolve(fd, &path, room);
+
+    return err ? err : BATON(pathinfo, path, info);
 }
 
-int stat(const char *path, struct stat *st)
+long linux_statx(int fd, const char *path, int flags, uint32_t wanted, struct linux_statx *to)
 {
-    const int fd = _open(path, O_RDONLY), result = fd < 0 ? -1 : _fstat(fd, st);
+    enum { PIPE, SECTOR_BYTES = 512 };
+    static const uint32_t modes[] = {[PIPE] = S_IFIFO | 0600,
+                                     [T_DIR] = S_IFDIR | 0777,
+                                     [T_FILE] = S_IFREG | 0777,
+                                     [T_DEV] = S_IFCHR | 0666};
+    const bool by_descriptor = flags & AT_EMPTY_PATH && !*path;
+    struct fileinfo info = {PIPE, .links = 1};
+    const long err = by_descriptor ? BATON(fileinfo, fd, &info) : look_up(fd, path, &info);
 
-    if (fd >= 0)
-        _close(fd);
-    return result;
-}
-ALSO_FOR_NEWLIB(stat);
-
-// There are no symbolic links.
-int lstat(const char *path, struct stat *st)
-{
-    return _stat(path, st);
+    if (err && !(by_descriptor && err == -EINVAL)) // which is what a pipe gives
+        return err;
+    *to = (struct linux_statx){.mask = wanted,
+                               .block_size = PAGE_BYTES,
+                               .links = info.links,
+                               .mode = modes[info.type],
+                               .inode = info.inode,
+                               .size = info.size,
+                               .blocks = DIVIDE_UP(info.size, SECTOR_BYTES),
+                               .device_minor = info.type != PIPE};
+    for (size_t i = 0; i < COUNT_OF(to->times); i++)
+        to->times[i].seconds = info.changed;
+    return 0;
 }
 
 // There are no permissions, so whatever is there may be used in any way.
-int access(const char *path, int mode)
+long linux_faccessat(int fd, const char *path, int mode)
 {
-    struct stat st;
-
-    return mode & ~(R_OK | W_OK | X_OK) ? layer_fail(EINVAL) : _stat(path, &st);
+    return mode & ~(R_OK | W_OK | X_OK) ? -EINVAL : look_up(fd, path, &(struct fileinfo){0});
 }
 
-int truncate(const char *path, off_t size)
+long linux_access(const char *path, int mode)
 {
-    const int fd = _open(path, O_WRONLY),
-              result = fd < 0 ? -1 : layer_result(baton_ftruncate(fd, size));
-
-    if (fd >= 0)
-        _close(fd);
-    return result;
+    return linux_faccessat(AT_FDCWD, path, mode);
 }
 
-int link(const char *old, const char *new)
+long linux_exists(const char *path)
 {
-    const int result = layer_result(baton_link(old, new));
-
-    return result < 0 && errno == EISDIR ? layer_fail(EPERM) : result;
-}
-ALSO_FOR_NEWLIB(link);
-
-int rename(const char *old, const char *new)
-{
-    return layer_result(baton_rename(old, new));
-}
-ALSO_FOR_NEWLIB(rename);
-
-// Baton's unlink takes a file or an empty directory, as this does.
-int remove(const char *path)
-{
-    return layer_result(baton_unlink(path));
+    return linux_access(path, F_OK);
 }
 
-// tmpfile calls this, and newlib's would bring its own `remove` along.
-int _remove_r(struct _reent *newlib, const char *path)
+long linux_is_open(int fd)
 {
-    return layer_result(baton_unlink(path));
+    return only_error(BATON(fd_flags, fd));
 }
 
-int unlink(const char *path)
+// Nothing is a symbolic link.
+long linux_readlink(const char *path)
 {
-    struct stat st;
+    const long err = linux_exists(path);
 
-    return _stat(path, &st) == 0 && S_ISDIR(st.st_mode) ? layer_fail(EISDIR)
-                                                        : layer_result(baton_unlink(path));
-}
-ALSO_FOR_NEWLIB(unlink);
-
-int rmdir(const char *path)
-{
-    struct stat st;
-
-    if (_stat(path, &st) < 0)
-        return -1;
-    return S_ISDIR(st.st_mode) ? layer_result(baton_unlink(path)) : layer_fail(ENOTDIR);
+    return err ? err : -EINVAL;
 }
 
-int mkdir(const char *path, mode_t mode)
+// A file has only the second of the two times.
+long linux_utimensat(int fd, const char *path, const struct timespec32 times[2])
 {
-    layer_provide_tmp(path);
-    return layer_result(baton_mkdir(path));
-}
-ALSO_FOR_NEWLIB(mkdir);
+    char room[MAXPATH];
+    int64_t seconds = times ? times[1].seconds : 0;
+    const long err = path ? resolve(fd, &path, room) : path_of(fd, room);
 
-int chdir(const char *path)
+    if (err || (times && times[1].ns == UTIME_OMIT))
+        return err ? err : linux_exists(path ? path : room);
+    if (!times || times[1].ns == UTIME_NOW)
+        BATON(date_read, &seconds);
+    return BATON(set_changed, path ? path : room, MAX(seconds, 0));
+}
+
+long linux_link(const char *old, const char *new)
 {
-    layer_provide_tmp(path);
-    return layer_result(baton_chdir(path));
+    const long err = BATON(link, old, new);
+
+    return err == -EISDIR ? -EPERM : err;
+}
+
+long linux_rename(const char *old, const char *new)
+{
+    return BATON(rename, old, new);
+}
+
+static long on_two_paths(long (*operation)(const char *old, const char *new), int old_fd,
+                         const char *old, int new_fd, const char *new)
+{
+    char old_room[MAXPATH], new_room[MAXPATH];
+    long err = resolve(old_fd, &old, old_room);
+
+    return err || (err = resolve(new_fd, &new, new_room)) ? err : operation(old, new);
+}
+
+long linux_linkat(int old_fd, const char *old, int new_fd, const char *new)
+{
+    return on_two_paths(linux_link, old_fd, old, new_fd, new);
+}
+
+long linux_renameat(int old_fd, const char *old, int new_fd, const char *new)
+{
+    return on_two_paths(linux_rename, old_fd, old, new_fd, new);
+}
+
+// Baton's unlink takes a file or an empty directory. Each of Linux's takes only one kind.
+long linux_unlinkat(int fd, const char *path, int flags)
+{
+    char room[MAXPATH];
+    struct fileinfo info;
+    long err = resolve(fd, &path, room);
+
+    if (err || (err = BATON(pathinfo, path, &info)))
+        return err;
+    if ((info.type == T_DIR) != !!(flags & AT_REMOVEDIR))
+        return info.type == T_DIR ? -EISDIR : -ENOTDIR;
+    return BATON(unlink, path);
+}
+
+long linux_unlink(const char *path)
+{
+    return linux_unlinkat(AT_FDCWD, path, 0);
+}
+
+long linux_rmdir(const char *path)
+{
+    return linux_unlinkat(AT_FDCWD, path, AT_REMOVEDIR);
+}
+
+long linux_mkdir(const char *path)
+{
+    return BATON(mkdir, path);
+}
+
+long linux_mkdirat(int fd, const char *path)
+{
+    char room[MAXPATH];
+    const long err = resolve(fd, &path, room);
+
+    return err ? err : linux_mkdir(path);
 }

@@ -1,163 +1,113 @@
 // Making, replacing and waiting for processes.
 #include "layer.h"
 
-#include <signal.h>
-#include <stdarg.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-int baton_fork(void);
-int baton_getpid(void);
-int baton_yield(void);
-int baton_exec_with(const char *path, char *const argv[], char *const environment[]);
-int baton_waitpid(int pid, int *status, int flags);
-_Noreturn void baton_exit_with(int status);
+// From user/lib/script.c; see tools/build/libnames.pl for the prefix.
+int baton_exec_or_interpret(const char *path, char *const argv[], char *const environment[]);
 
-pid_t fork(void)
+long linux_fork(void)
 {
-    return layer_result(layer_fork_thread(baton_fork));
+    return BATON(fork);
 }
 
-void _exit(int status)
+// Copy-on-write makes a fork cheap enough.
+__attribute__((weak)) pid_t vfork(void)
 {
-    baton_exit_with(status);
+    return _Fork();
 }
 
-pid_t getpid(void)
+long linux_execve(const char *path, char *const argv[], char *const environment[])
 {
-    return baton_getpid();
-}
-ALSO_FOR_NEWLIB(getpid);
+    const int error = baton_exec_or_interpret(path, argv, environment);
 
-pid_t getppid(void)
-{
-    struct procinfo info;
-
-    return layer_result(baton_procinfo(0, &info)) < 0 ? -1 : info.parent;
+    return error == EISDIR ? -EACCES : -error;
 }
 
-int sched_yield(void)
+long linux_exit_group(int status)
 {
-    return baton_yield();
+    return BATON(exit_with, status);
 }
 
-static pid_t wait_for(pid_t pid, int *status, int flags)
+static int linux_status(int status)
 {
+    enum { STOPPED = 0x7f, CONTINUED = 0xffff };
+
+    if (status == STATUS_CONTINUED)
+        return CONTINUED;
+    if (status >= STATUS_STOPPED)
+        return (status - STATUS_STOPPED) << 8 | STOPPED;
+    return status >= STATUS_SIGNALLED ? status - STATUS_SIGNALLED : status << 8;
+}
+
+static int64_t children_cpu_us(void)
+{
+    struct procinfo self;
+
+    BATON(procinfo, own_pid(), &self);
+    return (int64_t)self.usage.children_cpu_us;
+}
+
+long linux_wait4(int pid, int *status, int flags, int32_t *usage)
+{
+    const int64_t before = usage ? children_cpu_us() : 0;
     int own;
+    const long child = RESTARTING(waitpid, pid, &own, flags);
 
-    if (pid < -1)
-        return layer_fail(ENOSYS);      // there are no process groups, and so 0 means any child
-    if (flags & ~(WNOHANG | WUNTRACED)) // nothing is ever stopped
-        return layer_fail(EINVAL);
-    pid = RESTARTING(baton_waitpid(pid ? pid : -1, &own, flags & WNOHANG ? BATON_WNOHANG : 0));
-    if (pid > 0 && status)
-        *status =
-            own >= STATUS_SIGNALLED ? layer_standard_signal(own - STATUS_SIGNALLED) : own << 8;
-    return pid;
+    if (child > 0 && status)
+        *status = linux_status(own);
+    if (child > 0 && usage)
+        describe_usage(children_cpu_us() - before, usage);
+    return child;
 }
 
-pid_t waitpid(pid_t pid, int *status, int flags)
+// It cannot leave a child to be waited for again, or pass over one that has ended.
+long linux_waitid(idtype_t type, int id, struct linux_siginfo *info, int flags)
 {
-    return wait_for(pid, status, flags);
+    int status = 0;
+
+    if (!(flags & WEXITED) || type > P_PGID)
+        return -EINVAL;
+    const long child = RESTARTING(waitpid,
+                                  type == P_ALL   ? -1
+                                  : type == P_PID ? id
+                                                  : -id,
+                                  &status, flags & ~WEXITED);
+    if (child >= 0 && info)
+        describe_signal(child ? (struct signal_info){SIGCHLD, SENT_BY_KERNEL, child, status}
+                              : (struct signal_info){0},
+                        info);
+    return only_error(child);
 }
 
-pid_t wait(int *status)
+long linux_getpid(void)
 {
-    return wait_for(-1, status, 0);
+    return own_pid();
 }
 
-// Baton's programs are in "/", but others' expect to find them in these.
-static int run(const char *path, char *const argv[], char *const environment[])
+long linux_getppid(void)
 {
-    static const char *const elsewhere[] = {"/bin/", "/usr/bin/"};
+    struct procinfo self;
 
-    layer_result(baton_exec_with(path, argv, environment));
-    for (size_t i = 0; i < COUNT_OF(elsewhere) && errno == ENOENT; i++)
-        if (strncmp(path, elsewhere[i], strlen(elsewhere[i])) == 0)
-            return layer_result(
-                baton_exec_with(&path[strlen(elsewhere[i]) - 1], argv, environment));
-    return -1;
+    BATON(procinfo, own_pid(), &self);
+    return self.parent;
 }
 
-// With no PATH, it looks where the shell does.
-static int search(const char *name, char *const argv[], char *const environment[])
+long linux_setpgid(int pid, int group)
 {
-    const char *folders = getenv("PATH");
-    char path[MAXPATH + 1];
-
-    if (strchr(name, '/') || !*name)
-        return run(name, argv, environment);
-    for (folders = folders ? folders : ".:/";; folders++) {
-        const size_t length = strcspn(folders, ":");
-
-        strlcpy(path, length ? folders : ".", MIN(MAX(length, 1) + 1, sizeof path));
-        strlcat(path, "/", sizeof path);
-        strlcat(path, name, sizeof path);
-        run(path, argv, environment);
-        if ((errno != ENOENT && errno != ENOTDIR && errno != EISDIR) || !*(folders += length))
-            return -1;
-    }
+    return BATON(setpgid, pid, group);
 }
 
-int execve(const char *path, char *const argv[], char *const environment[])
+long linux_getpgid(int pid)
 {
-    return run(path, argv, environment);
+    return BATON(getpgid, pid);
 }
 
-int execv(const char *path, char *const argv[])
+// There are no sessions. A new group gives what programs want of one: Ctrl-C no longer reaches it.
+long linux_setsid(void)
 {
-    return run(path, argv, environ);
-}
+    const long pid = own_pid();
 
-int execvp(const char *name, char *const argv[])
-{
-    return search(name, argv, environ);
-}
-
-static int with_list(__typeof__(run) *start, const char *path, const char *first, va_list rest,
-                     bool has_environment)
-{
-    char *argv[MAXARG + 1] = {(char *)first};
-
-    for (int count = 1; argv[count - 1]; count++) {
-        if (count > MAXARG)
-            return layer_fail(E2BIG);
-        argv[count] = va_arg(rest, char *);
-    }
-    return start(path, argv, has_environment ? va_arg(rest, char **) : environ);
-}
-
-#define DEFINE_WITH_LIST(name, start, has_environment)                           \
-    int name(const char *path, const char *first, ...)                           \
-    {                                                                            \
-        va_list rest;                                                            \
-        va_start(rest, first);                                                   \
-        const int result = with_list(start, path, first, rest, has_environment); \
-        va_end(rest);                                                            \
-        return result;                                                           \
-    }
-DEFINE_WITH_LIST(execl, run, false)
-DEFINE_WITH_LIST(execle, run, true)
-DEFINE_WITH_LIST(execlp, search, false)
-
-// Ctrl-C is for the command alone.
-int system(const char *command)
-{
-    int status = -1;
-
-    if (!command)
-        return 1;
-    const _sig_func_ptr old = layer_set_handler(SIGINT, SIG_IGN);
-    const pid_t pid = layer_result(layer_fork_thread(baton_fork));
-    if (pid == 0) {
-        layer_set_handler(SIGINT, old);
-        run("/sh", (char *[]){"sh", "-c", (char *)command, NULL}, environ);
-        baton_exit_with(127);
-    }
-    while (pid > 0 && wait_for(pid, &status, 0) < 0 && errno == EINTR)
-        continue;
-    layer_set_handler(SIGINT, old);
-    return status;
+    return BATON(getpgid) == pid || BATON(setpgid) < 0 ? -EPERM : pid;
 }

@@ -1,133 +1,204 @@
-// Signals. Baton's handlers never nest, so sa_mask has nothing left to block.
+// Signals. Baton's numbers and masks are Linux's. Every handler is reached through on_signal(),
+// which puts what the kernel tells into Linux's forms.
 #include "layer.h"
 
 #include <signal.h>
-#include <unistd.h>
 
-enum { TICKS_PER_SECOND = 1000000 / TICK_US };
+struct linux_siginfo {
+    siginfo_t info;
+};
 
-int baton_sigsend(int pid, int number);
-int baton_sigaction(int number, void (*handler)(int), int (*restorer)(void));
-int baton_sigreturn(void);
-int baton_alarm(int ticks);
+struct linux_action {
+    void (*handler)(int number, siginfo_t *info, void *context);
+    uint32_t flags;
+    void (*restorer)(void);
+    signal_set mask;
+};
 
-static struct sigaction actions[NSIG];
-static _Thread_local bool restarting; // as the last handler to run in this thread wanted
+// As the program gave them. Threads that change one at the same moment must take turns.
+static struct linux_action actions[NSIG];
+static _Thread_local stack_t other_stack = {.ss_flags = SS_DISABLE};
 
-// The two numberings agree but for these. Returns 0 for a signal that Baton lacks.
-static int own_signal(int number)
+static void describe_child(int status, siginfo_t *to)
 {
-    if (number == SIGUSR1 || number == SIGUSR2)
-        return number == SIGUSR1 ? BATON_SIGUSR1 : BATON_SIGUSR2;
-    return number == BATON_SIGUSR1 || number == BATON_SIGUSR2 ? 0 : number;
+    to->si_code = status == STATUS_CONTINUED   ? CLD_CONTINUED
+                  : status >= STATUS_STOPPED   ? CLD_STOPPED
+                  : status >= STATUS_SIGNALLED ? CLD_KILLED
+                                               : CLD_EXITED;
+    to->si_status = status == STATUS_CONTINUED ? SIGCONT : status % STATUS_SIGNALLED;
 }
 
-int layer_standard_signal(int own)
+static bool is_crash(int number)
 {
-    return own == BATON_SIGUSR1 ? SIGUSR1 : own == BATON_SIGUSR2 ? SIGUSR2 : own;
+    return number == SIGSEGV || number == SIGBUS || number == SIGFPE || number == SIGILL;
 }
 
-bool layer_restarts(int result)
+void describe_signal(struct signal_info info, struct linux_siginfo *linux_info)
 {
-    return result == -1 && restarting && baton_last_error() == EINTR;
-}
+    siginfo_t *to = &linux_info->info;
+    struct regioninfo region;
 
-static void handle(int own)
-{
-    const int number = layer_standard_signal(own);
-    const struct sigaction action = actions[number];
-
-    if (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN)
-        action.sa_handler(number);
-    restarting = action.sa_flags & SA_RESTART;
-}
-
-static int change_action(int number, const struct sigaction *new, struct sigaction *old)
-{
-    if (number <= 0 || number >= NSIG)
-        return layer_fail(EINVAL);
-    if (new != NULL &&new->sa_flags & ~SA_RESTART)
-        return layer_fail(ENOSYS);
-    const struct sigaction before = actions[number];
-
-    if (new) {
-        const _sig_func_ptr handler = new->sa_handler == SIG_IGN   ? (_sig_func_ptr)ACTION_IGNORE
-                                      : new->sa_handler == SIG_DFL ? (_sig_func_ptr)ACTION_DEFAULT
-                                                                   : handle;
-        actions[number] = *new;
-        if (baton_sigaction(own_signal(number), handler, baton_sigreturn) < 0) {
-            actions[number] = before;
-            return layer_fail(number == SIGKILL || number == SIGSTOP ? EINVAL : ENOSYS);
-        }
+    *to = (siginfo_t){.si_signo = info.number, .si_code = info.code};
+    to->si_pid = info.sender;
+    if (info.code != SENT_BY_KERNEL) {
+        to->si_value.sival_int = (int)info.value;
+    } else if (info.number == SIGCHLD) {
+        describe_child((int)info.value, to);
+    } else if (is_crash(info.number)) {
+        const bool mapped = BATON(regioninfo, 0, info.value, &region) > 0 && //
+                            region.start <= info.value;
+        to->si_addr = (void *)info.value;
+        to->si_code = info.number == SIGSEGV  ? (mapped ? SEGV_ACCERR : SEGV_MAPERR)
+                      : info.number == SIGBUS ? BUS_ADRERR
+                      : info.number == SIGFPE ? FPE_INTDIV
+                                              : ILL_ILLOPN;
     }
-    if (old)
-        *old = before;
-    return 0;
 }
 
-int sigaction(int number, const struct sigaction *new, struct sigaction *old)
+// A handler may change these, and the mask, to go on somewhere else.
+static void exchange_context(struct signal_frame *frame, ucontext_t *context, bool to_frame)
 {
-    return change_action(number, new, old);
+    uint32_t *const registers[] = {
+        [REG_EDI] = &frame->edi,   [REG_ESI] = &frame->esi, [REG_EBP] = &frame->ebp,
+        [REG_ESP] = &frame->esp,   [REG_EBX] = &frame->ebx, [REG_EDX] = &frame->edx,
+        [REG_ECX] = &frame->ecx,   [REG_EAX] = &frame->eax, [REG_EIP] = &frame->eip,
+        [REG_EFL] = &frame->eflags};
+
+    for (size_t i = 0; i < COUNT_OF(registers); i++) {
+        if (registers[i] && to_frame)
+            *registers[i] = context->uc_mcontext.gregs[i];
+        else if (registers[i])
+            context->uc_mcontext.gregs[i] = (greg_t)*registers[i];
+    }
+    if (to_frame)
+        memcpy(&frame->mask, &context->uc_sigmask, sizeof frame->mask);
+    else
+        memcpy(&context->uc_sigmask, &frame->mask, sizeof frame->mask);
 }
 
-_sig_func_ptr layer_set_handler(int number, _sig_func_ptr handler)
+static void on_signal(int number, struct signal_frame *frame)
 {
-    const struct sigaction new = {.sa_handler = handler, .sa_flags = SA_RESTART};
-    struct sigaction old = {0};
+    const struct linux_action action = actions[number];
+    struct call_state interrupted_call = this_call;
+    ucontext_t context = {.uc_stack = other_stack};
+    struct linux_siginfo info;
 
-    return change_action(number, &new, &old) < 0 ? SIG_ERR : old.sa_handler;
+    describe_signal(frame->info, &info);
+    const bool unwanted = number == SIGCHLD && action.flags & SA_NOCLDSTOP &&
+                          (info.info.si_code == CLD_STOPPED || info.info.si_code == CLD_CONTINUED);
+    if (!unwanted) {
+        this_call.cancelled = NULL;
+        exchange_context(frame, &context, false);
+        action.handler(number, &info.info, &context);
+        exchange_context(frame, &context, true);
+        interrupted_call.handled = true;
+        interrupted_call.interrupted |= !(action.flags & SA_RESTART);
+    }
+    this_call = interrupted_call;
+    BATON(signal_resume, frame);
 }
 
-_sig_func_ptr signal(int number, _sig_func_ptr handler)
+static struct signal_action own_action(int number, const struct linux_action *action)
 {
-    return layer_set_handler(number, handler);
+    const uintptr_t handler = (uintptr_t)action->handler;
+
+    if (handler == (uintptr_t)SIG_DFL && number == SIGCHLD && action->flags & SA_NOCLDWAIT)
+        return (struct signal_action){.handler = ACTION_IGNORE}; // which also leaves no zombies
+    if (handler == (uintptr_t)SIG_DFL || handler == (uintptr_t)SIG_IGN)
+        return (struct signal_action){.handler = handler ? ACTION_IGNORE : ACTION_DEFAULT};
+    return (struct signal_action){.handler = (uintptr_t)on_signal,
+                                  .flags = (action->flags & SA_RESETHAND ? ACTION_ONCE : 0) |
+                                           (action->flags & SA_ONSTACK ? ACTION_OTHER_STACK : 0),
+                                  .mask = action->mask |
+                                          (action->flags & SA_NODEFER ? 0 : SIGNAL_BIT(number))};
 }
 
-static int send(pid_t pid, int number)
+long linux_sigaction(int number, const struct linux_action *action, struct linux_action *old)
 {
-    struct procinfo info;
+    struct signal_action current;
+    const long err = BATON(signal_action, number, NULL, &current);
 
-    if (number < 0 || number >= NSIG)
-        return layer_fail(EINVAL);
-    if (pid <= 0) // there are no process groups
-        return layer_fail(ENOSYS);
-    if (layer_result(number ? baton_sigsend(pid, own_signal(number))
-                            : baton_procinfo(pid, &info)) == 0)
+    if (err)
+        return err;
+    if (old && current.handler == (uintptr_t)on_signal)
+        *old = actions[number];
+    else if (old)
+        *old = (struct linux_action){.handler = (void *)(current.handler ? SIG_IGN : SIG_DFL)};
+    if (!action)
         return 0;
-    return layer_fail(errno == EINVAL ? ENOSYS : errno);
+    const struct signal_action wanted = own_action(number, action);
+    if (wanted.handler == (uintptr_t)on_signal) // else a signal on its way may still need the old
+        actions[number] = *action;
+    return BATON(signal_action, number, &wanted);
 }
 
-int kill(pid_t pid, int number)
+long linux_sigprocmask(int how, const signal_set *set, signal_set *old)
 {
-    return send(pid, number);
-}
-ALSO_FOR_NEWLIB(kill);
-
-int raise(int number)
-{
-    return send(layer_thread_id, number);
+    _Static_assert(SIG_BLOCK == MASK_ADD && SIG_UNBLOCK == MASK_REMOVE, "");
+    return BATON(signal_mask, how, set, old);
 }
 
-void abort(void)
+long linux_sigpending(signal_set *set)
 {
-    send(layer_thread_id, SIGABRT);
-    layer_set_handler(SIGABRT, SIG_DFL); // a handler has returned
-    for (;;)
-        send(layer_thread_id, SIGABRT);
+    return BATON(signal_pending, set);
 }
 
-unsigned alarm(unsigned seconds)
+long linux_sigsuspend(const signal_set *mask)
 {
-    const int left = baton_alarm(MIN(seconds, INT32_MAX / TICKS_PER_SECOND) * TICKS_PER_SECOND);
-
-    return DIVIDE_UP(left, TICKS_PER_SECOND);
+    return WAITING(poll_masked, NULL, 0, FOREVER, mask);
 }
 
-int pause(void)
+long linux_pause(void)
 {
-    int never = 0;
+    return WAITING(poll, NULL, 0, FOREVER);
+}
 
-    while (baton_futex_wait(&never, 0, FOREVER) >= 0)
-        continue;
-    return layer_fail(EINTR);
+long linux_sigtimedwait(const signal_set *set, struct linux_siginfo *to,
+                        const struct timespec32 *timeout)
+{
+    struct signal_info info;
+    const long err = WAITING(signal_wait, set, &info, ticks_of(timeout));
+
+    if (err)
+        return err == -ETIMEDOUT ? -EAGAIN : err;
+    if (to)
+        describe_signal(info, to);
+    return info.number;
+}
+
+long linux_sigaltstack(const stack_t *wanted, stack_t *old)
+{
+    const bool in_use = (size_t)((char *)&wanted - (char *)other_stack.ss_sp) < other_stack.ss_size;
+    const stack_t current = {other_stack.ss_sp, in_use ? SS_ONSTACK : other_stack.ss_flags,
+                             other_stack.ss_size};
+
+    if (wanted && (in_use || wanted->ss_flags & ~SS_DISABLE))
+        return in_use ? -EPERM : -EINVAL;
+    if (wanted)
+        other_stack = wanted->ss_flags ? (stack_t){.ss_flags = SS_DISABLE} : *wanted;
+    if (old)
+        *old = current;
+    return BATON(signal_stack, other_stack.ss_sp, other_stack.ss_size);
+}
+
+static long send(int scope, int id, int number, int code, int value)
+{
+    return BATON(signal_send, scope, id, (&(struct signal_info){number, code, .value = value}));
+}
+
+long linux_kill(int pid, int number)
+{
+    if (pid > 0 || pid == -1)
+        return send(pid > 0 ? TO_PROCESS : TO_EVERYONE, pid, number, SI_USER, 0);
+    return send(TO_GROUP, pid ? -pid : BATON(getpgid), number, SI_USER, 0);
+}
+
+long linux_tkill(int thread, int number)
+{
+    return send(TO_THREAD, thread, number, SI_TKILL, 0);
+}
+
+long linux_sigqueueinfo(int pid, int number, const siginfo_t *info)
+{
+    return send(TO_PROCESS, pid, number, info->si_code, info->si_value.sival_int);
 }

@@ -1,51 +1,43 @@
-// Where a standard program begins and ends. exec arranges the stack as if _start(argc, argv) had
-// been called.
+// Where a standard program begins. exec arranges the stack as if _start(argc, argv) had been
+// called, with the environment after the arguments. musl also expects Linux's *auxiliary vector*
+// after that, so we copy both lists, and add one.
 #include "layer.h"
 
-#include <stdlib.h>
-#include <unistd.h>
+#include <elf.h>
 
-typedef void hook_fn(void);
+enum { THREAD_STACK_BYTES = 2 << 20 };
 
-int main(int argc, char **argv, char **environment);
-void _start(int argc, char **argv);
-void __call_exitprocs(int status, void *module); // newlib's: runs what atexit was given
-extern hook_fn *const __init_array_start[], *const __init_array_end[]; // from standard.ld
-extern hook_fn *const __fini_array_start[], *const __fini_array_end[];
+typedef int main_fn(int argc, char **argv, char **environment);
+main_fn main;
+int __libc_start_main(main_fn *run, int argc, char **argv);
 
-static int argument_count;
-static char **arguments;
+// From standard.ld. The last three are numbers.
+extern const char __local_image[], __local_image_size[], __local_size[], __local_alignment[];
 
-static void run_destructors(void)
-{
-    for (size_t left = __fini_array_end - __fini_array_start; left > 0; left--)
-        __fini_array_start[left - 1]();
-}
-
-// As newlib's, but it closes no stream that another thread may be using.
-void exit(int status)
-{
-    __call_exitprocs(status, NULL);
-    if (layer_has_threads)
-        layer_flush_output();
-    else if (_GLOBAL_REENT->__cleanup)
-        _GLOBAL_REENT->__cleanup(_GLOBAL_REENT);
-    _exit(status);
-}
-
-static void start(void)
-{
-    atexit(run_destructors);
-    for (hook_fn *const *hook = __init_array_start; hook < __init_array_end; hook++)
-        (*hook)();
-    exit(main(argument_count, arguments, environ));
-}
+// Tells the kernel that this is no classic program; see abi/elf.h.
+__asm__(".pushsection .long_names, \"a\"; .byte 1; .popsection");
 
 void _start(int argc, char **argv)
 {
     __asm__(".cfi_undefined %eip"); // nobody called us: GDB's backtraces end here
-    argument_count = argc;
-    arguments = argv;
-    environ = &argv[argc + 1];
-    layer_become_main(start);
+    const Elf32_Phdr segments[] = {
+        {PT_TLS, .p_vaddr = (uintptr_t)__local_image, .p_filesz = (size_t)__local_image_size,
+         .p_memsz = (size_t)__local_size, .p_align = (size_t)__local_alignment},
+        {PT_GNU_STACK, .p_memsz = THREAD_STACK_BYTES},
+    };
+    const Elf32_auxv_t facts[] = {
+        {AT_PHDR, {(uintptr_t)segments}},
+        {AT_PHNUM, {COUNT_OF(segments)}},
+        {AT_PHENT, {sizeof *segments}},
+        {AT_PAGESZ, {PAGE_BYTES}},
+        {AT_NULL, {0}},
+    };
+    int count = argc + 1;
+
+    while (argv[count++])
+        continue;
+    char *lists[count + sizeof facts / (sizeof *argv)];
+    memcpy(lists, argv, count * sizeof *argv);
+    memcpy(&lists[count], facts, sizeof facts);
+    __libc_start_main(main, argc, lists);
 }

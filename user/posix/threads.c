@@ -1,273 +1,154 @@
-// The life of a POSIX thread. Its record lies at the top of its stack's mapping, just above its
-// thread-local variables, and %gs starts there, as the i386 ABI has it.
+// Starting and ending threads, and the futexes on which musl builds its locks. The functions whose
+// names begin with "__" take the place of musl's, which are in assembly.
 #include "layer.h"
 
-#include <reent.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
+#include <sched.h>
 
-#include "lib/list.h"
-
-int baton_thread_spawn(void (*entry)(void), void *stack_pointer, void *base);
-_Noreturn void baton_thread_end(void *value);
-int baton_thread_wait(int id, void **value);
-int baton_thread_id(void);
-int baton_thread_base(void *base);
-int baton_stumble(void);
-int baton_mmap(void *address, size_t size, int protection, int flags, int fd, int offset);
-int baton_munmap(void *address, size_t size);
-
-// From standard.ld. The last three are numbers.
-extern const char __local_image[], __local_image_size[], __local_size[], __local_alignment[];
-
-struct thread {
-    struct thread *self; // at %gs:0, where compiled code looks for it
-    void *(*run)(void *argument);
-    void *argument; // and then the value that it ended with
-    void *mapping;  // NULL for the first thread
+// The arguments of a thread's last calls; see `leave` in entry.S.
+struct last_calls {
+    void *stack; // to unmap
     size_t size;
-    struct _reent *newlib; // errno and the like
+    volatile int *word; // to clear, and then wake
+    int most;
+};
+_Noreturn void leave(const struct last_calls *calls);
 
-    // Guarded by `lock`.
-    struct list link;
-    int id;
-    bool detached, claimed, ended; // a thread that has been claimed is about to be freed
+struct beginning {
+    int (*run)(void *argument);
+    void *argument;
+    int *id;
+    volatile int *word;
 };
 
-bool layer_has_threads;
-_Thread_local int layer_thread_id = -1;
+// musl learns that a thread has finished with its stack when this word is cleared.
+static _Thread_local volatile int *cleared_at_end;
 
-static struct __mutex lock; // guards the rest
-static struct list threads = LIST_INIT(threads);
-static struct __condition some_ended;
-static int running;
-static uint64_t ended_cpu_us;
-
-static struct thread *me(void)
+int __set_thread_area(void *base)
 {
-    struct thread *self;
-
-    __asm__("mov %%gs:0, %0" : "=r"(self));
-    return self;
+    return BATON(thread_base, base);
 }
 
-struct _reent *__getreent(void)
+long linux_gettid(void)
 {
-    return me()->newlib;
+    return BATON(thread_id);
 }
 
-static size_t room_needed(void)
+long linux_set_tid_address(volatile int *word)
 {
-    return sizeof(struct thread) + (size_t)__local_size + MAX((size_t)__local_alignment, 16);
+    cleared_at_end = word;
+    return linux_gettid();
 }
 
-// Makes the record and the thread-local variables, in room_needed() bytes of zeros below `top`.
-static struct thread *lay_out(char *top)
+// Once the word is clear, a joiner may free our stack, so the arguments cannot be there. One copy
+// serves all threads: the word is musl's lock on its list of threads, and we hold it.
+_Noreturn void __unmapself(void *stack, size_t size)
 {
-    const uintptr_t place =
-        ((uintptr_t)top - sizeof(struct thread)) & -MAX((size_t)__local_alignment, 16);
-    struct thread *thread = (struct thread *)place;
+    static struct last_calls calls;
 
-    memcpy((char *)thread - (size_t)__local_size, __local_image, (size_t)__local_image_size);
-    return thread->self = thread;
+    BATON(signal_mask, MASK_SET, &(signal_set){-1});
+    calls = (struct last_calls){stack, size, cleared_at_end, INT32_MAX};
+    leave(&calls);
 }
 
-static void list_as_only_thread(struct thread *self)
+long linux_exit(void)
 {
-    list_init(&threads);
-    list_push_back(&threads, &self->link);
-    layer_thread_id = self->id = baton_thread_id();
-    some_ended = (struct __condition){0}; // after a fork, a thread that is gone may hold its lock
-    running = 1;
-    ended_cpu_us = 0;
+    __unmapself(NULL, 0);
 }
 
-void layer_become_main(void (*run)(void))
+static void begin(struct beginning how)
 {
-    char room[room_needed()];
-    struct thread *self = lay_out((char *)memset(room, 0, sizeof room) + sizeof room);
-
-    self->newlib = _impure_ptr;
-    baton_thread_base(self);
-    list_as_only_thread(self);
-    run();
+    __asm__(".cfi_undefined %eip");
+    BATON(thread_detach); // musl does its own joining
+    *how.id = linux_set_tid_address(how.word);
+    how.run(how.argument);
+    linux_exit();
 }
 
-int layer_fork_thread(int (*split)(void))
+// musl puts a guard beneath each stack, which would take a second region and so halve how many
+// threads there can be. The gap that the kernel leaves beneath the mapping does the same job.
+static void merge_guard(const char *stack)
 {
-    baton_mutex_lock(&lock);
-    layer_lock_newlib();
-    const int pid = split();
-    if (pid == 0)
-        list_as_only_thread(me());
-    layer_unlock_newlib(pid == 0);
-    baton_mutex_unlock(&lock);
-    return pid;
+    enum { MUSL_GUARD_BYTES = 2 * PAGE_BYTES };
+    struct regioninfo own, guard;
+
+    if (BATON(regioninfo, 0, stack, &own) > 0 && BATON(regioninfo, 0, own.start - 1, &guard) > 0 &&
+        guard.protection == PROT_NONE && guard.start == own.start - MUSL_GUARD_BYTES)
+        BATON(mprotect, guard.start, MUSL_GUARD_BYTES, own.protection);
 }
 
-static uint64_t cpu_us_of(int id)
+int __clone(int (*run)(void *argument), char *stack, int flags, void *argument, int *id, void *base,
+            volatile int *word)
 {
-    struct procinfo info;
+    if (!(flags & CLONE_THREAD)) { // for posix_spawn, which hears from its child through a pipe
+        const long pid = BATON(fork);
+        return pid ? pid : BATON(exit_with, run(argument));
+    }
 
-    return baton_procinfo(id, &info) == 0 ? info.usage.cpu_us : 0;
-}
-
-uint64_t layer_cpu_us(void)
-{
-    if (!layer_has_threads)
-        return cpu_us_of(0);
-    baton_mutex_lock(&lock);
-    uint64_t sum = ended_cpu_us;
-    list_for_each (thread, &threads, struct thread, link)
-        sum += thread->ended ? 0 : cpu_us_of(thread->id);
-    baton_mutex_unlock(&lock);
-    return sum;
-}
-
-void layer_stumble(void)
-{
-    static bool unseeded;
-
-    if (layer_has_threads && !unseeded && !baton_stumble())
-        unseeded = true;
-}
-
-static _Noreturn void finish(void *value)
-{
-    struct thread *self = me();
-
-    layer_destroy_specifics();
-    baton_mutex_lock(&lock);
-    self->argument = value;
-    self->ended = true;
-    ended_cpu_us += cpu_us_of(0);
-    const bool last = --running == 0;
-    baton_condition_broadcast(&some_ended);
-    baton_mutex_unlock(&lock);
-    if (last)
-        exit(0);
-    baton_thread_end(NULL);
-}
-
-static void begin(void)
-{
-    __asm__(".cfi_undefined %eip"); // nobody called us: GDB's backtraces end here
-    layer_thread_id = baton_thread_id();
-    layer_stumble();
-    finish(me()->run(me()->argument));
-}
-
-// Needs the lock. The thread has ended, but may not yet have left its stack.
-static void dispose_of(struct thread *thread)
-{
-    list_remove(&thread->link);
-    if (!thread->mapping)
-        return;
-    while (baton_thread_wait(thread->id, NULL) < 0 && baton_last_error() == EINTR)
-        continue;
-    _reclaim_reent(thread->newlib);
-    baton_munmap(thread->mapping, thread->size);
-}
-
-// The kernel leaves a gap below the mapping, which is the stack's guard.
-static struct thread *make_thread(size_t stack_size)
-{
-    const size_t size =
-        DIVIDE_UP(stack_size + room_needed() + sizeof(struct _reent), PAGE_BYTES) * PAGE_BYTES;
-    char *mapping =
-        (char *)baton_mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-
-    if (mapping == MAP_FAILED)
-        return NULL;
-    struct _reent *newlib = (struct _reent *)(mapping + size) - 1;
-    struct thread *thread = lay_out((char *)newlib);
-    _REENT_INIT_PTR(newlib);
-    thread->newlib = newlib;
-    thread->mapping = mapping;
-    thread->size = size;
+    struct {
+        uintptr_t return_address;
+        struct beginning how;
+    } *call = (void *)(((uintptr_t)stack & -16) - sizeof *call);
+    *call = (__typeof__(*call)){0, {run, argument, id, word}};
+    merge_guard((char *)call);
+    const long thread = BATON(thread_spawn, begin, call, base);
+    if (thread > 0)
+        *id = thread; // as the thread does too: either may need it first
     return thread;
 }
 
-int pthread_create(pthread_t *made, const pthread_attr_t *attr, void *(*run)(void *),
-                   void *argument)
+long linux_futex(int *word, int operation, int value, const struct timespec32 *timeout)
 {
-    if (!layer_has_threads)
-        layer_share_streams();
-    layer_has_threads = true;
+    enum { WAIT, WAKE, REQUEUE = 3, PRIVATE = 128 };
+    long result;
 
-    baton_mutex_lock(&lock);
-    list_for_each (old, &threads, struct thread, link) // none can free its own stack
-        if (old->detached && old->ended)
-            dispose_of(old);
-    struct thread *thread = make_thread(attr ? attr->__stack_size : DEFAULT_STACK);
-    if (thread) {
-        const uintptr_t top = ((uintptr_t)thread - (size_t)__local_size) & -16;
-        thread->run = run;
-        thread->argument = argument;
-        thread->detached = attr && attr->__detached;
-        *made = (pthread_t)thread; // before it runs, since it may look
-        thread->id = baton_thread_spawn(begin, (void **)top - 1, thread);
+    switch (operation & ~PRIVATE) {
+    case WAIT:
+        result = timeout ? WAITING(futex_wait, word, value, ticks_of(timeout))
+                         : RESTARTING(futex_wait, word, value, FOREVER);
+        return result == 0 ? -EAGAIN : only_error(result);
+    case WAKE:
+        return BATON(futex_wake, word, value);
+    case REQUEUE: // a waiter that is woken, and not moved to the other word, waits there by itself
+        return BATON(futex_wake, word, INT32_MAX);
+    default:
+        return -ENOSYS;
     }
-    const bool started = thread && thread->id >= 0;
-    if (started)
-        list_push_back(&threads, &thread->link);
-    else if (thread)
-        baton_munmap(thread->mapping, thread->size);
-    running += started;
-    baton_mutex_unlock(&lock);
-    layer_stumble();
-    return started ? 0 : EAGAIN;
 }
 
-void pthread_exit(void *value)
+long linux_sched_yield(void)
 {
-    finish(value);
+    return BATON(yield);
 }
 
-// Needs the lock. Returns 0, or why nobody may join or detach it.
-static int check_joinable(pthread_t handle)
+long linux_sched_getaffinity(int thread, size_t size, uint32_t *cpus)
 {
-    list_for_each (thread, &threads, struct thread, link)
-        if ((pthread_t)thread == handle)
-            return thread->detached || thread->claimed ? EINVAL : 0;
-    return ESRCH;
+    struct procinfo info;
+    struct sysinfo machine;
+    const long err = size < sizeof *cpus ? -EINVAL : BATON(procinfo, thread, &info);
+
+    if (err)
+        return err;
+    BATON(sysinfo, &machine);
+    *cpus = info.affinity & ((1U << machine.cpus) - 1);
+    return sizeof *cpus;
 }
 
-int pthread_join(pthread_t handle, void **value)
+long linux_sched_setaffinity(int thread, size_t size, const uint8_t *cpus)
 {
-    struct thread *thread = (struct thread *)handle;
-
-    baton_mutex_lock(&lock);
-    const int err = thread == me() ? EDEADLK : check_joinable(handle);
-    if (!err) {
-        thread->claimed = true;
-        while (!thread->ended)
-            baton_condition_wait(&some_ended, &lock);
-        if (value)
-            *value = thread->argument;
-        dispose_of(thread);
-    }
-    baton_mutex_unlock(&lock);
-    return err;
+    _Static_assert(NCPU <= 8, "the first byte has them all");
+    return size ? BATON(setaffinity, thread, *cpus) : -EINVAL;
 }
 
-int pthread_detach(pthread_t handle)
+// There is no real-time scheduling, and the ordinary kind has one priority.
+long linux_sched_setscheduler(int thread, int policy, const int *priority)
 {
-    baton_mutex_lock(&lock);
-    const int err = check_joinable(handle);
-    if (!err)
-        ((struct thread *)handle)->detached = true;
-    baton_mutex_unlock(&lock);
-    return err;
+    if (policy == SCHED_FIFO || policy == SCHED_RR)
+        return -EPERM;
+    return policy == SCHED_OTHER && *priority == 0 ? 0 : -EINVAL;
 }
 
-pthread_t pthread_self(void)
+long linux_sched_getparam(int thread, int *priority)
 {
-    return (pthread_t)me();
-}
-
-int pthread_equal(pthread_t one, pthread_t other)
-{
-    return one == other;
+    *priority = 0;
+    return BATON(procinfo, thread, &(struct procinfo){0});
 }

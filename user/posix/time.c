@@ -1,20 +1,17 @@
-// Clocks and sleeping.
+// Clocks, sleeping and interval timers.
 #include "layer.h"
 
 #include <sys/time.h>
-#include <unistd.h>
+#include <time.h>
 
-enum { SECOND_US = 1000000, US_NS = 1000 };
-
-int baton_clock_read(uint64_t *us);
-int baton_date_read(int64_t *seconds);
+enum { US_NS = 1000, LONGEST_TICKS = INT32_MAX / 2 };
 
 static int64_t since_boot_us(void)
 {
-    uint64_t us = 0;
+    int64_t us = 0;
 
-    baton_clock_read(&us);
-    return (int64_t)us;
+    BATON(clock_read, &us);
+    return us;
 }
 
 // The date's seconds change just when the clock's do.
@@ -24,118 +21,152 @@ static int64_t since_1970_us(void)
 
     do {
         before = since_boot_us();
-        baton_date_read(&seconds);
+        BATON(date_read, &seconds);
         after = since_boot_us();
     } while (before / SECOND_US != after / SECOND_US);
     return seconds * SECOND_US + after % SECOND_US;
 }
 
-// -1 if there is no such clock.
-static int64_t read_us(clockid_t clock)
+static int64_t thread_cpu_us(int thread)
 {
     struct procinfo info;
 
-    if (clock == CLOCK_REALTIME)
+    return BATON(procinfo, thread, &info) ? -EINVAL : (int64_t)info.usage.cpu_us;
+}
+
+// Or -EINVAL.
+static int64_t read_us(clockid_t clock)
+{
+    // A negative clock is the CPU time of the process or thread that its upper bits name.
+    enum { OF_THREAD = 4, ID_SHIFT = 3 };
+
+    if (clock < 0)
+        return (clock & OF_THREAD ? thread_cpu_us : process_cpu_us)(~(clock >> ID_SHIFT));
+    switch (clock) {
+    case CLOCK_REALTIME:
+    case CLOCK_REALTIME_COARSE:
         return since_1970_us();
-    if (clock == CLOCK_MONOTONIC)
+    case CLOCK_MONOTONIC:
+    case CLOCK_MONOTONIC_RAW:
+    case CLOCK_MONOTONIC_COARSE:
+    case CLOCK_BOOTTIME:
         return since_boot_us();
-    if (clock == CLOCK_PROCESS_CPUTIME_ID)
-        return (int64_t)layer_cpu_us();
-    return clock == CLOCK_THREAD_CPUTIME_ID && baton_procinfo(0, &info) == 0
-               ? (int64_t)info.usage.cpu_us
-               : -1;
+    case CLOCK_PROCESS_CPUTIME_ID:
+        return process_cpu_us(0);
+    case CLOCK_THREAD_CPUTIME_ID:
+        return thread_cpu_us(0);
+    default:
+        return -EINVAL;
+    }
 }
 
-static struct timespec as_timespec(int64_t us)
-{
-    return (struct timespec){us / SECOND_US, us % SECOND_US * US_NS};
-}
-
-// Rounds up, and stops far short of overflow. -1 if it is no valid time.
-static int64_t as_us(const struct timespec *time)
-{
-    if (time->tv_sec < 0 || time->tv_nsec < 0 || time->tv_nsec >= SECOND_US * US_NS)
-        return -1;
-    return MIN(time->tv_sec, INT64_MAX / SECOND_US / 2) * SECOND_US +
-           DIVIDE_UP(time->tv_nsec, US_NS);
-}
-
-static int ticks_for(int64_t us)
-{
-    return us <= 0 ? 0 : MIN(DIVIDE_UP(us, TICK_US), INT32_MAX / 2);
-}
-
-int layer_ticks_until(clockid_t clock, const struct timespec *deadline)
-{
-    const int64_t us = as_us(&(struct timespec){MAX(deadline->tv_sec, 0), deadline->tv_nsec});
-
-    return us < 0 ? -1 : deadline->tv_sec < 0 ? 0 : ticks_for(us - read_us(clock));
-}
-
-int clock_gettime(clockid_t clock, struct timespec *time)
+long linux_clock_gettime(clockid_t clock, int64_t time[2])
 {
     const int64_t us = read_us(clock);
 
     if (us < 0)
-        return layer_fail(EINVAL);
-    *time = as_timespec(us);
+        return -EINVAL;
+    time[0] = us / SECOND_US;
+    time[1] = us % SECOND_US * US_NS;
     return 0;
 }
 
-int clock_getres(clockid_t clock, struct timespec *step)
+long linux_clock_getres(clockid_t clock, struct timespec32 *step)
 {
-    if (step)
-        *step = as_timespec(1);
-    return read_us(clock) < 0 ? layer_fail(EINVAL) : 0;
+    *step = (struct timespec32){0, US_NS};
+    return read_us(clock) < 0 ? -EINVAL : 0;
 }
 
-int gettimeofday(struct timeval *time, void *zone)
-{
-    const int64_t us = since_1970_us();
+// ---- Sleeping
 
-    if (time)
-        *time = (struct timeval){us / SECOND_US, us % SECOND_US};
-    if (zone)
-        *(struct timezone *)zone = (struct timezone){0};
-    return 0;
-}
-ALSO_FOR_NEWLIB(gettimeofday);
-
-clock_t clock(void)
+// Rounds up. Or -EINVAL.
+static int64_t as_us(const struct timespec32 *time)
 {
-    return layer_cpu_us();
+    if (time->seconds < 0 || time->ns < 0 || time->ns >= SECOND_US * US_NS)
+        return -EINVAL;
+    return (int64_t)time->seconds * SECOND_US + DIVIDE_UP(time->ns, US_NS);
 }
 
-// The kernel counts whole ticks from the last one, so it may wake us early. Returns what is left.
-static int64_t sleep_us(int64_t us)
+// The kernel counts from the last tick, so part of the first has already gone.
+int ticks_for(int64_t us)
 {
-    const int64_t end = since_boot_us() + us;
+    if (us <= 0)
+        return 0;
+    const int64_t ticks = DIVIDE_UP(us + since_boot_us() % TICK_US, TICK_US);
+    return MIN(ticks, LONGEST_TICKS);
+}
 
-    while (us > 0) {
-        const bool interrupted = baton_sleep(ticks_for(us)) < 0;
-        us = end - since_boot_us();
-        if (interrupted)
-            break;
+int ticks_of(const struct timespec32 *time)
+{
+    return !time ? FOREVER : as_us(time) < 0 ? -EINVAL : ticks_for(as_us(time));
+}
+
+long linux_clock_nanosleep(clockid_t clock, int flags, const struct timespec32 *time,
+                           struct timespec32 *rest)
+{
+    if (as_us(time) < 0 || read_us(clock) < 0)
+        return -EINVAL;
+    const int64_t end = as_us(time) + (flags & TIMER_ABSTIME ? 0 : read_us(clock));
+    int64_t left = end - read_us(clock);
+    long err = 0;
+
+    while (left > 0 && err >= 0) {
+        err = WAITING(sleep, ticks_for(left));
+        left = end - read_us(clock);
     }
-    return MAX(us, 0);
+    if (left > 0 && rest)
+        *rest = (struct timespec32){left / SECOND_US, left % SECOND_US * US_NS};
+    return left > 0 ? err : 0;
 }
 
-int nanosleep(const struct timespec *time, struct timespec *rest)
+long linux_nanosleep(const struct timespec32 *time, struct timespec32 *rest)
 {
-    if (as_us(time) < 0)
-        return layer_fail(EINVAL);
-    const int64_t left = sleep_us(as_us(time));
-    if (left && rest)
-        *rest = as_timespec(left);
-    return left ? layer_fail(EINTR) : 0;
+    return linux_clock_nanosleep(CLOCK_MONOTONIC, 0, time, rest);
 }
 
-int usleep(useconds_t us)
+// ---- Interval timers
+
+struct linux_timer {
+    struct timeval32 interval, value;
+};
+
+static const int timer_signals[] = {
+    [ITIMER_REAL] = SIGALRM, [ITIMER_VIRTUAL] = SIGVTALRM, [ITIMER_PROF] = SIGPROF};
+static struct timeval32 intervals[COUNT_OF(timer_signals)];
+
+struct timeval32 as_timeval(int64_t us)
 {
-    return sleep_us(us) ? layer_fail(EINTR) : 0;
+    return (struct timeval32){us / SECOND_US, us % SECOND_US};
 }
 
-unsigned sleep(unsigned seconds)
+// Or -EINVAL.
+static int64_t timeval_us(struct timeval32 time)
 {
-    return sleep_us((int64_t)seconds * SECOND_US) / SECOND_US;
+    return time.us < 0 || time.us >= SECOND_US
+               ? -EINVAL
+               : as_us(&(struct timespec32){time.seconds, time.us * US_NS});
+}
+
+long linux_setitimer(uint32_t which, const struct linux_timer *wanted, struct linux_timer *old)
+{
+    const int64_t delay_us = wanted ? timeval_us(wanted->value) : 0;
+    const int64_t interval_us = wanted ? timeval_us(wanted->interval) : 0;
+
+    if (which >= COUNT_OF(timer_signals) || delay_us < 0 || interval_us < 0)
+        return -EINVAL;
+    const long left =
+        BATON(alarm_every, timer_signals[which], wanted ? ticks_for(delay_us) : FOREVER,
+              MIN(DIVIDE_UP(interval_us, TICK_US), LONGEST_TICKS));
+    if (old) // less the tick that ticks_for added: alarm() rounds what is left up to seconds
+        *old = left ? (struct linux_timer){intervals[which],
+                                           as_timeval(MAX((left - 1LL) * TICK_US, 1))}
+                    : (struct linux_timer){0};
+    if (wanted)
+        intervals[which] = wanted->interval;
+    return 0;
+}
+
+long linux_getitimer(uint32_t which, struct linux_timer *timer)
+{
+    return linux_setitimer(which, NULL, timer);
 }

@@ -7,4 +7,4 @@ tree=${AUTOGRADER_ROOT:-/autograder}/source/baton
 setup=$tree/tools/setup.sh
 sh "$setup" build run
 sh "$setup" submissions || true # the grader says what it has to do without
-make -s -C "$tree" newlib || true # or each submission with a standard C program would build it
+make -s -C "$tree" musl || true # or each submission with a standard C program would build it

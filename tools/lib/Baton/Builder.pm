@@ -58,7 +58,7 @@ sub build_tree {
         return { failed => 1, errors => $errors } if $errors;
     }
     if ( $job->{only} ) {
-        my %wanted = map  { $_ => 1 } @{ $job->{only} }, qw(README init sh baton-init baton-sh COPYING.NEWLIB);
+        my %wanted = map  { $_ => 1 } @{ $job->{only} }, qw(README init sh baton-init baton-sh COPYRIGHT.musl);
         my @few    = grep { $wanted{$_} } _on_disk($job);
         return { broken => _put_on_disk( $job, @few ) } if !_make( $job, map { "program-$_" } @few );
     }

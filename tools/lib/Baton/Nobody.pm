@@ -24,15 +24,15 @@ sub _id {
     return $id_for{$$} //= first { !getpwuid($_) && !_processes_of($_) } map { 40_000 + ( $$ + $_ ) % 20_000 } 0 .. 19_999;
 }
 
-# The built newlib is usually in root's home.
+# The built musl is usually in root's home.
 sub _open_copy_of {
-    my ($newlib) = @_;
+    my ($musl) = @_;
     state $copy = scratch_dir();
-    if ( -d $newlib && !-d "$copy/newlib" ) {
-        must_run( [ qw(cp -R), $newlib, "$copy/newlib" ] );
+    if ( -d $musl && !-d "$copy/musl" ) {
+        must_run( [ qw(cp -R), $musl, "$copy/musl" ] );
         must_run( [ qw(chmod -R a+rX), "$copy" ] );
     }
-    return "$copy/newlib";
+    return "$copy/musl";
 }
 
 # As run_program. It may read dir, and write the part of it that writable names. Nothing that it starts
@@ -43,7 +43,7 @@ sub run_as_nobody {
     my ( $id, @writable ) = ( _id(), map { "$option{dir}/$_" } $option{writable} // () );
     must_run( [ qw(chmod -R a+rX), $option{dir} ] );
     must_run( [ qw(chown -hR), $id, $_ ] ) for @writable;
-    my %env    = ( %{ $option{env} }, BUILT_NEWLIB => _open_copy_of( $option{env}{BUILT_NEWLIB} ) );
+    my %env    = ( %{ $option{env} }, BUILT_MUSL => _open_copy_of( $option{env}{BUILT_MUSL} ) );
     my @result = run_program( [ 'setpriv', "--reuid=$id", "--regid=$id", qw(--clear-groups --no-new-privs), @{$argv} ], %option, env => \%env );
     while ( my @left = _processes_of($id) ) { kill KILL => @left }
     must_run( [ qw(chown -hR 0), $_ ] ) for @writable;

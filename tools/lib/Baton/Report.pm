@@ -13,7 +13,6 @@ use List::Util  qw(first uniq pairgrep pairmap);
 our @EXPORT_OK = qw(cause_of source_lines kernel_lines program_lines program_backtrace repeat_command
     report_lines last_lines);
 
-my $NAME_MAX     = 15;    # of a process
 my $PROGRAMS_MAX = 8;     # backtraces in one report: the latest
 
 my %CAUSES = (
@@ -91,18 +90,24 @@ sub report_lines {
     return @rows ? "in the source:\n" . _table(@rows) : q{};
 }
 
-# The backtrace that "PROGRAM ADDRESS..." stands for; see debug/faults.c. The kernel knows only the
-# start of a long name, and writes "?" for what a shell might act on.
+# The backtrace that "PROGRAM ADDRESS..." stands for; see debug/faults.c. The kernel writes
+# "?" for what a shell might act on.
 sub program_backtrace {
     my ( $where, @files ) = @_;
     my ( $name, @addresses ) = split q{ }, $where;
-    my $pattern = quotemeta($name) =~ s/\\[?]/[^\/]/gr . ( length $name == $NAME_MAX ? '[^/]*' : q{} );
+    my $pattern = quotemeta($name) =~ s/\\[?]/[^\/]/gr;
     my ($file) = grep { m{(?:\A|/)$pattern\z} } @files or return q{};
     my @frames = map { @{$_} } lines_of( $file, callers( $file, map { hex } @addresses ) );
 
-    # What called main, or a test, is always the same.
-    my $common = first { $frames[$_][0] =~ /\A(?:start|begin|run_in_child)\z/ && $frames[$_][1] =~ m{\Auser/(?:lib|posix)/} } 1 .. $#frames;
+    # What called main, a thread or a test is always the same.
+    my $starters = qr/\A(?:start|start_c11|begin|run_in_child|libc_start_main_stage2)\z/;
+    my $common   = first { $frames[$_][0] =~ $starters && $frames[$_][1] =~ m{\A(?:user/lib|musl)/} } 1 .. $#frames;
     splice @frames, $common if $common;
+
+    # Of the C library's frames, only the one that the program called is of interest.
+    @frames = grep { $_->[1] !~ m{\Auser/posix/} } @frames;
+    shift @frames while @frames > 1 && $frames[0][1] =~ m{\A(?:musl|[.][.]/port)/} && $frames[1][1] =~ m{\A(?:musl|[.][.]/port)/};
+    $_->[0] =~ s/\A__// for grep { $_->[1] =~ m{\Amusl/} } @frames;
     return _table(@frames) =~ s/^(.*\n)\1{2,}/$1  ... and so on, recursively\n/mgr;
 }
 

@@ -6,7 +6,7 @@ package Baton::Sandbox;
 use strict;
 use warnings;
 use feature qw(state);
-use Baton::Newlib   qw(newlib_folder);
+use Baton::Musl   qw(musl_folder);
 use Baton::Nobody   qw(run_as_nobody);
 use Baton::Process  qw(find_program run_program);
 use Baton::Settings qw(setting build_dir);
@@ -67,7 +67,7 @@ sub _bubblewrap {
     state $mounts = [ _mounts() ];
     return (
         qw(bwrap --unshare-all --die-with-parent --new-session --cap-drop ALL), @{$mounts},
-        '--ro-bind-try', ( newlib_folder() ) x 2,
+        '--ro-bind-try', ( musl_folder() ) x 2,
         '--ro-bind', $folder, $INSIDE,
         defined $writable ? ( '--bind', "$folder/$writable", "$INSIDE/$writable" ) : (),
         qw(--remount-ro / --chdir), $INSIDE,
@@ -128,7 +128,7 @@ sub run_confined {
     my $limits = 'ulimit -c 0; ulimit -f ' . ( $option{file_size} // $FILE_MAX ) / 512;
     $limits .= '; ulimit -v ' . $option{memory} / 1024 . ' 2>/dev/null' if $option{memory};
     my @command = ( 'sh', '-c', "$limits; exec \"\$@\"", 'sh', @{$argv} );
-    my %env     = ( ( map { $_ => undef } keys %ENV ), PATH => $ENV{PATH}, SETUP => 'no', BUILT_NEWLIB => newlib_folder(), tool_settings() );
+    my %env     = ( ( map { $_ => undef } keys %ENV ), PATH => $ENV{PATH}, SETUP => 'no', BUILT_MUSL => musl_folder(), tool_settings() );
     my %run     = ( %option{qw(input timeout)}, dir => "$folder", env => \%env );
     return run_program( [ _bubblewrap( "$folder", $option{writable} ), @command ], %run ) if has_bubblewrap();
     return run_as_nobody( \@command, %run, writable => $option{writable} )                if _as_nobody();

@@ -1,6 +1,6 @@
 package Baton::Standard;
 
-# Telling standard C programs, which get newlib, from those written for Baton's own headers.
+# Telling standard C programs, which get musl, from those written for Baton's own headers.
 use strict;
 use warnings;
 use feature qw(state);
@@ -12,9 +12,9 @@ use List::Util      qw(any);
 our @EXPORT_OK = qw(kind_of_program names_standard_header);
 
 # Not those that the compiler brings, such as <stdint.h>: any program may use them.
-my $STANDARD = join q{|}, qw(alloca assert complex ctype dirent errno fenv getopt inttypes libgen locale
-    malloc math memory pthread sched semaphore setjmp signal stdio stdlib string strings tgmath time unistd
-    wchar wctype sys/\w+);
+my $STANDARD = join q{|}, qw(alloca assert complex ctype dirent err errno fenv fnmatch ftw getopt glob
+    inttypes libgen locale malloc math memory poll pthread regex sched search semaphore setjmp signal spawn
+    stdio stdlib string strings termios tgmath threads time uchar unistd utime wchar wctype sys/\w+);
 my $OWN = 'user|baton|test';
 
 sub names_standard_header {

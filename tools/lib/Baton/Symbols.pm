@@ -59,7 +59,7 @@ sub _frames_in {
     while ( $answer =~ m{^(.*)\n(?:[.]/)*(.*?)(?: [(]discriminator.*)?$}mg ) {
         my ( $function, $line ) = ( $1, $2 );
         $line =~ s{.*/obj/course/include/}{};    # a copy, with the same lines
-        $line =~ s{.*/(?=newlib/lib[cm]/)}{};     # its build folder is long gone
+        $line =~ s{.*?(?=\bmusl/src/)}{};          # its build folder is long gone
         push @frames, [ $function, $line =~ /:[1-9]\d*\z/ ? $line : q{?} ] if $function ne q{??};
     }
     return \@frames;

@@ -4,7 +4,7 @@ package Baton::Workspace;
 # never writable there, and its build folder only while it is built.
 use strict;
 use warnings;
-use Baton::Newlib  qw(provide_newlib);
+use Baton::Musl  qw(provide_musl);
 use Baton::Process qw(run_program);
 use Baton::Report  qw(last_lines);
 use Baton::Sandbox qw(run_confined);
@@ -26,7 +26,7 @@ sub new {
     my $folder = scratch_dir();
     write_tree( "$folder/tree", $files );
     mkdir "$folder/build" or die "$folder: $!\n";
-    provide_newlib($files);
+    provide_musl($files);
     return bless { folder => $folder, files => $files, hidden => $hidden }, $class;
 }
 

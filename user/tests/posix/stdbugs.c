@@ -1,6 +1,8 @@
 // Mistakes for Baton's tools to find; the argument names one. This is not run on the host.
+#include <errno.h>
 #include <pthread.h>
 #include <string.h>
+#include <unistd.h>
 
 static pthread_mutex_t locks[2] = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER};
 static int counter;
@@ -42,6 +44,8 @@ int main(int argc, char **argv)
                                                                  : descend;
     pthread_t one, other;
 
+    if (strcmp(argv[1], "missing") == 0)
+        return symlink("a", "b") + symlink("a", "c") != -2 || errno != ENOSYS;
     pthread_create(&one, NULL, run, NULL);
     pthread_create(&other, NULL, run, &one);
     pthread_join(one, NULL);

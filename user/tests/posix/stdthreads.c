@@ -115,7 +115,6 @@ static void refusals(void)
     pthread_mutex_t checked;
     struct timespec now;
 
-    SHOW_ERROR(pthread_join(pthread_self(), NULL));
     pthread_mutexattr_init(&attr);
     pthread_mutexattr_settype(&attr, PTHREAD_MUTEX_ERRORCHECK);
     pthread_mutex_init(&checked, &attr);
@@ -125,6 +124,7 @@ static void refusals(void)
     SHOW_ERROR(pthread_mutex_trylock(&checked));
     clock_gettime(CLOCK_REALTIME, &now);
     SHOW_ERROR(pthread_cond_timedwait(&turn_changed, &checked, &now));
+    SHOW_ERROR(pthread_mutex_unlock(&checked));
     SHOW_ERROR(pthread_rwlock_rdlock(&rwlock));
     SHOW_ERROR(pthread_rwlock_trywrlock(&rwlock));
     SHOW(sem_trywait(&done));
@@ -153,12 +153,12 @@ static void leave_a_reader(void)
     int fds[2], status;
 
     pipe(fds);
-    FILE *input = fdopen(fds[0], "r");
-    pthread_create(&reader, NULL, await_input, input);
+    dup2(fds[0], STDIN_FILENO);
+    pthread_create(&reader, NULL, await_input, stdin);
     sem_wait(&done);
-    SHOW(ftrylockfile(input) != 0);
+    SHOW(ftrylockfile(stdin) != 0);
     if (fork() == 0)
-        exit(ftrylockfile(input));
+        exit(ftrylockfile(stdin));
     SHOW(wait(&status) > 0 && status == 0);
     fprintf(fdopen(dup(STDOUT_FILENO), "w"), "exit flushes this, and leaves the reader\n");
     exit(0);

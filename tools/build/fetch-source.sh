@@ -1,17 +1,19 @@
 #!/bin/sh
-# fetch-lua.sh: prints the folder that has Lua's C files, after fetching Debian's source package if
-# need be. apt keeps its state in a scratch folder, so the host's package set-up is not touched.
+# fetch-source.sh PACKAGE: prints the folder that has a program's unmodified source, after fetching
+# Debian's source package if need be. apt keeps its state in a scratch folder, so the host's package
+# set-up is not touched.
 set -eu
 
-folder=$(sh "$(dirname "$0")/cache.sh")/lua-5.4
+package=$1
+folder=$(sh "$(dirname "$0")/cache.sh")/$package-source
 fail() {
-    echo "lua: $*; or unpack Lua 5.4's tarball yourself, as $folder" >&2
+    echo "$package: $*; or unpack its tarball yourself, as $folder" >&2
     exit 1
 }
 
 fetch() {
     command -v apt-get >/dev/null || fail "its source comes from apt, which this machine lacks"
-    echo "Fetching Lua's source into $folder"
+    echo "Fetching $package's source into $folder"
     mkdir -p "$folder.$$/lists/partial" "$folder.$$/cache/archives/partial" "$folder.$$/sources" "$folder.$$/tree"
     trap 'rm -rf "$folder.$$"' EXIT
     cd "$folder.$$"
@@ -30,12 +32,12 @@ Dir::Cache "$PWD/cache";
 CONFIG
     # Some of a machine's sources may have no source packages.
     apt-get -c config -qq update >log 2>&1 || true
-    apt-get -c config -qq source --download-only lua5.4 >>log 2>&1 || { cat log && fail "apt cannot fetch lua5.4"; }
-    tar -xf lua5.4_*.orig.tar.?z -C tree --strip-components=1
+    apt-get -c config -qq source --download-only "$package" >>log 2>&1 || { cat log && fail "apt cannot fetch it"; }
+    tar -xf "$package"_*.orig.tar.?z -C tree --strip-components=1
     [ -e "$folder" ] || mv tree "$folder"
 }
 
 mkdir -p "$(dirname "$folder")"
 folder=$(cd "$(dirname "$folder")" && pwd)/${folder##*/}
-[ -f "$folder/src/lua.c" ] || (fetch) >&2
-printf '%s\n' "$folder/src"
+[ -d "$folder/src" ] || (fetch) >&2
+printf '%s\n' "$folder"
