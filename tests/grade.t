@@ -70,9 +70,11 @@ test 1 peek   run=peek
 test 4 fine   run="echo done" expect="done\n" visibility=hidden
 RUBRIC
 my $out = scratch('out');
+
+# -O0 builds sooner.
 sub grade_class {
     my @more = @_;
-    return make_here( 'grade', "BUILD=$out", 'JOBS=2', 'RUBRIC=' . scratch('week1.txt'), 'SUBMISSIONS=' . scratch('class'), @more );
+    return make_here( 'grade', "BUILD=$out", qw(JOBS=2 OPT=-O0), 'RUBRIC=' . scratch('week1.txt'), 'SUBMISSIONS=' . scratch('class'), @more );
 }
 my ( $status, $output ) = grade_class();
 my $table = slurp("$out/grades.csv");
@@ -188,7 +190,7 @@ SKIP: {
     skip 'neither root nor bubblewrap', 6 if $> != 0 && !has_bubblewrap();
     chmod 0755, scratch(q{}), $root;
     chmod 0666, spew( "$root/results/results.json", q{} );
-    my %env = ( AUTOGRADER_ROOT => $root, SETUP => 'no', SANDBOX => undef, $> == 0 ? ( PATH => $no_bubblewrap ) : () );
+    my %env = ( AUTOGRADER_ROOT => $root, SETUP => 'no', SANDBOX => undef, OPT => '-O0', $> == 0 ? ( PATH => $no_bubblewrap ) : () );
     is +( run_program( ["$root/source/$_"], env => \%env ) )[0], 0, "Gradescope's $_" for qw(setup.sh run_autograder);
     my $json = slurp("$root/results/results.json");
     is_deeply [ map { "$_->{score} " . ( $_->{visibility} // q{} ) } @{ decode_json($json)->{tests} } ], [ '3 ', '1 hidden', '0 hidden' ],
