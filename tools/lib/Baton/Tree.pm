@@ -21,7 +21,8 @@ sub is_litter {
 }
 
 sub tree_paths {
-    my ( $folder, $prefix ) = ( @_, q{} );
+    my ( $folder, $prefix ) = @_;
+    $prefix //= q{};
     my @paths;
     opendir my $listing, $folder or die "$folder: $!\n";
     for my $name ( sort grep { !/\A[.][.]?\z/ && !is_litter("$prefix$_") } readdir $listing ) {
