@@ -1,7 +1,8 @@
-// What the two checkers have in common.
+// What the kernel's two checkers have in common.
 #pragma once
 
 #include "debug/checkers.h"
+#include "debug/checkers/range.h"
 #include "debug/panic.h"
 #include "x86/paging.h"
 
@@ -9,9 +10,6 @@ static inline bool in_image(uintptr_t address)
 {
     return address >= (uintptr_t)text_start && address < (uintptr_t)kernel_end;
 }
-
-// Checks an access of any size, made by the call that returns to `pc`.
-void check_range(uintptr_t address, size_t size, bool writing, uintptr_t pc);
 
 // Ends a report, with a backtrace that leaves out the checker's own frames.
 static inline _Noreturn void panic_end_from(uintptr_t pc)

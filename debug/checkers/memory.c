@@ -19,8 +19,10 @@
 //
 // The checker takes no lock: only the owner of a stack or a page writes its shadow or its record.
 //
-// Start reading at check_piece(). copies.c checks memcpy and its kin as whole ranges.
+// Start reading at check_piece(). shadow.h has the calls that the compiler inserts, and copies.c
+// checks memcpy and its kin as whole ranges. programs/ does the same for a program.
 #include "debug/checkers/access.h"
+#include "debug/checkers/shadow.h"
 #include "debug/symbols.h"
 #include "dev/console.h"
 #include "lib/string.h"
@@ -29,7 +31,7 @@
 #include "proc.h"
 #include "x86/bootinfo.h"
 
-enum { GRAIN = 8, RED_ZONE = -1, QUARANTINE_PAGES = 64, CALLS_KEPT = 3 };
+enum { QUARANTINE_PAGES = 64, CALLS_KEPT = 3 };
 
 // tools/build/build.mk tells the compiler the same. The boot stack's shadow falls on unused memory.
 #define STACK_SHADOW 0xf4000000
@@ -106,9 +108,9 @@ static inline size_t check_piece(uintptr_t address, size_t size, bool writing, u
     const int8_t *shadow = shadow_of(address);
 
     if (shadow) {
-        const int offset = address % GRAIN, piece = MIN(size, (size_t)(GRAIN - offset));
-        if (*shadow && offset + piece > *shadow)
-            report(address + MAX(*shadow - offset, 0), writing, pc);
+        const size_t piece = MIN(size, GRAIN - address % GRAIN);
+        if (*shadow && piece > usable_bytes(*shadow, address))
+            report(address + usable_bytes(*shadow, address), writing, pc);
         return piece;
     }
     const struct page_record *record = record_of(address);
@@ -198,42 +200,8 @@ void checker_init(void)
 
 // ---- What the compiler tells us
 
-struct global {
-    uintptr_t start;
-    size_t size, size_with_red_zone;
-    uintptr_t unused[5];
-};
-
-void __asan_register_globals(const struct global globals[], size_t count)
-{
-    for (const struct global *g = globals; g < &globals[count]; g++) {
-        for (size_t at = g->size / GRAIN * GRAIN; at < g->size_with_red_zone; at += GRAIN)
-            *shadow_of(g->start + at) = at < g->size ? (int)(g->size % GRAIN) : RED_ZONE;
-    }
-}
-
-void __asan_unregister_globals(const struct global globals[], size_t count)
-{
-}
-
 void __asan_handle_no_return(void)
 {
     if (myproc())
         clear_stack(myproc());
 }
-
-#define ACCESSES(suffix, size, ...)                                       \
-    void __asan_load##suffix##_noabort(uintptr_t address, ##__VA_ARGS__)  \
-    {                                                                     \
-        check_range(address, size, false, CALLER());                      \
-    }                                                                     \
-    void __asan_store##suffix##_noabort(uintptr_t address, ##__VA_ARGS__) \
-    {                                                                     \
-        check_range(address, size, true, CALLER());                       \
-    }
-ACCESSES(1, 1)
-ACCESSES(2, 2)
-ACCESSES(4, 4)
-ACCESSES(8, 8)
-ACCESSES(16, 16)
-ACCESSES(N, size, size_t size)

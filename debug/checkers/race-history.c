@@ -1,31 +1,25 @@
 // Where CHECK=race keeps the history of each word. That is 20 times the word's size, so it is made
-// in chunks, for the parts of memory that the kernel really uses, and goes when a page is freed.
-#include "debug/checkers/race.h"
-#include "lib/hash.h"
+// in chunks, for the parts of memory that are really used, and goes when they are freed.
+#include "debug/checkers/race-order.h"
 #include "lib/string.h"
-#include "mm/page.h"
 
-enum { RAM_PER_POOL = 8, SPARE_CHUNKS = 64 };
-enum { SET_BITS = 14, SETS = 1 << SET_BITS };
+enum { SPARE_CHUNKS = 64 };
 
+struct area watched[2];
 union chunk *chunks;
 uint16_t *chunk_numbers;
-static uint32_t pool_size, first_unused = 1, first_free, chunks_used, sets_used;
-
-struct lockset locksets[SETS]; // a hash table
+static uint32_t pool_size, first_unused = 1, first_free, chunks_used;
 
 static uint32_t span_count(void)
 {
-    return (boot.ram_end + STACKS_SIZE) / CHUNK_SPAN;
+    return (watched[0].size + watched[1].size) / CHUNK_SPAN;
 }
 
-void history_init(void)
+void history_init(size_t pool_bytes, void *(*zeros)(size_t bytes))
 {
-    const size_t bytes = span_count() * sizeof *chunk_numbers;
-
-    pool_size = MIN(boot.ram_size / RAM_PER_POOL / sizeof *chunks, UINT16_MAX);
-    chunks = boot_alloc(pool_size * sizeof *chunks);
-    chunk_numbers = memset(boot_alloc(bytes), 0, bytes);
+    pool_size = MIN(pool_bytes / sizeof *chunks, UINT16_MAX);
+    chunks = zeros(pool_size * sizeof *chunks);
+    chunk_numbers = zeros(span_count() * sizeof *chunk_numbers);
 }
 
 static uint16_t chunk_alloc(void)
@@ -80,15 +74,15 @@ static bool forget_accesses(uint16_t number)
     return has_lock;
 }
 
-void history_forget_accesses(uintptr_t page)
+void history_forget_accesses(uintptr_t start, size_t size)
 {
-    for (uintptr_t at = page; at < page + PAGE_SIZE; at += CHUNK_SPAN)
+    for (uintptr_t at = start; at < start + size; at += CHUNK_SPAN)
         forget_accesses(*chunk_number(at));
 }
 
 bool history_is_full(void)
 {
-    return chunks_used + SPARE_CHUNKS >= pool_size || sets_used >= SETS / 2;
+    return chunks_used + SPARE_CHUNKS >= pool_size;
 }
 
 void history_forget_all(void)
@@ -97,21 +91,5 @@ void history_forget_all(void)
          number++) {
         if (*number && !forget_accesses(*number))
             chunk_free(number);
-    }
-    memset(locksets, 0, sizeof locksets);
-    sets_used = 0;
-}
-
-uint16_t lockset_add(uint16_t rest, const struct lock_record *lock)
-{
-    for (uint32_t i = hash_bucket((uintptr_t)lock + rest, SET_BITS);; i = (i + 1) % SETS) {
-        struct lockset *set = &locksets[i];
-
-        if (i != 0 && !set->lock) {
-            *set = (struct lockset){lock, lock->name, rest};
-            sets_used++;
-        }
-        if (set->lock == lock && set->name == lock->name && set->rest == rest)
-            return i;
     }
 }

@@ -22,22 +22,27 @@
 //
 // One lock of the checker's own, taken by race_enter(), guards all its data.
 //
-// Start reading at note_word(). race-calls.c has the calls that the compiler inserts, and
-// race-history.c stores the histories.
+// Start reading at note_word(), in race-order.c. This file knows the kernel's locks and threads,
+// race-calls.c has the calls that the compiler inserts, and race-history.c stores the histories.
+// programs/ does the same for a program.
 #include "debug/checkers/race.h"
 
 #include "debug/symbols.h"
 #include "dev/console.h"
+#include "lib/hash.h"
 #include "lib/string.h"
+#include "mm/page.h"
 #include "x86/power.h"
 
-enum { INNER = 15 };        // the bits of an epoch that count within a critical section
 enum { EXACT_BYTES = 512 }; // of a copy; the rest is only sampled
+enum { RAM_PER_POOL = 8, SET_BITS = 14, SETS = 1 << SET_BITS };
 
-struct thread threads[THREADS];
 struct checker_cpu per_cpu[NCPU];
 bool race_started;
 
+struct lockset locksets[SETS]; // a hash table
+
+static uint32_t sets_used;
 static bool locked;
 
 bool race_enter(void)
@@ -72,6 +77,20 @@ void race_leave(void)
 
 // ---- Threads
 
+static uint16_t lockset_add(uint16_t rest, const struct lock_record *lock)
+{
+    for (uint32_t i = hash_bucket((uintptr_t)lock + rest, SET_BITS);; i = (i + 1) % SETS) {
+        struct lockset *set = &locksets[i];
+
+        if (i != 0 && !set->lock) {
+            *set = (struct lockset){lock, lock->name, rest};
+            sets_used++;
+        }
+        if (set->lock == lock && set->name == lock->name && set->rest == rest)
+            return i;
+    }
+}
+
 // A lock that a program holds is no protection for the kernel's data.
 static uint16_t lockset_of(int thread)
 {
@@ -94,44 +113,6 @@ static bool includes(uint16_t set, const struct lock_record *lock)
     return set;
 }
 
-// All that thread `from` did up to `epoch` now happens-before the next step of thread `to`.
-static void join_clocks(int to, int from, uint32_t epoch)
-{
-    uint32_t *clock = threads[to].clock;
-
-    for (int i = 0; i < THREADS; i++)
-        if (clock[i] < threads[from].clock[i])
-            clock[i] = threads[from].clock[i];
-    clock[from] = MAX(clock[from], epoch);
-    threads[to].joined[from] = MAX(threads[to].joined[from], epoch);
-}
-
-// The epochs of one outermost critical section differ only in their INNER bits, so synchronizing
-// with one access in it can cover them all. This returns an epoch between that section and the
-// next.
-static uint32_t after_section(uint32_t epoch)
-{
-    return (epoch | INNER) + 1;
-}
-
-static void next_section(struct thread *thread)
-{
-    thread->epoch = after_section(thread->epoch) + 1;
-}
-
-// While the old access's section lasts, its thread's clock may still grow. The join then stops
-// short of after_section(), so that note_word() will join again.
-static void synchronize(const struct access *old, const struct access *now)
-{
-    const int from = old->at.thread;
-    const uint32_t all = after_section(old->at.epoch);
-
-    if (threads[from].epoch > all)
-        join_clocks(now->at.thread, from, all);
-    else
-        join_clocks(now->at.thread, from, now->kind & ORDERING ? old->at.epoch : all - 1);
-}
-
 static void end_epoch(int thread)
 {
     struct thread *self = &threads[thread];
@@ -144,17 +125,11 @@ static void end_epoch(int thread)
         self->epoch++;
 }
 
-// Forgets everything: forgetting only some accesses could lose those that order the others.
 static void start_afresh(void)
 {
-    history_forget_all();
-    for (struct thread *t = threads; t < &threads[THREADS]; t++) {
-        memset(t->clock, 0, sizeof t->clock);
-        memset(t->joined, 0, sizeof t->joined);
-        t->epoch = 1;
-        t->forked_at = 0;
-        t->locks = STALE;
-    }
+    forget_all_order();
+    memset(locksets, 0, sizeof locksets);
+    sets_used = 0;
 }
 
 // ---- Checking
@@ -174,7 +149,7 @@ static void print_access(const char *when, const struct access *access)
     kprintf("\n");
 }
 
-static void report(uintptr_t word, const struct access *earlier, const struct access *now)
+void race_report(uintptr_t word, const struct access *earlier, const struct access *now)
 {
     if (machine_is_stopping()) // other reports read what they like
         return;
@@ -189,7 +164,7 @@ static void report(uintptr_t word, const struct access *earlier, const struct ac
     panic_end_from(now->pc);
 }
 
-// Whether the two accesses exclude each other: by a lock, by being per-CPU, or by being atomic.
+// Whether the two accesses exclude each other: by a lock, or by being per-CPU.
 // Sets *synchronizes if they also hand something over, which sharing the allocator's data or the
 // scheduler's does not.
 static bool exclusive(const struct history *word, const struct access *a, const struct access *b,
@@ -210,9 +185,7 @@ static bool exclusive(const struct history *word, const struct access *a, const 
         found = true;
         *synchronizes = counts;
     }
-    if (b->kind & ORDERING && a->kind & WRITE && (a->kind & ORDERING || !(b->kind & WRITE)))
-        *synchronizes = true;
-    return found || (b->kind & ATOMIC && (a->kind & ATOMIC || !(b->kind & WRITE)));
+    return found;
 }
 
 // A sleeper links records on its stack into wait queues and timers, and later reuses the space.
@@ -229,68 +202,11 @@ static bool is_published(const struct access *old, const struct access *now)
            includes(now->at.locks, &ptable.lock.record);
 }
 
-// Whether `now` would show every race and every order that `old` would.
-static bool supersedes(const struct access *now, const struct access *old)
+bool race_excused(uintptr_t address, const struct history *word, const struct access *old,
+                  const struct access *now, bool *synchronizes)
 {
-    return !(old->bytes & ~now->bytes) && (now->kind & WRITE || !(old->kind & WRITE)) &&
-           !(now->kind == (WRITE | ATOMIC) && old->kind & ORDERING);
-}
-
-// The thread is written first: repeats() takes no lock, and must not refresh a half-written record.
-static inline void replace(struct access *old, const struct access *new)
-{
-    old->at.thread = new->at.thread;
-    __atomic_signal_fence(__ATOMIC_SEQ_CST);
-    *old = *new;
-}
-
-// The current thread's clock entry for the old access's thread. But if that thread is paused just
-// before making the access, the access cannot happen-before anything yet.
-static uint32_t clock_entry(uintptr_t address, const struct access *old, const struct access *now)
-{
-    const struct pause *paused = &threads[old->at.thread].paused;
-    const bool yet_to_be_made = paused->pc == old->pc && (paused->address & -4) == address &&
-                                bytes_of(paused->address, 1) & old->bytes & now->bytes;
-
-    return yet_to_be_made ? 0 : threads[now->at.thread].clock[old->at.thread];
-}
-
-static void note_word(uintptr_t address, struct history *word, const struct access *now)
-{
-    int drop = ACCESSES_KEPT - 1;
-
-    for (int i = ACCESSES_KEPT - 1; i >= 0; i--) {
-        struct access *old = &word->recent[i];
-        const uint32_t known = clock_entry(address, old, now);
-        const bool own = !old->at.epoch || old->at.thread == now->at.thread;
-        bool safe = own || old->at.epoch <= known;
-
-        // A clock entry that came through ptable.lock (race_locks_changed) was no full join, so a
-        // join may still be due. With a CPU's own thread it always may: that thread's clock grows
-        // without its section ending.
-        const uint32_t joined = MIN(known, threads[now->at.thread].joined[old->at.thread]);
-        if (!own && old->bytes & now->bytes &&
-            (joined < after_section(old->at.epoch) || old->at.thread >= NPROC)) {
-            bool synchronizes = false;
-            safe |= exclusive(word, old, now, &synchronizes) ||
-                    is_stack_record(address, old, now) || is_published(old, now);
-            if (synchronizes)
-                synchronize(old, now);
-            if (!safe && (old->kind | now->kind) & WRITE)
-                report(address, old, now);
-        }
-        if (safe && supersedes(now, old))
-            old->at.epoch = 0;
-        if (!old->at.epoch || (word->recent[drop].at.epoch && word->recent[drop].kind > old->kind))
-            drop = i; // an empty place, or else the oldest read
-    }
-    if (now->kind == (ATOMIC | ORDERING)) // such a load races with nothing
-        return;
-    for (; drop > 0; drop--)
-        replace(&word->recent[drop], &word->recent[drop - 1]);
-    replace(&word->recent[0], now);
-    if (now->at.thread >= NPROC)
-        word->role = SCHEDULERS;
+    return exclusive(word, old, now, synchronizes) || is_stack_record(address, old, now) ||
+           is_published(old, now);
 }
 
 void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
@@ -302,7 +218,7 @@ void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
     // The sleep in pause_before() must not count as synchronization.
     if (self->paused.pc || per_cpu[cpu->id].handler_stack - address <= KERNEL_STACK_SIZE)
         return;
-    if (history_is_full() || self->epoch > INT32_MAX)
+    if (history_is_full() || sets_used >= SETS / 2 || self->epoch > INT32_MAX)
         start_afresh();
     struct access now = {
         {{self->epoch, thread, lockset_of(thread)}}, pc, pid_of(thread), .kind = kind};
@@ -331,9 +247,16 @@ void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
 
 // ---- What the kernel tells us
 
+static void *boot_alloc_zeroed(size_t bytes)
+{
+    return memset(boot_alloc(bytes), 0, bytes);
+}
+
 void checker_init(void)
 {
-    history_init();
+    watched[0] = (struct area){KERNEL_BASE, boot.ram_end};
+    watched[1] = (struct area){KERNEL_STACKS, STACKS_SIZE};
+    history_init(boot.ram_size / RAM_PER_POOL, boot_alloc_zeroed);
     start_afresh();
 }
 
@@ -400,7 +323,7 @@ void race_last_owner(const void *page)
 {
     if (!race_enter())
         return;
-    history_forget_accesses((uintptr_t)page); // a lock there may be held
+    history_forget_accesses((uintptr_t)page, PAGE_SIZE); // a lock there may be held
     race_leave();
 }
 

@@ -205,7 +205,7 @@ wrap_bulk_routines := $(addprefix --wrap=,memcpy memmove memset strcpy user_acce
 exempt_flags := $(foreach name,memcpy memmove memset,-D$(name)=__real_$(name))
 checker_flags = -DCHECKER=$($(1)_name) \
     $(if $(filter %.c,$<),$(if $(filter $($(1)_exempt),$<),$(exempt_flags),$($(1)_flags)))
-checker_sources = $(kernel_sources) debug/checkers/copies.c $(wildcard debug/checkers/$(1)*.c)
+checker_sources = $(kernel_sources) $(wildcard debug/checkers/copies*.c debug/checkers/$(1)*.c)
 
 define checked_kernel
 $(O)/obj/$(1)/%.o: % $(target_stamp) $(call stamp,stamps/$(1),$($(1)_flags))
