@@ -100,7 +100,7 @@ explore: programs ## run CMD with each of SEEDS until one fails
 	@perl tools/run/explore.pl explore
 
 checked_kernels := $(checkers:%=$(O)/kernel-%.stripped)
-check: programs $(if $(CHECK),,$(checked_kernels)) ## the same under each checker in turn
+check: programs $(if $(CHECK),,$(checked_kernels) $(call checked_programs,$(checkers))) ## the same under each checker in turn
 	@perl tools/run/explore.pl check
 
 # Nor does this: the addresses are those of the program that crashed.

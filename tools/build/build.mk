@@ -252,6 +252,8 @@ $(O)/root/README: user/README
 $(O)/root/%: $(O)/user/%
 	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $(part) && $(publish)
 
+include tools/build/checked.mk
+
 # ---- Host tools
 
 $(O)/fsck: $(call objects,host,tools/disk/check.c)

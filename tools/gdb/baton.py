@@ -310,7 +310,9 @@ def break_in_program(words: List[str]) -> None:
     """Load a user program's symbols, and break in it: at main, or at a function.
     Later breakpoints in its code also stop only in that program.
     Usage: baton user PROGRAM [FUNCTION]"""
-    path, function = build_file("user", words[0]), words[1] if len(words) > 1 else "main"
+    checked = words[0] in os.environ.get("CHECKED_PROGRAMS", "").split()
+    folder = "user-" + os.environ["CHECK"] if checked else "user"
+    path, function = build_file(folder, words[0]), words[1] if len(words) > 1 else "main"
     if InProgram.path != path:
         if InProgram.path:
             for old in gdb.breakpoints():

@@ -32,6 +32,7 @@ sub new_machine {
     die "KEEP cannot go with SEED, whose disk is in RAM\n"  if $keep && $seeded;
     if ( $keep || !defined $option{command} && !$seeded ) {
         $option{disk} = refresh_disk( disk_path(), build_dir(), %option{qw(extra input)} );
+        delete $option{checked};    # a disk that is kept has the ordinary programs
     }
     elsif ( defined setting('DISK') ) {
         print {*STDERR} 'DISK is ignored: ', $seeded ? "SEED uses a disk in RAM\n" : "CMD gets a scratch disk without KEEP=1\n";

@@ -4,6 +4,8 @@
 int main(int argc, char **argv);
 _Noreturn void start(int argc, char **argv);
 
+extern void (*const __init_array_start[])(void), (*const __init_array_end[])(void);
+
 const char *program_name = "?";
 char **program_environment;
 
@@ -13,6 +15,8 @@ void start(int argc, char **argv)
     program_environment = &argv[argc + 1];
     if (argc > 0)
         program_name = path_base(argv[0]);
+    for (int i = 0; i < __init_array_end - __init_array_start; i++)
+        __init_array_start[i](); // constructors, as the checkers have
     const int status = main(argc, argv);
     output_flush();
     exit_with(status);

@@ -21,8 +21,14 @@ SECTIONS {
     .long_names : { KEEP(EXCLUDE_FILE(*/library.o) *(.long_names)) } :code :long_names
 
     . = ALIGN(4096);
-    .data : { *(.data .data.*) } :data
+    .data : {
+        __init_array_start = .;
+        KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*))) KEEP(*(.init_array))
+        __init_array_end = .;
+        *(.data .data.*)
+    } :data
     .bss : { *(.bss .bss.* COMMON) } :data
+    __program_end = .;
 
-    /DISCARD/ : { *(.long_names .eh_frame .note .note.* .comment) }
+    /DISCARD/ : { *(.long_names .fini_array* .eh_frame .note .note.* .comment) }
 }

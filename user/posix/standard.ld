@@ -1,4 +1,4 @@
-/* As user/lib/user.ld, with constructors and thread-local variables. */
+/* As user/lib/user.ld, with destructors and thread-local variables. */
 ENTRY(_start)
 
 PHDRS {
@@ -33,6 +33,7 @@ SECTIONS {
         *(.data .data.* .got .got.plt)
     } :data
     .bss : { *(.bss .bss.* COMMON) } :data
+    __program_end = .;
 
     /DISCARD/ : { *(.eh_frame .note .note.* .comment .tests) }
 }

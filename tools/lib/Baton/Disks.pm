@@ -13,7 +13,7 @@ use Exporter         qw(import);
 use File::Basename   qw(basename);
 use Text::ParseWords qw(shellwords);
 
-our @EXPORT_OK = qw(extra_files input_bytes program_files write_boot_disk make_file_system refresh_disk trim_zeros);
+our @EXPORT_OK = qw(checked_files extra_files input_bytes program_files write_boot_disk make_file_system refresh_disk trim_zeros);
 
 my $OPTIONS_BYTES = 4096;    # as in x86/multiboot.h
 my $INPUT_NAME    = '.baton-input';    # as in user/lib/boot.c
@@ -24,6 +24,14 @@ sub extra_files {
     my @files = -e $extra ? $extra : shellwords($extra);
     die "EXTRA has an unmatched quote\n" if !@files && $extra =~ /\S/;
     return map { -d && m{(?:/|(?:\A|/)[.][.]?)\z} ? abs_path($_) : $_ } map { /[*]/ && !-e ? glob qq{"$_"} : $_ } @files;
+}
+
+# The programs that make has built for a checker. They go on the disk as extra files do, unless one
+# of those has the name.
+sub checked_files {
+    my ( $build, $check, $names, $extra ) = @_;
+    my %taken = map { basename($_) => 1 } @{ $extra // [] };
+    return $check ? map { "$build/user-$check/$_" } grep { !$taken{$_} } split q{ }, $names // q{} : ();
 }
 
 # What INPUT holds, or undef. Standard input can be read only once.

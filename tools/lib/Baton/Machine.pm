@@ -10,7 +10,7 @@ package Baton::Machine;
 #   guest_seconds       with a seed: give up after so long, counted in the guest's instructions
 use strict;
 use warnings;
-use Baton::Disks qw(program_files);
+use Baton::Disks qw(checked_files program_files);
 use Baton::Marks;
 use Baton::Qemu qw(qemu_command);
 use Baton::Qmp;
@@ -293,7 +293,7 @@ sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
 
 sub programs {
     my ($self) = @_;
-    return program_files( $self->{build}, @{ $self->{extra} // [] } );
+    return program_files( $self->{build}, @{ $self->{extra} // [] }, checked_files( @{$self}{qw(build check checked extra)} ) );
 }
 
 sub DESTROY {

@@ -6,6 +6,7 @@ package Baton::Qemu;
 #   dir                 a scratch folder, for those disks
 #   build, kernel       the build folder; a kernel in it other than "kernel"
 #   cpus, mem, sched, check, seed, command, gui, sync    as the make variables
+#   checked   the names of the programs that `check` applies to, as well as to the kernel
 #   disk                an image to use as it is; otherwise a scratch one, with the files in extra
 #   input               bytes for the command's standard input, by way of that scratch disk
 #   mkfs_seconds        the most processor time that making it may take
@@ -19,7 +20,7 @@ package Baton::Qemu;
 use strict;
 use warnings;
 use feature qw(state);
-use Baton::Disks    qw(extra_files input_bytes write_boot_disk make_file_system trim_zeros);
+use Baton::Disks    qw(checked_files extra_files input_bytes write_boot_disk make_file_system trim_zeros);
 use Baton::Process  qw(find_program run_program);
 use Baton::Settings qw(setting number_setting build_dir);
 use Baton::Util     qw(slurp);
@@ -41,6 +42,7 @@ sub machine_settings {
         seed      => number_setting( SEED => undef, 0,  2**31 - 1 ),
         sched     => setting('SCHED'),
         check     => setting('CHECK'),
+        checked   => setting('CHECKED_PROGRAMS'),
         command   => setting('CMD'),
         gui       => setting( GUI  => 0 ),
         sync      => setting( SYNC => 0 ),
@@ -97,7 +99,8 @@ sub scratch_disk {
     my ( $path, %option ) = @_;
     my @flags = defined $option{seed} ? ( '-s', 1, '-b', $RAMDISK_MIB * 256 ) : ();
     my $build = $option{build} // build_dir();
-    make_file_system( $path, $build, %option{qw(extra input mkfs_seconds)}, mkfs => \@flags );
+    my @extra = ( @{ $option{extra} // [] }, checked_files( $build, @option{qw(check checked extra)} ) );
+    make_file_system( $path, $build, %option{qw(input mkfs_seconds)}, extra => \@extra, mkfs => \@flags );
     return @flags ? trim_zeros($path) : $path;
 }
 

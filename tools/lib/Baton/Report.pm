@@ -101,7 +101,7 @@ sub program_backtrace {
 
     # What called main, a thread or a test is always the same.
     my $starters = qr/\A(?:start|start_c11|begin|run_in_child|libc_start_main_stage2)\z/;
-    my $common   = first { $frames[$_][0] =~ $starters && $frames[$_][1] =~ m{\A(?:user/lib|musl)/} } 1 .. $#frames;
+    my $common   = first { $frames[$_][0] =~ $starters && $frames[$_][1] =~ m{\A(?:user/lib|musl|debug)/} } 1 .. $#frames;
     splice @frames, $common if $common;
 
     # Of the C library's frames, only the one that the program called is of interest.
@@ -115,16 +115,17 @@ sub program_backtrace {
 # same place share one.
 sub program_lines {
     my ( $machine, $text ) = @_;
-    my ( @wheres, %waiters );
-    while ( $text =~ /^(?:pid (\d+) .* is waiting .*\n)?  for its backtrace: make where AT='([\w.?-]+(?: [[:xdigit:]]{1,8})+)'$/mg ) {
-        push @wheres, $2 if !$waiters{$2};
-        push @{ $waiters{$2} }, $1 // ();
+    my ( @wheres, %waiters, %label );
+    while ( $text =~ /^(?:pid (\d+) .* is waiting .*\n)?  for (?:its backtrace|(where [\w ]+)): make where AT='([\w.?-]+(?: [[:xdigit:]]{1,8})+)'$/mg ) {
+        push @wheres, $3 if !$waiters{$3};
+        push @{ $waiters{$3} }, $1 // ();
+        $label{$3} = $2;
     }
     splice @wheres, 0, -$PROGRAMS_MAX if @wheres > $PROGRAMS_MAX;
     return join q{}, map {
         my $rows = program_backtrace( $_, $machine->programs );
         my $pids = join ', ', @{ $waiters{$_} };
-        length $rows ? 'in ' . s/ .*//r . ( $pids ? " (pid $pids)" : q{} ) . ":\n$rows" : ();
+        length $rows ? 'in ' . s/ .*//r . ( $pids ? " (pid $pids)" : $label{$_} ? ", $label{$_}" : q{} ) . ":\n$rows" : ();
     } @wheres;
 }
 
