@@ -130,11 +130,22 @@ static int signal_for(const struct trapframe *tf, const char *cause, int err)
     return cause == past_the_end || (err && err != -EFAULT && err != -ENOMEM) ? SIGBUS : SIGSEGV;
 }
 
+// musl runs `hlt` when it finds its own records damaged.
+static const char *user_exception_name(const struct trapframe *tf)
+{
+    enum { HLT = 0xf4 };
+    uint8_t opcode;
+
+    return copy_from_user(&opcode, tf->eip, 1) == 0 && opcode == HLT
+               ? "hlt, as after a double free or a heap overrun (make check finds those)"
+               : exception_name(tf->vector);
+}
+
 void fault_in_user(const struct trapframe *tf, uint32_t address, int err)
 {
     if (tf->vector == VECTOR_DEBUG && chaos_single_step())
         return;
-    const char *cause = tf->vector != VECTOR_PAGE_FAULT ? exception_name(tf->vector)
+    const char *cause = tf->vector != VECTOR_PAGE_FAULT ? user_exception_name(tf)
                         : err == -EFAULT                ? user_page_fault_name(tf, address)
                                                         : error_text(-err);
     const int signal = signal_for(tf, cause, err);

@@ -21,10 +21,12 @@ static int group_of(const struct proc *p)
     return p->main->signals.process.group;
 }
 
-static bool group_exists(int group)
+// A ZOMBIE counts, unless `living`: a job may have ended before its shell has finished setting it
+// up.
+static bool group_exists(int group, bool living)
 {
     for_each_process (p)
-        if (group_of(p) == group && p->state != ZOMBIE)
+        if (group_of(p) == group && !(living && p->state == ZOMBIE))
             return true;
     return false;
 }
@@ -104,7 +106,7 @@ void signal_foreground(int signal)
 // Needs ptable.lock.
 static bool is_in_background(void)
 {
-    return group_of(myproc()) != foreground && group_exists(foreground);
+    return group_of(myproc()) != foreground && group_exists(foreground, true);
 }
 
 bool is_in_foreground(void)
@@ -131,7 +133,7 @@ int may_read_console(void)
 int set_foreground(int group)
 {
     acquire(&ptable.lock);
-    const int result = group && !group_exists(group) ? -EPERM : foreground;
+    const int result = group && !group_exists(group, false) ? -EPERM : foreground;
     if (group && result >= 0)
         foreground = group;
     release(&ptable.lock);
@@ -162,12 +164,8 @@ int sys_baton_setpgid(const int32_t *arg)
     struct proc *p = proc_find(pid), *self = myproc()->main;
     if (!err && (!p || p != p->main || (p != self && p->parent != self)))
         err = -ESRCH;
-    if (!err && group != pid) {
+    if (!err && group != pid && !group_exists(group, false))
         err = -EPERM;
-        for_each_process (member) // a ZOMBIE counts: a pipeline's first process may have ended
-            if (group_of(member) == group)
-                err = 0;
-    }
     if (!err)
         p->signals.process.group = group;
     release(&ptable.lock);

@@ -27,9 +27,10 @@ like +( make_here( 'explore', 'CMD=stdbugs count', @bugs ) )[1], qr/: the comman
 like +( make_here( 'explore', 'CMD=stdbugs locks', @bugs ) )[1],
     qr/^stuck: .*^in stdbugs \(pid \d+, \d+\):\n(?:  [^\n]*\n)*?  lock_both +\S*${\ line_of('waits here') }\n(?!  )/ms,
     '... and a deadlock, with the place where its threads wait';
-my ( undef, $crashes ) = make_here( 'run', 'CMD=stdbugs null; stdbugs deep; stdbugs missing', @bugs );
+my ( undef, $crashes ) = make_here( 'run', 'CMD=stdbugs null; stdbugs deep; stdbugs missing; stdbugs assert', @bugs );
 like $crashes, qr/null pointer.*^  strlen +musl\S*\n  measure +\S*${\ line_of('crashes here') }$/ms, 'a crash in musl has a backtrace';
 like $crashes, qr/\n(Baton has no system call symlink\n)(?!.*\1)/s, 'a missing call is named, once';
+like $crashes, qr/killed: abort.*^  main +\S*${\ line_of('fails here') }$/ms, 'a failed assertion has a backtrace';
 like $crashes, qr/killed: stack overflow.*^  descend /ms, "a thread's stack has a guard";
 
 my $tree = with_our_objects( copy_of_tree('tree') );

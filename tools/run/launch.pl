@@ -109,6 +109,8 @@ sub run {
     STDOUT->flush;
     print {*STDERR} 'run: ', cause_of($outcome), $outcome eq 'timeout' ? " (TIMEOUT=$seconds)" : (),
         "\n";
+    print {*STDERR} "If it is a deadlock, SEED=0 tells that at once, with each thread's place in its program.\n"
+        if $outcome eq 'timeout' && $machine->output =~ /sleeping on "futex"/ && !defined $machine->{seed};
     return 1;
 }
 

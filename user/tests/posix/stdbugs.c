@@ -1,4 +1,5 @@
 // Mistakes for Baton's tools to find; the argument names one. This is not run on the host.
+#include <assert.h>
 #include <errno.h>
 #include <pthread.h>
 #include <string.h>
@@ -44,6 +45,7 @@ int main(int argc, char **argv)
                                                                  : descend;
     pthread_t one, other;
 
+    assert(strcmp(argv[1], "assert") != 0); // fails here
     if (strcmp(argv[1], "missing") == 0)
         return symlink("a", "b") + symlink("a", "c") != -2 || errno != ENOSYS;
     pthread_create(&one, NULL, run, NULL);

@@ -22,7 +22,8 @@ static sem_t turn;
 static mtx_t c11_mutex;
 static atomic_int flag;
 static _Thread_local int own;
-static int table[4], by_mutex, by_semaphore, by_rwlock, by_once, by_flag, by_c11, by_barrier[THREADS];
+static int table[4], by_mutex, by_semaphore, by_rwlock, by_once, by_flag, by_c11,
+    by_barrier[THREADS];
 static volatile int four = 4;
 
 static void in_threads(void *(*run)(void *))

@@ -64,7 +64,6 @@ static void processes(void)
 {
     show_end(return_at_once);
     show_end(signal_self);
-    show_end(abort);
     show_end(run_with_environment);
     show_end(run_with_own_environment);
     SHOW(wait(NULL));

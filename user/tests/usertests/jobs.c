@@ -99,6 +99,16 @@ TEST(job_stops_and_continues_as_a_group)
     finish_off(second);
 }
 
+TEST(job_that_has_ended_may_get_the_console)
+{
+    const int console = OK(open("/console", O_RDONLY)), pid = CHILD(setpgid(0, 0));
+
+    await_sleep(pid, "zombie");
+    OK(console_group(console, OK(console_group(console, pid))));
+    EQUAL(reap(pid), 0);
+    FAILS(console_group(console, pid), EPERM);
+}
+
 TEST(pipe_need_not_wait)
 {
     static char data[PIPE_CAPACITY + 1];
