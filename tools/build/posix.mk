@@ -9,11 +9,11 @@ mixed_names := $(patsubst mixed:%,%,$(filter mixed:%,$(kinds)))
 musl := $(O)/obj/musl
 musl_stamp := $(call stamp,stamps/musl,from $(MUSL) in $(BATON_CACHE))
 
-# For musl and for programs alike.
+# The first are for musl and for programs alike. With SSE, a double is rounded as on 64-bit Linux.
 hosted_flags := $(filter-out -I. -fno-builtin -std=% -W% -g,$(target_flags)) $(filter -Wa%,$(target_flags))
 standard_headers := -isystem $(musl)/include
 standard_flags := $(standard_headers) $(hosted_flags) -std=gnu17 -g $(warnings) \
-    -fcommon -ffunction-sections -fdata-sections $(old_c) $(if $(LLVM),,-fstack-clash-protection)
+    -msse2 -mfpmath=sse -fcommon -ffunction-sections -fdata-sections $(old_c) $(if $(LLVM),,-fstack-clash-protection)
 layer_flags := -iquote . -fno-common
 
 # It is kept outside BUILD, which has only a link to it.

@@ -132,27 +132,34 @@ static void add_fixtures(void)
     static const struct {
         const char *path;
         uint16_t type, minor;
+        const char *text;
     } fixtures[] = {
-        {"console", T_DEV, 0},
-        {"bin", T_DIR, 0},
-        {"tmp", T_DIR, 0},
-        {"dev", T_DIR, 0},
-        {"dev/null", T_DEV, NULL_MINOR},
-        {"dev/zero", T_DEV, ZERO_MINOR},
-        {"dev/urandom", T_DEV, RANDOM_MINOR},
-        {"dev/tty", T_DEV, 0},
-        {"dev/shm", T_DIR, 0},
+        {"console", .type = T_DEV},
+        {"bin", .type = T_DIR},
+        {"tmp", .type = T_DIR},
+        {"dev", .type = T_DIR},
+        {"dev/null", T_DEV, .minor = NULL_MINOR},
+        {"dev/zero", T_DEV, .minor = ZERO_MINOR},
+        {"dev/urandom", T_DEV, .minor = RANDOM_MINOR},
+        {"dev/tty", .type = T_DEV},
+        {"dev/shm", .type = T_DIR},
+        {"etc", .type = T_DIR},
+        {"etc/passwd", T_FILE, .text = "root:x:0:0:root:/:/bin/sh\n"},
+        {"etc/group", T_FILE, .text = "root:x:0:\n"},
     };
 
     for (size_t i = 0; i < COUNT_OF(fixtures); i++) {
         struct inode made;
-        const int err = name_create(ROOT_INODE, fixtures[i].path, fixtures[i].type, &made);
+        const char *text = fixtures[i].text;
+        int err = name_create(ROOT_INODE, fixtures[i].path, fixtures[i].type, &made);
 
         if (!err && fixtures[i].type == T_DEV) {
             made.disk.major = CONSOLE_MAJOR;
             made.disk.minor = fixtures[i].minor;
             inode_store(&made);
         }
+        if (!err && text)
+            err = inode_write(&made, 0, text, strlen(text), copy_plain);
         txn_end(err);
     }
 }

@@ -4,6 +4,7 @@
 #include "layer.h"
 
 #include <elf.h>
+#include <fenv.h>
 
 enum { THREAD_STACK_BYTES = 2 << 20 };
 
@@ -17,7 +18,13 @@ extern const char __local_image[], __local_image_size[], __local_size[], __local
 // Tells the kernel that this is no classic program; see abi/elf.h.
 __asm__(".pushsection .long_names, \"a\"; .byte 1; .popsection");
 
-void _start(int argc, char **argv)
+// The compiler calls this after an operation on an atomic floating-point variable.
+void __atomic_feraiseexcept(int exceptions)
+{
+    feraiseexcept(exceptions);
+}
+
+__attribute__((force_align_arg_pointer)) void _start(int argc, char **argv)
 {
     __asm__(".cfi_undefined %eip"); // nobody called us: GDB's backtraces end here
     const Elf32_Phdr segments[] = {

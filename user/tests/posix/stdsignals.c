@@ -1,7 +1,9 @@
 // Signals among threads, cancellation, jobs, and what musl builds on them.
 #define _GNU_SOURCE
 #include <fcntl.h>
+#include <grp.h>
 #include <pthread.h>
+#include <pwd.h>
 #include <semaphore.h>
 #include <signal.h>
 #include <spawn.h>
@@ -185,8 +187,18 @@ static void paths_may_start_at_a_descriptor(void)
     SHOW(rmdir("moved"));
 }
 
+static void arithmetic_and_users_are_as_on_linux(void)
+{
+    volatile double tenths = 0.3;
+    const struct passwd *root = getpwuid(0);
+
+    SHOW((int)(tenths * 10));
+    SHOW(root && strcmp(root->pw_name, "root") == 0 && getgrgid(0));
+}
+
 int main(void)
 {
+    arithmetic_and_users_are_as_on_linux();
     sem_init(&ready, 0, 0);
     sem_init(&go, 0, 0);
     pipe(ends);
