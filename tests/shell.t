@@ -22,6 +22,8 @@ my %files  = (
     'mixed'    => "9\na\n-5 b\n010\n\nB\n-3\n9",
     'args.sh'  => qq{#!/bin/sh\r\necho \$# \$0 "[\$2]"\r\nsh -c 'echo \$# \$0 "[\$2]"' \$0 "\$@" | grep -v ^0\r\n},
     'grep.sh'  => "#!/bin/grep ^#\nother\n",
+    'env.sh'   => "#!/usr/bin/env sh\necho \$1\n",
+    'bash.sh'  => "#!/bin/bash\n",
     'junk'     => "\177ELFjunk",
 );
 my $machine = boot_shell( extra => [ built('test-programs/classicnames'), map { spew( scratch($_), $files{$_} ) } keys %files ] );
@@ -117,6 +119,8 @@ my @dialogue = (
     'export A C=$B; sh -c \'echo $A "$C"\'; unset A C; export' => "1 x  y\nHOME=/\nPATH=.:/:/bin\n",
     'export 1x; unset A=1' => "sh: export: 1x: not a variable's name\nsh: unset: A=1: not a variable's name\n",
     'args.sh a "b  c" ""; /bin/sh args.sh' => "3 args.sh [b  c]\n3 args.sh [b  c]\n0 args.sh []\n",
+    'env.sh x; bash.sh; env A=1 PATH=/ env' => qr{\Ax\nsh: bash.sh: its #! line .*\nHOME=/\nPATH=/\nA=1\n\z},
+    'echo a; if false; then echo b; fi' => qr/\Ash: syntax error: this shell has no if/,
     'grep.sh' => "#!/bin/grep ^#\n",
     '(PATH=/none; ls); (cd t; PATH=/bin; ls /bin/ls); time sh -c \'echo $HOME\' 2> /dev/null' =>
         "sh: ls: command not found\n/bin/ls\n/\n",

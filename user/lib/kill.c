@@ -14,7 +14,7 @@ static int signal_named(const char *name)
     if (text_to_int(name, &number) && number > 0 && number < NSIG)
         return number;
     for (int i = 0; i < NSIG; i++)
-        if (names[i] && strcmp(name, names[i]) == 0)
+        if (names[i] && strcmp(strncmp(name, "SIG", 3) == 0 ? name + 3 : name, names[i]) == 0)
             return i;
     printf(2, "kill: %s: no such signal; give a number up to %d, or one of", name, NSIG - 1);
     for (int i = 0; i < NSIG; i++)

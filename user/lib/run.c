@@ -27,6 +27,15 @@ static const char *folders_to_search(void)
     return DEFAULT_PATH;
 }
 
+enum { NO_INTERPRETER = -1 }; // as an error
+
+static int try_path(const char *path, char *const argv[])
+{
+    const int error = exec_or_interpret(path, argv, program_environment);
+
+    return error == ENOENT && pathinfo(path, &(struct fileinfo){0}) == 0 ? NO_INTERPRETER : error;
+}
+
 // Returns the error that is most worth telling, and leaves in *found the path that gave it. A text
 // file must not hide a program of the same name, so the search goes on.
 static int search(char *const argv[], struct path *found)
@@ -40,7 +49,7 @@ static int search(char *const argv[], struct path *found)
 
         format_into(path.text, sizeof path.text, "%.*s", length, folder);
         path = path_join(strcmp(path.text, ".") == 0 ? "" : path.text, argv[0]);
-        const int next = exec_or_interpret(path.text, argv, program_environment);
+        const int next = try_path(path.text, argv);
         if (next != ENOENT && next != ENOTDIR && (error == ENOENT || next != ENOEXEC)) {
             error = next;
             *found = path;
@@ -53,11 +62,13 @@ void run_program(char *const argv[])
 {
     const bool bare = *argv[0] && !strchr(argv[0], '/');
     struct path found;
-    const int error =
-        bare ? search(argv, &found) : exec_or_interpret(argv[0], argv, program_environment);
+    const int error = bare ? search(argv, &found) : try_path(argv[0], argv);
 
     if (error == ENOEXEC)
         try_as_script(bare ? found.text : argv[0], argv);
+    if (error == NO_INTERPRETER)
+        die(127, "%s: its #! line names a program that is not here; Baton's shell is /bin/sh",
+            argv[0]);
     if (error == ENOENT)
         die(127, "%s: command not found", argv[0]);
     die(126, "%s: %s", argv[0], error_text(error));

@@ -4,15 +4,15 @@
 enum { FIRST_LINE_MAX = 256 };
 
 // Baton's programs are in "/", and those of other systems expect to find them in these.
-static int exec_in_bin_or_root(const char *path, char *const argv[], char *const environment[])
+static const char *in_bin_or_root(const char *path)
 {
     static const char *const folders[] = {"/bin/", "/usr/bin/"};
 
-    exec_with(path, argv, environment);
-    for (size_t i = 0; i < COUNT_OF(folders) && errno == ENOENT; i++)
-        if (strncmp(path, folders[i], strlen(folders[i])) == 0)
-            exec_with(&path[strlen(folders[i]) - 1], argv, environment);
-    return errno;
+    for (size_t i = 0; i < COUNT_OF(folders); i++)
+        if (strncmp(path, folders[i], strlen(folders[i])) == 0 &&
+            pathinfo(path, &(struct fileinfo){0}) < 0)
+            return &path[strlen(folders[i]) - 1];
+    return path;
 }
 
 static char *skip_blanks(char *at)
@@ -56,12 +56,14 @@ int exec_script(char *interpreter, char *option, const char *path, char *const a
     for (int i = 1; i < count; i++)
         words[used++] = argv[i];
     words[used] = NULL;
-    return exec_in_bin_or_root(interpreter, words, environment);
+    exec_with(in_bin_or_root(interpreter), words, environment);
+    return errno;
 }
 
 int exec_or_interpret(const char *path, char *const argv[], char *const environment[])
 {
-    const int error = exec_in_bin_or_root(path, argv, environment);
+    exec_with(path = in_bin_or_root(path), argv, environment);
+    const int error = errno;
     char line[FIRST_LINE_MAX + 1];
     char *interpreter = error == ENOEXEC ? interpreter_line(path, line) : NULL, *end = interpreter;
 

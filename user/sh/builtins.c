@@ -57,7 +57,7 @@ static int builtin_fg_or_bg(char *const argv[])
 
     if (status < 0)
         printf(2, "sh: %s: %s\n", argv[0],
-               shell.has_job_control ? "no such job; `jobs` lists them, and %1 names the first"
+               shell.has_job_control ? "no such job; `jobs` lists them, and %N names number N"
                                      : "only the shell that prompts controls jobs");
     return status < 0 ? 1 : status;
 }
@@ -96,7 +96,7 @@ static int builtin_help(char *const argv[])
            "Jobs       jobs  fg [%JOB]  bg [%JOB]  kill [-SIGNAL] PID|%JOB  wait\n"
            "Files      ls cat cp mv ln rm touch mkdir rmdir pwd\n"
            "Text       echo grep head tail sort wc clear\n"
-           "System     ps top free date uptime time nice sleep lockstat poweroff\n"
+           "System     ps top free env date uptime time nice sleep lockstat poweroff\n"
            "Tests      usertests schedtests; ls / shows every program\n"
            "Lines      a | b   a ; b   a &   a && b   a || b   ( a )   < > >> 2> 2>&1   * ?\n"
            "\n"

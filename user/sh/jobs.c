@@ -83,17 +83,14 @@ static void forget(struct job *job)
 // Returns NULL if there are no pids, or no memory.
 static struct job *new_job(const struct node *typed, const int *pids)
 {
-    int count = 0, number = 1;
+    int count = 0;
 
     while (pids[count])
         count++;
     struct job *new = count ? malloc(sizeof *new + count * sizeof *pids) : NULL;
     if (!new)
         return NULL;
-    list_for_each (job, &jobs, struct job, link)
-        number = job->number + 1;
-    *new = (struct job){
-        .number = number, .group = pids[0], .last_pid = pids[count - 1], .count = count};
+    *new = (struct job){.group = pids[0], .last_pid = pids[count - 1], .count = count};
     memcpy(new->pids, pids, count * sizeof *pids);
 
     size_t length =
@@ -104,12 +101,24 @@ static struct job *new_job(const struct node *typed, const int *pids)
     return new;
 }
 
-void job_add(const struct node *typed, const int *pids)
+// A job needs a number only once it is in the background, or has stopped.
+static void give_number(struct job *chosen)
 {
-    list_for_each (job, &jobs, struct job, link)
+    int highest = 0;
+
+    list_for_each (job, &jobs, struct job, link) {
         if (job->count == 0)
             forget(job);
-    new_job(typed, pids);
+        else
+            highest = MAX(highest, job->number);
+    }
+    if (chosen && !chosen->number)
+        chosen->number = highest + 1;
+}
+
+void job_add(const struct node *typed, const int *pids)
+{
+    give_number(new_job(typed, pids));
 }
 
 static void print_job(int fd, const struct job *job)
@@ -121,7 +130,7 @@ static void print_job(int fd, const struct job *job)
 void jobs_print(void)
 {
     list_for_each (job, &jobs, struct job, link)
-        if (job->count > 0)
+        if (job->count > 0 && job->number)
             print_job(1, job);
 }
 
@@ -139,6 +148,7 @@ static int await_in_foreground(struct job *job)
         continue;
     foreground(true);
     if (job->count > 0) {
+        give_number(job);
         print_job(2, job);
         return 128 + job->stopped_by;
     }

@@ -134,8 +134,21 @@ static void take_word(struct node *node)
 
 static struct node *parse_list(void);
 
+// Run as a plain command, `if` would fail, and then what it guards would run all the same.
+static void refuse_keyword(void)
+{
+    static const char *const keywords[] = {"if", "for", "while", "until", "case"};
+    const size_t length = parser.rest - parser.start;
+
+    for (size_t i = 0; i < COUNT_OF(keywords); i++)
+        if (strlen(keywords[i]) == length && strncmp(parser.start, keywords[i], length) == 0)
+            fail("this shell has no if, for, while, until or case; use && and ||", false);
+}
+
 static void parse_command(struct node *command)
 {
+    refuse_keyword();
+
     struct node **tail = &command->parts;
     const bool grouped = accept(TOKEN_OPEN);
 
