@@ -1,5 +1,4 @@
 // The system calls for signals. Each copies its arguments before it takes ptable.lock.
-#include "debug/faults.h"
 #include "mm/user.h"
 #include "proc.h"
 #include "process/thread.h"
@@ -57,10 +56,7 @@ int sys_baton_signal_send(const int32_t *arg)
         else
             result = info.number ? signal_send(p, scope != TO_THREAD, info) : 0;
     }
-    const bool aborts = info.number == SIGABRT && scope == TO_THREAD && id == myproc()->pid;
     release(&ptable.lock);
-    if (aborts && myproc()->killed) // as after a failed assertion, which deserves a backtrace
-        fault_kill(SIGABRT, "abort", myproc()->tf->eip);
     return result;
 }
 

@@ -24,6 +24,7 @@
 // handler and back, process/group.c stopping, and process/sigcalls.c the system calls.
 #include "process/signal.h"
 
+#include "debug/faults.h"
 #include "lib/string.h"
 #include "proc.h"
 #include "process/group.h"
@@ -216,7 +217,7 @@ void signal_deliver(void)
     struct proc *self = myproc();
     struct signals *own = &self->signals;
     struct signal_action action = {0};
-    struct signal_info info;
+    struct signal_info info = {0};
 
     interrupts_on(); // we may have come from an interrupt, and the user's stack may fault
     if (own->resume_from)
@@ -224,6 +225,8 @@ void signal_deliver(void)
 
     acquire(&ptable.lock);
     const bool caught = take_caught_signal(self, &info);
+    const bool aborted =
+        !caught && self->killed && info.number == SIGABRT && info.sender == self->process_id;
     const signal_set usual_mask = own->mask_is_for_call ? own->usual_mask : own->mask;
     const uaddr_t restorer = process_of(self)->restorer;
     if (caught)
@@ -237,6 +240,8 @@ void signal_deliver(void)
     signal_set_mask(caught ? own->mask | action.mask : usual_mask); // alerts us if there is more
     release(&ptable.lock);
 
+    if (aborted) // as after a failed assertion, which deserves a backtrace
+        fault_kill(SIGABRT, "abort", self->tf->eip);
     if (caught)
         handler_enter(self, frame, action.handler, restorer, info, usual_mask);
 }

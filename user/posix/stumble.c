@@ -2,7 +2,9 @@
 // just there. The linker sends a program's calls of these functions here first.
 #include "layer.h"
 
-static void stumble(void)
+_Thread_local bool thread_is_new;
+
+void stumble(void)
 {
     static bool unseeded;
 
