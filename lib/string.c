@@ -8,8 +8,11 @@ typedef uint32_t word_t __attribute__((may_alias, aligned(1)));
 
 enum { RUN_WORDS = 16, RUN_BYTES = RUN_WORDS * sizeof(word_t) };
 
+// Under emulation, a loop that lies across two pages of code takes twice as long.
+#define IN_ONE_PAGE __attribute__((aligned(256)))
+
 // Copies upwards, which memmove relies on.
-UNCHECKED void *memcpy(void *to, const void *from, size_t n)
+UNCHECKED IN_ONE_PAGE void *memcpy(void *to, const void *from, size_t n)
 {
     uint8_t *out = to;
     const uint8_t *in = from;
@@ -35,7 +38,7 @@ UNCHECKED void *memmove(void *to, const void *from, size_t n)
     return to;
 }
 
-UNCHECKED void *memset(void *to, int byte, size_t n)
+UNCHECKED IN_ONE_PAGE void *memset(void *to, int byte, size_t n)
 {
     uint8_t *out = to;
     const uint32_t word = (uint8_t)byte * 0x01010101u;

@@ -51,6 +51,7 @@
 
     .cfi_sections .debug_frame
     .text
+    .balign 512 // so that no loop lies across two pages; see lib/string.c
     .globl user_access_start, user_access_failed, user_access_end
 user_access_start:
 
