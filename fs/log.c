@@ -100,19 +100,19 @@ int log_checkpoint(void)
 }
 
 // For the header in `scratch`, whose blocks have been read. Returns as redo_next_commit does.
-static int redo_if_whole(struct buffer *const buffers[], void *const data[])
+static int redo_if_whole(struct buffer *const buffers[], void *const data[], uint32_t count)
 {
     const struct commit_header *header = &scratch.header;
 
     if (commit_checksum(data) != header->checksum)
         return 0;
-    for (uint32_t i = 0; i < header->count; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         if (header->home[i] < log_end() || header->home[i] >= volume.super.blocks)
             return -EINVAL;
         buffers[i]->block = header->home[i];
     }
-    cache_publish(buffers, header->count);
-    next_block += 1 + header->count;
+    cache_publish(buffers, count);
+    next_block += 1 + count;
     next_sequence++;
     return 1;
 }
@@ -139,7 +139,7 @@ static int redo_next_commit(void)
         data[i] = buffers[i]->data;
     }
     const int err = volume.disk->read(next_block + 1, data, count);
-    const int result = err ? -EIO : redo_if_whole(buffers, data);
+    const int result = err ? -EIO : redo_if_whole(buffers, data, count);
     for (uint32_t i = 0; i < count; i++)
         cache_put(buffers[i]);
     return result;

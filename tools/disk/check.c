@@ -190,7 +190,7 @@ static void check_directory(uint32_t dir, uint32_t *queue, uint32_t *queued)
 
     const uint32_t count = MIN(disk->size, whole * BLOCK_SIZE) / sizeof *records;
     if (memcmp(&records[count], zero_block,
-               ((size_t)whole * ENTRIES_PER_BLOCK - count) * sizeof *records))
+               ((size_t)whole * ENTRIES_PER_BLOCK - count) * sizeof *records) != 0)
         problem("directory %u has something beyond its size", dir);
     struct entry *entries = allocate(count * sizeof *entries);
     const uint32_t live = gather(dir, records, count, entries);

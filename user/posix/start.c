@@ -43,7 +43,7 @@ __attribute__((force_align_arg_pointer)) void _start(int argc, char **argv)
 
     while (argv[count++])
         continue;
-    char *lists[count + sizeof facts / (sizeof *argv)];
+    char *lists[count + 2 * COUNT_OF(facts)];
     memcpy(lists, argv, count * sizeof *argv);
     memcpy(&lists[count], facts, sizeof facts);
     __libc_start_main(main, argc, lists);

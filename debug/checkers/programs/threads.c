@@ -11,7 +11,7 @@ static struct slot {
     uintptr_t handle;    // what its joiner calls it
     uintptr_t (*run)(uintptr_t argument);
     uintptr_t argument;
-} slots[NPROC] = {{STARTING, FIRST_STACK_TOP}};
+} slots[NPROC] = {{.id = STARTING, .stack_top = FIRST_STACK_TOP}};
 static int slots_used = 1, latest;
 
 // The nearest top above our frame.

@@ -31,7 +31,9 @@ int main(void)
     }
     wait();
     show("fourteen_bytes");
-    show(memmove(memset(endless, 'x', sizeof endless - 1), "fourteen_bytes", DIRSIZ));
+    memset(endless, 'x', sizeof endless - 1);
+    strcpy(endless, "fourteen_bytes")[DIRSIZ] = 'x';
+    show(endless);
     show("fourteen_byte");
     exit();
 }

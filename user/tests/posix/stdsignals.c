@@ -127,8 +127,9 @@ static void a_child_stops_and_continues(void)
     const pid_t pid = fork();
     int status;
 
-    while (pid == 0)
-        pause();
+    if (pid == 0)
+        for (;;)
+            pause();
     SHOW(setpgid(pid, 0) == 0 && getpgid(pid) == pid);
     kill(-pid, SIGSTOP);
     sigsuspend(&mask);

@@ -3,12 +3,8 @@
 
 #define KERNEL ((void *)0x80100000)
 // NOLINTNEXTLINE(bugprone-macro-parentheses): the code must be a plain string
-#define DIES_OF(signal, code)                                   \
-    EQUAL(reap(CHILD(__asm__ volatile(code                      \
-                                      :                         \
-                                      :                         \
-                                      : "eax", "ecx", "edx"))), \
-          STATUS_SIGNALLED + (signal))
+#define STATUS_OF(code) reap(CHILD(__asm__ volatile(code : : : "eax", "ecx", "edx")))
+#define DIES_OF(signal, code) EQUAL(STATUS_OF(code), STATUS_SIGNALLED + (signal))
 #define DIES(code) DIES_OF(SIGSEGV, code)
 
 TEST(fault_null_pointer)
