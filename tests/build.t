@@ -44,7 +44,7 @@ C
 is run('classic && classic x'), "7 mine 0 4 14\n" x 2, 'a classic program, with names of its own, is picked up';
 ok !-e "$tree/build", 'all output goes to BUILD';
 
-my $awkward = q{echo '$(shell touch pwned)' "a  \"b\"" $HOME `x`; echo '#', 100%};
+my $awkward = q{echo '$(shell touch pwned)' "a  \"b\"" \$HOME `x`; echo '#', 100%};
 is run($awkward), qq{\$(shell touch pwned) a  "b" \$HOME `x`\n#, 100%\n}, 'CMD arrives untouched';
 ok !-e "$tree/pwned", '... and nothing on the host runs it';
 my @texts = map { "$_=\$(shell touch pwned)" } qw(DISK EXTRA INPUT SCHED QEMUEXTRA AT MUSL BATON_CACHE OTHER);
