@@ -80,7 +80,7 @@ my ( $status, $output ) = grade_class();
 my $table = slurp("$out/grades.csv");
 is $table =~ s/\r//gr =~ s/Marks come from .*count/DROPPED/r =~ s/"?bootmain.c:.*error.*(?=,,,)/ERROR/r, <<'CSV', 'a class becomes one table, with no formulas' or diag $output;
 submission,total,max,fd_dup2,panic,reboot,hang,silent,noise,banner,peek,fine,status,reason,student,id,late
-'007,,12,,,,,,,,,,unreadable,"it holds no kernel (a folder with proc.c), patch or git bundle",,,
+'007,,12,,,,,,,,,,unreadable,"it holds no kernel (a folder with proc.c), patch or git bundle; ask for what `make dist` packs",,,
 '=cmd(),4,12,0,0,0,0,0,0,0,0,4,graded,"going without programs that did not build: peek; DROPPED: GNUmakefile Makefile user/tests/usertests/main.c",,,
 ann_LATE_12_34_<b>,0,12,0,0,0,0,0,0,0,0,0,graded,the kernel does not boot: the kernel panicked,ann,12,yes
 broken.tar.gz,0,12,0,0,0,0,0,0,0,0,0,did not build,ERROR,,,

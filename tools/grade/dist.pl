@@ -10,7 +10,7 @@ use Baton::Handout    qw(is_handout plan_handout graded_against public_lab_files
 use Baton::Packing    qw(listed_files vouched_paths);
 use Baton::Rubric     qw(read_rubric rubric_paths is_hidden_rubric);
 use Baton::Settings   qw(setting number_setting output_dir);
-use Baton::Text       qw(say_safely);
+use Baton::Text       qw(say_safely plain_text);
 use Baton::Tree       qw(read_tree);
 use Baton::Util       qw(root slurp spew);
 use IO::Compress::Zip qw($ZipError);
@@ -54,7 +54,19 @@ sub instructors_tree {
     return with_manifest( $files, scalar vouched_paths($ours) );
 }
 
+# Students could not grade with such a rubric, and would read the hidden test's line.
+sub refuse_public_mention_of_hidden {
+    for my $path ( sort keys %{$ours} ) {
+        my ( $lab, $program ) = $path =~ m{\Alabs/([^/]+)/hidden/([^/]+)[.]c\z} or next;
+        my $rubric = $ours->{"labs/$lab/rubric.txt"} // next;
+        die "labs/$lab/rubric.txt names the hidden program $program; move that line to labs/$lab/hidden/rubric.txt\n"
+            if plain_text( $rubric->{bytes} ) =~ /(?<![\w-])\Q$program\E(?![\w-])/;
+    }
+    return;
+}
+
 sub handout {
+    refuse_public_mention_of_hidden();
     my $plan    = plan_handout( $ours, map { setting( $_ => q{} ) } qw(LAB SOLVED) );
     my $tree    = $plan->{tree};
     my $listed  = listed_files($tree);

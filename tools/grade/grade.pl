@@ -8,6 +8,7 @@ use Baton::Class qw(grade_class);
 use Baton::Grader;
 use Baton::Isolation qw(grade_submission grade_here);
 use Baton::Labs      qw(with_needs);
+use Baton::Preflight qw(refuse_other_labs_programs try_hidden_programs);
 use Baton::Qemu      qw(qemu_program);
 use Baton::Records   qw(marks_dir folder_name set_aside remove_copies);
 use Baton::Results   qw(total has_mark mark_of);
@@ -65,10 +66,12 @@ sub main {
         timeout => number_setting( TIMEOUT => undef, 1, 1_000_000 ),
         jobs    => number_setting( JOBS    => undef, 1, 1024 ) // host_cores(),
     );
+    refuse_other_labs_programs( $lab, $option{tests} );
     qemu_program();    # if there is none, that is no fault of the kernel's
     my $path = $class // $submission // return grade_one( undef, %option );
     -e $path or die "$path: $!\n";
     insist_on_sandbox();
+    try_hidden_programs( $lab, $option{jobs} ) if grep { defined $lab && $_->{secret} } @{ $option{tests} };
     $option{reader} = Baton::Submission->new( $lab, $option{tests} );
     return defined $class ? grade_class( $class, %option ) : grade_one( $path, %option );
 }

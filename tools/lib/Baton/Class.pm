@@ -111,6 +111,17 @@ sub _grade_all {
     return;
 }
 
+# Such a test is more often wrong than the whole class is.
+sub _name_tests_that_all_fail {
+    my ( $tests, @roster ) = @_;
+    my @graded = grep { $_->{grade}{status} eq 'graded' } @roster or return;
+    for my $index ( 0 .. $#{$tests} ) {
+        my @results = map { $_->{grade}{results}[$index] } @graded;
+        say_safely("nobody passed $tests->[$index]{name} ($results[0]{cause}); see class.html\n") if all { $_->{cause} } @results;
+    }
+    return;
+}
+
 sub _summarize {
     my @roster = @_;
     my %count;
@@ -161,6 +172,7 @@ sub grade_class {
         scalar @waiting, scalar @roster, $class{jobs}, @roster - @waiting );
     _grade_all( \%class, @waiting );
     _publish( $class{tests}, @roster );
+    _name_tests_that_all_fail( $class{tests}, @roster );
     _summarize(@roster);
     return all { has_mark( $_->{grade} ) } @roster;
 }

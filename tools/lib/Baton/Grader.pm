@@ -224,6 +224,7 @@ sub _grade_secret_tests {
     my $added  = $self->_step( add => { lab => $lab, within => "labs/$lab/hidden", hidden => 1 }, $BUILD_SECONDS );
     return $self->_give_up( _why_ungraded($added), $added ) if $added->{ungraded};
     $self->{say}->( $added->{errors} // q{} );
+    $self->{reason} ||= 'a hidden test did not build with this tree' if @{ $added->{broken} // [] };
     unshift @{ $self->{built} }, $added;
     return $self->_grade_tests(1);
 }

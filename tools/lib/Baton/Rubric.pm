@@ -45,7 +45,7 @@ sub _settings {
     my @words = @_;
     my %settings;
     for my $word (@words) {
-        my ( $key, $value ) = $word =~ /\A(\w+)=(.*)\z/s or die "\"$word\" is not name=value\n";
+        my ( $key, $value ) = $word =~ /\A(\w+)=(.*)\z/s or die "\"$word\" is not name=value; a value with spaces needs \"...\" around it\n";
         my $rule = $SETTINGS{$key}
             or die "no setting \"$key\"; there are: @{[ sort keys %SETTINGS ]}\n";
         if ( $key eq 'reject' ) {
@@ -103,6 +103,7 @@ sub _lines {
     my ($path) = @_;
     my $text = plain_text( slurp($path) );
     die "$path: not plain text; save it as UTF-8\n" if $text =~ /\0/;
+    $text =~ s/(?<==)\x93(.*?)\x94(?!\S)/"$1"/ga;    # curly quotes, as Windows saves them in "ANSI"
     return split /[\r\n]/, $text =~ s/\xc2\xa0/ /gr;
 }
 

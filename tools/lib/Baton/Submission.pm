@@ -100,7 +100,7 @@ sub _candidates {
     return $self->_patched( @{ $found->{patches} } ) if @{ $found->{patches} };
     return $trees[0]                                  if @trees;
     die "it holds some source files, but not a whole kernel, as `make dist` packs\n" if $found->{has_sources};
-    die "it holds no kernel (a folder with proc.c), patch or git bundle\n";
+    die "it holds no kernel (a folder with proc.c), patch or git bundle; ask for what `make dist` packs\n";
 }
 
 # Returns { files, starters, notes }, where starters are to be put back; or else { status, reason }.
@@ -108,7 +108,7 @@ sub tree_from {
     my ( $self, @paths ) = @_;
     my @trees = eval { $self->_candidates(@paths) } or return { status => 'unreadable', reason => $@ =~ s/\s+\z//r };
     my $names = join ', ', sort map { $_->{name} } @trees;
-    return { status => 'ambiguous', reason => "it holds several trees with different changes: $names" } if @trees > 1;
+    return { status => 'ambiguous', reason => "it holds several trees with different changes: $names; keep one and grade again" } if @trees > 1;
 
     my $theirs = $trees[0]{files};
     return {
