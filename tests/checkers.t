@@ -99,7 +99,8 @@ guest_ok 'onlooker', qr/looked: 0/, "so does a look at what fork has made for an
 for my $checker (qw(memory race)) {
     my @kernel = ( kernel => "kernel-$checker", timeout => 1200 );
     my $calls  = soaking() ? 100_000 : 1000;
-    guest_ok 'usertests', qr/ALL TESTS PASSED/, "usertests under $checker, CPUS=$_", @kernel, cpus => $_
+    my $tests  = soaking() || $checker eq 'memory' ? 'usertests' : 'usertests proc_* pipe_* signal_* job_* exec_* fd_*';
+    guest_ok $tests, qr/ALL TESTS PASSED/, "usertests under $checker, CPUS=$_", @kernel, cpus => $_
         for soaking() ? ( 1, 2 ) : 1;
     guest_ok 'schedtests', qr/ALL TESTS PASSED/, "schedtests under $checker", @kernel, seed => 0;
     guest_ok "fuzzcalls $calls 8 1", qr/fuzzcalls: OK/, "fuzzcalls under $checker", @kernel, cpus => 4;
