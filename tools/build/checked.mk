@@ -22,7 +22,8 @@ links_with_user = -T user/lib/user.ld $(library).ld $(library)
 links_with_standard = -T user/posix/standard.ld $(wrapped) $(posix_layer).ld $(posix_layer) $(library) $(musl)/libc.a
 
 # The runtime's names are hidden, but for those that the compiler or the linker calls. Calls are
-# diverted to it before the libraries are linked in, so that their own calls are not.
+# diverted to it before the libraries are linked in, so that their own calls are not. LLD leaves the
+# __real_ names for objcopy to change.
 define checked_program
 $(O)/obj/user-$(1)/%.o: % $(target_stamp) $(call stamp,stamps/user-$(1),$(call checked_flags,$(1)))
 	$$(call show,CC,$$< ($(1))) $$(CC) $$(user_flags) $$(private_flags) $$(OPT:-O2=-O0) \
@@ -36,7 +37,9 @@ $(O)/obj/runtime-$(1).o: $(call objects,runtime,$(call runtime_sources,$(1)))
 	$$(OBJCOPY) -w -G '__*' -G free -G '?alloc' -G realloc -G aligned_alloc -G 'malloc_*' $$(part) && $$(publish)
 
 $(O)/obj/user-$(1)/%.whole.o: $$$$(call objects,$$$$(call kind_of,$$$$*)-$(1),$$$$(call sources_of,$$$$*)) $(O)/obj/runtime-$(1).o
-	$$(call show,LINK,$$@) $$(merge) -z muldefs @$(O)/obj/runtime-$(1).o.wraps && $$(OBJCOPY) -w -L '__wrap_*' $$(part) && $$(publish)
+	$$(call show,LINK,$$@) $$(merge) -z muldefs @$(O)/obj/runtime-$(1).o.wraps && \
+	sed 's/--wrap=\(.*\)/__real_\1 \1/' $(O)/obj/runtime-$(1).o.wraps >$$@.reals && \
+	$$(OBJCOPY) -w -L '__wrap_*' --redefine-syms=$$@.reals $$(part) && $$(publish)
 
 $(O)/user-$(1)/%: $(O)/obj/user-$(1)/%.whole.o $(O)/user/%
 	$$(call show,LINK,$$@) printf '.data; .globl __checked_program; __checked_program: .asciz "%s"\n' $$* | \

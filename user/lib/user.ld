@@ -18,7 +18,7 @@ SECTIONS {
         *(.rodata .rodata.*)
     } :code
     /* baton.h leaves this mark. Every program has the library, so that does not count. */
-    .long_names : { KEEP(EXCLUDE_FILE(*/library.o) *(.long_names)) } :code :long_names
+    .long_names : { KEEP(*(EXCLUDE_FILE(*/library.o) .long_names)) } :code :long_names
 
     . = ALIGN(4096);
     .data : {
