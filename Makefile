@@ -9,14 +9,14 @@
 MAKEOVERRIDES :=
 settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
     OPT GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT SOLVED RUNS BASE JOBS AT \
-    BUDGET SANDBOX INPUT KEEP QUIET MUSL BATON_CACHE LUA
+    BUDGET SANDBOX INPUT KEEP QUIET MUSL BATON_CACHE LUA NET PCAP
 from = $(foreach name,$(2),$(if $(filter $(1),$(origin $(name))),$(name)))
 typed := $(call from,command,$(.VARIABLES)) \
     $(call from,environment,$(settings) GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR)
 $(foreach name,$(typed),$(eval override $(name) := $$(value $(name))))
 
 # A switch is on if it has any value but these.
-$(foreach name,GUI SYNC KEEP QUIET LUA LLVM V HANDOUT, \
+$(foreach name,GUI SYNC KEEP QUIET LUA NET LLVM V HANDOUT, \
     $(if $(filter 0 no off false,$($(name))),$(eval override $(name) :=)))
 
 CPUS ?= 2

@@ -2,6 +2,7 @@
 # Machines of other sizes, the test harness itself, and classic binaries.
 use strict;
 use warnings;
+use Baton::Machine;
 use Baton::Test;
 use Test::More;
 
@@ -16,6 +17,11 @@ guest_ok 'top -n 1', qr/on 3 CPUs/, 'all CPUs are found', cpus => 3;
 SKIP: {
     skip 'no qemu-system-x86_64', 1 if !find_program('qemu-system-x86_64');
     guest_ok 'usertests proc_* fault_*', qr/PASSED/, 'qemu-system-x86_64', qemu => 'qemu-system-x86_64';
+}
+
+for my $net ( 0, 1 ) {
+    my $network = Baton::Machine->new( net => $net )->start->monitor('info network');
+    like $network, $net ? qr/model=e1000.*restrict=on/s : qr/\A\z/, "NET=$net decides whether there is a card, and it is shut in";
 }
 
 my ( $outcome, $output ) = guest( 'true', sched => 'fifo' );

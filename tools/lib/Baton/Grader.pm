@@ -126,7 +126,7 @@ sub _run {
 
 sub _machine_for {
     my ($test) = @_;
-    return ( %{$test}{qw(cpus mem sched)}, check => _checker_of($test) );
+    return ( %{$test}{qw(cpus mem sched)}, check => _checker_of($test), net => ( $test->{net} // q{} ) eq 'yes' ? 1 : undef );
 }
 
 sub _run_test {
@@ -151,7 +151,7 @@ sub _run_test {
 
 sub _key {
     my (%machine) = @_;
-    return join q{,}, map { $machine{$_} // q{} } qw(cpus mem sched check);
+    return join q{,}, map { $machine{$_} // q{} } qw(cpus mem sched check net);
 }
 
 # Returns how a machine fails to run the least of shell lines, or nothing. Each is tried only once.
@@ -168,7 +168,7 @@ sub _attempt {
     return $self->_run_test($test) if $test->{tool};
     my %machine = _machine_for($test);
     if ( my $known = $self->{boots}{ _key(%machine) } && $self->_boot_failure(%machine) ) {
-        my @settings = map { uc() . "=$machine{$_}" } grep { defined $machine{$_} } qw(cpus mem sched check);
+        my @settings = map { uc() . "=$machine{$_}" } grep { defined $machine{$_} } qw(cpus mem sched check net);
         return { cause => "not run: $NO_BOOT with @settings", repeat => $known->{repeat} };
     }
 

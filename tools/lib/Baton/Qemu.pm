@@ -5,7 +5,7 @@ package Baton::Qemu;
 # Options:
 #   dir                 a scratch folder, for those disks
 #   build, kernel       the build folder; a kernel in it other than "kernel"
-#   cpus, mem, sched, check, seed, command, gui, sync    as the make variables
+#   cpus, mem, sched, check, seed, command, gui, sync, net, pcap    as the make variables
 #   checked   the names of the programs that `check` applies to, as well as to the kernel
 #   disk                an image to use as it is; otherwise a scratch one, with the files in extra
 #   input               bytes for the command's standard input, by way of that scratch disk
@@ -46,6 +46,8 @@ sub machine_settings {
         command   => setting('CMD'),
         gui       => setting( GUI  => 0 ),
         sync      => setting( SYNC => 0 ),
+        net       => setting('NET') || defined setting('PCAP'),
+        pcap      => setting('PCAP'),
         extra     => [ extra_files() ],
         input     => scalar input_bytes(),
         qemu_args => [ shellwords( setting( QEMUEXTRA => q{} ) ) ],
@@ -63,6 +65,16 @@ sub qemu_program {
     return find_program(@names) // die "$names[0]: no such program\n";
 }
 
+# The only other host is QEMU itself, whose TFTP server offers the files that the disk is made from.
+sub _network_arguments {
+    my ($option) = @_;
+    return (
+        '-netdev', 'user,id=net,restrict=on,ipv6=off,tftp=' . _escaped("$option->{build}/root"),
+        '-device', 'e1000,netdev=net,romfile=',
+        $option->{pcap} ? ( '-object', 'filter-dump,id=dump,netdev=net,file=' . _escaped( $option->{pcap} ) ) : (),
+    );
+}
+
 sub _machine_arguments {
     my ($option) = @_;
     return (
@@ -74,6 +86,7 @@ sub _machine_arguments {
         $option->{gdb}   ? ( '-gdb', $option->{gdb} ) : (),
         $option->{name}  ? ( '-name', 'guest=' . _escaped( $option->{name} ) ) : (),
         $option->{trace} ? ( '-debugcon', 'file:' . File::Spec->rel2abs( $option->{trace} ) ) : (),
+        $option->{net}   ? _network_arguments($option) : (),
         $option->{marks} ? $option->{marks}->qemu_arguments : (),
         @{ $option->{qemu_args} // [] },
     );

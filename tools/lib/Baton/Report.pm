@@ -145,6 +145,7 @@ sub repeat_command {
         EXTRA     => @{ $option{extra}     // [] } ? setting('EXTRA')     : undef,
         INPUT     => defined $option{input}        ? setting('INPUT')     : undef,
         QEMUEXTRA => @{ $option{qemu_args} // [] } ? setting('QEMUEXTRA') : undef,
+        NET       => $option{net}                  ? 1                    : undef,
         ( map { uc() => $option{$_} } qw(timeout cpus mem sched check seed) ),
         CMD => $option{command},
     );

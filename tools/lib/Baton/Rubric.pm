@@ -30,6 +30,7 @@ my %SETTINGS = (
     check      => [ 'none, memory or race',           sub { /\A(?:none|memory|race)\z/ } ],
     seeds      => [ 'none, a number or a range 1..9', sub { $_ eq 'none' || defined seed_range($_) } ],
     on         => [ 'guest or host',                  sub { /\A(?:guest|host)\z/ } ],
+    net        => [ 'yes or no',                      sub { /\A(?:yes|no)\z/ } ],
     programs   => [ 'all or named',                   sub { /\A(?:all|named)\z/ } ],
     run        => [ 'a shell line',                   sub { /\S/ && length() <= 4000 } ],
     expect     => [ 'some text',                      sub { length } ],
