@@ -62,7 +62,8 @@ int sys_open(const int32_t *arg)
     const int flags = arg[1];
     char path[MAXPATH];
 
-    if (flags & ~KNOWN_FLAGS || (flags & ACCESS_MODES) == ACCESS_MODES)
+    const bool senseless = flags & ~KNOWN_FLAGS || (flags & ACCESS_MODES) == ACCESS_MODES;
+    if (senseless && !myspace()->classic) // xv6 refuses no flags, and old programs rely on that
         return -EINVAL;
     // The descriptor comes first, so that running out of them creates or truncates nothing.
     const struct file model = {
