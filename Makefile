@@ -8,11 +8,11 @@
 # environment, so no shell sees them either.
 MAKEOVERRIDES :=
 settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
-    OPT GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT SOLVED RUNS BASE JOBS AT \
+    OPT CFLAGS GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT SOLVED RUNS BASE JOBS AT \
     BUDGET SANDBOX INPUT KEEP QUIET MUSL BATON_CACHE LUA NET PCAP
+optional := GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR # exported only if given
 from = $(foreach name,$(2),$(if $(filter $(1),$(origin $(name))),$(name)))
-typed := $(call from,command,$(.VARIABLES)) \
-    $(call from,environment,$(settings) GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR)
+typed := $(call from,command,$(.VARIABLES)) $(call from,environment,$(settings) $(optional))
 $(foreach name,$(typed),$(eval override $(name) := $$(value $(name))))
 
 # A switch is on if it has any value but these.
@@ -22,7 +22,8 @@ $(foreach name,GUI SYNC KEEP QUIET LUA NET LLVM V HANDOUT, \
 CPUS ?= 2
 MEM ?= 256
 BUILD ?= build
-OPT ?= -O2
+CFLAGS ?=
+OPT ?= $(or $(lastword $(filter -O%,$(CFLAGS))),-O2)
 HOSTCC ?= cc
 ifndef GDB
 GDB := $(shell sh tools/build/toolchain.sh --gdb)
@@ -35,6 +36,12 @@ export $(settings) $(typed) MAKE
 quote = '$(subst ','\'',$(1))'
 goals := $(or $(MAKECMDGOALS),all)
 wanted = $(filter $(1),$(goals))
+
+# A variable that no makefile reads is only warned of, since scripts for xv6 pass some out of habit.
+is_read = $(shell grep -Els $(call quote,([$$][({]|^ifn?def +)$(1)([:)} ]|$$)) $(MAKEFILE_LIST) tools/build/*.mk)
+$(foreach name,$(filter-out $(settings) $(optional),$(typed)),$(if $(call is_read,$(name)),, \
+    $(warning Baton has no variable $(name); make help lists them. To define it for the C code, \
+    give CFLAGS=-D$(name)=$($(name)))))
 
 # Build on every core. A -j on the command line wins over this one, and several goals keep their order.
 ifeq ($(MAKELEVEL)$(word 2,$(goals))$(call wanted,lint)$(findstring -j,$(MAKEFLAGS) $(shell echo "$$MAKEFLAGS")),0)
@@ -67,10 +74,11 @@ endif
 all: programs ## build everything, and refresh DISK
 	@perl tools/run/launch.pl disk
 
-# Scripts that were written for xv6 ask for its two disks by name.
 .PHONY: xv6.img fs.img
-xv6.img: programs
-fs.img: all
+xv6.img: programs ## the boot disk, for a script that starts QEMU itself
+	@perl tools/build/classic-disk.pl $@
+fs.img: all ## the file system, likewise
+	@perl tools/build/classic-disk.pl $@
 
 qemu: programs ## boot to the shell in this terminal; Ctrl-A x quits
 	@perl tools/run/launch.pl qemu

@@ -100,6 +100,9 @@ is_deeply [ rebuilt() =~ /-c (\S+[.]c)/g ], [qw(ipc/pipefile.c pipe.c)], 'a head
 edit( "$tree/abi/syscalls.h", "are yours.\n", "are yours.\nSYSCALL(22, mine, 0)\n" );
 is_deeply [ grep { !m{\Auser/} } rebuilt() =~ /-c (\S+[.]c)/g ], [qw(ipc/pipefile.c pipe.c syscall.c)], '... but a new call, only the table';
 like rebuilt('OPT=-O1'), qr/-O1 .* -c proc[.]c/, 'so does a variable';
+delete $ENV{OPT};
+like rebuilt('CFLAGS=-DMINE -Os') =~ s/\\\n//gr, qr/ -DMINE .* -Os .* -c $_/, "CFLAGS reach $_, and win over the default OPT" for qw(main.c user/cat.c);
+like slurp("$out/stamps/target"), qr/ -DMINE /, '... and every object depends on them';
 
 spew( scratch('fat.bin'), 'x' x 517 );
 like +( run_program( [ 'perl', 'tools/build/bootsector.pl', scratch('fat.bin'), scratch('sector') ] ) )[1],

@@ -2,6 +2,7 @@
 # A course's own calls, library functions, headers, programs and shell, added as docs/porting.md says.
 use strict;
 use warnings;
+use Baton::Qemu qw(qemu_program);
 use Baton::Test;
 use Test::More;
 
@@ -63,7 +64,7 @@ int main(void) {
   asm volatile("int %1" : "=a"(pid) : "n"(T_SYSCALL), "a"(SYS_getpid));
   printf(1, "\\n%d %d %d %s %d\\n", info.slots[2], thread_create(2, 3), thread_join(), strncmp(), SYS_yield);
   printf(1, "%d %x %d %d %d\\n", (int)pid == getpid(), KERNBASE, MAXFILE, PGROUNDUP(when.year), xchg(&word, 0));
-  exit();
+  exit(0);
 }
 C
 add( 'crash.c', qq{#include "user.h"\nint main(void) {\n*(volatile bool *)NULL = true;\n}\n} );
@@ -76,10 +77,64 @@ static int add(int a) { return a + 1; }
 int undeclared(int);
 int main(void) { printf(1, "%d %d %d\n", yield(), clone(add(undeclared(0))), PROT_READ); }
 C
+
+# As paging assignments do, by the recipes in docs/porting.md.
+add_call( 61, 'lend', 'int' );
+add( 'paging.c', <<'C' );
+#include "abi/mman.h"
+#include "memlayout.h"
+#include "mm/pagetable.h"
+#include "mm/region.h"
+#include "mmu.h"
+#include "syscall.h"
+int sys_lend(const int32_t *arg) {
+    struct addrspace *space = myspace();
+    const struct vm_region region = {.start = arg[0], .protection = PROT_READ | PROT_WRITE, .use = REGION_MAPPED};
+    char *page = page_alloc_zeroed(PAGE_NORMAL);
+    page[0] = 'p';
+    vm_add_mapping(space, region, PGSIZE);
+    acquire(&space->lock);
+    *make_entry(space->pgdir, arg[0], PAGE_NORMAL) = V2P(page) | PTE_P | PTE_W | PTE_U;
+    const pde_t table = space->pgdir[PDX(arg[0])];
+    const pte_t entry = ((pte_t *)P2V(PTE_ADDR(table)))[PTX(arg[0])];
+    const bool same = entry == *find_entry(space->pgdir, PGADDR(PDX(arg[0]), PTX(arg[0]), 0));
+    release(&space->lock);
+    return same && P2V(PTE_ADDR(entry)) == page ? (int)PTE_FLAGS(entry) : -1;
+}
+C
+
+# A course that gives exit a status, and wait a place for it.
+edit( "$tree/abi/syscalls.h", "$_, 0)", "$_, 1)" ) for qw(exit wait);
+edit( "$tree/user/include/user.h", "$_->[0](void)", "$_->[0]($_->[1])" ) for [ exit => 'int status' ], [ wait => 'int *status' ];
+edit( "$tree/sched/calls.c", 'exit(0);', 'exit(arg[0] & 0xff);' );
+edit( "$tree/sched/calls.c", 'return wait(ANY_CHILD, &status, WAIT_PATIENT);',
+    'const int pid = wait(ANY_CHILD, &status, WAIT_PATIENT); if (pid > 0 && arg[0]) copy_to_user(arg[0], &status, 4); return pid;' );
+add( 'user/either.c', qq{#include "baton.h"\nint main(void) { int s; if (!fork()) exit(5); if (wait(&s) > 0 && wait() < 0) printf(1, "%d\\n", s); exit(); }\n} );
+
+# Its tests reach user.h through a header, which has the name of one of Baton's.
+add( 'test.h', join q{}, map { qq{#include "$_.h"\n} } qw(types user fcntl syscall) );
+add( 'test_2.c', <<'C' );
+#ifdef PROJECT
+#include "test.h"
+int main(void) {
+  int status, both = open("new", O_CREATE | O_RDWR | O_WRONLY), odd = open("new", 0x100000);
+  if (fork() == 0) exit(PROJECT);
+  wait(&status);
+  printf(1, "%d %d %d", status, SYS_wait, write(both, "x", 1));
+  printf(1, " %d %d", read(both, &status, 1), read(odd, &status, 1));
+  printf(1, " %d", lend(0x50001000));
+  printf(1, " %s\n", (char *)0x50001000);
+  exit(0);
+}
+#endif
+C
+local $ENV{CFLAGS} = '-DPROJECT=9';
+is run('test_2; either'), "9 3 1 -1 1 7 p\n5\n", "CFLAGS, a header of the course's, xv6's flags for open, mmu.h, and a changed exit and wait";
+
 my $printed = join( q{}, map { 100 + $_ . q{ } } 0 .. $#names ) . "\n6 8 110 mine 24\n1 80000000 140 4096 8\n";
 is run('test_1; both'), "${printed}0 10 1\n", "a course's names win for user.h, and Baton's for baton.h, with no warning";
 like run('crash'), qr/^ +main +crash[.]c:3$/m, "a backtrace names the root's file, not the build's copy";
-like run('usertests fd_* sig* && threadtests *futex* && free && ls | sort | tail -1'), qr/(?:ALL TESTS PASSED.*){2}zombie\n\z/s,
+like run('usertests fd_* sig* proc_exit* proc_wait* && threadtests *futex* && free && ls | sort | tail -1'), qr/(?:ALL TESTS PASSED.*){2}zombie\n\z/s,
     "Baton's own programs and tests go on working";
 
 # As OSTEP's tester does it, but for `clean`.
@@ -88,12 +143,27 @@ is +( make_in( $tree, '-f', 'Makefile.test', $_ ) )[0], 0, "make -f Makefile.tes
 sub typed { my ($text) = @_; return ( run_program( [qw(make -s CPUS=1 -f Makefile.test qemu-nox)], dir => $tree, env => { BUILD => undef }, input => $text, timeout => 30 ) )[1] }
 like typed("test_1; poweroff\r"), qr/init: starting sh\n.*\Q$printed/s, '... and qemu-nox';
 
+# As a runner does that starts QEMU itself.
+my @drives = map { ( '-drive', "file=$_,media=disk,format=raw" ) } 'xv6.img,index=0', 'fs.img,index=1';
+my $typist = 'until grep -qs "^[$] " "$0"; do sleep 0.1; done; printf "test_1; touch mine; poweroff\r"';
+run_program( [ 'sh', '-c', "($typist) | \"\$@\" >\"\$0\"", scratch('console'), qemu_program(), qw(-nographic -smp 2 -m 512), @drives ], dir => $tree, timeout => 30 );
+like slurp( scratch('console') ) =~ tr/\r//dr, qr/init: starting sh\n.*\Q$printed/s, '... which make two disks that boot';
+sub has_mine { make_in( $tree, 'fs.img' ); return !( run_program( [qw(build/fsget fs.img /mine)], dir => $tree ) )[0] }
+ok has_mine() && unlink("$tree/fs.img") && !has_mine(), '... of which fs.img keeps its files until it is removed';
+
 add( 'user/sh.c', qq{#include "user.h"\nint main(void) { char line[9]; printf(1, "my sh\\n"); gets(line, 9); exec("poweroff", (char *[]){"poweroff", 0}); }\n} );
 is run('echo a | wc -l'), "1\n", 'make run, with a shell of their own';
-spew( "$tree/user/init.c", qq{#include "user.h"\nint main(void) { printf(1, "my init\\n"); if (!fork()) exec("sh", (char *[]){"sh", 0}); for (;;) wait(); }\n} );
+spew( "$tree/user/init.c", qq{#include "user.h"\nint main(void) { printf(1, "my init\\n"); if (!fork()) exec("sh", (char *[]){"sh", 0}); for (;;) wait(0); }\n} );
 is run('echo a | wc -l'), "1\n", '... and an init';
 like typed("\r"), qr/my init\n.*my sh\n/s, '... which make qemu boots';
 
+add( 'Makefile', "override CFLAGS += -DLATE\nifdef MINE\nendif\n" );
+my $told = ( make_in( $tree, qw(-n bootable SCHEDULER=STRIDE MINE=1 TESTS=x) ) )[1];
+is_deeply [ $told =~ /no variable (\w+).*(CFLAGS=\S+)/g ], [qw(SCHEDULER CFLAGS=-DSCHEDULER=STRIDE)], 'a variable that no makefile reads is named';
+like $told, qr/CFLAGS is set too late/, '... and so are flags that come after their use';
+
 add_call( 22, 'another', 'void' );
 like run('true'), qr/another and settickets both have the number 22/, 'a number that is used twice';
+make_in( $tree, 'clean' );
+ok !grep( { -l "$tree/$_" } qw(xv6.img fs.img) ), 'make clean takes the two disks away';
 done_testing;

@@ -3,7 +3,7 @@
 // Busy job i needs one second of CPU time, and has 100 << i % 3 tickets and priority 10 + i % 3.
 // An interactive job sleeps for two ticks, computes for half a millisecond, and repeats until the
 // busy ones are done. Shares are of the time until the first busy job ends.
-#include "test.h"
+#include "user/include/test.h"
 
 enum { JOBS_MAX = 64, WORK_US = 1000000, BURST_US = 500, SAMPLES_MAX = 8192 };
 

@@ -62,7 +62,9 @@ target_flags := -m32 -march=i686 -std=gnu17 -pipe -g -I. $(warnings) $(tuning) \
     -fno-delete-null-pointer-checks -U_FORTIFY_SOURCE -fdebug-prefix-map=$(call quote,$(CURDIR))=. \
     -fdebug-prefix-map=$(course)/copies/= \
     -U__INT32_TYPE__ -D__INT32_TYPE__=int -U__UINT32_TYPE__ -D__UINT32_TYPE__=unsigned
-kernel_flags := $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 \
+# CFLAGS come first, so that they cannot undo those. xv6's have -MD, which we have our own use for.
+given_flags := $(filter-out -MD,$(CFLAGS))
+kernel_flags := $(given_flags) $(target_flags) -ffreestanding -mno-sse -mno-mmx -mno-80387 \
     -idirafter user/include $(OPT)
 boot_flags := $(target_flags) -ffreestanding -mno-sse -fomit-frame-pointer $(boot_tuning)
 # Old programs rely on common variables, and on what newer compilers make errors of. An older
@@ -71,7 +73,7 @@ newer_errors := $(shell $(CC) -Werror -Wreturn-mismatch -E -x c /dev/null >/dev/
     echo return-mismatch $(if $(LLVM),incompatible-function-pointer-types,declaration-missing-parameter-type))
 old_c := $(if $(WERROR),,$(foreach kind,implicit-function-declaration implicit-int int-conversion \
     incompatible-pointer-types return-type $(newer_errors),-Wno-error=$(kind)))
-user_flags := -I$(course)/include $(target_flags) -Iuser/include -fcommon -ffunction-sections \
+user_flags := -I$(course)/include -I$(course)/headers $(given_flags) $(target_flags) -Iuser/include -fcommon -ffunction-sections \
     -fdata-sections $(old_c)
 host_flags := -std=gnu17 -pipe -Itools/disk/unlocked -I. -fno-builtin -fno-strict-aliasing $(warnings)
 link_flags := -m elf_i386 -z noexecstack -z max-page-size=4096 --build-id=none
@@ -82,7 +84,7 @@ kernel_folders := x86 sched process mm fs dev ipc exec debug lib
 boot_sources := bootasm.S bootmain.c
 kernel_sources := $(filter-out $(boot_sources), \
     $(sort $(wildcard *.S *.c $(foreach folder,$(kernel_folders),$(folder)/*.[cS]))))
-ifneq ($(shell CC=$(call quote,$(CC)) perl tools/build/course.pl $(course) $(kernel_sources)),ok)
+ifneq ($(shell CC=$(call quote,$(CC) $(given_flags)) perl tools/build/course.pl $(course) $(kernel_sources)),ok)
 $(error cannot go on; see above)
 endif
 include $(course)/course.mk
@@ -132,14 +134,17 @@ $(foreach kind,kernel $(checkers),$(O)/obj/$(kind)/syscall.c.o): abi/syscalls.h 
 .PHONY: bootable
 bootable: $(boot_programs:%=$(O)/root/%) $(O)/kernel.stripped $(O)/bootsector $(O)/mkfs \
     $(CHECK:%=$(O)/kernel-%.stripped)
+	$(if $(filter-out -MD $(given_flags),$(CFLAGS)),$(warning CFLAGS is set too late to count; set it beside OPT in the Makefile))
 
 programs: bootable $(addprefix $(O)/root/,$(program_names) README) $(O)/fsck $(O)/fsget
 
 # ---- Objects
 
 source = $(if $(filter $<,$(renamed) $(root_sources)),$(course)/copies/$< $(patsubst %,-iquote %,$(filter-out .,$(<D))),$<)
+# A course may have a test.h in the root, which Baton's tests must not take for theirs.
 private_flags = $(patsubst $<:%,-DPRIVATE_%,$(filter $<:%,$(private_names))) \
-    $(if $(filter $<,$(headerless)),-include course-names.h)
+    $(if $(filter $<,$(headerless)),-include course-names.h) \
+    $(if $(and $(wildcard test.h),$(filter user/tests/% labs/%,$<)),-iquote user/include)
 
 # At the default OPT, the file that students step through keeps its lines in order.
 $(O)/obj/kernel/proc.c.o: kernel_flags += $(OPT:-O2=-Og)

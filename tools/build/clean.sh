@@ -3,10 +3,13 @@
 set -eu
 
 [ -d "$BUILD" ] || exit 0
+for disk in xv6.img fs.img; do
+    [ "$(readlink $disk)" != "$BUILD/classic/$disk" ] || rm $disk
+done
 (
     cd "$BUILD"
     [ ! -f Makefile ] || { echo "clean: $BUILD holds source, not a build" >&2 && exit 1; }
-    rm -rf obj user root demo lab-copy lint linux bench test-programs stamps \
+    rm -rf obj user root classic demo lab-copy lint linux bench test-programs stamps \
         kernel kernel[.-]* testkernel testkernel[.-]* boot.elf boot.bin bootsector root.list \
         mkfs fsck fsget fs.img trace.json trace.html results.json junit.xml \
         baton.tar.gz handout.tar.gz autograder.zip .*.part installed

@@ -4,6 +4,7 @@
 #
 #   course.mk    which files are the course's, and which are compiled from a copy
 #   include/     headers for programs: the calls' numbers, and the names that baton.h takes back
+#   headers/     copies of those in the root that are for programs
 #   copies/      sources that must differ a little. Messages and GDB still show the originals.
 use strict;
 use warnings;
@@ -13,7 +14,7 @@ use Baton::CSource  qw(code_of);
 use Baton::Handlers qw(system_calls with_records_apart);
 use Baton::Names    qw(includes is_classic take_back_names);
 use Baton::Util     qw(slurp spew);
-use File::Basename  qw(dirname);
+use File::Basename  qw(basename dirname);
 use File::Path      qw(make_path);
 
 my ( $folder, @sources ) = @ARGV;
@@ -48,7 +49,20 @@ sub write_call_headers {
     return;
 }
 
-my %in_user_mode = map { $_ => 1 } grep { m{\A[^/]+[.]c\z} && includes( $_, '(?:user|baton|test)' ) } @sources;
+sub is_for_programs {
+    my ($path) = @_;
+    return includes( $path, '(?:user|baton)' );
+}
+
+# A header in the root would find the kernel's syscall.h, as a program there would.
+sub copy_headers {
+    my %wanted = map { $_ => 1 } grep { is_for_programs($_) } glob '*.h';
+    unlink map { "$folder/headers/$_" } grep { !$wanted{$_} } map { basename($_) } glob "$folder/headers/*.h";
+    update( "headers/$_", qq{#line 1 "$_"\n}, slurp($_) ) for keys %wanted;
+    return;
+}
+
+my %in_user_mode = map { $_ => 1 } grep { m{\A[^/]+[.]c\z} && is_for_programs($_) } @sources;
 my @kernel       = grep { /[.]c\z/ && !$in_user_mode{$_} } @sources;
 
 # From the root, a program would find the kernel's syscall.h before its own.
@@ -60,6 +74,7 @@ my @library = ( ( grep { !$is_program{$_} } @root ), grep { is_classic($_) } glo
 my @own_boot = grep { -f && ( $is_program{$_} || $_ eq 'user/sh.c' || is_classic($_) ) } qw(init.c sh.c user/init.c user/sh.c);
 
 write_call_headers();
+copy_headers();
 my $copies = with_records_apart(@kernel);
 copy( $_, @{ $copies->{$_} } ) for keys %{$copies};
 my $names = take_back_names( \@library, \@programs, @calls );

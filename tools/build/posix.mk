@@ -1,7 +1,7 @@
 # Standard C programs: those that use <stdio.h> and its kin. They get musl, over user/posix/.
 
 comma := ,
-kinds := $(shell CC=$(call quote,$(CC)) perl tools/build/standard.pl $(foreach name,$(program_names), \
+kinds := $(shell CC=$(call quote,$(CC) $(given_flags)) perl tools/build/standard.pl $(foreach name,$(program_names), \
     $(name):$(subst $() ,$(comma),$(call sources_of,$(name)))))
 standard_names := $(patsubst standard:%,%,$(filter standard:%,$(kinds)))
 mixed_names := $(patsubst mixed:%,%,$(filter mixed:%,$(kinds)))
@@ -12,7 +12,7 @@ musl_stamp := $(call stamp,stamps/musl,from $(MUSL) in $(BATON_CACHE))
 # The first are for musl and for programs alike. With SSE, a double is rounded as on 64-bit Linux.
 hosted_flags := $(filter-out -I. -fno-builtin -std=% -W% -g,$(target_flags)) $(filter -Wa%,$(target_flags))
 standard_headers := -isystem $(musl)/include
-standard_flags := $(standard_headers) $(hosted_flags) -std=gnu17 -g $(warnings) \
+standard_flags := $(standard_headers) $(given_flags) $(hosted_flags) -std=gnu17 -g $(warnings) \
     -msse2 -mfpmath=sse -fcommon -ffunction-sections -fdata-sections $(old_c) $(if $(LLVM),,-fstack-clash-protection)
 layer_flags := -iquote . -fno-common
 

@@ -1,5 +1,5 @@
 // What tests are written with; see test.h.
-#include "test.h"
+#include "user/include/test.h"
 
 void test_range(const char *file, int line, const char *text, int64_t value, int64_t least,
                 int64_t most)

@@ -1,6 +1,6 @@
 // Runs tests; see test.h. A leak is any difference in the system's totals from before a test to
 // after it, so other programs should be idle meanwhile.
-#include "test.h"
+#include "user/include/test.h"
 
 enum { LIMIT_TICKS = 12000, SETTLE_TICKS = 50, DYING_TICKS = 500, TESTS_MAX = 512 };
 enum { SKIPPED = 77 }; // as an exit status

@@ -4,34 +4,53 @@ package Baton::Names;
 # written for either header get the function, type or macro that they mean.
 use strict;
 use warnings;
+use feature qw(state);
 use Baton::CSource  qw(code_of declared_in macros_in $PARENTHESES);
-use Baton::Includes qw(includes_of with_headers);
+use Baton::Includes qw(with_headers);
 use Baton::Util     qw(slurp);
+use Cwd             qw(abs_path);
 use Exporter        qw(import);
 use File::Basename  qw(dirname);
-use List::Util      qw(any uniq);
+use List::Util      qw(any first uniq);
 
 our @EXPORT_OK = qw(includes is_classic take_back_names);
 
 # All that user.h declares to begin with, but for the calls.
 my @CLASSIC = qw(uint ushort uchar printf gets stat atoi malloc free memmove memset strlen strcmp strchr strcpy);
 
+# How many arguments each classic call has, until a course gives it more.
+my %ARGUMENTS = qw(fork 0 exit 0 wait 0 pipe 1 read 3 kill 1 exec 2 fstat 2 chdir 1 dup 1 getpid 0 sbrk 1
+    sleep 1 uptime 0 open 2 write 3 mknod 3 unlink 1 link 2 mkdir 1 close 1);
+
 # What the compiler's headers define, and xv6's lack of which makes a course define for itself.
 my @STANDARD_HEADERS = qw(limits.h stdarg.h stdbool.h stddef.h stdint.h);
 my $STANDARD_TYPE    = qr/bool|va_list|(?:size|ptrdiff|u?int(?:\d+|ptr))_t/;
 my $STANDARD_MACRO   = qr/true|false|NULL|offsetof|U?INT\d*_(?:MIN|MAX)/;
 
-# Whether a file includes a header of programs. This runs before every build, so the compiler is
-# asked only about a file that has the name in it.
+# Whether a file names such a header, or names a header that does. What baton.h names does not count.
+sub _leads_to {
+    my ( $path, $header, $seen ) = @_;
+    state %named;
+    return 0 if $seen->{ abs_path($path) }++ || $path =~ m{(?:\A|/)baton[.]h\z};
+    return any {
+        my $name = $_;
+        my $file = first { -f } dirname($path) . "/$name", $name, "user/include/$name";
+        $name =~ $header || $file && _leads_to( $file, $header, $seen );
+    } @{ $named{$path} //= [ slurp($path) =~ /["<]([\w.\/-]+[.]h)[">]/g ] };
+}
+
+# Whether a file includes a header of programs, itself or by way of others. This runs before every
+# build, so the compiler is asked only about a file that may.
 sub includes {
     my ( $path, $pattern ) = @_;
-    my $header = qr{(?:(?:[.][.]?|user|include|lib)/)*$pattern[.]h};
-    return slurp($path) =~ /["<]$header/ && any { /\A$header\z/ } @{ includes_of($path)->{$path} };
+    my $header = qr{\A(?:(?:[.][.]?|user|include)/)*$pattern[.]h\z};
+    return _leads_to( $path, $header, {} ) && any { $_ ne $path && /$header/ } with_headers($path);
 }
 
 sub is_classic {
     my ($path) = @_;
-    return includes( $path, 'user' ) && !includes( $path, '(?:baton|test|utility)' );
+    return 0 if $path =~ m{\A(?:user/tests|labs)/} && -f 'test.h';    # the course's, which is not the one that it gets
+    return includes( $path, 'user' ) && !includes( $path, 'baton' );
 }
 
 # Whether that is a function which the code may declare, but does not define.
@@ -86,6 +105,21 @@ sub _wrap_user_header {
     );
 }
 
+# Macros that supply 0 for each argument that a course has added to a classic call, if it is left out.
+sub _padded_calls {
+    my $code = code_of('user/include/user.h');
+    my $macros = q{};
+    for my $name ( sort keys %ARGUMENTS ) {
+        my ($list) = $code =~ /\b$name\s*[(](?!\s*(?:void\s*)?[)])([^()]*)[)]/ or next;
+        my @parameters = map { "a$_" } 0 .. $list =~ tr/,//;
+        next if @parameters <= $ARGUMENTS{$name};
+        local $" = ', ';
+        $macros .= "#define $name(...) padded_$name(0, ##__VA_ARGS__, @{[ (0) x @parameters ]})\n"
+            . "#define padded_$name(unused, @parameters, ...) $name(@parameters)\n";
+    }
+    return $macros;
+}
+
 # baton.h includes user.h, and then gives its own things other names wherever the two would clash.
 # Takes the course's library files, its programs in the root, and the system calls. Returns the text
 # of the two headers that do so, and the files that need flags of their own.
@@ -98,7 +132,7 @@ sub take_back_names {
     my $defined = declared_in( @{$library} );
     my %theirs  = map { $_ => 1 } keys %{ declared_in(@classic) }, macros_in(@classic),
         ( grep { !$defined->{$_} } keys %{$defined} ), map { $_->{name} } grep { $_->{course} } @calls;
-    delete @theirs{ @CLASSIC, map { $_->{name} } grep { $_->{number} =~ /\A(?:1?\d|2[01])\z/ } @calls };
+    delete @theirs{ @CLASSIC, keys %ARGUMENTS };
     my @standard = grep { /\A(?:$STANDARD_TYPE|$STANDARD_MACRO)\z/ } sort keys %theirs;
     delete @theirs{@standard};
 
@@ -115,7 +149,7 @@ sub take_back_names {
     );
     return {
         'course-user.h'  => _wrap_user_header( [ macros_in(@classic) ], @standard ),
-        'course-names.h' => $renames,
+        'course-names.h' => $renames . _padded_calls(),
         private_names    => \@private,
         headerless       => [ @shared ? _headerless_files() : () ],
     };

@@ -139,7 +139,7 @@ sub repeat_command {
     my (%option) = @_;
     my %defaults = ( BUILD => 'build', OPT => '-O2', MEM => 256 );
     my @variables = (
-        ( map { $_ => setting($_) } qw(BUILD OPT LLVM) ),
+        ( map { $_ => setting($_) } qw(BUILD OPT CFLAGS LLVM) ),
         TOOLPREFIX => $ENV{TOOLPREFIX},    # which means something even when empty
         ( map { $_ => setting($_) } qw(QEMU LAB) ),
         EXTRA     => @{ $option{extra}     // [] } ? setting('EXTRA')     : undef,

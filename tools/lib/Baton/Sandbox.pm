@@ -23,7 +23,7 @@ our @EXPORT_OK = qw(run_confined has_bubblewrap insist_on_sandbox tool_settings)
 my $INSIDE    = '/submission';    # always the same, so that objects built in one serve another
 my $FILE_MAX  = 256 << 20;
 my @SYSTEM    = ( qw(/usr /bin /sbin /nix/store /etc/alternatives), glob '/lib* /etc/ld.so.*' );
-my @VARIABLES = qw(MAKE HOSTCC TOOLPREFIX LLVM OPT ADDR2LINE QEMU LAB);
+my @VARIABLES = qw(MAKE HOSTCC TOOLPREFIX LLVM OPT CFLAGS ADDR2LINE QEMU LAB);
 
 # The variables that decide how a tree is built and run.
 sub tool_settings {
