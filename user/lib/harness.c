@@ -39,10 +39,12 @@ static void settle(int newest_old_pid)
         busy = 0;
         for (const struct procinfo *p = processes; p < &processes[count]; p++) {
             const bool idle = *p->waits_on && strcmp(p->waits_on, "disk") != 0;
-            if (p->pid >= newest_old_pid && p->parent == 1) // left behind by the test
-                busy += kill(p->pid) == 0;
-            else
+            if (p->pid >= newest_old_pid && p->parent == 1) { // left behind by the test
+                kill(p->pid);
+                busy++; // even if it has gone since, for its children are now orphans
+            } else {
                 busy += !idle && p->pid != getpid() && waited < SETTLE_TICKS;
+            }
         }
         if (busy)
             sleep(1);
