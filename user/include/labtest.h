@@ -13,6 +13,12 @@
 #define ENDS(pid, status, who) ENDS_WITHIN(PROMPT_TICKS, pid, status, who)
 #define ENDS_WITHIN(ticks, pid, status, who) expect_end(__FILE__, __LINE__, ticks, pid, status, who)
 
+// Makes a system call that the student adds, by number, so that the tests build before it exists.
+#define NEW_CALL(number, first, second, third) \
+    new_call(__FILE__, __LINE__, number, (uint32_t)(first), (uint32_t)(second), (uint32_t)(third))
+// The call must fail with that error. `why` says what is wrong with it.
+#define REFUSED(call, error, why) expect_refusal(__FILE__, __LINE__, call, error, #error, why)
+
 enum { PROMPT_TICKS = 3, QUIET_TICKS = 5 };
 
 static inline bool is_in_state(int pid, const char *state)
@@ -52,6 +58,26 @@ static inline void expect_end(const char *file, int line, int ticks, int pid, in
     if (found != status)
         test_fail(file, line, "%s ended with status %d, not %d", who, shell_status(found),
                   shell_status(status));
+}
+
+static inline int new_call(const char *file, int line, int number, uint32_t first, uint32_t second,
+                           uint32_t third)
+{
+    const int result = call_by_number(number, first, second, third);
+
+    if (result < 0 && errno == ENOSYS)
+        test_fail(file, line, "there is no system call %d yet; add it to abi/syscalls.h", number);
+    return result;
+}
+
+static inline void expect_refusal(const char *file, int line, int result, int error,
+                                  const char *name, const char *why)
+{
+    if (result != -1 || errno != error)
+        test_fail(file, line,
+                  "%s, so the call should fail with %s (%d), but it gave %d with errno %d; "
+                  "the lab's text lists the errors",
+                  why, name, error, result, result < 0 ? errno : 0);
 }
 
 // Uses about 8 microseconds of a seeded machine's time, and very little of the host's.
