@@ -14,7 +14,10 @@ use File::Path      qw(remove_tree);
 use List::Util      qw(uniq);
 use Time::HiRes     qw(time);
 
-our @EXPORT_OK = qw(build_tree add_programs);
+our @EXPORT_OK = qw(build_tree add_programs $BUILD_SECONDS);
+
+# The most that one of these steps may take, in the host's time.
+our $BUILD_SECONDS = 1800;    ## no critic (ProhibitPackageVars)
 
 my $ERRORS_MAX  = 4000;
 my $OUT_OF_TIME = 124;    # run_program's status

@@ -7,12 +7,12 @@ package Baton::Grader;
 # score at all, and then the tree has no mark.
 use strict;
 use warnings;
+use Baton::Builder  qw($BUILD_SECONDS);
 use Baton::Results  qw(write_results);
 use Baton::Settings qw(setting seed_range);
 use List::Util      qw(any first min max uniq);
 use Time::HiRes     qw(time);
 
-my $BUILD_SECONDS = 1800;    # the host's
 my $RUN_SECONDS   = 3600;    # the host's, unless the test's own limit is long
 my $SLOWEST_HOST  = 100;     # its seconds for one of the guest's
 my $BOOT_SECONDS  = 5;       # the guest's

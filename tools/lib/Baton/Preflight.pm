@@ -3,6 +3,7 @@ package Baton::Preflight;
 # Finds the instructor's own mistakes before grading begins, since each would cost every student points.
 use strict;
 use warnings;
+use Baton::Builder  qw($BUILD_SECONDS);
 use Baton::Handout  qw(is_handout graded_against);
 use Baton::Labs     qw(with_needs with_solution);
 use Baton::Settings qw(output_dir);
@@ -13,8 +14,6 @@ use Exporter   qw(import);
 use List::Util qw(any reduce);
 
 our @EXPORT_OK = qw(refuse_other_labs_programs try_hidden_programs);
-
-my $BUILD_SECONDS = 1800;
 
 # A lab's programs are built only with its LAB.
 sub refuse_other_labs_programs {
