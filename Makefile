@@ -8,8 +8,8 @@
 # environment, so no shell sees them either.
 MAKEOVERRIDES :=
 settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
-    OPT CFLAGS GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT SOLVED RUNS BASE JOBS AT \
-    BUDGET SANDBOX INPUT KEEP QUIET MUSL BATON_CACHE LUA NET PCAP
+    OPT CFLAGS GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT HANDOUT_REPO SOLVED RUNS BASE JOBS AT \
+    GRADEBOOK GRADEBOOK_COLUMN BUDGET SANDBOX INPUT KEEP QUIET MUSL BATON_CACHE LUA NET PCAP
 optional := GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR # exported only if given
 from = $(foreach name,$(2),$(if $(filter $(1),$(origin $(name))),$(name)))
 typed := $(call from,command,$(.VARIABLES)) $(call from,environment,$(settings) $(optional))
@@ -140,7 +140,7 @@ bench: programs bench-programs ## time Baton against Linux
 	@perl tools/bench/bench.pl
 
 grade: ## score this tree, a SUBMISSION or SUBMISSIONS; writes results.json and junit.xml
-	@[ -z "$$SUBMISSION$$SUBMISSIONS" ] || $(setup_settings) sh tools/setup.sh submissions || true
+	@[ -z "$$SUBMISSION$$SUBMISSIONS" ] || $(setup_settings) sh tools/setup.sh submissions $${SUBMISSIONS:+class} || true
 	@perl tools/grade/grade.pl
 
 gradescope: ## make autograder.zip in BUILD

@@ -17,7 +17,12 @@ my %lab    = (
     'docs/toy.md'                   => "Before.\n```c\n$answer```\nAfter.\n",
     'docs/spoiler.md'               => 'how it is done',
     'demos/toy.patch'               => "--- a/ipc/toy.c\n+++ b/ipc/toy.c\n@@ -0,0 +1 @@\n+x\n",
-    'labs/toy/README.md'            => 'Mend it.',
+    'book/toy.md'                   => 'A chapter.',
+    'book/figures/toy.svg'          => '<svg/>',
+    'book/figures/toy.txt'          => 'a -> b',
+    'labs/toy/README.md'            => 'Mend it. Instructors have [a key](key.md).',
+    'labs/toy/answers.md'           => 'Why?',
+    'labs/toy/key.md'               => 'Because.',
     'labs/toy/rubric.txt'           => "each 1 toytest *\n",
     'labs/toy/handout.txt'          => "withhold docs/spoiler.md\n",
     'labs/toy/toytest.c'            => qq{#include "toy.h"\nTEST(open)\n},
@@ -49,7 +54,7 @@ is_deeply [ grep { !$own->{$_} } sort keys %{$ours}, keys %lab ], [], 'make dist
 ok !grep( { m{class/} } keys %{$own} ), '... but no submissions';
 
 ok $own->{'INSTRUCTORS-ONLY.txt'} && !-e "$tree/build/handout.tar.gz", '... and cannot be taken for a handout';
-for my $slip (qw(LAB=all SOLVED=cow handout=1)) {
+for my $slip (qw(LAB=all SOLVED=cow handout=1 HANDOUT_REPO=x)) {
     ok +( make_in( $tree, 'dist', $slip ) )[1] =~ /without HANDOUT=1/ && !-e "$tree/build/baton.tar.gz", "$slip alone packs nothing";
 }
 
@@ -59,10 +64,10 @@ ok slurp("$tree/build/handout.tar.gz") eq slurp("$tree/build/baton.tar.gz"), 'a 
 is $handout->{'ipc/toy.c'}{bytes}, "// to do\n", '... and the starters of all labs, though LAB names one';
 is $handout->{'proc.c'}{bytes}, $ours->{'proc.c'}{bytes}, "... but not bughunt's bugs";
 is_deeply [ sort grep { $handout->{$_} } keys %files ],
-    [   sort qw(docs/toy.md ipc/toy.c labs/solo/handout.txt labs/solo/rubric.txt labs/solo/starter/ipc/toy.c),
-        map { "labs/toy/$_" } qw(README.md handout.txt rubric.txt starter/ipc/toy.c toy.h toytest.c)
+    [   sort qw(book/toy.md book/figures/toy.svg book/figures/toy.txt docs/toy.md ipc/toy.c labs/solo/handout.txt labs/solo/rubric.txt labs/solo/starter/ipc/toy.c),
+        map { "labs/toy/$_" } qw(README.md answers.md handout.txt rubric.txt starter/ipc/toy.c toy.h toytest.c)
     ],
-    '... and no solution, hidden test, telling demo or stray';
+    '... and no solution, key, hidden test, telling demo or stray';
 like $handout->{'docs/toy.md'}{bytes}, qr/\ABefore.\n.*left out.*\nAfter.\n\z/, '... no page quotes an answer';
 unlike $handout->{'abi/syscalls.h'}{bytes}, qr/childcount/, '... a solution that was tried is taken out again';
 like $said, qr/left out.* answers.txt class\/ labs\/toy\/mine.c tests\/class\//, '... and what is left out is named';
@@ -80,16 +85,16 @@ like +( make_in( $tree, qw(dist HANDOUT=1 SOLVED=cow), $_->[0] ) )[1], $_->[1], 
     for [ 'LAB=toy solo', qr/both replace ipc\/toy.c/ ], [ 'LAB=tyo', qr/no lab "tyo"/ ], [ 'LAB=cow', qr/both LAB and SOLVED/ ];
 
 spew( scratch('handout/my notes.odt'), 'x' );
-spew( scratch("handout/$_"), "$handout->{$_}{bytes}\n" ) for qw(Makefile labs/toy/toytest.c proc.c);
+spew( scratch("handout/$_"), "$handout->{$_}{bytes}\n" ) for qw(Makefile labs/toy/toytest.c labs/toy/answers.md proc.c);
 ( my $handin, $said ) = dist( scratch('handout'), 'handin', 'LAB=toy' );
-ok $handin->{'my notes.odt'}, 'a student hands in everything';
+ok $handin->{'my notes.odt'} && $handin->{'labs/toy/answers.md'}{bytes} eq "Why?\n", 'a student hands in everything';
 like $said, qr{^WARNING: .*do not count: Makefile labs/toy/toytest.c$}m, '... and is told which changes will be dropped';
 
 make_in( $tree, qw(gradescope LAB=toy) );
 run_program( [ qw(unzip -q), "$tree/build/autograder.zip", '-d', scratch('zip') ] );
 my $zip = read_tree( scratch('zip') );
 ok $zip->{'baton/labs/toy/hidden/sly.c'} && $zip->{'baton/labs/toy/hidden/rubric.txt'}, 'Gradescope gets the hidden tests';
-is_deeply [ grep { m{/(?:solution|wrong)\b} || $zip->{$_}{bytes} =~ /^\Q$answer\E/m } keys %{$zip} ], [], '... and no answers';
+is_deeply [ grep { m{/(?:solution\b|wrong\b|key[.]md)} || $zip->{$_}{bytes} =~ /^\Q$answer\E/m } keys %{$zip} ], [], '... and no answers';
 
 # A patch that leaves a needed lab alone must not be given our answer to it.
 spew( "$tree/labs/swap/handout.txt", "needs toy\n" );

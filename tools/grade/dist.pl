@@ -1,12 +1,13 @@
 #!/usr/bin/env perl
-# dist.pl tarball|gradescope: packs the tree for students, or for Gradescope.
+# dist.pl tarball|gradescope: packs the tree for students, or for Gradescope. A handout may go into git too.
 use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
-use Archive::Tar;
+use Baton::Archive    qw(write_tarball);
 use Baton::Dropped    qw(instructors_files dropped_changes dropped_note);
-use Baton::Handout    qw(is_handout plan_handout graded_against public_lab_files finished_handout with_manifest);
+use Baton::Handout    qw(is_handout plan_release graded_against public_lab_files finished_handout with_release with_manifest);
+use Baton::HandoutRepo;
 use Baton::Packing    qw(listed_files vouched_paths);
 use Baton::Rubric     qw(read_rubric rubric_paths is_hidden_rubric);
 use Baton::Settings   qw(setting number_setting output_dir);
@@ -43,7 +44,7 @@ sub students_tree {
 
 # Whoever names a lab, or nearly spells HANDOUT, wants a handout.
 sub instructors_tree {
-    my ($slip) = grep { /\A(?:labs?|solved|hand_?outs?)\z/i && length $ENV{$_} } sort keys %ENV;
+    my ($slip) = grep { /\A(?:labs?|solved|hand_?outs?|handout_repo)\z/i && length $ENV{$_} } sort keys %ENV;
     die "$slip was given without HANDOUT=1, so this would pack every answer. For students, give\n"
         . "HANDOUT=1 LAB=...; for your own copy, plain make dist\n"
         if $slip;
@@ -67,21 +68,23 @@ sub refuse_public_mention_of_hidden {
 
 sub handout {
     refuse_public_mention_of_hidden();
-    my $plan    = plan_handout( $ours, map { setting( $_ => q{} ) } qw(LAB SOLVED) );
+    my $repo    = setting('HANDOUT_REPO') && Baton::HandoutRepo->new( setting('HANDOUT_REPO') );
+    my $plan    = plan_release( $ours, ( map { setting( $_ => q{} ) } qw(LAB SOLVED) ), $repo ? $repo->released : {} );
     my $tree    = $plan->{tree};
     my $listed  = listed_files($tree);
     my $vouched = vouched_paths($ours);
     my @strays  = grep { $vouched && !$vouched->{$_} && $ours->{$_} } keys %{$listed};
     my %files   = ( %{$listed}, %{$tree}{ public_lab_files($tree) } );
     delete @files{@strays};
-    my $handout = finished_handout( $ours, \%files, $plan );
+    my $handout = with_manifest( with_release( finished_handout( $ours, \%files, $plan ), $plan ) );
 
     mention_left_out( 'as not in tools/grade/packing.txt', \%files,
-        grep { !$listed->{$_} && !m{\Alabs/[^/]+/(?:solution|starter|right|wrong|hidden)[./]} } keys %{$tree} );
+        grep { !$listed->{$_} && !m{\Alabs/[^/]+/(?:solution|starter|right|wrong|hidden|key)[./]} } keys %{$tree} );
     mention_left_out( 'until added to git, or outside git to MANIFEST', \%files, @strays );
     mention_left_out( 'as giving an answer away', $handout, keys %files, grep { !$tree->{$_} } keys %{$ours} );
     say_safely( 'answers included: ' . ( "@{ $plan->{solved} }" || 'none' ) . "\n" );
-    return with_manifest($handout);
+    say_safely( $repo->commit( $ours, $handout ) ) if $repo;
+    return $handout;
 }
 
 # A handout gets a second name, which no tarball with the answers ever has.
@@ -89,13 +92,7 @@ sub tarball {
     my @paths = map { "$folder/$_.tar.gz" } 'baton', setting('HANDOUT') ? 'handout' : ();
     unlink @paths;    # an older one may hold what this one must not
     my $files = setting('HANDOUT') ? handout() : is_handout($ours) ? students_tree() : instructors_tree();
-    my $tar   = Archive::Tar->new;
-    for my $name ( sort keys %{$files} ) {
-        my $mode = oct( $files->{$name}{executable} ? 755 : 644 );
-        $tar->add_data( "baton/$name", $files->{$name}{bytes},
-            { mode => $mode, uid => 0, gid => 0, uname => 'root', gname => 'root' } );
-    }
-    $tar->write( $paths[0], COMPRESS_GZIP ) or die $tar->error, "\n";
+    write_tarball( $paths[0], $files );
     spew( $_, slurp( $paths[0] ) ) for @paths[ 1 .. $#paths ];
     return join ' and ', @paths;
 }
@@ -116,6 +113,7 @@ sub gradescope {
         ( map { ( "baton/$_" => $files->{$_} ) } keys %{$files} ),
         ( map { $_ => $files->{"tools/grade/gradescope/$_"} } qw(setup.sh run_autograder) ),
         'budget.txt' => { bytes => "$budget\n" },
+        'cflags.txt' => { bytes => setting( CFLAGS => q{} ) . "\n" },
         'lab.txt'    => { bytes => ( $lab // q{} ) . "\n" },
     );
     $entries{ is_hidden_rubric($rubric) ? 'hidden/rubric.txt' : 'rubric.txt' } = { bytes => slurp($rubric) } if defined $rubric;

@@ -19,7 +19,7 @@ our @EXPORT = qw(
     with_our_objects edit slurp spew run_program find_program);
 
 # Settings that were meant for `make test` itself must not reach the makes that tests run.
-delete @ENV{qw(CPUS MEM DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMUEXTRA GDBPORT JOBS INPUT KEEP QUIET SOLVED HANDOUT)};
+delete @ENV{qw(CPUS MEM DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMUEXTRA GDBPORT JOBS INPUT KEEP QUIET SOLVED HANDOUT HANDOUT_REPO GRADEBOOK GRADEBOOK_COLUMN)};
 
 my $LAB     = delete $ENV{LAB};
 my $SCRATCH = scratch_dir();

@@ -1,6 +1,6 @@
 package Baton::Archive;
 
-# Reads archives, which are known by their bytes and never by their names. libarchive, in the sandbox,
+# Writes tarballs, and reads archives, which are known by their bytes and never by their names. libarchive, in the sandbox,
 # turns each into a plain tar of limited size, so nothing is written under a name that an archive chose.
 use strict;
 use warnings;
@@ -10,7 +10,7 @@ use Baton::Sandbox qw(run_confined);
 use Baton::Util    qw(slurp scratch_dir);
 use Exporter       qw(import);
 
-our @EXPORT_OK = qw(is_archive entries_of decompressed size_limit too_large);
+our @EXPORT_OK = qw(is_archive entries_of decompressed size_limit too_large write_tarball);
 
 my $FOLDERS_MAX = 32;    # in one path
 my $SECONDS     = 3600;
@@ -41,6 +41,18 @@ sub decompressed {
     return $bytes if $bytes !~ $COMPRESSED;
     my $folder = _converted( $bytes, $limit // size_limit(), 'bsdcat' );
     return slurp("$folder/out");
+}
+
+# Packs a tree in one top folder.
+sub write_tarball {
+    my ( $path, $files ) = @_;
+    my $tar = Archive::Tar->new;
+    for my $name ( sort keys %{$files} ) {
+        my $mode = oct( $files->{$name}{executable} ? 755 : 644 );
+        $tar->add_data( "baton/$name", $files->{$name}{bytes}, { mode => $mode, uid => 0, gid => 0, uname => 'root', gname => 'root' } );
+    }
+    $tar->write( $path, COMPRESS_GZIP ) or die $tar->error, "\n";
+    return $path;
 }
 
 sub is_archive {

@@ -29,7 +29,7 @@ sub test_files {
 sub instructors_files {
     my @arguments = @_;
     my $tests     = test_files(@arguments);
-    return qr{$tests|\A(?:$BUILD|(?:tests|labs|demos|docs)/)};
+    return qr{$tests|\A(?:$BUILD|(?:tests|labs|demos|docs|book)/)};
 }
 
 # Of those files, the ones that have a say in a mark, as { path => digest }.

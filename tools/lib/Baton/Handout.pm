@@ -13,13 +13,35 @@ use Baton::Tree     qw(subtree);
 use Exporter        qw(import);
 use List::Util      qw(uniq);
 
-our @EXPORT_OK = qw(is_handout plan_handout graded_against public_lab_files finished_handout with_manifest);
+our @EXPORT_OK = qw(is_handout withheld_in released_in plan_handout plan_release graded_against public_lab_files
+    finished_handout with_release with_manifest is_generated);
 
-my $MARK = 'labs/handed-out.txt';    # in a handout: the labs that are left to do
+# Only a handout has these.
+my $MARK     = 'labs/handed-out.txt';    # the labs that are left to do
+my $RELEASED = 'labs/released.txt';      # its LAB, which the workflow grades, and its SOLVED
+my $WORKFLOW = '.github/workflows/classroom.yml';
 
 sub is_handout {
     my ($files) = @_;
     return exists $files->{$MARK};
+}
+
+# Whether a file is one that making a handout, or working in one, adds.
+sub is_generated {
+    my ($path) = @_;
+    return grep { $path eq $_ } $MARK, $RELEASED, $WORKFLOW, qw(labs/handed-out.sha256 MANIFEST compile_commands.json);
+}
+
+sub withheld_in {
+    my ($files) = @_;
+    return is_handout($files) ? split q{ }, $files->{$MARK}{bytes} : ();
+}
+
+# Returns { LAB => labs, SOLVED => labs }.
+sub released_in {
+    my ($files) = @_;
+    my %text = $files->{$RELEASED} ? $files->{$RELEASED}{bytes} =~ /^(\w+)=(.*)/mg : ();
+    return { map { $_ => [ split q{ }, $text{$_} // q{} ] } qw(LAB SOLVED) };
 }
 
 # The tree without any solution that has been tried in it.
@@ -57,6 +79,18 @@ sub plan_handout {
     return { tree => $tree, solved => \@solved, withheld => [ @set, grep { !$plants_bugs->($_) } @others ] };
 }
 
+# The same, for a handout that follows another, given that one's released_in. An answer stays released,
+# and a lab stays set until LAB names another. The plan also has set, the labs to grade.
+sub plan_release {
+    my ( $files, $lab_text, $solved_text, $before ) = @_;
+    my ( $was_set, $was_open ) = map { [ grep { $files->{"labs/$_/rubric.txt"} } @{ $before->{$_} // [] } ] } qw(LAB SOLVED);
+    my $is_rest = $solved_text eq 'rest';
+    my %is_open = map { $_ => 1 } @{$was_open}, $is_rest || length $lab_text ? () : chosen_labs( $files, $solved_text );
+    my @named   = length $lab_text ? split /[\s,]+/, $lab_text : @{$was_set};
+    my $plan    = plan_handout( $files, join( q{ }, grep { !$is_open{$_} } @named ), $is_rest ? 'rest' : "$solved_text @{$was_open}" );
+    return { %{$plan}, set => [ chosen_labs( $files, "@named" || 'all' ) ] };
+}
+
 # The plan of the handout that students of a lab have had. Without a lab, they have had the whole kernel.
 sub graded_against {
     my ( $files, $lab ) = @_;
@@ -74,16 +108,16 @@ sub _calls_for {
         || $text =~ m{"/?\Q$program\E(?:[.]c)?"};
 }
 
-# From each lab's folder: its text and rubric, whatever those lead to, and the starters that
+# From each lab's folder: its text, questions and rubric, whatever those lead to, and the starters that
 # `make grade` puts back.
 sub public_lab_files {
     my ($files) = @_;
     my @paths;
     for my $lab ( lab_names($files) ) {
         my $folder = subtree( $files, "labs/$lab/" );
-        my @wanted = grep { $folder->{$_} } qw(README.md rubric.txt handout.txt);
+        my @wanted = grep { $folder->{$_} } qw(README.md answers.md rubric.txt handout.txt);
         push @paths, map { "labs/$lab/$_" } grep { m{\Astarter/} } keys %{$folder};
-        delete @{$folder}{ grep { m{/|\A(?:solution|starter)[.]} } keys %{$folder} };
+        delete @{$folder}{ grep { m{/|\A(?:solution|starter)[.]|\Akey[.]md\z} } keys %{$folder} };
         while ( defined( my $name = shift @wanted ) ) {
             my $file = delete $folder->{$name} or next;
             push @paths,  "labs/$lab/$name";
@@ -91,6 +125,13 @@ sub public_lab_files {
         }
     }
     return @paths;
+}
+
+# A finished handout, with what lets GitHub grade it. Takes the plan from plan_release.
+sub with_release {
+    my ( $files, $plan ) = @_;
+    my $record = "LAB=@{ $plan->{set} }\nSOLVED=@{ $plan->{solved} }\n";
+    return { %{$files}, $RELEASED => { bytes => $record }, map { $WORKFLOW => $_ } $files->{'tools/grade/classroom.yml'} // () };
 }
 
 # The list that a tarball carries, by which a handout made from it can tell what was added since.
