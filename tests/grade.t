@@ -118,12 +118,16 @@ SKIP: {
     skip 'no chromium', 3 if !find_program('chromium');
     my @flags = ( qw(--headless --disable-gpu --disable-quic --no-first-run --disable-sync --disable-background-networking),
         qw(--disable-component-update --dump-dom), '--user-data-dir=' . scratch('profile'), $> == 0 ? '--no-sandbox' : () );
-    my ( undef, $dom ) = run_program( [ 'chromium', @flags, "file://$out/grade/class.html" ], timeout => 120 );
-    my ($id) = $dom =~ /<th>=cmd[(][)].*?href="#([\w-]+)" title="the kernel panicked"/;
-    like $dom, qr/<section id="$id"><h3>panic: the kernel panicked<\/h3><code>make run [^<]*SEED=5/, "the page leads from a score to its cause and command";
+    my $load = sub { ( run_program( [ 'chromium', @flags, "file://$out/grade/$_[0]" ], timeout => 120 ) )[1] };
+    my $dom  = $load->('class.html');
+    my ( $page, $id ) = $dom =~ />=cmd[(][)]<.*?href="([^"#]+)#([\w-]+)" title="the kernel panicked"/;
+    like $load->($page), qr/<section id="$id"><h3>panic: the kernel panicked<\/h3><code>make .*SEED=5/s, 'the page leads from a score to its cause and command';
     like $dom, qr/<tfoot>.*of 4<\/th>(?:<td>0<\/td>){8}<td>1\s/, '... counts the passes of each test';
-    like $dom, qr/\A(?!.*<b>).*<th>ann_LATE_12_34_&lt;b&gt;/s, '... and shows names as text';
+    like $dom, qr/\A(?!.*<b>).*>ann_LATE_12_34_&lt;b&gt;/s, '... and shows names as text';
 }
+my ($again) = slurp("$out/marks/week1/review/=cmd()/index.html") =~ m{<code>(make [^<]*ONLY=panic [^<]*)};
+like +( run_program( [ 'sh', '-c', $again =~ s/&#(\d+);/chr $1/ger ], dir => scratch(q{}) ) )[1], $causes{panic}, "that command repeats a failure on the student's tree";
+is scalar( () = results("$out/marks/week1/=cmd()/results.json") ), 2 * 9, '... and leaves their results alone';
 %result = results("$out/grade/broken.tar.gz/results.json");
 like $result{fine}{output}, qr/build failed\nbootmain.c:\d+.*error/, "a build error gives the compiler's message";
 
@@ -169,13 +173,15 @@ spew( "$course/labs/toy/rubric.txt",        qq{set programs=named\ntest 3 open r
 spew( "$course/labs/toy/hidden/rubric.txt", "each 1 sly *\n" );
 spew( "$course/labs/toy/hidden/sly.c", qq{#include "test.h"\nTEST(fair) {}\nTEST(unfair) { CHECK(!"TELLTALE"); }\n}
         . "int main(int argc, char **argv) { return run_tests(argc, argv); }\n" );
-make_in( $course, qw(gradescope LAB=toy) );
+make_in( $course, qw(gradescope LAB=toy CFLAGS=-DOF_THE_COURSE) );
 run_program( [ 'unzip', "$course/build/autograder.zip" ], dir => "$root/source" );
 my $prying = copy_of_tree('autograder/submission');
 spew( "$prying/$_", "#error broken\n" ) for qw(pipe.c tools/build/build.mk);
 spew( "$prying/lib/text.c", slurp('lib/text.c') . <<"C" );
 #if __has_include("labs/toy/hidden/sly.c") || __has_include("labs/toy/hidden/rubric.txt")
 #error the hidden tests are in the tree
+#elif !__STDC_HOSTED__ && !OF_THE_COURSE
+#error the zip has lost CFLAGS
 #elif __STDC_HOSTED__ && __has_include(<stdio.h>)
 #include <stdio.h>
 __attribute__((constructor)) static void pry(void)

@@ -65,8 +65,15 @@ need_submissions() {
     [ "$(uname)" != Linux ] || have bwrap || want bubblewrap bubblewrap bubblewrap ""
 }
 
+# For a class's spreadsheets, and for comparing its code. The grader does without what it cannot get.
+need_class() {
+    perl -MText::CSV -e 1 2>/dev/null || have brew || want libtext-csv-perl perl-Text-CSV perl-text-csv ""
+    have sim_c || ! have apt-get || want similarity-tester "" "" ""
+}
+
 need_test() {
     need_submissions
+    need_class
     have bzip2 || want bzip2 bzip2 bzip2 bzip2
     have xz || want xz-utils xz xz xz
     have zstd || want zstd zstd zstd zstd

@@ -59,6 +59,7 @@ sub grade_one {
 sub main {
     remove_copies();
     my ( $lab, $class, $submission ) = map { setting($_) } qw(LAB SUBMISSIONS SUBMISSION);
+    die "GRADEBOOK is for a class; give SUBMISSIONS as well\n" if defined setting('GRADEBOOK') && !defined $class;
     my %option = (
         tests   => chosen_tests($lab),
         needed  => needed_tests($lab),

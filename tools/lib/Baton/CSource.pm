@@ -6,17 +6,19 @@ use warnings;
 use Baton::Util qw(slurp);
 use Exporter    qw(import);
 
-our @EXPORT_OK = qw(code_of declared_in macros_in $BLOCK $PARENTHESES);
+our @EXPORT_OK = qw(code_in code_of declared_in macros_in $BLOCK $PARENTHESES);
 
 our $BLOCK = qr/(\{(?:[^{}]++|(?-1))*+\})/;    ## no critic (ProhibitPackageVars)
 our $PARENTHESES = qr/(\((?:[^()]++|(?-1))*+\))/;    ## no critic (ProhibitPackageVars)
 my $NOT_CODE = qr{//[^\n]*|/[*].*?[*]/|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'}s;
 
-# A file's text with its comments and strings blanked, so that all else keeps its place.
-sub code_of {
-    my ($path) = @_;
-    return slurp($path) =~ s/($NOT_CODE)/$1 =~ tr{\n}{ }cr/ger;
+# A text with its comments and strings blanked, so that all else keeps its place.
+sub code_in {
+    my ($text) = @_;
+    return $text =~ s/($NOT_CODE)/$1 =~ tr{\n}{ }cr/ger;
 }
+
+sub code_of { my ($path) = @_; return code_in( slurp($path) ) }
 
 sub macros_in {
     my @paths = @_;

@@ -4,23 +4,29 @@ package Baton::Class;
 # it depends on, so that a later run need not make it again.
 use strict;
 use warnings;
-use Baton::ClassPage qw(class_page);
+use Baton::Builder qw($BUILD_SECONDS);
+use Baton::Gradebook;
 use Baton::Grader;
+use Baton::HandMarks qw(start_hand_marks read_hand_marks give_hand_marks);
 use Baton::Isolation qw(grade_submission);
 use Baton::Process   qw(fork_child reap_child);
 use Baton::Qemu      qw(qemu_version);
-use Baton::Records   qw(marks_dir folder_name set_aside replace_record remove_class_copies);
-use Baton::Results   qw(total has_mark mark_of remarks_of write_results class_csv);
+use Baton::Records   qw(marks_dir review_dir folder_name set_aside remove_review follow_students remove_class_copies);
+use Baton::Results   qw(total has_mark mark_of final_mark remarks_of);
+use Baton::Review    qw(write_review);
 use Baton::Roster    qw(read_roster);
 use Baton::Sandbox   qw(has_bubblewrap tool_settings);
 use Baton::Settings  qw(setting output_dir);
 use Baton::Text      qw(say_safely);
 use Baton::Tree      qw(tree_paths);
 use Baton::Util      qw(slurp spew_whole scratch_dir);
+use Baton::Work      qw(keep_work);
 use Baton::Workspace;
+use Cwd qw(abs_path);
 use Digest::SHA;
 use Exporter   qw(import);
 use Fcntl      qw(LOCK_EX LOCK_NB);
+use File::Basename qw(basename);
 use File::Path qw(make_path);
 use JSON::PP;
 use List::Util  qw(all);
@@ -62,8 +68,10 @@ sub _start_worker {
     unlink $entry->{cache};    # in case this is cut short
     srand;    # for the names of scratch folders
     my $grader = _grader_for( $class, $entry );
-    my $grade  = $entry->{fault} ? $grader->refuse( unreadable => $entry->{fault} )
-        : grade_submission( $grader, $class->{reader}, $entry->{paths}, %option );
+    my $tree   = $entry->{fault} ? { status => 'unreadable', reason => $entry->{fault}, changes => [] } : $class->{reader}->tree_from( @{ $entry->{paths} } );
+    my $grade  = grade_submission( $grader, $class->{reader}, $entry->{paths}, %option, tree => $tree );
+    remove_review( $entry->{name} );
+    $grade->{work} = keep_work( review_dir( $entry->{name} ), $tree );
     spew_whole( $entry->{cache}, $JSON->encode( { %{$grade}, digest => $entry->{digest} } ) );
     exit 0;
 }
@@ -86,7 +94,7 @@ sub _prebuilt {
     my ($class) = @_;
     say_safely("building the handout\n");
     my $workspace = Baton::Workspace->new( $class->{reader}->untouched );
-    my %job       = ( checks => Baton::Grader::checks_of( $class->{tests} ), jobs => $class->{jobs}, timeout => 1800 );
+    my %job       = ( checks => Baton::Grader::checks_of( $class->{tests} ), jobs => $class->{jobs}, timeout => $BUILD_SECONDS );
     return $workspace->step( build => \%job )->{broken} ? $workspace : undef;
 }
 
@@ -127,7 +135,7 @@ sub _summarize {
     my %count;
     $count{ $_->{grade}{status} }++ for @roster;
     say_safely( @roster . ' submissions: ' . join( ', ', map { "$count{$_} $_" } sort keys %count ) . "\n" );
-    my @unmarked = grep { !has_mark( $_->{grade} ) } @roster or return;
+    my @unmarked = grep { !length final_mark($_) } @roster or return;
     return say_safely( join( "\n  ", 'NOT GRADED, so they have no mark:', map { _line_for($_) } @unmarked ) . "\n" );
 }
 
@@ -136,6 +144,7 @@ sub _resume {
     my ( $class, @roster ) = @_;
     my $common = $JSON->encode( [ @{$class}{qw(tests needed)}, $class->{reader}->digest, { tool_settings() }, setting('CHECK'), qemu_version() ] );
     make_path( marks_dir() . '/cache' );
+    follow_students(@roster);
     for my $entry (@roster) {
         $entry->{folder} = marks_dir() . q{/} . folder_name( $entry->{name} );
         $entry->{cache}  = marks_dir() . "/cache/$entry->{name}";
@@ -147,13 +156,12 @@ sub _resume {
     return;
 }
 
-sub _publish {
-    my ( $tests, @roster ) = @_;
-    my $build = output_dir();
-    write_results( "$build/grade/" . folder_name( $_->{name} ), $_->{grade} ) for @roster;
-    say_safely("the earlier table is now $_\n") for replace_record( 'grades.csv', 'grades.csv', class_csv( $tests, @roster ) );
-    replace_record( 'class.html', 'grade/class.html', class_page( $tests, @roster ) );
-    return say_safely( 'wrote grades.csv and class.html in ' . marks_dir() . ", with copies in $build\n" );
+# It is read before anything is graded or removed, so that a mistake in it costs nothing.
+sub _gradebook {
+    my $path = setting('GRADEBOOK') // return;
+    die "GRADEBOOK is where the result goes; give the export another name or folder\n"
+        if grep { -e $path && abs_path($path) eq abs_path($_) . '/gradebook.csv' } grep { -d } output_dir(), marks_dir();
+    return Baton::Gradebook->new( $path, basename( marks_dir() ), setting('GRADEBOOK_COLUMN') );
 }
 
 # Takes SUBMISSIONS, reader (a Baton::Submission), jobs and Baton::Grader's options. Returns whether
@@ -163,18 +171,24 @@ sub grade_class {
     my ( $build, $scratch ) = ( output_dir(), scratch_dir() );
     open my $lock, '>>', "$build/.baton-output" or die "$build: $!\n";    ## no critic (RequireBriefOpen)
     flock $lock, LOCK_EX | LOCK_NB or die "another class is being graded in $build; give this one its own BUILD\n";
+    $class{gradebook} = _gradebook();
+    my $hand_path  = marks_dir() . '/hand-marks.csv';
+    my $hand_marks = read_hand_marks($hand_path);
     remove_class_copies();
 
-    my @roster = read_roster( $path, "$scratch" );
+    my @roster   = read_roster( $path, "$scratch" );
+    my @warnings = give_hand_marks( $hand_marks, @roster );
     _resume( \%class, @roster );
     my @waiting = grep { !$_->{grade} } @roster;
     say_safely( sprintf "grading %d of %d submissions, %d at a time; %d unchanged\n",
         scalar @waiting, scalar @roster, $class{jobs}, @roster - @waiting );
     _grade_all( \%class, @waiting );
-    _publish( $class{tests}, @roster );
+    start_hand_marks( $hand_path, @roster );
+    write_review( \%class, @roster );
+    say_safely("WARNING: $_\n") for @warnings;
     _name_tests_that_all_fail( $class{tests}, @roster );
     _summarize(@roster);
-    return all { has_mark( $_->{grade} ) } @roster;
+    return all { length final_mark($_) } @roster;
 }
 
 1;

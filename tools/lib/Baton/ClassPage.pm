@@ -1,93 +1,83 @@
 package Baton::ClassPage;
 
-# A class's results as one page: a table of scores, in which each failure links to its cause. It has
-# no script, and forbids any, since students wrote much of its text.
+# The pages about a whole class: its table of scores, and its most similar submissions.
 use strict;
 use warnings;
-use Baton::Results qw(total mark_of remarks_of);
-use Baton::Text    qw(xml_text);
+use Baton::Html    qw(page element link_to url_of numbered_line);
+use Baton::Results qw(final_mark final_max remarks_of);
 use Exporter       qw(import);
 
-our @EXPORT_OK = qw(class_page);
+our @EXPORT_OK = qw(class_page similar_page);
 
-my $HEAD = <<'HTML';
-<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>Baton: class results</title>
-<style>
-body { font: 14px system-ui, sans-serif; margin: 1.5em; color: #222; background: #fff }
-table { border-collapse: collapse }
-th, td { border: 1px solid #ccc; padding: .25em .6em; text-align: right; white-space: nowrap }
-th:first-child, .text { text-align: left }
-thead th { position: sticky; top: 0; background: #eee; vertical-align: bottom }
-thead span { writing-mode: vertical-rl }
-.pass { background: #e2f4e2 }
-.fail { background: #fadcdc }
-.unmarked { background: #fff0b8 }
-td a { display: block }
-section { margin: .6em 0; padding: .2em .8em; border-left: 4px solid #d66 }
-section:target { background: #fff8dc }
-h3 { font-size: 1em; margin: .3em 0 }
-pre { white-space: pre-wrap; overflow-wrap: anywhere; margin: .4em 0 }
-code { user-select: all; background: #eee }
-</style>
-<h1>Class results</h1>
-HTML
+my %KINDS = ( identical => 'the very same text', long => 'a long match', short => 'a short match, which may be chance' );
 
-# Tests that failed in just the same way, as after a build error, share one section.
-sub _failures {
-    my ( $number, $results ) = @_;
-    my ( @groups, %group_of );
-    for my $result ( grep { $_->{cause} } @{$results} ) {
-        my $group = $group_of{ $result->{output} } //= { id => "s$number-" . @groups, result => $result };
-        push @groups, $group if !$group->{names};
-        push @{ $group->{names} }, $result->{name};
-    }
-    return ( \%group_of, @groups );
+sub _review_of { my ($entry) = @_; return "review/$entry->{name}/index.html" }
+
+sub _hand_cells {
+    my ($hand) = @_;
+    return $hand ? map { element( td => $_ // q{} ) } @{$hand}{qw(points override)} : ();
 }
 
-sub _section {
-    my ($group) = @_;
-    my $result = $group->{result};
-    my $detail = $result->{output} =~ s/\A.*\n//r;
-    return join q{}, qq{<section id="$group->{id}"><h3>},
-        xml_text( join( ', ', @{ $group->{names} } ) . ": $result->{cause}" ), '</h3>',
-        $result->{repeat} ? ( '<code>', xml_text( $result->{repeat} ), '</code>' ) : (),
-        length $detail ? ( '<details open><summary>output</summary><pre>', xml_text($detail), '</pre></details>' ) : (),
-        "</section>\n";
-}
-
-# Returns a submission's row of the table, and its part of what follows.
-sub _submission {
-    my ( $number, $entry ) = @_;
+sub _row {
+    my ( $base,   $entry )   = @_;
     my ( $status, $results ) = @{ $entry->{grade} }{qw(status results)};
-    my $reason = join '; ', remarks_of( $entry->{grade} );
-    my ( $group_of, @groups ) = _failures( $number, $results );
-    my @cells = map {
-        $_->{cause}
-            ? sprintf '<td class="%s"><a href="#%s" title="%s">%s</a>', defined $_->{score} ? 'fail' : 'unmarked',
-            $group_of->{ $_->{output} }{id}, xml_text( $_->{cause} ), $_->{score} // q{?}
-            : qq{<td class="pass">$_->{score}}
-    } @{$results};
-    my $name = xml_text( $entry->{name} );
-    my $row  = join q{}, "<tr><th>$name", ( map { '<td class="text">' . xml_text( $entry->{$_} // q{} ) } qw(student id late) ),
-        sprintf( '<td class="text%s" title="%s">%s', $status eq 'graded' ? q{} : ' unmarked', xml_text($reason), $status ),
-        '<td>', mark_of( $entry->{grade} ), @cells, "\n";
-    return ( $row, @groups || length $reason ? join q{}, "<h2>$name</h2><p>", xml_text($reason), "</p>\n", map { _section($_) } @groups : q{} );
+    my $review = $base . _review_of($entry);
+    my @scores = map {
+        my ( $score, $cause ) = @{ $results->[$_] }{qw(score cause)};
+        $cause
+            ? sprintf '<td class="%s">%s', defined $score ? 'fail' : 'unmarked',
+            element( a => $score // q{?}, href => url_of($review) . "#test-$_", title => $cause )
+            : qq{<td class="pass">$score}
+    } 0 .. $#{$results};
+    return '<tr><th>', link_to( $review, $entry->{name} ), ( map { element( td => $entry->{$_} // q{}, class => 'text' ) } qw(student id late) ),
+        element( td => $status, class => $status eq 'graded' ? 'text' : 'text unmarked', title => join '; ', remarks_of( $entry->{grade} ) ),
+        element( td => final_mark($entry) ), _hand_cells( $entry->{hand} ), @scores, "\n";
 }
 
+# Takes the class's name; the way from the page to its folder of marks; what to say of similarity; the
+# tests and the roster.
 sub class_page {
-    my ( $tests, @roster ) = @_;
-    my @parts  = map { [ _submission( $_, $roster[$_] ) ] } 0 .. $#roster;
+    my ( $name, $base, $similarity, $tests, @roster ) = @_;
     my @passed = map { my $test = $_; scalar grep { !$_->{grade}{results}[$test]{cause} } @roster } 0 .. $#{$tests};
-    return join q{}, $HEAD,
-        '<table><thead><tr><th>submission<th>student<th>id<th>late<th>status<th>of ', total( points => @{$tests} ),
-        ( map { '<th><span>' . xml_text( $_->{name} ) . '</span>' } @{$tests} ), "\n<tbody>\n",
-        ( map { $_->[0] } @parts ),
-        '<tfoot><tr><th colspan="6">passed, of ', scalar @roster, ( map { "<td>$_" } @passed ), "\n</table>\n",
-        ( map { $_->[1] } @parts ), "</html>\n";
+    my @heads  = ( qw(submission student id late status), 'of ' . final_max( $roster[0] ), $roster[0]{hand} ? ( 'by hand', 'override' ) : () );
+    return page(
+        "$name: class results",
+        '<p>A name leads to that student\'s work. Similarity: ', link_to( "${base}similar.html", $similarity ), ".</p>\n",
+        '<table><thead><tr>', ( map { "<th>$_" } @heads ), ( map { '<th>' . element( span => $_->{name} ) } @{$tests} ), "\n<tbody>\n",
+        ( map { _row( $base, $_ ) } @roster ),
+        '<tfoot><tr><th colspan="', scalar @heads, '">passed, of ', scalar @roster, ( map { "<td>$_" } @passed ), "\n</table>\n"
+    );
+}
+
+sub _side {
+    my ( $entry, $alike ) = @_;
+    my %is_alike = map { $_ => 1 } @{$alike};
+    my ( $code, $last_path, @lines ) = ( $entry->{grade}{work}{code}, q{} );
+    for my $index ( 0 .. $#{$code} ) {
+        my ( $path, $number ) = $code->[$index][0] =~ /\A(.*):(\d+)\z/s;
+        push @lines, numbered_line( q{}, $last_path = $path, 'hunk' ) if $path ne $last_path;
+        push @lines, numbered_line( $number, $code->[$index][1], $is_alike{$index} && 'alike' );
+    }
+    return '<div><h3>', link_to( _review_of($entry), $entry->{name} ), '</h3><pre>', @lines, '</pre></div>';
+}
+
+# Takes the class's name, what to say of similarity, the pairs as from Baton::Similarity, and the roster.
+sub similar_page {
+    my ( $name, $similarity, $pairs, @roster ) = @_;
+    my ( @list, @sides );
+    for my $pair ( @{$pairs} ) {
+        my @two   = @roster[ @{ $pair->{who} } ];
+        my $title = sprintf '%s and %s: %s, %.0f%% of the first', ( map { $_->{name} } @two ), $KINDS{ $pair->{kind} }, 100 * $pair->{share};
+        my $id    = 'pair-' . ( @list + 1 );
+        push @list, '<li>' . element( a => $title, href => "#$id" );
+        push @sides, element( h2 => $title, id => $id ), '<div class="sides">', ( map { _side( $two[$_], $pair->{lines}[$_] ) } 0, 1 ), "</div>\n";
+    }
+    return page(
+        "$name: similar submissions", '<nav>', link_to( 'class.html', 'the class' ), '</nav>',
+        element( p => ucfirst "$similarity. Only the code that each student added is compared, without regard to names, comments or layout. "
+            . 'What the handout has, or many students have, does not count. This is a reason to look, and changes no mark.' ),
+        '<ol>', @list, "</ol>\n", @sides
+    );
 }
 
 1;

@@ -31,10 +31,11 @@ sub _grade_apart {
     return $grader->grade;
 }
 
-# Takes a Baton::Grader, a Baton::Submission and the paths. Options: jobs; prebuilt, a workspace.
+# Takes a Baton::Grader, a Baton::Submission and the paths. Options: jobs; prebuilt, a workspace;
+# tree, what the reader has already made of those paths.
 sub grade_submission {
     my ( $grader, $reader, $paths, %option ) = @_;
-    my $tree = $reader->tree_from( @{$paths} );
+    my $tree = $option{tree} // $reader->tree_from( @{$paths} );
     return $grader->refuse( @{$tree}{qw(status reason)} ) if !$tree->{files};
     $grader->note( @{ $tree->{notes} } );
     my $steps_in = sub {

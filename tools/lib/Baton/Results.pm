@@ -9,9 +9,9 @@ use Baton::Util qw(spew_whole);
 use Exporter    qw(import);
 use File::Path  qw(make_path);
 use JSON::PP;
-use List::Util qw(all sum0);
+use List::Util qw(all any max sum0);
 
-our @EXPORT_OK = qw(total has_mark mark_of remarks_of write_results class_csv);
+our @EXPORT_OK = qw(total has_mark mark_of final_mark final_max remarks_of write_results class_csv);
 
 sub total {
     my ( $field, @results ) = @_;
@@ -27,6 +27,19 @@ sub has_mark {
 sub mark_of {
     my ($grade) = @_;
     return has_mark($grade) ? total( score => @{ $grade->{results} } ) : q{};
+}
+
+# These take an entry of a roster, and count what Baton::HandMarks has given it. No mark is below zero.
+sub final_mark {
+    my ($entry) = @_;
+    my ( $mark, $hand ) = ( mark_of( $entry->{grade} ), $entry->{hand} // {} );
+    return q{} if !length $mark && !defined $hand->{override};
+    return max( 0, 0 + sprintf '%.3f', $hand->{override} // $mark + ( $hand->{points} // 0 ) );
+}
+
+sub final_max {
+    my ($entry) = @_;
+    return total( points => @{ $entry->{grade}{results} }, { points => $entry->{hand} && $entry->{hand}{out_of} } );
 }
 
 sub remarks_of {
@@ -87,11 +100,12 @@ sub write_results {
 
 sub _csv_row {
     my ($entry) = @_;
-    my ( $grade, $results ) = ( $entry->{grade}, $entry->{grade}{results} );
+    my ( $grade, $results, $hand ) = ( $entry->{grade}, $entry->{grade}{results}, $entry->{hand} );
     return [
-        csv_name( $entry->{name} ), mark_of($grade), total( points => @{$results} ), ( map { $_->{score} // q{} } @{$results} ),
+        csv_name( $entry->{name} ), final_mark($entry), final_max($entry), ( map { $_->{score} // q{} } @{$results} ),
         $grade->{status}, csv_cell( join( '; ', remarks_of($grade) ) =~ s/\s+/ /agr ),
-        map { csv_name( $entry->{$_} // q{} ) } qw(student id late),
+        ( map { csv_name( $entry->{$_} // q{} ) } qw(student id late) ),
+        $hand ? ( mark_of($grade), ( map { $_ // q{} } @{$hand}{qw(points override)} ), csv_cell( join( '; ', @{ $hand->{comments} } ) =~ s/\s+/ /agr ) ) : (),
     ];
 }
 
@@ -99,6 +113,7 @@ sub _csv_row {
 sub class_csv {
     my ( $tests, @roster ) = @_;
     my @heads = ( qw(submission total max), ( map { csv_cell( $_->{name} ) } @{$tests} ), qw(status reason student id late) );
+    push @heads, qw(by_tests by_hand override comment) if any { $_->{hand} } @roster;
     return join q{}, map { join( q{,}, @{$_} ) . "\r\n" } \@heads, map { _csv_row($_) } @roster;
 }
 

@@ -73,7 +73,7 @@ sub _list_folder {
     return { map { $_ => { path => "$folder/$_" } } grep { !-f "$folder/$_/.baton-output" } @names };
 }
 
-# Returns { name, paths, fault, student, id, late } for each submission. One student's several files
+# Returns { name, paths, fault, student, id, key, late } for each submission. One student's several files
 # are one submission, named after the first. Scratch is a folder for unpacking a download in.
 sub read_roster {
     my ( $path, $scratch ) = @_;

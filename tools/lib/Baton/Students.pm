@@ -9,7 +9,7 @@ use Baton::Util qw(slurp);
 use Exporter    qw(import);
 use List::Util  qw(any none first);
 
-our @EXPORT_OK = qw(names_a_student by_student);
+our @EXPORT_OK = qw(names_a_student student_key by_student);
 
 my $CANVAS_FILE = qr/(?:\d+_.|text[.]html\z|link[.]html\z)/s;
 my $DOCUMENT    = qr/[.](?:pdf|txt|md|docx?|odt|rtf|html|png|jpe?g)\z/i;
@@ -30,6 +30,12 @@ sub _parse {
 sub names_a_student {
     my ($name) = @_;
     return defined _parse($name);
+}
+
+# What stays the same when a student hands in again under another file name, or undef.
+sub student_key {
+    my ($name) = @_;
+    return ( _parse($name) // {} )->{key};
 }
 
 # Whether some files that Canvas might have named, with one name and id, are truly one student's. The
@@ -60,10 +66,10 @@ sub _last_attempt {
 sub _entry {
     my @files = @_;
     my $late  = first { ( $_->{late} // q{} ) eq 'yes' } @files;
-    return { %{ $files[0] }{qw(name student id)}, late => ( $late // $files[0] )->{late}, files => [ map { $_->{name} } @files ] };
+    return { %{ $files[0] }{qw(name student id key)}, late => ( $late // $files[0] )->{late}, files => [ map { $_->{name} } @files ] };
 }
 
-# Takes { name => path } for each file or folder. Returns { name, files, student, id, late } for each student.
+# Takes { name => path } for each file or folder. Returns { name, files, student, id, key, late } for each student.
 sub by_student {
     my (%path_of) = @_;
     my ( %files_of, @entries );

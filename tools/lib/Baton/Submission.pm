@@ -4,9 +4,11 @@ package Baton::Submission;
 # tools and tests. That tree has no solution or hidden test, since their code can #include any of it.
 use strict;
 use warnings;
+use Baton::Changes;
 use Baton::Dropped qw(test_files instructors_files dropped_changes dropped_note);
 use Baton::Handout qw(graded_against);
 use Baton::Labs    qw(with_needs starter_paths other_starters);
+use Baton::Packing qw(listed_files);
 use Baton::Patch   qw(apply_patch patched_paths);
 use Baton::Tree    qw(read_tree is_litter);
 use Baton::Unpack  qw(unpack_submission);
@@ -22,11 +24,14 @@ sub new {
     my $tests_of = test_files( $ours, @{$tests} );
     my $of_labs  = join q{|}, '(?!)', map { quotemeta } @labs;
     my $added    = qr{$tests_of|\A(?:Makefile\z|tools/|labs/(?:$of_labs)/(?!solution[^/]*\z)[^/]+[.][ch]\z)};
+
+    # What lies about in our tree, such as a gradebook, was never handed out.
+    my $planned = graded_against( $ours, $lab )->{tree};
+    my $handout = { %{ listed_files($planned) }, %{$planned}{ grep { m{\Alabs/} } keys %{$planned} } };
+    my %shared  = ( ours => $ours, lab => $lab, handout => $handout, ignored => instructors_files( $ours, @{$tests} ) );
     return bless {
-        ours     => $ours,
-        lab      => $lab,
-        handout  => graded_against( $ours, $lab )->{tree},
-        ignored  => instructors_files( $ours, @{$tests} ),
+        %shared,
+        changes  => Baton::Changes->new(%shared),
         starters => defined $lab ? other_starters( $ours, $lab ) : {},
         added    => { %{$ours}{ grep { /$added/ && !m{\Auser/tests/(?:extra|posix)/} } keys %{$ours} } },
         hidden   => { %{$ours}{ grep { defined $lab && m{\Alabs/\Q$lab\E/hidden/[^/]+[.][ch]\z} } keys %{$ours} } },
@@ -42,6 +47,11 @@ sub _merged {
 sub hidden {
     my ($self) = @_;
     return $self->{hidden};
+}
+
+sub handout_code {
+    my ($self) = @_;
+    return $self->{changes}->handout_code;
 }
 
 # What a student who did nothing would hand in, ready to build.
@@ -70,27 +80,27 @@ sub _work_in {
 }
 
 # A patch is applied to the handout, never to our answers. Its changes to other labs' files need not
-# apply, since those will be put back.
+# apply, since those will be put back. Nor need its answers, which earn nothing from the tests.
 sub _patched {
     my ( $self, @patches ) = @_;
     my $name  = join ', ', map { $_->{name} } @patches;
     my @paths = uniq sort map { patched_paths( $_->{text}, $self->{handout} ) } @patches;
-    for my $skipped ( {}, $self->{starters} ) {
-        my $ignore = sub { is_litter( $_[0] ) || $_[0] =~ $self->{ignored} || $skipped->{ $_[0] } };
+    my %answers = map { $_ => 1 } grep { m{\Alabs/[^/]+/answers[.]md\z} } @paths;
+    for my $skipped ( {}, $self->{starters}, %answers ? { %{ $self->{starters} }, %answers } : () ) {
+        my $ignore = sub { is_litter( $_[0] ) || $_[0] =~ $self->{ignored} && !$answers{ $_[0] } || $skipped->{ $_[0] } };
         my $files  = eval {
             reduce { apply_patch( $a, $b->{text}, foreign => 1, ignore => $ignore ) } $self->{handout}, @patches;
         } or next;
 
         # An empty file stands for each change that was not made, so that it is seen to be one.
-        my @dropped = grep { /$self->{ignored}/ && !is_litter($_) } @paths;
-        return { name => $name, files => { %{$files}, map { $_ => { bytes => q{} } } @dropped } };
+        my @dropped = grep { /$self->{ignored}/ && !is_litter($_) && $ignore->($_) } @paths;
+        return { name => $name, files => { %{$files}, map { $_ => { bytes => q{}, is_unapplied => 1 } } @dropped } };
     }
     die "$name does not apply to the handout: $@";    ## no critic (RequireCarping)
 }
 
 sub _candidates {
-    my ( $self, @paths ) = @_;
-    my $found = unpack_submission(@paths);
+    my ( $self, $found ) = @_;
     my @trees = @{ $found->{trees} };
     $_->{bytes} =~ s/\r+\n/\n/g for grep { $_->{bytes} !~ /\0/ } map { values %{ $_->{files} } } @trees;
 
@@ -103,18 +113,28 @@ sub _candidates {
     die "it holds no kernel (a folder with proc.c), patch or git bundle; ask for what `make dist` packs\n";
 }
 
-# Returns { files, starters, notes }, where starters are to be put back; or else { status, reason }.
+# Returns { files, starters, notes, removed }, where starters are to be put back; or else { status,
+# reason }. Either has changes, as from Baton::Changes.
 sub tree_from {
     my ( $self, @paths ) = @_;
-    my @trees = eval { $self->_candidates(@paths) } or return { status => 'unreadable', reason => $@ =~ s/\s+\z//r };
-    my $names = join ', ', sort map { $_->{name} } @trees;
-    return { status => 'ambiguous', reason => "it holds several trees with different changes: $names; keep one and grade again" } if @trees > 1;
-
-    my $theirs = $trees[0]{files};
+    my $found = { loose => {} };
+    my @trees = eval { $self->_candidates( $found = unpack_submission(@paths) ) };
+    if ( @trees != 1 ) {
+        my $names = join ', ', sort map { $_->{name} } @trees;
+        return {
+            status  => @trees ? 'ambiguous' : 'unreadable',
+            reason  => @trees ? "it holds several trees with different changes: $names; keep one and grade again" : $@ =~ s/\s+\z//r,
+            changes => $self->{changes}->changed( {}, $found->{loose} ),
+        };
+    }
+    my $theirs  = $trees[0]{files};
+    my @dropped = dropped_changes( $theirs, @{$self}{qw(ignored handout)} );
     return {
         files    => $self->_merged($theirs),
         starters => $self->{starters},
-        notes    => [ dropped_note( dropped_changes( $theirs, @{$self}{qw(ignored handout)} ) ) ],
+        notes    => [ dropped_note(@dropped) ],
+        changes  => $self->{changes}->changed( $theirs, $found->{loose}, @dropped ),
+        removed  => $self->{changes}->removed($theirs),
     };
 }
 

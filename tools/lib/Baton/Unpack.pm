@@ -100,21 +100,25 @@ sub _search_files {
 sub _search_bytes {
     my ( $found, $where, $bytes, $depth ) = @_;
     $bytes = decompressed($bytes);
+
+    # Some kinds of document are zips.
+    $found->{loose}{$where} = $bytes if $where =~ /[.](?:docx|odt)\z/i;
     my $read = is_archive($bytes) ? \&_read_archive : $bytes =~ /\A# v\d git bundle\n/ ? \&_read_bundle : undef;
     if ($read) {
         die "it has archives within archives more than $NESTING_MAX deep\n" if $depth == $NESTING_MAX;
         return _search_files( $found, $where, $read->( $found, $bytes ), $depth + 1 );
     }
+    $found->{loose}{$where} = $bytes if $where !~ m{[.](?:docx|odt)/}i;
     my $text = plain_text($bytes);
     push @{ $found->{patches} }, { name => $where, text => $text } if is_patch($text);
     return;
 }
 
-# Returns { trees => [ { name, files } ], patches => [ { name, text } ] } for some files and folders,
-# with has_sources if there are source files outside any tree.
+# Returns { trees => [ { name, files } ], patches => [ { name, text } ] } for some files and folders, with
+# loose => { name => bytes } for the files outside any tree, and has_sources if any of those is source.
 sub unpack_submission {
     my @paths = @_;
-    my %found = ( trees => [], patches => [] );
+    my %found = ( trees => [], patches => [], loose => {} );
     for my $path (@paths) {
         if ( -d $path ) {
             my %files = map { $_ => _read_file( \%found, "$path/$_" ) } tree_paths($path);

@@ -1,0 +1,56 @@
+package Baton::Feedback;
+
+# What a student is told, as plain text. Of hidden tests it has only the sum of their points.
+use strict;
+use warnings;
+use Baton::Results qw(total has_mark final_mark final_max remarks_of);
+use Baton::Text    qw(readable);
+use Encode         qw(encode);
+use Exporter       qw(import);
+
+our @EXPORT_OK = qw(mark_lines failures_of feedback_text);
+
+sub _earned {
+    my @results = @_;
+    return has_mark( { results => \@results } ) ? total( score => @results ) . ' of ' . total( points => @results ) : 'not graded';
+}
+
+# An entry's total, how it came about, and the comments on it.
+sub mark_lines {
+    my ($entry) = @_;
+    my ( $mark, $hand ) = ( final_mark($entry), $entry->{hand} );
+    my $total = length $mark ? "Total: $mark of " . final_max($entry) : 'There is no mark yet.';
+    return $total if !$hand;
+    return $total . ( defined $hand->{override} ? ', set by hand' : q{} ), '  tests: ' . _earned( @{ $entry->{grade}{results} } ),
+        defined $hand->{points} || $hand->{out_of} ? '  by hand: ' . ( $hand->{points} // 'none yet' ) . ( $hand->{out_of} ? ", of $hand->{out_of}" : q{} ) : (),
+        map { "Comment: $_" } @{ $hand->{comments} };
+}
+
+# The indexes of the results that failed. Those that failed in just the same way, as after a build
+# error, are in one list.
+sub failures_of {
+    my @results = @_;
+    my ( @groups, %group_of );
+    for my $index ( grep { $results[$_]{cause} } 0 .. $#results ) {
+        my $group = $group_of{ $results[$index]{output} } //= [];
+        push @groups, $group if !@{$group};
+        push @{$group}, $index;
+    }
+    return @groups;
+}
+
+sub feedback_text {
+    my ( $lab, $entry ) = @_;
+    my $grade  = $entry->{grade};
+    my @open   = grep { !$_->{secret} } @{ $grade->{results} };
+    my @hidden = grep { $_->{secret} } @{ $grade->{results} };
+    my @lines  = (
+        "$lab: $entry->{name}", q{}, mark_lines($entry), ( grep { !/\Aa hidden test/ } remarks_of($grade) ), q{},
+        ( map { sprintf '%-40s %s', $_->{name}, _earned($_) } @open ),
+        @hidden ? sprintf( '%-40s %s', 'hidden tests', _earned(@hidden) ) : (),
+        map { ( q{}, '---- ' . join( ', ', map { $_->{name} } @open[ @{$_} ] ), $open[ $_->[0] ]{output} =~ s/\n\z//r ) } failures_of(@open)
+    );
+    return encode( 'UTF-8', readable( join q{}, map { "$_\n" } @lines ) );
+}
+
+1;

@@ -1,0 +1,83 @@
+package Baton::Work;
+
+# What a student wrote, as against what they were handed: for people to read, and to compare.
+use strict;
+use warnings;
+use Baton::Archive qw(write_tarball);
+use Baton::CSource qw(code_in);
+use Baton::Process qw(run_program);
+use Baton::Text    qw(plain_text);
+use Baton::Util    qw(spew scratch_dir);
+use Exporter       qw(import);
+use File::Path     qw(make_path);
+
+our @EXPORT_OK = qw(keep_work diff_lines);
+
+my $FILES_MAX = 300;
+my $TEXT_MAX  = 200_000;    # bytes that are shown of one file
+my $TOTAL_MAX = 2 << 20;    # and of all
+
+# A browser runs no script from a file with one of these names.
+my $DOCUMENT = qr/[.](pdf|png|jpe?g|gif|docx|odt)\z/i;
+my $UTF16    = qr/\A(?:\xff\xfe|\xfe\xff)/;
+
+sub _diff {
+    my ( $old, $new, $context ) = @_;
+    my $folder = scratch_dir();
+    spew( "$folder/$_->[0]", $_->[1] =~ s/(?<=[^\n])\z/\n/r ) for [ old => $old ], [ new => $new ];
+    my ( $status, $output ) = run_program( [ qw(diff -a -w), "-U$context", qw(old new) ], dir => "$folder", timeout => 60 );
+    return $status > 1 ? die "diff: $output\n" : $output =~ s/\A.*\n.*\n//r;
+}
+
+# Each line of a file's diff, as [ one of "@+- ", its number in the student's file, its text ].
+sub diff_lines {
+    my ($diff) = @_;
+    my ( @lines, $number );
+    for my $line ( split /\n/, $diff ) {
+        my ( $kind, $text ) = unpack 'a a*', $line;
+        ($number) = $text =~ /[+](\d+)/ if $kind eq q{@};
+        push @lines, [ $kind, $kind =~ /[+ ]/ ? $number++ : q{}, $text ];
+    }
+    return @lines;
+}
+
+# The lines that a diff adds, each as [ where it is, its text, that without comments and strings ].
+sub _added_code {
+    my ( $path, $text, $diff ) = @_;
+    my @code = split /\n/, code_in($text);
+    return map { [ "$path:$_->[1]", $_->[2], $code[ $_->[1] - 1 ] // q{} ] } grep { $_->[0] eq q{+} && $_->[2] =~ /\S/ } diff_lines($diff);
+}
+
+# Takes a folder, and what Baton::Submission's tree_from gives. Saves their tree and documents there.
+# Returns { files, code, removed, unshown }; a file is { path, role, size } with a diff, or the name saved.
+sub keep_work {
+    my ( $folder, $tree ) = @_;
+    my @changes = @{ $tree->{changes} };
+    my %work    = ( files => [], code => [], removed => $tree->{removed} // [], unshown => 0 );
+    my $room    = $TOTAL_MAX;
+    make_path($folder);
+    write_tarball( "$folder/tree.tar.gz", $tree->{files} ) if $tree->{files};
+    for my $change (@changes) {
+        if ( $room <= 0 || @{ $work{files} } == $FILES_MAX ) {
+            $work{unshown}++;
+            next;
+        }
+        my $file = { %{$change}{qw(path role)}, size => length $change->{new} };
+        if ( my ($ending) = $file->{path} =~ $DOCUMENT ) {
+            $file->{saved} = 'document-' . @{ $work{files} } . q{.} . lc $ending;
+            spew( "$folder/$file->{saved}", $change->{new} );
+        }
+        elsif ( $change->{new} !~ /\0/ || $change->{new} =~ $UTF16 ) {
+            my ( $old, $new ) = map { plain_text( substr $_ // q{}, 0, $TEXT_MAX ) } @{$change}{qw(old new)};
+            $file->{diff}   = _diff( $old, $new, $file->{role} eq 'answers' ? $TEXT_MAX : 3 );
+            $file->{is_cut} = $file->{size} > $TEXT_MAX;
+            next if !length $file->{diff} && !$file->{is_cut};    # only its spaces have changed
+            $room -= length $file->{diff};
+            push @{ $work{code} }, _added_code( $file->{path}, $new, $file->{diff} ) if $file->{role} eq 'code';
+        }
+        push @{ $work{files} }, $file;
+    }
+    return \%work;
+}
+
+1;
