@@ -97,6 +97,7 @@ spew( "$course/export.csv", "Student,ID,SIS Login ID,Section,toy (1)\nPoints Pos
 $said = grade( GRADEBOOK => 'export.csv' );
 is totals(), '2.5,10 0,10 2,10 5,10', '... add into the total, or override it' or diag $said;
 like $said, qr/3 unchanged.*row 7 does not count: there is no submission "nobody"/s, '... with no grading again, and a word for a row that is astray';
+like $said, qr/no points by hand yet, and so 0 of 2, for 1 of/, '... or for marking that is not finished';
 like slurp("$course/build/gradebook.csv"), qr/^One,11,,,25.00$/m, '... and reach the gradebook';
 like slurp("$marks/grades.csv"), qr/,2,0.5,,"'=caf\xc3\xa9; Late; see me"\r$/m, '... and the table, as text';
 

@@ -47,7 +47,7 @@ C
 my @class = map { short_answer($_) } 0 .. 119;
 @class[ 7, 90, 41 ] = ( $unusual, renamed($unusual), $class[40] );
 my @found = pairs( q{}, @class );
-is_deeply [ @found[ 0, 1 ] ], [ '40 41 identical', '7 90 short' ], 'in a short lab, the same text comes first, and then a renamed copy';
+is_deeply [ @found[ 0, 1 ] ], [ '7 90 short', '40 41 identical' ], 'in a short lab, a renamed copy of unusual code comes first, and then the same text';
 cmp_ok scalar @found, '<=', 7, '... and few of the chance matches are listed';
 is_deeply [ pairs( q{}, map { short_answer( 32 * $_ ) } 0 .. 7 ) ], [], 'an answer that everybody has is no match';
 

@@ -61,7 +61,7 @@ sub _owner {
 }
 
 # Gives each entry of the roster its hand: { out_of, points, override, comments }, unless there are no
-# marks at all. Returns a warning for each row that is nobody's.
+# marks at all. Returns a warning for each row that is nobody's, and one if marking is not finished.
 sub give_hand_marks {
     my ( $marks, @roster ) = @_;
     my @given  = grep { lc $_->{submission} ne lc $OUT_OF } @{$marks};
@@ -78,7 +78,8 @@ sub give_hand_marks {
         $hand->{points} += $mark->{points} if defined $mark->{points};
         push @{ $hand->{comments} }, $mark->{comment} if length $mark->{comment};
     }
-    return @warnings;
+    my $waiting = grep { !defined( $_->{hand}{points} // $_->{hand}{override} ) } @roster;
+    return @warnings, $out_of && $waiting ? "no points by hand yet, and so 0 of $out_of, for $waiting of the submissions" : ();
 }
 
 1;

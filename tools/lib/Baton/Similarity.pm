@@ -16,17 +16,17 @@ use List::Util     qw(max min sum0 uniq);
 our @EXPORT_OK = qw(can_compare closest_pairs);
 
 # In tokens, of which a line has about seven.
-my $RUN        = 24;
-my $GIVEN_RUN  = 60;     # a run this long that the handout has too was taken from there
-my $LEAST      = 40;     # two that share less are not listed
-my $LONG       = 200;    # nobody shares this much by chance
-my $LONG_SHARE = 0.3;    # of one student's code, for a long match to be listed
-my $SHORT_SHARE = 0.7;
-my $PARTNERS    = 3;     # so that a large group is not listed in every pairing
+my $RUN       = 24;
+my $GIVEN_RUN = 60;     # a run this long that the handout has too was taken from there
+my $LEAST     = 40;     # two that share less are not listed
+my $LONG      = 200;    # few share this much by chance
+
+my ( $LONG_SHARE, $SHORT_SHARE ) = ( 0.3, 0.7 );    # of one student's code, for a match to be listed
+my $PARTNERS = 3;                                   # so that a large group is not listed in every pairing
 
 sub can_compare { return find_program('sim_c') }
 
-# Runs sim_c on texts, or on one against all the rest. Returns each text's count of tokens, and its runs
+# Runs sim_c on some texts: against each other, or else against one more. Returns each text's count of tokens, and its runs
 # as { from, to, other, other_from, other_to, tokens }, with lines counted from 0.
 sub _sim {
     my ( $flags, $texts, $against ) = @_;
@@ -57,16 +57,27 @@ sub _crowd {
     return $tokens >= $LONG ? max( 5, $class_size / 2 ) : max( 3, $class_size / 20 );
 }
 
+# For each of one student's lines, the runs that cover it.
+sub _runs_on {
+    my ($runs) = @_;
+    my @runs_on;
+    for my $run ( @{$runs} ) {
+        push @{ $runs_on[$_] }, $run for $run->{from} .. $run->{to};
+    }
+    return \@runs_on;
+}
+
 # Takes one student's index, count of tokens and runs. Returns a pair for each other who is close.
 sub _close_to {
     my ( $index, $size, $runs, $class_size ) = @_;
-    my ( %runs_with, %sharers, %others_on, @pairs );
+    my ( %runs_with, %sharers, @pairs );
     push @{ $runs_with{ $_->{other} } }, $_ for @{$runs};
-    $others_on{$_}++ for map { @{ _lines_of( q{}, @{$_} ) } } values %runs_with;
+    my $runs_on = _runs_on($runs);
 
+    # Those who have all of a run, give or take a line, are among those who have its second line.
     my $is_rare = sub {
         my ( $from, $to, $tokens ) = @{ $_[0] }{qw(from to tokens)};
-        $sharers{"$from $to"} //= uniq map { $_->{other} } grep { $_->{from} <= $from + 1 && $_->{to} >= $to - 1 } @{$runs};
+        $sharers{"$from $to"} //= uniq map { $_->{other} } grep { $_->{to} >= $to - 1 } @{ $runs_on->[ min( $from + 1, $to ) ] };
         return $sharers{"$from $to"} <= _crowd( $class_size, $tokens );
     };
     my $is_close = sub {
@@ -77,13 +88,11 @@ sub _close_to {
         my @rare = grep { $is_rare->($_) } @{ $runs_with{$other} };
         next if !$is_close->(@rare);
         my $tokens = sum0 map { $_->{tokens} } @rare;
-        my @lines  = map { _lines_of( $_, @rare ) } q{}, 'other_';
         push @pairs, {
-            who    => [ $index, 0 + $other ],
-            lines  => \@lines,
-            kind   => $tokens >= $LONG ? 'long' : 'short',
-            share  => min( 1, $tokens / $size ),
-            rarity => sum0 map { 1 / $others_on{$_} } sort { $a <=> $b } @{ $lines[0] },
+            who   => [ $index, 0 + $other ],
+            lines => [ map { _lines_of( $_, @rare ) } q{}, 'other_' ],
+            kind  => $tokens >= $LONG ? 'long' : 'short',
+            share => min( 1, $tokens / $size ),
         };
     }
     return @pairs;
@@ -99,11 +108,24 @@ sub _identical {
         my $tokens = () = join( q{ }, map { $_->[2] } @{ $codes[ $group->[0] ] } ) =~ /\w+|\S/g;
         next if $tokens < $LEAST || $#{$group} > _crowd( scalar @codes, $tokens );
         for my $first ( @{$group} ) {
-            push @pairs, map { +{ who => [ $first, $_ ], lines => [ \@lines, \@lines ], kind => 'identical', share => 1, rarity => 0 } }
+            push @pairs, map { +{ who => [ $first, $_ ], lines => [ \@lines, \@lines ], kind => 'identical', share => 1 } }
                 grep { $_ > $first } @{$group};
         }
     }
     return @pairs;
+}
+
+# The most telling first: a line counts for less, the more students have it. Equal names count too.
+sub _ranked {
+    my ( $runs, @pairs ) = @_;
+    my %others_on;
+    for my $pair (@pairs) {
+        my $others = $others_on{ $pair->{who}[0] } //= [ map { scalar uniq map { $_->{other} } @{ $_ // [] } } @{ _runs_on( $runs->[ $pair->{who}[0] ] ) } ];
+        my $weight = sum0 map { $others->[$_] ? 1 / $others->[$_] : 0 } sort { $a <=> $b } @{ $pair->{lines}[0] };
+        $pair->{weight} = $pair->{kind} eq 'identical' ? 2 * $weight + 1 : $weight;
+    }
+    my @ranked = sort { $b->{weight} <=> $a->{weight} || "@{ $a->{who} }" cmp "@{ $b->{who} }" } @pairs;
+    return @ranked;
 }
 
 # Takes the handout's code, and each student's as Baton::Work gives it. Returns the closest pairs first,
@@ -121,11 +143,10 @@ sub closest_pairs {
 
     # Short matches also come by chance, so only the rarest few are listed.
     my ( $shorts_left, %seen, %partners, @pairs ) = max( 5, @codes / 20 );
-    my %rank = ( identical => 0, long => 1, short => 2 );
-    for my $pair ( sort { $rank{ $a->{kind} } <=> $rank{ $b->{kind} } || $b->{rarity} <=> $a->{rarity} || "@{ $a->{who} }" cmp "@{ $b->{who} }" } @found ) {
+    for my $pair ( _ranked( $runs, @found ) ) {
         my @who = sort @{ $pair->{who} };
         next if $seen{"@who"}++ || min( map { $partners{$_} // 0 } @who ) >= $PARTNERS;
-        last if $pair->{kind} eq 'short' && $shorts_left-- < 1;
+        next if $pair->{kind} eq 'short' && $shorts_left-- < 1;
         $partners{$_}++ for @who;
         push @pairs, $pair;
     }
