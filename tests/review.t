@@ -17,7 +17,7 @@ my %given = (
     'ipc/other.c'                => "// to do\n",
     'ipc/gone.c'                 => "int gone;\n",
     'labs/toy/answers.md'        => "1. Why?\n",
-    'labs/toy/rubric.txt'        => "test 2 open run=open\ntest 4 second run=second\n",
+    'labs/toy/rubric.txt'        => "test 2 shy run=open visibility=hidden\ntest 4 second run=second\n",
     'labs/other/rubric.txt'      => q{},
     'labs/other/starter/ipc/other.c' => "// to do\n",
     map { $_ => q{} } qw(kernel.ld entry.S abi/syscalls.h),
@@ -102,9 +102,9 @@ like slurp("$course/build/gradebook.csv"), qr/^One,11,,,25.00$/m, '... and reach
 like slurp("$marks/grades.csv"), qr/,2,0.5,,"'=caf\xc3\xa9; Late; see me"\r$/m, '... and the table, as text';
 
 my $feedback = slurp("$marks/$one/feedback.txt");
-like $feedback, qr/^Total: 2.5 of 10\n.*Late; see me\n.*^hidden tests +0 of 2\n.*make run CMD=second/ms,
+like $feedback, qr/^Total: 2.5 of 10\n.*Late; see me\n.*^hidden tests +2 of 4\n.*make run CMD=second/ms,
     'feedback has the mark, the comments and the failures';
-unlike $feedback, qr/sly|hidden test\b|KEY/i, '... and nothing of a hidden test but its points';
+unlike $feedback, qr/sly|shy|hidden test\b|KEY/i, '... and nothing of a hidden test but its points';
 
 # The student hands in again, and Canvas gives the file another name.
 spew( "$marks/$one/notes.txt", 'seen' );

@@ -64,9 +64,10 @@ is_deeply subjects(), [ 'Hand out Baton', 'Syllabus', 'Update the handout', 'Set
 is git( $repo, qw(log --all --format=%s -- */key.md */solution* */wrong/* */right/*) ) . git( $repo, qw(log --format=%s -- pipe.c) ), "Hand out Baton\n",
     '... and none has a key, or an answer that was not released';
 
-git( $course, @{$_} ) for ['init'], [qw(add labs/cow)], [qw(commit -m all)];
+git( $course, 'init' );
+git( $keen, @{$_} ) for [qw(mv labs/cow/answers.md labs/cow/key.md)], [qw(commit -m key)], [qw(revert --no-edit HEAD)];
 like publish("HANDOUT_REPO=$_->[0]"), $_->[1], "HANDOUT_REPO is refused: $_->[1]"
-    for [ q{.}, qr/answers in its history/ ], [ 'docs', qr/neither empty nor/ ], [ 'host:handout.git', qr/must be a folder/ ];
+    for [ q{.}, qr/answers in its files/ ], [ $keen, qr/or its history/ ], [ 'docs', qr/neither empty nor/ ], [ 'host:handout.git', qr/must be a folder/ ];
 
 # The workflow's own script, with a make that only pretends to grade.
 my $workflow = slurp("$behind/.github/workflows/classroom.yml");

@@ -39,11 +39,16 @@ sub failures_of {
     return @groups;
 }
 
+sub _is_hidden {
+    my ($result) = @_;
+    return $result->{secret} || ( $result->{visibility} // q{} ) eq 'hidden';
+}
+
 sub feedback_text {
     my ( $lab, $entry ) = @_;
     my $grade  = $entry->{grade};
-    my @open   = grep { !$_->{secret} } @{ $grade->{results} };
-    my @hidden = grep { $_->{secret} } @{ $grade->{results} };
+    my @open   = grep { !_is_hidden($_) } @{ $grade->{results} };
+    my @hidden = grep { _is_hidden($_) } @{ $grade->{results} };
     my @lines  = (
         "$lab: $entry->{name}", q{}, mark_lines($entry), ( grep { !/\Aa hidden test/ } remarks_of($grade) ), q{},
         ( map { sprintf '%-40s %s', $_->{name}, _earned($_) } @open ),

@@ -52,7 +52,7 @@ sub _read_canvas {
     my ( $self, $wanted ) = @_;
     my @rows   = @{ $self->{sheet}{rows} };
     my $column = $self->{column} = $self->_assignment($wanted);
-    my $points = ( first { defined column_of( $_->{cells}, 'Points Possible' ) } @rows ) // die "$self->{path} has lost its row of Points Possible\n";
+    my $points = ( first { "@{ $_->{cells} }" =~ /Points Possible/i } @rows ) // die "$self->{path} has lost its row of Points Possible\n";
     for my $row ( grep { length( ( $self->_cells( $_, 'ID' ) )[0] ) } @rows ) {
         my ($id) = $self->_cells( $row, 'ID' );
         push @{ $self->{students} }, {

@@ -36,8 +36,9 @@ sub new {
     $self->{before} = read_tree($folder);
     return %{ $self->{before} } ? die "$folder is neither empty nor a git repository\n" : $self if !-e "$folder/.git";
 
-    die "$folder has the labs' answers in its history, so students must not have it. Give a new folder\n"
-        if $self->_git( [ qw(log --all --full-history -1 --format=%h --), map { "labs/*/$_" } qw(solution.patch solution/* key.md hidden/*) ] );
+    my @secrets = map { "labs/*/$_" } qw(solution.patch solution/* key.md hidden/*);
+    die "$folder has the labs' answers in its files or its history, so students must not have it. Give a new folder\n"
+        if any { $self->_git( [ @{$_}, q{--}, @secrets ] ) } [qw(log --all --full-history -1 --format=%h)], [qw(ls-files --others)];
     die "$folder has changes that are not committed. Commit or discard them\n" if $self->_git( [qw(status --porcelain --untracked-files=no)] );
     return $self;
 }
