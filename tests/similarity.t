@@ -5,6 +5,7 @@ use warnings;
 use Baton::Sandbox    qw(has_bubblewrap);
 use Baton::Similarity qw(can_compare closest_pairs);
 use Baton::Test;
+use Baton::Work qw(keep_work);
 use Test::More;
 
 plan skip_all => 'no sim_c' if !can_compare();
@@ -65,4 +66,13 @@ $class[$_] = long_answer( 100 + $_ ) . renamed( $class[2] ) for 3 .. 6;
 @found = pairs( $given, @class );
 is_deeply [ grep { !/\A[2-6] [2-6] long\z/ } @found ], [], 'code that was taken from the handout is no match';
 like "@found", qr/\b$_\b/, "... but a long copy is, padded, and shared by half the class: $_" for 2 .. 6;
+
+# Work that is scattered through a starter, and a copy in which the starter's own names and layout differ too.
+my @starter = split /^/, long_answer(1);
+my @added   = split /^/, long_answer(2);
+my $solved  = join q{}, map { ( $starter[$_], $added[$_] ) } 0 .. $#starter;
+my @codes   = map { keep_work( scratch('work'), { changes => [ { path => 'a.c', role => 'code', old => join( q{}, @starter ), new => $_ } ] } )->{code} }
+    $solved, renamed($solved) =~ s/ = /\n    = /gr, renamed( join q{}, @starter );
+is_deeply [ map { sprintf '%d %d %.1f', sort( @{ $_->{who} } ), $_->{share} } closest_pairs( q{}, @codes ) ], ['0 1 1.0'],
+    'renaming all through a starter neither hides a copy nor makes one';
 done_testing;

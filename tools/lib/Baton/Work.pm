@@ -21,6 +21,10 @@ my $TOTAL_MAX = 2 << 20;    # and of all
 my $DOCUMENT = qr/[.](pdf|png|jpe?g|gif|docx|odt)\z/i;
 my $UTF16    = qr/\A(?:\xff\xfe|\xfe\xff)/;
 
+# A statement ends with one of ;{} unless it is a directive, or a macro alone on its line.
+my $STATEMENT = qr/\s*(?:#.*|[A-Z_]+[(].*[)]$)|[^;{}]*[;{}]|[^;{}]+/m;
+my $KEYWORD   = qr/(?:if|else|for|while|do|switch|case|goto|return|struct|static)\b/;
+
 sub _diff {
     my ( $old, $new, $context ) = @_;
     my $folder = scratch_dir();
@@ -41,11 +45,29 @@ sub diff_lines {
     return @lines;
 }
 
-# The lines that a diff adds, each as [ where it is, its text, that without comments and strings ].
+sub _added_numbers {
+    my ($diff) = @_;
+    return { map { $_->[1] => 1 } grep { $_->[0] eq q{+} } diff_lines($diff) };
+}
+
+# A source with all blanked but the statements that the old one lacks. Names and layout are ignored,
+# or renaming a starter's variables would change which lines count as added, and so hide a copy.
+sub _new_statements {
+    my @sources = @_;
+    my ( $old, $new ) = map { [ code_in($_) =~ /$STATEMENT/g ] } @sources;
+    my @shapes = map { join "\n", map { s/\b(?!$KEYWORD)\w+/x/agr =~ s/\s+//agr } @{$_} } $old, $new;
+    my $is_new = _added_numbers( _diff( @shapes, 0 ) );
+    return join q{}, map { $is_new->{ $_ + 1 } ? $new->[$_] : $new->[$_] =~ tr/\n/ /cr } 0 .. $#{$new};
+}
+
+# The lines that a student added to a source, each as [ where it is, its text, what of it to compare ].
 sub _added_code {
-    my ( $path, $text, $diff ) = @_;
-    my @code = split /\n/, code_in($text);
-    return map { [ "$path:$_->[1]", $_->[2], $code[ $_->[1] - 1 ] // q{} ] } grep { $_->[0] eq q{+} && $_->[2] =~ /\S/ } diff_lines($diff);
+    my ( $file, $old, $new ) = @_;
+    my @text     = split /\n/, $new;
+    my @code     = split /\n/, _new_statements( $old, $new ), -1;
+    my $is_added = _added_numbers( $file->{diff} );
+    return map { [ "$file->{path}:" . ( $_ + 1 ), $text[$_], $code[$_] ] }
+        grep { $code[$_] =~ /\S/ || $is_added->{ $_ + 1 } && $text[$_] =~ /\S/ } 0 .. $#text;
 }
 
 # Takes a folder, and what Baton::Submission's tree_from gives. Saves their tree and documents there.
@@ -73,7 +95,7 @@ sub keep_work {
             $file->{is_cut} = $file->{size} > $TEXT_MAX;
             next if !length $file->{diff} && !$file->{is_cut};    # only its spaces have changed
             $room -= length $file->{diff};
-            push @{ $work{code} }, _added_code( $file->{path}, $new, $file->{diff} ) if $file->{role} eq 'code';
+            push @{ $work{code} }, _added_code( $file, $old, $new ) if $file->{role} eq 'code';
         }
         push @{ $work{files} }, $file;
     }
