@@ -156,7 +156,7 @@ clean: ## remove what the build made in BUILD, including the disk there, but no 
 	@sh tools/build/clean.sh
 
 help: ## list this
-	@sed -n 's/^\([a-z._-]*\):.*## /\1 /p' Makefile | \
+	@sed -n 's/^\([a-z0-9._-]*\):.*## /\1 /p' Makefile | \
 	    awk '{ name = $$1; sub(/^[^ ]* /, ""); printf "  make %-13s %s\n", name, $$0 }'
 	@echo
 	@cat docs/variables.txt

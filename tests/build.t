@@ -111,7 +111,7 @@ like +( run_program( [ 'perl', 'tools/build/bootsector.pl', scratch('fat.bin'), 
 spew( "$out/not-ours", q{} );
 make('clean');
 is_deeply [ glob qq{"$out/*"} ], ["$out/not-ours"], 'make clean removes what make made, and only that';
-like +( make('help') )[1], qr/make qemu .*make musl .*make grade .*CPUS/s, 'make help';
+like +( make('help') )[1], qr/make xv6.img .*make qemu .*make musl .*make grade .*CPUS/s, 'make help';
 
 # setup.sh, on a machine that has nothing but the commands made here.
 my $bin = scratch('bin');
