@@ -16,12 +16,25 @@ struct thread {
 enum { TOP_BYTES = 64 + sizeof(void *) }; // the i386 ABI aligns a function's arguments to 16
 
 static struct mutex lock; // guards the list
-static struct list threads = LIST_INIT(threads);
+static struct list threads;
+
+// A child of fork has none of the other threads, and one of those may have held the lock.
+static void lock_list(void)
+{
+    static int process;
+    const int pid = getpid();
+
+    if (process != pid) {
+        process = pid;
+        lock = (struct mutex){0};
+        list_init(&threads);
+    }
+    mutex_lock(&lock);
+}
 
 static _Noreturn void begin(void *(*run)(void *argument), void *argument)
 {
     __asm__(".cfi_undefined %eip"); // nobody called us: GDB's backtraces end here
-    stumble();
     thread_end(run(argument));
 }
 
@@ -40,7 +53,7 @@ int thread_create(void *(*run)(void *argument), void *argument)
     struct thread *thread = (struct thread *)(stack + STACK_BYTES - TOP_BYTES);
     *thread = (struct thread){.run = run, .argument = argument};
 
-    mutex_lock(&lock); // it may end, and be joined, before we have listed it
+    lock_list(); // it may end, and be joined, before we have listed it
     const int id = thread->id = thread_spawn((void (*)(void))begin, thread, NULL);
     if (id >= 0)
         list_push_back(&threads, &thread->link);
@@ -61,7 +74,7 @@ int thread_join(int id, void **value)
         if (errno != EINTR)
             return -1;
 
-    mutex_lock(&lock);
+    lock_list();
     list_for_each (thread, &threads, struct thread, link) {
         if (thread->id == id) {
             list_remove(&thread->link);
