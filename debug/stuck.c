@@ -16,6 +16,7 @@
 #include "x86/power.h"
 
 enum { DISTANT_TICKS = 60 * 1000000 / TICK_US };
+enum { NEVER_TICKS = 24 * 60 * DISTANT_TICKS }; // a sleep of a day or more is meant to be for ever
 
 static bool sleeps_on(const struct proc *p, const char *name)
 {
@@ -27,7 +28,8 @@ static bool has_time_limit(const struct proc *p)
 {
     const struct deadline alarm = p->signals.alarm.deadline;
 
-    return sleeps_on(p, "child") && alarm.set && alarm.tick - ticks > DISTANT_TICKS;
+    return sleeps_on(p, "child") && alarm.set && alarm.tick - ticks > DISTANT_TICKS &&
+           alarm.tick - ticks < NEVER_TICKS;
 }
 
 static bool is_stuck(void)
@@ -42,7 +44,7 @@ static bool is_stuck(void)
     // A seeded run has no devices. In any other but a test, somebody might yet press Ctrl-C.
     const bool isolated = boot.repeatable || (time_limits > 0 && !awaits_device);
 
-    return isolated && timers_pending() == time_limits;
+    return isolated && timers_pending(NEVER_TICKS) == time_limits;
 }
 
 void stuck_check(void)

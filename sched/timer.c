@@ -35,12 +35,12 @@ void timer_cancel(struct timer *timer)
     timer->deadline.set = false;
 }
 
-int timers_pending(void)
+int timers_pending(int within)
 {
     int count = 0;
 
     list_for_each (timer, &pending, struct timer, link)
-        count++;
+        count += (int32_t)(timer->deadline.tick - ticks) < within;
     return count;
 }
 

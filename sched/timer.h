@@ -44,8 +44,8 @@ struct timer {
 // Both need ptable.lock.
 void timer_start(struct timer *timer, struct deadline deadline, void (*fire)(struct timer *timer));
 void timer_cancel(struct timer *timer);
-int timers_pending(void);      // how many
-int ticks_to_next_timer(void); // 0 if there is none
+int timers_pending(int within); // how many are due within so many ticks
+int ticks_to_next_timer(void);  // 0 if there is none
 
 // A timer that ends the sleep of the process that started it.
 struct timeout {
