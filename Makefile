@@ -7,7 +7,7 @@
 # which Make 4.4 expands every exported variable. The tools then read their settings from the
 # environment, so no shell sees them either.
 MAKEOVERRIDES :=
-settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
+settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS SCHEDULE STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
     OPT CFLAGS GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT HANDOUT_REPO SOLVED RUNS BASE JOBS AT \
     GRADEBOOK GRADEBOOK_COLUMN BUDGET SANDBOX INPUT KEEP QUIET MUSL BATON_CACHE LUA NET PCAP
 optional := GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR # exported only if given
@@ -104,7 +104,7 @@ run: programs ## run the shell line CMD on a scratch disk; fails if it does
 trace: programs ## the same, writing trace.json and trace.html in BUILD
 	@perl tools/run/launch.pl trace
 
-explore: programs ## run CMD with each of SEEDS until one fails
+explore: programs ## search for a schedule in which CMD fails, and tell its story
 	@perl tools/run/explore.pl explore
 
 checked_kernels := $(checkers:%=$(O)/kernel-%.stripped)

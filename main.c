@@ -61,6 +61,7 @@ static void start_init(void)
     if (err)
         boot_failure("/init: %s", error_text(-err));
     files_unpin();
+    chaos_begin();
 }
 
 static void cache_setup(void)

@@ -28,6 +28,7 @@
 #include "debug/chaos.h"
 #include "debug/counters.h"
 #include "debug/panic.h"
+#include "debug/seeded.h"
 #include "debug/stuck.h"
 #include "debug/trace.h"
 #include "fs/file.h"
@@ -55,7 +56,7 @@ static STEPPABLE void idle(struct cpu *cpu)
     stuck_check();
     cpu->intena = false; // an interrupt between the release and the halt would be slept through
     release(&ptable.lock);
-    chaos_wait_for_interrupt();
+    seeded_wait_for_interrupt();
     acquire(&ptable.lock);
     cpu->idle = false;
 }
@@ -208,6 +209,7 @@ static struct proc *wakeup1(const void *chan, int flags)
 // function chooses for them.
 struct proc *channel_wake(const void *chan, int flags)
 {
+    chaos_point_on(chan, CALLER());
     if (holding(&ptable.lock))
         return wakeup1(chan, flags);
     acquire(&ptable.lock);

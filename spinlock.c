@@ -26,7 +26,7 @@ static inline bool try_lock(struct spinlock *lock)
 STEPPABLE void acquire(struct spinlock *lock)
 {
     IF_RACE_CHECKED(race_lock_at(lock, sizeof *lock));
-    chaos_point();
+    chaos_point_on(lock, CALLER());
     pushcli();
     struct cpu *cpu = mycpu();
     lockcheck_order(cpu->held, &lock->record, CALLER());
@@ -51,7 +51,7 @@ STEPPABLE void release(struct spinlock *lock)
     lock->cpu = NULL;
     __atomic_store_n(&lock->locked, false, __ATOMIC_RELEASE); // after all that we wrote
     popcli();
-    chaos_point();
+    chaos_point_on(lock, CALLER());
 }
 
 void pushcli(void)

@@ -2,6 +2,7 @@
 // a call needs no change here.
 #include "syscall.h"
 
+#include "debug/chaos.h"
 #include "debug/trace.h"
 #include "fs/file.h"
 #include "fs/reclaim.h"
@@ -59,6 +60,8 @@ static int dispatch(const struct trapframe *tf)
 
 STEPPABLE void syscall(void)
 {
+    if (chaos_on && chaos_system_call())
+        return; // it was no more than a scheduling point
     TRACE(TRACE_CALL, 0, 0, name_of(myproc()->tf->eax));
     int result, retries = 0;
     do // a call that runs out of memory undoes what it has done, so it can be made again

@@ -3,6 +3,7 @@
 #include "trap.h"
 
 #include "abi/errors.h"
+#include "debug/chaos.h"
 #include "debug/faults.h"
 #include "debug/watchdog.h"
 #include "dev/terminal.h"
@@ -114,8 +115,10 @@ void trap(struct trapframe *tf)
     }
     if (tf->vector >= VECTOR_IRQ0) {
         IF_RACE_CHECKED(race_in_interrupt(tf));
+        IF_SEARCHING(chaos_interrupt_begins());
         interrupt(tf->vector);
         IF_RACE_CHECKED(race_in_interrupt(NULL));
+        IF_SEARCHING(chaos_interrupt_ends(tf));
     } else {
         exception(tf);
     }

@@ -103,4 +103,5 @@ BATON_CALL(130, dup_from, 3)
 BATON_CALL(131, pipe_with, 2)
 BATON_CALL(132, pread, 4)
 BATON_CALL(133, pwrite, 4)
+BATON_CALL(134, next_seed, 0)
 #undef BATON_CALL

@@ -4,7 +4,6 @@
 
 #include "abi/errors.h"
 #include "abi/mman.h"
-#include "debug/chaos.h"
 #include "debug/panic.h"
 #include "debug/symbols.h"
 #include "debug/trace.h"
@@ -143,8 +142,6 @@ static const char *user_exception_name(const struct trapframe *tf)
 
 void fault_in_user(const struct trapframe *tf, uint32_t address, int err)
 {
-    if (tf->vector == VECTOR_DEBUG && chaos_single_step())
-        return;
     const char *cause = tf->vector != VECTOR_PAGE_FAULT ? user_exception_name(tf)
                         : err == -EFAULT                ? user_page_fault_name(tf, address)
                                                         : error_text(-err);

@@ -6,6 +6,7 @@
 // an event's number mean the same under `make run`, `make trace` and GDB.
 #include "debug/trace.h"
 
+#include "debug/chaos.h"
 #include "dev/console.h"
 #include "lib/format.h"
 #include "lib/text.h"
@@ -74,6 +75,7 @@ void trace_report(const char *what)
     if (!tracing)
         return;
     pushcli();
+    chaos_reported();
     const uint32_t number = add_event(TRACE_REPORT, 0, 0, what);
     if (boot.repeatable)
         kprintf("  this is event %u: add STOP=%u to halt here for GDB\n", number, number);

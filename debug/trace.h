@@ -18,6 +18,7 @@ enum trace_kind {
     TRACE_DISK = 'D',      // a: the first block; b: how many; text: the operation
     TRACE_DISK_DONE = 'd', // a: the result
     TRACE_CONTENDED = 'L', // a: for a sleep lock, the holder; text: the lock
+    TRACE_FORCED = 'P',    // a search stops the thread; a: in favour of this pid
     TRACE_REPORT = '!',    // text: what went wrong
 };
 

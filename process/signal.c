@@ -24,6 +24,7 @@
 // handler and back, process/group.c stopping, and process/sigcalls.c the system calls.
 #include "process/signal.h"
 
+#include "debug/chaos.h"
 #include "debug/faults.h"
 #include "lib/string.h"
 #include "proc.h"
@@ -126,6 +127,7 @@ int signal_send(struct proc *p, bool to_process, struct signal_info info)
 {
     const signal_set bit = SIGNAL_BIT(info.number);
 
+    chaos_point_on(p, CALLER());
     if (bit & STOPPING) {
         discard_pending(p, SIGNAL_BIT(SIGCONT));
     } else if (info.number == SIGCONT) { // it has this effect even if it is blocked or ignored

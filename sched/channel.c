@@ -23,6 +23,7 @@
 // adds deadlines and wait_event().
 #include "sched/channel.h"
 
+#include "debug/chaos.h"
 #include "debug/trace.h"
 #include "lib/hash.h"
 
@@ -43,6 +44,7 @@ void channel_join(struct waiter *waiter, const void *chan, const char *name)
 {
     struct proc *self = myproc();
 
+    chaos_point_on(chan, CALLER());
     *waiter = (struct waiter){.chan = chan, .proc = self};
     list_push_back(channel_bucket(chan), &waiter->link);
     self->chan = chan;

@@ -67,6 +67,7 @@ static void enqueue(struct proc *p, struct cpu *cpu, bool front)
             break;
     }
     list_insert_after(after, &p->link);
+    IF_SEARCHING(chaos_queued(p));
 }
 
 // A process whose rank is below this can have `cpu` at once.
@@ -124,7 +125,7 @@ static void place_synchronously(struct proc *p)
 {
     struct proc *waiting = list_first(&mycpu()->runqueue, struct proc, link);
 
-    if (!may_run_on(p, mycpu()) || preempts_waker(p) || chaos_coin()) {
+    if (!may_run_on(p, mycpu()) || preempts_waker(p)) {
         place(p);
         return;
     }
@@ -194,7 +195,7 @@ void runqueue_put_back(struct proc *p)
 
 bool runqueue_is_next(const struct proc *p)
 {
-    return mycpu()->runqueue.next == &p->link;
+    return mycpu()->runqueue.next == &p->link || chaos_on; // a search chooses at each fork
 }
 
 static struct proc *first_allowed(struct cpu *owner, const struct cpu *cpu)
@@ -236,6 +237,8 @@ struct proc *runqueue_take(struct cpu *cpu)
 
     if (policy->pick && !(p && p->sched.rank == RANK_DYING))
         p = policy->pick(cpu);
+    if (chaos_on)
+        p = chaos_pick(cpu, p);
     if (p) {
         list_remove(&p->link);
         p->usage.migrations += p->sched.last_ran && p->sched.last_ran != cpu;

@@ -2,7 +2,7 @@
 // the head of the list, and a sleeper is woken once rather than at every tick.
 #include "sched/timer.h"
 
-#include "debug/chaos.h"
+#include "debug/seeded.h"
 #include "mm/user.h"
 #include "proc.h"
 #include "sched/channel.h"
@@ -64,7 +64,7 @@ void timeout_start(struct timeout *timeout, struct deadline deadline)
 
 void timer_init(void)
 {
-    clock_start(TICK_US / chaos_interrupts_per_tick());
+    clock_start(TICK_US / seeded_interrupts_per_tick());
 }
 
 // Whether a tick has begun since this CPU last asked. Also aims the next interrupt just past the
@@ -76,14 +76,14 @@ static bool is_new_tick(void)
     uint32_t into_tick_us;
 
     cpu->tick = clock_periods(TICK_US, &into_tick_us);
-    if (chaos_interrupts_per_tick() == 1)
+    if (seeded_interrupts_per_tick() == 1)
         clock_start(TICK_US - into_tick_us + AIM_PAST_US);
     return cpu->tick != before;
 }
 
 void timer_interrupt(void)
 {
-    chaos_timer_interrupt();
+    seeded_take_turns();
     if (!is_new_tick())
         return;
     acquire(&ptable.lock);

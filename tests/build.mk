@@ -71,7 +71,7 @@ bench-programs: $(addprefix $(O)/bench/,osbench parbench threadbench scaling \
 tidy_target := -std=gnu17 -I. -m32 -nostdlibinc -fno-builtin
 tidy_kernel := $(filter %.c,$(kernel_sources) $(boot_sources)) \
     $(wildcard debug/checkers/*.c debug/checkers/programs/*.c tests/kernel/*.c) $(checker_cases)
-tidy_standard := $(wildcard user/posix/*.c user/tests/posix/*.c) $(foreach name,$(standard_names),$(call sources_of,$(name)))
+tidy_standard := $(wildcard user/posix/*.c user/tests/posix/*.c tools/bench/rightqueue.c) $(foreach name,$(standard_names),$(call sources_of,$(name)))
 tidy_user := $(filter-out $(tidy_standard), \
     $(wildcard user/*.c user/*/*.c user/tests/*/*.c labs/*/*.c tools/bench/*.c))
 tidy_host := $(wildcard tools/*.c tools/disk/*.c tools/grade/*.c tests/host/*.c tests/host/*/*.c)

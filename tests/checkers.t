@@ -5,11 +5,12 @@ use strict;
 use warnings;
 use Baton::Disks  qw(make_file_system);
 use Baton::Report qw(source_lines);
+use Baton::Search qw(search);
 use Baton::Test;
 use Test::More;
 
 # No case writes a file, so one small disk serves for all.
-my @disk = ( disk => make_file_system( scratch('cases.img'), built(q{}), mkfs => [qw(-s 1 -b 1024)],
+my @disk = ( disk => make_file_system( scratch('cases.img'), built(q{}), mkfs => [qw(-s 1 -b 1280)],
         extra => [ map { built("test-programs/$_") } qw(mistake inpairs onlooker) ] ) );
 
 # Matches the place of the line that is marked with a name.
@@ -75,11 +76,11 @@ my %races    = (
 );
 for my $cpus ( 1, 2 ) {
     for my $name ( $cpus == 1 || soaking() ? sort keys %races : qw(no_lock two_locks) ) {
-        my ( $report, $line ) = ( q{}, line_of( 'racy.c', $name ) );
-        for my $seed ( 1, 2 ) {
-            $report = report_of( race => "inpairs 1 $name", cpus => $cpus, seed => $seed );
-            last if $report !~ /\Asuccess/;
-        }
+        my %machine = ( command => "inpairs 1 $name", kernel => 'testkernel-race', @disk, cpus => $cpus, seed => 1, last_seed => 200 );
+        my $failure = search( machine => \%machine, timeout => 300 )->{failure};
+        my $report  = $failure ? "$failure->{outcome}\n" . $failure->{machine}->output =~ s/\ABaton: .*\n//r . source_lines( $failure->{machine} ) : q{};
+        my $line    = line_of( 'racy.c', $name );
+        note "$name: seed $failure->{seed}";
         like $report, qr/\Apanic\n[^\n]*data race on (?=.*$races{$name}).*$line/s, "$name, CPUS=$cpus";
     }
 }

@@ -22,21 +22,22 @@ for ( 1 .. ( soaking() ? 100 : 6 ) ) {
 }
 is scalar keys %traces, 1, 'a run whose CPUs are all idle at times repeats too, to the cycle';
 
-my $count = soaking() ? 200 : 2;
+my $count = soaking() ? 200 : 4;
 my ( $status, $output ) = run_program(
     [ qw(make -s explore CPUS=3), "SEEDS=1..$count",
       'CMD=pipestress 3 3 20000 2 && usertests proc_* pipe_* sem_* lock_* poll_* signal_*' ],
     timeout => 3000
 );
-like $output, qr/all $count seeds passed/, "$count seeds of pipestress and the process tests";
+like $output, qr/all $count seeds passed.*does\nnot prove/s, "$count seeds of pipestress and the process tests";
 
 ( $status, $output ) = make_here( 'explore', 'SEEDS=3..9', q{CMD=echo 'it'; false} );
 ok $status, 'explore fails when the command does';
-like $output, qr/^    make run .*SEED=3 CMD='echo '\\''it'\\''; false'$/m, '... and says how to repeat it';
+like $output, qr/^    make run .*SEED=3 SCHEDULE=none CMD='echo '\\''it'\\''; false'$/m, '... and says how to repeat it';
 like +( guest( 'cat', seed => 1 ) )[1], qr/\Astuck: .*"console"/s, 'a seeded run that is stuck ends at once';
 like +( make_here(qw(explore SEEDS=9..1 CMD=true)) )[1], qr/SEEDS must be a range/, 'a bad range';
 like +( make_here(qw(explore JOBS=0 CMD=true)) )[1], qr/JOBS must be a whole number/, 'a bad JOBS';
 like +( make_here(qw(check CHECK=all CMD=true)) )[1], qr/CHECK must be/,              'a bad CHECK';
+like +( make_here(qw(run SCHEDULE=4:x CMD=true)) )[1], qr/"4:x" is not a turn/,     'a bad SCHEDULE';
 like +( make_here('check') )[1], qr/say what to run, as in: make check/, 'no CMD';
 
 # This stands in for QEMU, and notes each run. Its command is shell code that sees the seed and kernel.
@@ -57,15 +58,15 @@ sub with_fake {
     return ( make_here( @arguments, "QEMU=$fake" ) )[1];
 }
 
-# Seeds 2 and 4 fail, but seed 2 waits until seed 4 has run.
-$output = with_fake( qw(explore SEEDS=1..9 JOBS=2),
+# The two jobs begin at seeds 1 and 4. Seeds 2 and 4 fail, but seed 2 waits until seed 4 has run.
+$output = with_fake( qw(explore SEEDS=1..6 JOBS=2),
     'CMD=[ $seed != 2 ] || { until grep -q " 4 " "$log"; do sleep 0.01; done; sleep 0.2; false; } && [ $seed != 4 ]' );
-like $output, qr/\Aseed 1 of 1..9: ok\nseed 2 of 1..9: the command failed.*QEMU 0.1:\n.* SEED=2 /s,
+like $output, qr/\Aseed 2: the command failed.*QEMU 0.1:\n.* SEED=2 /s,
     'seeds run side by side, and the lowest to fail is reported';
 is scalar( uniq slurp($log) =~ /(\S+)$/mg ), 1, '... and they share one disk';
 
 like with_fake( qw(check JOBS=1 SEEDS=1..3), 'CMD=[ $kernel$seed != kernel-race2 ]' ),
-    qr/CHECK=race, seed 2 of 1..3: the command failed.*make run .*CHECK=race SEED=2 .*Error/s,
+    qr/CHECK=race, seed 2: the command failed.*make run .*CHECK=race SEED=2 .*Error/s,
     'make check fails, and says how to repeat it';
 is join( q{ }, slurp($log) =~ /^kernel-(\w+ \d)/mg ), 'memory 1 memory 2 memory 3 race 1 race 2',
     '... having tried each checker in turn, and stopped at the report';

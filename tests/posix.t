@@ -22,11 +22,7 @@ for my $command ( qw(stdfiles stdprocs stdthreads stdsignals), "stdrandom 1 $las
     guest_ok $command, $on_host, '... and prints the same on Baton', extra => [ built("test-programs/$name") ];
 }
 
-my @bugs = ( 'EXTRA=' . built('test-programs/stdbugs'), 'SEEDS=1..50' );
-like +( make_here( 'explore', 'CMD=stdbugs count', @bugs ) )[1], qr/: the command failed$/m, 'explore finds a lost update';
-like +( make_here( 'explore', 'CMD=stdbugs locks', @bugs ) )[1],
-    qr/^stuck: .*^in stdbugs \(pid \d+, \d+\):\n(?:  [^\n]*\n)*?  lock_both +\S*${\ line_of('waits here') }\n(?!  )/ms,
-    '... and a deadlock, with the place where its threads wait';
+my @bugs = 'EXTRA=' . built('test-programs/stdbugs');
 my ( undef, $crashes ) = make_here( 'run', 'CMD=stdbugs null; stdbugs deep; stdbugs missing; stdbugs assert', @bugs );
 like $crashes, qr/null pointer.*^  strlen +musl\S*\n  measure +\S*${\ line_of('crashes here') }$/ms, 'a crash in musl has a backtrace';
 like $crashes, qr/\n(Baton has no system call symlink\n)(?!.*\1)/s, 'a missing call is named, once';

@@ -53,7 +53,7 @@ sub hang {
 
     # They may still be on their way back from printing that.
     my $deadline = time + 60;
-    while ( time < $deadline && $hung->is_running ) {
+    while ( time < $deadline && !$hung->poll(9**9**9) ) {
         my @places = map { hex } $hung->monitor('info registers -a') =~ /EIP=(\w+)/g;
         last if $loops == grep { $_ >= $start && $_ < $start + $size } @places;
     }

@@ -47,6 +47,8 @@ static void read_options(void)
         if ((value = value_of(word, "sched=")))
             boot.policy = value;
         boot.repeatable |= read_number(word, "seed=", &boot.seed);
+        read_number(word, "last=", &boot.last_seed);
+        read_number(word, "instrumented=", &boot.instrumented);
         read_number(word, "ramdisk=", &ramdisk_bytes);
         read_number(word, "trace=", &boot.tracing);
         read_number(word, "stop=", &boot.stop_event);
@@ -66,6 +68,8 @@ void bootinfo_read(uint32_t multiboot_address)
     read_options();
     if (info->flags & MULTIBOOT_HAS_MODULES && info->module_count > 0) {
         const struct multiboot_module *module = to_virtual(info->modules);
+        if (info->module_count > 1) // the RAM disk comes last, since it grows
+            boot.schedule = to_virtual(module++->start);
         boot.ramdisk_start = module->start;
         boot.ramdisk_size = MAX(module->end - module->start, (uint32_t)ramdisk_bytes);
         boot.free_start = MAX(boot.free_start, page_ceiling(module->start + boot.ramdisk_size));

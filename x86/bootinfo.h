@@ -12,7 +12,9 @@ struct boot_info {
     int tracing;                          // trace=1: the host wants the events
     int stop_event;                       // stop=N: the event at which to halt for GDB
     bool repeatable;                      // seed=N was given
-    int seed;
+    int seed, last_seed;                  // last=N: the command is run with each seed up to that
+    int instrumented;                     // instrumented=1: a program has scheduling points
+    const void *schedule;                 // SCHEDULE, or NULL; see debug/script.c
 };
 
 extern struct boot_info boot;

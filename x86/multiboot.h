@@ -22,5 +22,6 @@ struct multiboot_info {
 
 struct multiboot_module {
     uint32_t start, end;
+    uint32_t name, reserved;
 };
 #endif

@@ -2,6 +2,7 @@
 // that nothing a program prints can pass for it.
 #include "x86/power.h"
 
+#include "debug/chaos.h"
 #include "debug/trace.h"
 #include "x86/acpi.h"
 #include "x86/apic.h"
@@ -36,6 +37,7 @@ void stop_other_cpus(void)
     struct cpu *first = NULL;
 
     interrupts_off();
+    IF_SEARCHING(chaos_end());
     if (!__atomic_compare_exchange_n(&stopper, &first, mycpu(), false, __ATOMIC_SEQ_CST,
                                      __ATOMIC_SEQ_CST)) {
         if (first == mycpu())
@@ -54,6 +56,8 @@ void power_off(enum outcome outcome)
 {
     stop_other_cpus();
     trace_dump();
+    if (outcome != OUTCOME_SUCCESS)
+        chaos_dump();
     port_write8(QEMU_EXIT_PORT, outcome);
     if (machine.power_port) // still here, so this QEMU has no exit port
         port_write16(machine.power_port, machine.power_off_value);

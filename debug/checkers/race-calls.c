@@ -5,16 +5,7 @@
 #include "debug/checkers/race-entries.h"
 #include "lib/hash.h"
 
-enum { SITE_BITS = 16, FIRST_VISITS = 8, RARELY = 31 };
-enum { WAIT_TICKS = 5, SOON_TICKS = 100 };
-
-static bool has_other_users(const struct history *word)
-{
-    for (int i = 0; i < ACCESSES_KEPT; i++)
-        if (word->recent[i].at.epoch && word->recent[i].at.thread != this_thread(true))
-            return true;
-    return false;
-}
+enum { SITE_BITS = 16, FIRST_VISITS = 8, SOON_TICKS = 100 };
 
 // An access with no lock to a global that changes. Correct code makes hardly any.
 static bool is_suspect(uintptr_t address, bool writing)
@@ -22,7 +13,7 @@ static bool is_suspect(uintptr_t address, bool writing)
     const struct history *word = history_of(address);
     bool changes = writing;
 
-    if (word && word->role == POOLED && !(writing && has_other_users(word)))
+    if (word && word->role == POOLED)
         return false;
     for (int i = 0; word && i < ACCESSES_KEPT; i++)
         changes |= word->recent[i].at.locks && word->recent[i].kind & WRITE &&
@@ -31,40 +22,28 @@ static bool is_suspect(uintptr_t address, bool writing)
            !myproc()->held && myproc()->pid != INIT_PID;
 }
 
-// A timer that is due soon is waited for, since its handler may be the other party.
-static void pause_before(uintptr_t address, uintptr_t pc)
+// The search orders threads, but cannot make a timer's handler come sooner. So with seed 1, the
+// first few visits to a suspect line wait for the next timer, which may be the other party.
+static bool should_await_timer(uintptr_t address, bool writing, uintptr_t pc)
+{
+    static uint8_t visits[1 << SITE_BITS]; // so many that lines seldom share one
+    uint8_t *visit = &visits[hash_bucket(pc, SITE_BITS)];
+
+    return *visit < FIRST_VISITS && ++*visit && is_suspect(address, writing);
+}
+
+static void await_timer(uintptr_t address, uintptr_t pc)
 {
     struct thread *self = &threads[this_thread(true)];
 
     self->paused = (struct pause){address, pc};
     acquire(&ptable.lock);
     const int next = ticks_to_next_timer();
-    const int delay = next >= WAIT_TICKS && next <= SOON_TICKS ? next + 1 : WAIT_TICKS;
-    const struct wait_terms terms = {.name = "race checker", .deadline = deadline_after(delay)};
-    msleep(&terms, &ptable.lock, terms);
+    const struct wait_terms terms = {.name = "race checker", .deadline = deadline_after(next + 1)};
+    if (next > 0 && next <= SOON_TICKS)
+        msleep(&terms, &ptable.lock, terms);
     release(&ptable.lock);
     self->paused = (struct pause){0};
-}
-
-// Pausing shows some races and hides others. So seed 1 always pauses, seed 2 never does, and other
-// seeds toss a coin.
-static bool should_pause(void)
-{
-    return boot.seed <= 2 ? boot.seed == 1 : chaos_coin();
-}
-
-enum disturbance { NONE, POINT, PAUSE };
-
-// In a seeded run, other threads may be let in before an access. A line may run only once, so its
-// first visits pause for long enough that a rival reaches the variable before the two synchronize.
-static enum disturbance choose_disturbance(uintptr_t address, bool writing, uintptr_t pc)
-{
-    static uint32_t visits[1 << SITE_BITS]; // so many that lines seldom share one
-    const uint32_t visit = ++visits[hash_bucket(pc, SITE_BITS)];
-
-    if (visit <= FIRST_VISITS && is_suspect(address, writing) && should_pause())
-        return PAUSE;
-    return visit <= FIRST_VISITS || visit % RARELY == 0 ? POINT : NONE;
 }
 
 // Most accesses repeat one that the same thread made, with no other thread's in between. They need
@@ -104,10 +83,11 @@ FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc)
     const bool interrupts = interrupts_are_on();
     if (!interrupts && address >= (uintptr_t)&mycpu()->ncli && address <= (uintptr_t)&mycpu()->held)
         return; // the workings of spinlocks, which would take much of our time
-    const enum disturbance disturbance = // chosen first: the access may wipe out the reason
-        chaos_on && interrupts && address < KERNEL_STACKS && myproc()
-            ? choose_disturbance(address, writing, pc)
-            : NONE;
+    if (chaos_in_kernel && !is_lock((void *)address))
+        chaos_access(address, pc);
+    const bool awaiting = // decided first: the access may wipe out the reason
+        boot.seed == 1 && interrupts && address < KERNEL_STACKS && myproc() &&
+        should_await_timer(address, writing, pc);
     const size_t head = MIN(size, 4 - address % 4), tail = size - head;
     const bool done = tail <= 4 && repeats(address, head, writing, pc, interrupts) &&
                       (!tail || repeats(address + head, tail, writing, pc, interrupts));
@@ -116,10 +96,8 @@ FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc)
         race_note(address, size, writing ? WRITE : READ, pc);
         race_leave();
     }
-    if (disturbance == PAUSE)
-        pause_before(address, pc);
-    else if (disturbance == POINT)
-        chaos_point();
+    if (awaiting)
+        await_timer(address, pc);
 }
 
 void check_range(uintptr_t address, size_t size, bool writing, uintptr_t pc)
@@ -127,8 +105,10 @@ void check_range(uintptr_t address, size_t size, bool writing, uintptr_t pc)
     check(address, size, writing, pc);
 }
 
-static inline bool atomic_begin(const void *address, int kind, int order)
+static inline bool atomic_begin(const void *address, int kind, int order, uintptr_t pc)
 {
+    if (chaos_in_kernel && !is_lock(address))
+        chaos_access((uintptr_t)address, pc);
     return (kind == WRITE || order != __ATOMIC_RELAXED) && !is_lock(address) && race_enter();
 }
 

@@ -1,5 +1,5 @@
-// The calls that the compiler makes for CHECK=race: one before each plain access, and one in place
-// of each atomic operation.
+// The calls that the compiler makes for CHECK=race, and for a search: one before each plain access,
+// and one in place of each atomic operation.
 //
 // This defines functions, so the kernel and a program each include it in just one file, which
 // supplies the next three.
@@ -11,7 +11,7 @@
 
 FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc);
 // If the first returns true it has taken the checker's lock, and the second follows.
-static inline bool atomic_begin(const void *address, int kind, int order);
+static inline bool atomic_begin(const void *address, int kind, int order, uintptr_t pc);
 static void atomic_end(const void *address, size_t size, int kind, int order, uintptr_t pc);
 
 #define PLAIN(name, size, writing, ...)                  \
@@ -38,17 +38,17 @@ void __tsan_init(void)
 
 // The operation and its record are one step, or a reader might see the value without the record.
 // Each operation replaces `old` by `new_value`, and returns `result`.
-#define ATOMIC_CALL(type, function, kind, new_value, result, ...) \
-    type function(type *p, __VA_ARGS__)                           \
-    {                                                             \
-        const bool noting = atomic_begin(p, kind, order);         \
-        type old = *(volatile type *)p;                           \
-        while ((kind == WRITE || sizeof old > 4) &&               \
-               !__sync_bool_compare_and_swap(p, old, new_value))  \
-            old = *(volatile type *)p;                            \
-        if (noting)                                               \
-            atomic_end(p, sizeof old, kind, order, CALLER());     \
-        return result;                                            \
+#define ATOMIC_CALL(type, function, kind, new_value, result, ...)   \
+    type function(type *p, __VA_ARGS__)                             \
+    {                                                               \
+        const bool noting = atomic_begin(p, kind, order, CALLER()); \
+        type old = *(volatile type *)p;                             \
+        while ((kind == WRITE || sizeof old > 4) &&                 \
+               !__sync_bool_compare_and_swap(p, old, new_value))    \
+            old = *(volatile type *)p;                              \
+        if (noting)                                                 \
+            atomic_end(p, sizeof old, kind, order, CALLER());       \
+        return result;                                              \
     }
 #define UPDATE(type, function, new_value) \
     ATOMIC_CALL(type, function, WRITE, new_value, old, type value, int order)

@@ -215,7 +215,7 @@ void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
     const int thread = this_thread(false);
     struct thread *self = &threads[thread];
 
-    // The sleep in pause_before() must not count as synchronization.
+    // The sleep in await_timer() must not count as synchronization.
     if (self->paused.pc || per_cpu[cpu->id].handler_stack - address <= KERNEL_STACK_SIZE)
         return;
     if (history_is_full() || sets_used >= SETS / 2 || self->epoch > INT32_MAX)

@@ -90,8 +90,8 @@ endif
 include $(course)/course.mk
 kernel_sources := $(filter-out $(root_sources),$(kernel_sources))
 checkers := memory race
-ifneq ($(filter-out $(checkers),$(CHECK))$(word 2,$(CHECK)),)
-$(error CHECK must be one of: $(checkers))
+ifneq ($(filter-out $(checkers) accesses,$(CHECK))$(word 2,$(CHECK)),)
+$(error CHECK must be one of: $(checkers) accesses)
 endif
 library_sources := $(filter-out $(course_library),$(sort $(wildcard user/lib/*.[cS] lib/*.c)))
 # The host tools are built from the kernel's own file system code.
@@ -101,7 +101,7 @@ disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c opencount.c
 # A program is one file in user/, user/tests/ or the root, or else one folder in either of the first
 # two. LAB adds that lab's tests. Of two with one name, the later in these lists wins.
 boot_programs := $(if $(course_boot),baton-init baton-sh,init sh)
-program_sources := $(filter-out user/baton-init.c,$(wildcard user/tests/*.c user/*.c)) $(root_programs) \
+program_sources := $(filter-out user/baton-init.c,$(wildcard user/tests/*.c user/*.c)) $(root_programs) $(more_sources) \
     $(wildcard $(foreach lab,$(LAB),labs/$(lab)/*.c labs/$(lab)/hidden/*.c))
 program_folders := $(filter-out $(addprefix user/,lib/ posix/ tests/ tests/extra/ tests/posix/), \
     $(sort $(dir $(wildcard user/tests/*/*.c))) $(sort $(dir $(wildcard user/*/*.c))))
@@ -221,6 +221,11 @@ $(O)/kernel-$(1): $(call objects,$(1),$(checker_sources)) kernel.ld tools/build/
 	$$(call link_kernel,$(wrap_bulk_routines))
 endef
 $(foreach checker,$(checkers),$(eval $(call checked_kernel,$(checker))))
+
+# The inside of a spinlock is no place for a scheduling point, so that file is the ordinary kernel's.
+$(O)/kernel-accesses: $(call objects,kernel,spinlock.c) kernel.ld tools/build/symbols.pl $(files_stamp) \
+    $(call objects,race,$(filter-out spinlock.c,$(kernel_sources)) $(wildcard debug/checkers/copies*.c) debug/checkers/accesses.c)
+	$(call link_kernel,$(wrap_bulk_routines))
 
 %.stripped: %
 	$(call show,STRIP,$@) $(OBJCOPY) --strip-all $< $(part) && $(publish)

@@ -37,7 +37,7 @@ $(posix_layer): $(call objects,standard,$(wildcard user/posix/*.[cS])) $$(librar
 	$(call show,LINK,$@) $(LD) -m elf_i386 -z noexecstack -r $(filter-out $(library),$^) -o $(part) && \
 	$(OBJCOPY) -w -G '_*' -G brk -G sbrk -G vfork $(part) && grep '^PROVIDE(__' $(library).ld >$@.ld && $(publish)
 
-wrapped := --wrap=__lockfile $(shell sed -n 's/^AROUND(\(.*\))$$/--wrap=\1/p' user/posix/stumble.c)
+wrapped := --wrap=__lockfile
 standard_parts = $(posix_layer) $(library) user/posix/standard.ld
 link_standard = $(call show,LINK,$@) $(LD) $(link_flags) --gc-sections -T user/posix/standard.ld $(wrapped) \
     $(posix_layer).ld $(filter %.o,$^) $(musl)/libc.a -o $(part) && $(publish)

@@ -10,5 +10,7 @@ $(O)/tools/%: $$(call objects,host,$$(call tool_source,$$*) $(disk_sources) tool
 tool-%: $(O)/tools/%
 	@:
 
-program-%: $(O)/root/%
+program-%: $(O)/root/% $$(call searched_programs,$$*)
 	@:
+
+programs: $(call searched_programs,$(program_names))

@@ -14,7 +14,7 @@ use Baton::Records   qw(marks_dir folder_name set_aside remove_copies);
 use Baton::Results   qw(total has_mark mark_of);
 use Baton::Rubric    qw(read_rubric rubric_paths);
 use Baton::Sandbox   qw(insist_on_sandbox);
-use Baton::Seeds     qw(host_cores);
+use Baton::Search    qw(host_cores);
 use Baton::Settings  qw(setting number_setting output_dir);
 use Baton::Submission;
 use Baton::Text    qw(say_safely);

@@ -6,11 +6,8 @@ use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
-use Baton::Machine;
 use Baton::Process  qw(run_program);
-use Baton::Qemu     qw(qemu_version);
-use Baton::Report   qw(source_lines repeat_command last_lines);
-use Baton::Settings qw(setting output_dir seed_range);
+use Baton::Settings qw(setting output_dir);
 use Baton::Tree     qw(read_tree write_tree);
 use Baton::Util     qw(root slurp shell_quote);
 use Fcntl           qw(LOCK_EX);
@@ -35,25 +32,19 @@ sub show {
     write_tree( $tree, read_tree( root() ) );
     must_run( 'the patch does not apply: the code around it has changed',
         [qw(patch -p1 -f --no-backup-if-mismatch -r -)], dir => $tree, input => $demo->{diff} );
-    must_run( 'the patched tree does not build',
-        [ setting( MAKE => 'make' ), qw(-s -j2 programs BUILD=build), 'CHECK=' . ( $demo->{Check} // q{} ) ],
-        dir => $tree );
 
-    my %option = ( cpus => 2, sched => $demo->{Policy}, check => $demo->{Check}, command => $demo->{Run} );
-    my ( $from, $to ) = seed_range( $demo->{Seeds} );
-    for my $seed ( $from .. $to ) {
-        print "Running \"$demo->{Run}\" with seed $seed\n";
-        my $machine = Baton::Machine->new( %option, seed => $seed, build => "$tree/build" )->start;
-        next if $machine->finish(60) eq 'success' || $machine->output !~ /$demo->{Shows}/;
-
-        local $ENV{BUILD} = q{};
-        print "\n", last_lines( $machine->output, 40 ), source_lines($machine), "\n";
-        print $demo->{explanation}, 'To repeat it, with ', qemu_version(), ":\n    cd ", shell_quote($tree), ' && ',
-            repeat_command( %option, seed => $seed ), "\n";
-        return 0;
+    my %value   = ( BUILD => 'build', CPUS => 2, SCHED => $demo->{Policy}, CHECK => $demo->{Check}, SEEDS => $demo->{Seeds}, CMD => $demo->{Run} );
+    my @make    = ( setting( MAKE => 'make' ), qw(-s -j2), map { "$_=" . ( $value{$_} // q{} ) } sort keys %value );
+    must_run( 'the patched tree does not build', [ @make, 'programs' ], dir => $tree );
+    print "Running \"$demo->{Run}\" with SEEDS=$demo->{Seeds}\n";
+    my ( $status, $output ) = run_program( [ @make, 'explore' ], dir => $tree );
+    my ( $report, $repeat ) = $output =~ /\A(.*)^(To repeat it.*?make run [^\n]*\n)/ms;
+    if ( !$status || ( $report // q{} ) !~ /$demo->{Shows}/ ) {
+        print $output, "The bug did not show.\n";
+        return 1;
     }
-    print "The bug did not show with seeds $demo->{Seeds}.\n";
-    return 1;
+    print $report, $demo->{explanation}, $repeat =~ s/(?=make run )/cd ${\ shell_quote($tree) } && /r;
+    return 0;
 }
 
 STDOUT->autoflush;

@@ -7,7 +7,7 @@ use FindBin;
 use lib "$FindBin::Bin/../lib";
 use Baton::Disks qw(extra_files refresh_disk);
 use Baton::Machine;
-use Baton::Qemu     qw(machine_settings qemu_program);
+use Baton::Qemu     qw(machine_settings qemu_program scratch_disk);
 use Baton::Report   qw(cause_of kernel_lines program_lines);
 use Baton::Settings qw(setting number_setting build_dir);
 use Baton::Util     qw(slurp spew scratch_dir shell_quote);
@@ -43,6 +43,7 @@ sub new_machine {
 sub interact {
     my (%more) = @_;
     my $machine = new_machine(%more);
+    spew( "$more{name}.files", join q{}, map { "$_\n" } $machine->kernel, $machine->programs ) if $more{name};
     my $outcome = $machine->interact;
     return 0 if grep { $outcome eq $_ } qw(success quit off);
     print {*STDERR} kernel_lines($machine) if $outcome eq 'reboot';
@@ -51,26 +52,29 @@ sub interact {
 }
 
 # GDB learns the event to halt at from a file, whose path is the machine's name. To go back, it
-# writes "again N" there and ends the machine.
+# writes "again N" there and ends the machine. Beside that file is a list of those that have the symbols.
 sub debug {
     my $port = number_setting( GDBPORT => undef, 1, 65_535 );
     my $stop = number_setting( STOP    => undef, 1, 2**31 - 1 ) // 0;
-    die "STOP needs the SEED of the run whose event it is\n" if $stop && !defined setting('SEED');
+    die "STOP needs the SEED of the run whose event it is\n" if $stop && !defined( setting('SEED') // setting('SCHEDULE') );
     die "GDB cannot follow a 32-bit kernel in qemu-system-x86_64. Install qemu-system-i386: it is in\n"
         . "qemu-system-x86 on Debian, Fedora and Arch, and in qemu on Homebrew\n"
         if qemu_program() =~ m{(?:x86_64|amd64|kvm)[^/]*\z};
-    my @same = map { "$_=" . shell_quote( setting($_) ) }
-        grep { setting( $_ => 'build' ) ne 'build' } qw(BUILD CHECK GDBPORT);
+    my @same = map { "$_=" . shell_quote( setting($_) ) } grep { setting( $_ => 'build' ) ne 'build' } qw(BUILD GDBPORT);
     STDERR->printflush( "Halted, waiting for GDB on 127.0.0.1:$port. In another terminal, run:\n",
         "    make gdb @same\n" );
 
     my $scratch = scratch_dir();
     my $shared  = spew( "$scratch/stop", $stop );
-    my $status  = interact( gdb => "tcp:127.0.0.1:$port", name => $shared, stop => $stop );
+    my %option  = ( gdb => "tcp:127.0.0.1:$port", name => $shared );
+
+    # Another make may change BUILD meanwhile, and going back must find the same disk.
+    $option{disk} = scratch_disk( "$scratch/fs.img", machine_settings() ) if defined( setting('SEED') // setting('SCHEDULE') );
+    my $status  = interact( %option, stop => $stop );
     while ( ( my $wanted = slurp($shared) ) =~ s/\Aagain // ) {
         spew( $shared, $wanted );
         STDERR->printflush("\nRunning again, to event $wanted.\n");
-        $status = interact( gdb => "tcp:127.0.0.1:$port", name => $shared, stop => $wanted );
+        $status = interact( %option, stop => $wanted );
     }
     return $status;
 }
@@ -120,7 +124,7 @@ sub trace {
     unlink "$build/trace.json", "$build/trace.html";
     my $status = run( trace => "$scratch/raw" );
     -s "$scratch/raw" or die "no trace: the machine must power off or panic to deliver it\n";
-    print { remarks() } Baton::Trace::convert( "$scratch/raw", $build, setting('CMD'), defined setting('SEED') );
+    print { remarks() } Baton::Trace::convert( "$scratch/raw", $build, setting('CMD'), defined( setting('SEED') // setting('SCHEDULE') ) );
     return $status;
 }
 

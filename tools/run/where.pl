@@ -5,7 +5,8 @@ use strict;
 use warnings;
 use FindBin;
 use lib "$FindBin::Bin/../lib";
-use Baton::Disks    qw(checked_files extra_files program_files);
+use Baton::Disks    qw(rebuilt_files extra_files program_files);
+use Baton::Qemu     qw(machine_settings);
 use Baton::Report   qw(program_backtrace report_lines);
 use Baton::Settings qw(setting build_dir);
 
@@ -19,5 +20,5 @@ if ( $where =~ /[+]0x|\bvariable 0x/ ) {
 }
 my ($name) = $where =~ /\A\s*(\S+)(?:\s+(?:0x)?[[:xdigit:]]{1,8})+\s*\z/
     or die "AT must be a program and its addresses, as in: make where AT='wc 10a4 1312'\n";
-print program_backtrace( $where, program_files( $build, extra_files(), checked_files( $build, map { scalar setting($_) } qw(CHECK CHECKED_PROGRAMS) ) ) )
+print program_backtrace( $where, program_files( $build, extra_files(), rebuilt_files( $build, machine_settings(), command => $name ) ) )
     || die "no program \"$name\" in $build/user or EXTRA has symbols for those addresses\n";

@@ -76,6 +76,7 @@ int msync(void *address, size_t size, int flags);
 int regioninfo(int pid, const void *address, struct regioninfo *info);
 int exec_with(const char *path, char *const argv[], char *const environment[]);
 int stumble(void);
+int next_seed(void);
 int dir_read(int fd, struct direntry *entry);
 int fileinfo(int fd, struct fileinfo *info);
 int pathinfo(const char *path, struct fileinfo *info);

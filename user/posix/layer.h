@@ -96,8 +96,6 @@ long path_of(int fd, char path[MAXPATH]);
 long terminal_read(int fd, char *to, size_t n); // in terminal.c; for when terminal_wants_keys
 extern bool terminal_wants_keys;
 void describe_usage(int64_t cpu_us, int32_t usage[18]); // in system.c; as Linux's struct rusage
-void stumble(void);                                     // in stumble.c
-extern _Thread_local bool thread_is_new;
 long linux_tkill(int thread, int number);
 struct linux_siginfo; // in signals.c
 void describe_signal(struct signal_info info, struct linux_siginfo *linux_info);

@@ -135,13 +135,7 @@ long linux_sigaction(int number, const struct linux_action *action, struct linux
 long linux_sigprocmask(int how, const signal_set *set, signal_set *old)
 {
     _Static_assert(SIG_BLOCK == MASK_ADD && SIG_UNBLOCK == MASK_REMOVE, "");
-    const long err = BATON(signal_mask, how, set, old);
-
-    if (thread_is_new) { // this is the last that musl does before it runs the thread's function
-        thread_is_new = false;
-        stumble();
-    }
-    return err;
+    return BATON(signal_mask, how, set, old);
 }
 
 long linux_sigpending(signal_set *set)

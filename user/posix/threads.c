@@ -60,7 +60,6 @@ static void begin(struct beginning how)
     __asm__(".cfi_undefined %eip");
     BATON(thread_detach); // musl does its own joining
     *how.id = linux_set_tid_address(how.word);
-    thread_is_new = true;
     how.run(how.argument);
     linux_exit();
 }

@@ -5,6 +5,8 @@
 enum { SHADOW = 0x10000000, SPACE_BYTES = 0x80000000 }; // tools/build/checked.mk has the first too
 enum { FREED = -2 };
 
+static bool is_threaded;
+
 static inline int8_t *shadow_of(uintptr_t address)
 {
     return (int8_t *)SHADOW + address / GRAIN;
@@ -43,6 +45,8 @@ static _Noreturn void report(uintptr_t address, bool writing, uintptr_t pc)
 // An address that is not the program's is left to the processor, and the kernel's report.
 void check_range(uintptr_t address, size_t size, bool writing, uintptr_t pc)
 {
+    if (is_threaded)
+        scheduling_point(address, pc);
     for (size_t piece; size > 0 && address < SPACE_BYTES; address += piece, size -= piece) {
         const size_t usable = usable_bytes(*shadow_of(address), address);
 
@@ -77,6 +81,11 @@ void __asan_handle_no_return(void)
         set_shadow(frame, size, 0);
 }
 
+void checker_thread_made(int slot)
+{
+    is_threaded = true;
+}
+
 void checker_thread_ending(void)
 {
     __asan_handle_no_return();
@@ -99,10 +108,6 @@ WRAPPER(write)
 // The rest matter only to the race checker.
 
 void checker_unmapped(uintptr_t start, size_t size)
-{
-}
-
-void checker_thread_made(int slot)
 {
 }
 

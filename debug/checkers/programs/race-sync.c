@@ -11,6 +11,7 @@ enum { READERS = NPROC }; // a clock with no thread: all who have held a readers
 #define BETWEEN(before, name, after)    \
     WRAPPER(name)                       \
     {                                   \
+        scheduling_point(a, CALLER());  \
         before;                         \
         const long result = REAL(name); \
         after;                          \

@@ -74,6 +74,8 @@ void race_note(uintptr_t address, size_t size, int kind, uintptr_t pc)
 
 FAST void check(uintptr_t address, size_t size, bool writing, uintptr_t pc)
 {
+    if (started)
+        scheduling_point(address, pc);
     race_note(address, size, writing ? WRITE : READ, pc);
 }
 
@@ -82,8 +84,10 @@ void check_range(uintptr_t address, size_t size, bool writing, uintptr_t pc)
     check(address, size, writing, pc);
 }
 
-static inline bool atomic_begin(const void *address, int kind, int order)
+static inline bool atomic_begin(const void *address, int kind, int order, uintptr_t pc)
 {
+    if (started)
+        scheduling_point((uintptr_t)address, pc);
     return enter();
 }
 

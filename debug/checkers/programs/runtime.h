@@ -48,6 +48,11 @@ void _pthread_cleanup_pop(struct cleanup *cleanup, int running);
     long __wrap_##name(uintptr_t a, uintptr_t b, uintptr_t c, uintptr_t d)
 #define REAL(name) __real_##name(a, b, c, d)
 
+// ---- points.c
+
+// Lets a search run another thread before the code that returns to `pc` uses `object`.
+void scheduling_point(uintptr_t object, uintptr_t pc);
+
 // ---- report.c
 
 // Memory that takes no RAM until it is touched; at that address, unless it is 0.

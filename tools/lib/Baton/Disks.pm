@@ -13,7 +13,7 @@ use Exporter         qw(import);
 use File::Basename   qw(basename);
 use Text::ParseWords qw(shellwords);
 
-our @EXPORT_OK = qw(checked_files extra_files input_bytes program_files write_boot_disk make_file_system refresh_disk trim_zeros);
+our @EXPORT_OK = qw(searched_programs rebuilt_files extra_files input_bytes program_files write_boot_disk make_file_system refresh_disk trim_zeros);
 
 my $OPTIONS_BYTES = 4096;    # as in x86/multiboot.h
 my $INPUT_NAME    = '.baton-input';    # as in user/lib/boot.c
@@ -26,12 +26,22 @@ sub extra_files {
     return map { -d && m{(?:/|(?:\A|/)[.][.]?)\z} ? abs_path($_) : $_ } map { /[*]/ && !-e ? glob qq{"$_"} : $_ } @files;
 }
 
-# The programs that make has built for a checker. They go on the disk as extra files do, unless one
-# of those has the name.
-sub checked_files {
-    my ( $build, $check, $names, $extra ) = @_;
-    my %taken = map { basename($_) => 1 } @{ $extra // [] };
-    return $check ? map { "$build/user-$check/$_" } grep { !$taken{$_} } split q{ }, $names // q{} : ();
+# The programs of a command that have scheduling points of their own, given Baton::Qemu's options.
+sub searched_programs {
+    my ( $build, %option ) = @_;
+    return if !$option{seed} && !defined $option{schedule};
+    my %named = map { $_ => 1 } ( $option{command} // q{} ) =~ /[\w-]+/g;
+    return grep { $named{$_} && -f "$build/root/$_" && -f "$build/user-search/$_" } split q{ }, slurp("$build/sharing.list");
+}
+
+# The programs that make has built again, for a checker or a search. They go on the disk as extra
+# files do, unless one of those has the name.
+sub rebuilt_files {
+    my ( $build, %option ) = @_;
+    my %file = map { $_ => "$build/user-search/$_" } searched_programs( $build, %option );
+    $file{$_} = "$build/user-$option{check}/$_" for ( $option{check} // q{} ) =~ /memory|race/ ? split q{ }, $option{checked} // q{} : ();
+    delete @file{ map { basename($_) } @{ $option{extra} // [] } };
+    return @file{ sort keys %file };
 }
 
 # What INPUT holds, or undef. Standard input can be read only once.

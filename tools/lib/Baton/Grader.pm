@@ -136,11 +136,7 @@ sub _run_test {
         return $self->_step( tool => { %wanted, run => $test->{run}, cpu_seconds => $test->{timeout} }, $self->_host_seconds( $test->{timeout} ) );
     }
     my ( $from, $to ) = seed_range( $test->{seeds} );
-    my $run;
-    for my $seed ( defined $from ? $from .. $to : undef ) {
-        $run = $self->_run( { _machine_for($test), command => $test->{run}, seed => $seed }, $test->{timeout}, %wanted );
-        last if $run->{cause};
-    }
+    my $run = $self->_run( { _machine_for($test), command => $test->{run}, seed => $from, last_seed => $to }, $test->{timeout}, %wanted );
     return $run if !$run->{cause} || $run->{ungraded};
     for my $built ( @{ $self->{built} } ) {
         my @broken = grep { $test->{run} =~ /(?<![\w-])\Q$_\E(?![\w-])/ } @{ $built->{broken} } or next;

@@ -10,7 +10,7 @@ package Baton::Machine;
 #   guest_seconds       with a seed: give up after so long, counted in the guest's instructions
 use strict;
 use warnings;
-use Baton::Disks qw(checked_files program_files);
+use Baton::Disks qw(rebuilt_files program_files);
 use Baton::Marks;
 use Baton::Qemu qw(qemu_command);
 use Baton::Qmp;
@@ -40,6 +40,7 @@ sub new {
     $self->{kernel} = "$self->{build}/$self->{kernel}";
     $self->{dir}    = scratch_dir();
     $self->{log}    = q{};
+    $self->{said}   = q{};
     $self->{seen}   = 0;
     $self->{owner}  = $$;
     $self->{marks} &&= Baton::Marks->new("$self->{dir}/marks");
@@ -123,7 +124,8 @@ sub start {
 
 sub _record {
     my ( $self, $bytes, $is_remark ) = @_;
-    $self->{log} .= $bytes;
+    $self->{log}  .= $bytes;
+    $self->{said} .= $bytes if $self->{marks} && !$is_remark;
     $self->{echo}->( $self, $bytes, $is_remark ) if $self->{echo};
     return;
 }
@@ -196,7 +198,7 @@ sub _pump {
     }
     return 0 if !$was_running;
     if   ( waitpid $self->{pid}, WNOHANG ) { $self->_ended($?) }
-    else                                   { sleep 0.002 }
+    else                                   { sleep 0.005 }
     return 1;
 }
 
@@ -227,12 +229,6 @@ sub monitor {
     return $self->{qmp}->execute( 'human-monitor-command', 'command-line' => $line );
 }
 
-# For watching several machines at once: whether this one is still going.
-sub is_running {
-    my ($self) = @_;
-    return $self->_pump;
-}
-
 sub _pump_for {
     my ( $self, $seconds ) = @_;
     my $deadline = time + $seconds;
@@ -259,21 +255,39 @@ sub _show_hang {
     return;
 }
 
-# Waits for the end, for so many of the host's seconds. Returns success, failure, panic, reboot, off,
-# signal, quit, flood, error, timeout, or overtime if it is guest_seconds that ran out.
-sub finish {
-    my ( $self, $seconds ) = @_;
-    my $deadline = time + $seconds;
+# For watching several machines at once: gives the outcome, as finish does, if this one has ended or
+# if the host's clock is past the deadline.
+sub poll {
+    my ( $self, $deadline ) = @_;
     while ( $self->_pump ) {
         next if $self->{outcome} && !$self->{pid};    # only its last output is left to read
         my $verdict = !$self->{stopped} && $self->{stopwatch} && $self->{stopwatch}->is_due && $self->_stopwatch_outcome;
-        next if !$verdict && time < $deadline;
+        return if !$verdict && time < $deadline;
         $self->{outcome} //= $verdict || 'timeout';
         $self->_show_hang if $self->{outcome} =~ /time/ && !$self->{boot} && !$self->{stopped};
         $self->stop;
     }
     $self->{log} .= slurp("$self->{dir}/errors") if $self->{outcome} eq 'error';
     return $self->{outcome};
+}
+
+# Waits for the end, for so many of the host's seconds. Returns success, failure, panic, reboot, off,
+# signal, quit, flood, error, timeout, or overtime if it is guest_seconds that ran out.
+sub finish {
+    my ( $self, $seconds ) = @_;
+    my $deadline = time + $seconds;
+    1 until $self->poll($deadline);
+    return $self->{outcome};
+}
+
+# A machine with a range of seeds prints a line between its runs; see user/lib/boot.c. This takes the
+# next whole run off the front of the output, and returns it: all of it, and with marks, the programs' part.
+sub take_run {
+    my ($self) = @_;
+    my $line = '[seed ' . ( $self->current_seed + 1 ) . "]\n";
+    return if $self->current_seed >= ( $self->{last_seed} // 0 ) || index( $self->{ $self->{marks} ? 'said' : 'log' }, $line ) < 0;
+    $self->{runs_taken}++;
+    return map { $self->{$_} =~ s/\A(.*?)\Q$line\E//s ? $1 : q{} } qw(log said);
 }
 
 # Like pulling the plug.
@@ -287,13 +301,23 @@ sub stop {
 }
 
 sub output { my ($self) = @_; return $self->{log} }
+sub said   { my ($self) = @_; return $self->{said} }
 sub pid    { my ($self) = @_; return $self->{pid} }
 sub kernel { my ($self) = @_; return $self->{kernel} }
 sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
 
+sub current_seed { my ($self) = @_; return $self->{seed} + ( $self->{runs_taken} // 0 ) }
+
+# What debug/story.c sent when the run failed.
+sub record {
+    my ($self) = @_;
+    my $path = $self->{trace} // "$self->{dir}/record";
+    return -f $path ? slurp($path) : q{};
+}
+
 sub programs {
     my ($self) = @_;
-    return program_files( $self->{build}, @{ $self->{extra} // [] }, checked_files( @{$self}{qw(build check checked extra)} ) );
+    return program_files( $self->{build}, @{ $self->{extra} // [] }, rebuilt_files( $self->{build}, %{$self} ) );
 }
 
 sub DESTROY {

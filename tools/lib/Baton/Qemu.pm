@@ -6,13 +6,14 @@ package Baton::Qemu;
 #   dir                 a scratch folder, for those disks
 #   build, kernel       the build folder; a kernel in it other than "kernel"
 #   cpus, mem, sched, check, seed, command, gui, sync, net, pcap    as the make variables
-#   checked   the names of the programs that `check` applies to, as well as to the kernel
+#   last_seed, schedule the other end of SEED=a..b; SCHEDULE
+#   checked             the names of the programs that `check` applies to, as well as to the kernel
 #   disk                an image to use as it is; otherwise a scratch one, with the files in extra
 #   input               bytes for the command's standard input, by way of that scratch disk
 #   mkfs_seconds        the most processor time that making it may take
 #   marks, stopwatch    objects that listen at a port
 #   drive               the file system's -drive settings in full, or "" for no disk
-#   trace               a file to receive the raw trace
+#   trace               a file to receive the raw trace; without one, a search's record goes to dir/record
 #   gdb                 where to listen, as for QEMU's -gdb; it starts halted
 #   stop, name          the event at which to halt for GDB; a path for GDB to read as its name
 #   qemu, qemu_args     another QEMU, and more arguments for it
@@ -20,10 +21,11 @@ package Baton::Qemu;
 use strict;
 use warnings;
 use feature qw(state);
-use Baton::Disks    qw(checked_files extra_files input_bytes write_boot_disk make_file_system trim_zeros);
+use Baton::Disks    qw(searched_programs rebuilt_files extra_files input_bytes write_boot_disk make_file_system trim_zeros);
 use Baton::Process  qw(find_program run_program);
-use Baton::Settings qw(setting number_setting build_dir);
-use Baton::Util     qw(slurp);
+use Baton::Schedule qw(read_schedule packed_schedule);
+use Baton::Settings qw(setting number_setting build_dir seed_range);
+use Baton::Util     qw(slurp spew);
 use Exporter        qw(import);
 use File::Spec;
 use List::Util       qw(max);
@@ -36,10 +38,15 @@ my $RAMDISK_MIB = 32;      # as large as any scratch disk; a seeded machine has 
 
 # The options that the make variables stand for.
 sub machine_settings {
+    my $seeds = setting( SEED => defined setting('SCHEDULE') ? 1 : undef );
+    my ( $seed, $last_seed ) = defined $seeds ? seed_range($seeds) : ();
+    die "SEED must be a whole number, or a range such as 1..9, not \"$seeds\"\n" if defined $seeds && !defined $seed;
     return (
         cpus      => number_setting( CPUS => 2,     1,  8 ),
         mem       => number_setting( MEM  => 256,   32, 4096 ),
-        seed      => number_setting( SEED => undef, 0,  2**31 - 1 ),
+        seed      => $seed,
+        last_seed => $last_seed,
+        schedule  => setting('SCHEDULE'),
         sched     => setting('SCHED'),
         check     => setting('CHECK'),
         checked   => setting('CHECKED_PROGRAMS'),
@@ -85,7 +92,7 @@ sub _machine_arguments {
         $option->{gui}   ? () : qw(-display none),
         $option->{gdb}   ? ( '-gdb', $option->{gdb} ) : (),
         $option->{name}  ? ( '-name', 'guest=' . _escaped( $option->{name} ) ) : (),
-        $option->{trace} ? ( '-debugcon', 'file:' . File::Spec->rel2abs( $option->{trace} ) ) : (),
+        '-debugcon', 'file:' . File::Spec->rel2abs( $option->{trace} // "$option->{dir}/record" ),
         $option->{net}   ? _network_arguments($option) : (),
         $option->{marks} ? $option->{marks}->qemu_arguments : (),
         @{ $option->{qemu_args} // [] },
@@ -99,9 +106,10 @@ sub _boot_options {
     die "CMD is too long: the limit is $COMMAND_MAX bytes\n"
         if length( $command // q{} ) > $COMMAND_MAX;
 
-    # These two are always there, at one length, so that reading them takes a seeded run equally long.
+    # The numbers have one length, so that reading them takes a seeded run equally long.
     return join q{ }, ( defined $sched ? "sched=$sched" : () ),
-        ( defined $option->{seed} ? ( "seed=$option->{seed}", 'ramdisk=' . ( $RAMDISK_MIB << 20 ) ) : () ),
+        ( defined $option->{seed} ? sprintf( 'seed=%d last=%010d ramdisk=%d', $option->{seed}, $option->{last_seed} // $option->{seed}, $RAMDISK_MIB << 20 ) : () ),
+        ( scalar( () = searched_programs( $option->{build}, %{$option} ) ) ? 'instrumented=1' : () ),
         sprintf( 'trace=%d stop=%010d', $option->{trace} ? 1 : 0, $option->{stop} // 0 ),
         ( defined $command ? "run=$command" : () );
 }
@@ -112,7 +120,7 @@ sub scratch_disk {
     my ( $path, %option ) = @_;
     my @flags = defined $option{seed} ? ( '-s', 1, '-b', $RAMDISK_MIB * 256 ) : ();
     my $build = $option{build} // build_dir();
-    my @extra = ( @{ $option{extra} // [] }, checked_files( $build, @option{qw(check checked extra)} ) );
+    my @extra = ( @{ $option{extra} // [] }, rebuilt_files( $build, %option ) );
     make_file_system( $path, $build, %option{qw(input mkfs_seconds)}, extra => \@extra, mkfs => \@flags );
     return @flags ? trim_zeros($path) : $path;
 }
@@ -142,8 +150,9 @@ sub _boot_arguments {
         # The kernel is told these names, so they must not vary: QEMU runs in the scratch folder.
         symlink "$option->{kernel}.stripped",           "$dir/kernel"  or die "$dir: $!\n";
         symlink File::Spec->rel2abs( $option->{disk} ), "$dir/ramdisk" or die "$dir: $!\n";
+        spew( "$dir/schedule", packed_schedule( read_schedule( $option->{schedule} ) ) ) if defined $option->{schedule};
         return ( '-icount', 'shift=3,sleep=off', '-rtc', 'clock=vm,base=2020-01-01',
-            qw(-kernel kernel -initrd ramdisk -append), _boot_options($option) );
+            qw(-kernel kernel -initrd), defined $option->{schedule} ? 'schedule,ramdisk' : 'ramdisk', '-append', _boot_options($option) );
     }
     write_boot_disk( "$dir/boot.img", @{$option}{qw(build kernel)}, _boot_options($option) );
     my $cache = $option->{sync} ? 'writeback' : 'unsafe';

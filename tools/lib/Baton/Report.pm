@@ -105,7 +105,7 @@ sub program_backtrace {
     splice @frames, $common if $common;
 
     # Of the C library's frames, only the one that the program called is of interest.
-    @frames = grep { $_->[1] !~ m{\Auser/posix/} } @frames;
+    @frames = grep { $_->[1] !~ m{\Auser/posix/} && $_->[0] !~ /\A__wrap_/ } @frames;
     shift @frames while @frames > 1 && $frames[0][1] =~ m{\A(?:musl|[.][.]/port)/} && $frames[1][1] =~ m{\A(?:musl|[.][.]/port)/};
     $_->[0] =~ s/\A__// for grep { $_->[1] =~ m{\Amusl/} } @frames;
     return _table(@frames) =~ s/^(.*\n)\1{2,}/$1  ... and so on, recursively\n/mgr;
@@ -146,7 +146,9 @@ sub repeat_command {
         INPUT     => defined $option{input}        ? setting('INPUT')     : undef,
         QEMUEXTRA => @{ $option{qemu_args} // [] } ? setting('QEMUEXTRA') : undef,
         NET       => $option{net}                  ? 1                    : undef,
-        ( map { uc() => $option{$_} } qw(timeout cpus mem sched check seed) ),
+        ( map { uc() => $option{$_} } qw(timeout cpus mem sched check) ),
+        SEED     => defined $option{seed} ? join( '..', uniq $option{seed}, $option{last_seed} // () ) : undef,
+        SCHEDULE => $option{schedule},
         CMD => $option{command},
     );
     return join q{ }, 'make run', pairmap { "$a=" . shell_quote($b) }

@@ -39,8 +39,8 @@ sub output_dir {
 # The two ends of "7" or "1..200", or nothing.
 sub seed_range {
     my ($text) = @_;
-    my ( $from, $to ) = $text =~ /\A([0-9]{1,9})(?:[.][.]([0-9]{1,9}))?\z/ or return;
-    return ( $to // $from ) >= $from ? ( 0 + $from, 0 + ( $to // $from ) ) : ();
+    my ( $from, $to ) = $text =~ /\A([0-9]{1,10})(?:[.][.]([0-9]{1,10}))?\z/ or return;
+    return ( $to // $from ) >= $from && ( $to // $from ) < 2**31 ? ( 0 + $from, 0 + ( $to // $from ) ) : ();
 }
 
 1;

@@ -5,11 +5,11 @@ package Baton::Steps;
 use strict;
 use warnings;
 use Baton::Builder qw(build_tree add_programs);
-use Baton::Machine;
 use Baton::Printed  qw(misprinted flood_in);
 use Baton::Process  qw(run_program);
 use Baton::Qemu     qw(qemu_version);
 use Baton::Report   qw(cause_of source_lines repeat_command last_lines);
+use Baton::Search   qw(search);
 use Baton::Settings qw(setting);
 use Baton::Ungraded qw(ungraded too_slow blames_host);
 use Baton::Util     qw(root);
@@ -26,30 +26,29 @@ my ( $OUT_OF_TIME, $OUT_OF_CPU ) = ( 124, 128 + POSIX::SIGXCPU );    # as status
 
 sub _advice_on_repeating {
     my ( $repeat, $seed ) = @_;
-    return defined $seed ? "To repeat it exactly: $repeat\nThat was with " . qemu_version() . ".\n" : "To run it again: $repeat\n";
+    return "To run it again: $repeat\n" if !defined $seed;
+    return "To repeat it exactly: $repeat\nThat was with " . qemu_version() . ".\n"
+        . ( $seed ? "For the story of how the threads met, put explore in place of run.\n" : q{} );
 }
 
-# Takes machine (its options), expect and reject. Unless the line passed, returns the cause, a detail
-# for the student, and the command to repeat it.
+# Takes machine (its options), expect and reject. Unless the line passed with each seed, returns the
+# cause, a detail for the student, and the command to repeat it.
 sub _run {
-    my ($job)  = @_;
-    my %option = %{ $job->{machine} };
+    my ($job) = @_;
 
     # A debug print in the middle of a program's line must not cost the mark.
-    my $of_programs = q{};
-    my %listening   = ( marks => 1, echo => sub { $of_programs .= $_[1] if !$_[2] }, limit => $OUTPUT_MAX );
-    my $machine     = eval { Baton::Machine->new( %option, %listening, build => $job->{folder}, mkfs_seconds => $MKFS_SECONDS ) };
-    return ungraded( 'this host cannot make the disk', $@ ) if !$machine && blames_host($@);
-    return { cause => 'the disk could not be made', detail => last_lines( $@, 10 ) } if !$machine;
+    my $judge  = sub { misprinted( $job, map { s/\A.*?(?:^Baton: |\d CPUs?, \d+ MiB)[^\n]*\n//msr } @_ ) };
+    my %option = ( %{ $job->{machine} }, marks => 1, limit => $OUTPUT_MAX, build => $job->{folder}, mkfs_seconds => $MKFS_SECONDS );
+    my $found  = eval { search( machine => \%option, timeout => $job->{timeout}, judge => $judge ) };
+    return ungraded( 'this host cannot make the disk', $@ ) if !$found && blames_host($@);
+    return { cause => 'the disk could not be made', detail => last_lines( $@, 10 ) } if !$found;
 
-    my $outcome = $machine->start->finish( $job->{timeout} );
-    my @printed = map { s/\A.*?(?:^Baton: |\d CPUs?, \d+ MiB)[^\n]*\n//msr } $machine->output, $of_programs;
-    my ( $cause, $wanted ) = $outcome eq 'success' ? misprinted( $job, @printed ) : cause_of($outcome);
-    return {} if !$cause;
-
-    my $repeat = $job->{prefix} . repeat_command( %option, $outcome eq 'overtime' ? ( timeout => $option{guest_seconds} ) : () );
-    my ( $flood, $log ) = flood_in( $machine->output );
-    my $detail = join q{}, $flood // (), last_lines( $log // $machine->output, 30 ), source_lines($machine), $wanted // (),
+    my $failure = $found->{failure} or return {};
+    my ( $machine, $outcome, $printed ) = @{$failure}{qw(machine outcome printed)};
+    my ( $cause, $wanted ) = $outcome eq 'success' ? $judge->( @{$printed} ) : cause_of($outcome);
+    my $repeat = $job->{prefix} . repeat_command( %{ $failure->{options} }, $outcome eq 'overtime' ? ( timeout => $option{guest_seconds} ) : () );
+    my ( $flood, $log ) = flood_in( $printed->[0] );
+    my $detail = join q{}, $flood // (), last_lines( $log // $printed->[0], 30 ), source_lines($machine), $wanted // (),
         _advice_on_repeating( $repeat, $option{seed} );
     return too_slow( $job, $detail )    if $outcome eq 'timeout';
     return ungraded( $cause, $detail ) if $outcome =~ /\A(?:signal|quit|error)\z/;

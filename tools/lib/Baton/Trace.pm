@@ -107,6 +107,7 @@ my %HANDLERS = (
     E => sub { _mark( $_[0], life => 'exec', program => $_[0]{text} ); _run( $_[0] ) },
     X => sub { _mark( $_[0], life => 'exit', status  => $_[0]{a} ) },
     L => sub { _mark( $_[0], lock => 'lock contention', lock => $_[0]{text} ) },
+    P => sub { _mark( $_[0], forced => 'forced switch', to => _label( $_[0]{a} ) ) },
     q{!} => sub { _mark( $_[0], report => $_[0]{text} ) },
     C => sub { _begin( $CALLS, $_[0]{pid}, $_[0]{time}, syscall => $_[0]{text} ) },
     c => sub { _end( $CALLS, $_[0]{pid}, $_[0]{time}, result => $_[0]{a} ) },

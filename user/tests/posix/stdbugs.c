@@ -5,25 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-static pthread_mutex_t locks[2] = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER};
 static int counter;
-
-static void *count(void *side)
-{
-    for (int i = 0; i < 1000; i++)
-        counter++;
-    return NULL;
-}
-
-static void *lock_both(void *side)
-{
-    pthread_mutex_lock(&locks[side != NULL]);
-    pthread_mutex_lock(&locks[side == NULL]); // waits here
-    counter += 1000;
-    pthread_mutex_unlock(&locks[0]);
-    pthread_mutex_unlock(&locks[1]);
-    return NULL;
-}
 
 static void *measure(void *side)
 {
@@ -39,10 +21,7 @@ static void *descend(void *side)
 
 int main(int argc, char **argv)
 {
-    void *(*const run)(void *) = strcmp(argv[1], "count") == 0   ? count
-                                 : strcmp(argv[1], "locks") == 0 ? lock_both
-                                 : strcmp(argv[1], "null") == 0  ? measure
-                                                                 : descend;
+    void *(*const run)(void *) = strcmp(argv[1], "null") == 0 ? measure : descend;
     pthread_t one, other;
 
     assert(strcmp(argv[1], "assert") != 0); // fails here
@@ -52,5 +31,5 @@ int main(int argc, char **argv)
     pthread_create(&other, NULL, run, &one);
     pthread_join(one, NULL);
     pthread_join(other, NULL);
-    return counter != 2000;
+    return 0;
 }
