@@ -2,7 +2,8 @@
 
 import os
 import re
-from typing import Callable, Dict, Iterator, List
+from pathlib import Path
+from typing import Callable, Dict, Iterator, List, Optional
 
 import gdb
 
@@ -12,6 +13,13 @@ KERNEL_BASE = 0x80000000
 PAGE_BITS = {0x002: "writable", 0x004: "user"}
 PAGE_PRESENT, PAGE_LARGE = 0x001, 0x080
 PAGE_SIZE, PAGES_SHOWN, PROT_WRITE = 4096, 256, 2
+
+
+class Session:
+    """What the launcher, tools/run/launch.pl, shares with GDB."""
+    port = ""
+    stop_file: Optional[Path] = None
+    files: List[str] = []  # those with the machine's symbols: the kernel, and then the programs
 
 
 def command(name: str, least: int = 0, most: int = 0) -> Callable[[Action], Action]:
@@ -310,9 +318,9 @@ def break_in_program(words: List[str]) -> None:
     """Load a user program's symbols, and break in it: at main, or at a function.
     Later breakpoints in its code also stop only in that program.
     Usage: baton user PROGRAM [FUNCTION]"""
-    checked = words[0] in os.environ.get("CHECKED_PROGRAMS", "").split()
-    folder = "user-" + os.environ["CHECK"] if checked else "user"
-    path, function = build_file(folder, words[0]), words[1] if len(words) > 1 else "main"
+    running = [path for path in Session.files if os.path.basename(path) == words[0]]
+    path = running[0] if running else build_file("user", words[0])
+    function = words[1] if len(words) > 1 else "main"
     if InProgram.path != path:
         if InProgram.path:
             for old in gdb.breakpoints():

@@ -10,19 +10,15 @@ from typing import TYPE_CHECKING, Iterator, List, Optional
 import gdb
 
 if TYPE_CHECKING:
-    from baton import command, kernel_variable, text_of
+    from baton import Session, command, kernel_variable, text_of
 
 RESTART_SECONDS = 30
 EVENT_NAMES = {
     "R": "a switch to", "S": "leaving the CPU:", "Z": "a sleep on", "W": "a wakeup on",
     "F": "a fork of", "E": "an exec of", "X": "an exit", "C": "a call of", "c": "a return",
     "D": "a disk", "d": "the disk is done", "L": "contention for", "!": "a report:",
+    "P": "a forced switch",
 }
-
-
-class Session:
-    port = ""
-    stop_file: Optional[Path] = None  # shared with tools/run/launch.pl
 
 
 def trace_variable(name: str) -> gdb.Value:
@@ -72,6 +68,10 @@ def connect() -> Optional[gdb.Value]:
     gdb.execute(f"target remote 127.0.0.1:{Session.port}")
     path = Path((gdb.execute("monitor info name", to_string=True) or "").strip())
     Session.stop_file = path if path.is_file() else None  # None if QEMU was started by hand
+    if Session.stop_file:
+        Session.files = Path(f"{path}.files").read_text().splitlines()
+        if Path(Session.files[0]).resolve() != Path(gdb.current_progspace().filename or "").resolve():
+            gdb.execute(f'file "{Session.files[0]}"', to_string=True)  # as under CHECK
     number = int(path.read_text()) if Session.stop_file else 0
     at_power_on = int(gdb.newest_frame().pc()) == 0xFFF0
     return run_to_event(number) if number and at_power_on else None
