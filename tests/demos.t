@@ -20,6 +20,7 @@ for my $name (@names) {
     }
     my ( $status, $output ) = make_here( 'demo', "BUG=$name" );
     is $status, 0, "$name shows" or diag $output;
+    like $output, qr/, with 1 forced switch$/m, '... after one forced switch' if $name =~ /\A(?:lost-|early-)/;
 
     next if !soaking() && $name ne 'lost-wakeup';
     my ($test) = slurp("demos/$name.patch") =~ /^Costs: (.*)/m or next;
@@ -27,10 +28,10 @@ for my $name (@names) {
     like +( make_in( built('demo'), 'grade', "ONLY=$test", @check ) )[1], qr/^Total: 0\/[1-9]/m, "... and costs $test";
     next if $name ne 'lost-wakeup';
 
-    my @run = ( 'CMD=pipestress 2 2 9000 2', 'SEEDS=1..50' );
-    my ($seed) = ( make_in( built('demo'), 'explore', @run ) )[1] =~ /make run .*SEED=(\d+)/;
-    ok $seed, "... make explore finds it, with seed $seed";
-    my @repeats = map { ( make_in( built('demo'), 'run', "SEED=$seed", @run ) )[1] } 1 .. ( soaking() ? 10 : 2 );
-    is scalar( grep { $_ eq $repeats[0] && /lost wakeup/ } @repeats ), scalar @repeats, '... which fails every time';
+    like $output, qr/with 1 forced switch\n.* ran +release.*\n +and was stopped before +acquire.*\n.* ran .*wakeup_one.*\n(?:.*\n)?.*sleeps for ever at/,
+        '... its story is told';
+    my ($repeat) = $output =~ /^    (cd .* && make run .*)/m;
+    my @repeats = map { ( run_program( [ 'sh', '-c', "$repeat QUIET=1" ], env => { BUILD => undef } ) )[1] } 1 .. ( soaking() ? 10 : 2 );
+    is scalar( grep { $_ eq $repeats[0] && /lost wakeup/ } @repeats ), scalar @repeats, '... and the command that it gives fails every time';
 }
 done_testing;
