@@ -141,9 +141,9 @@ sub time_make {
 }
 
 sub time_explore {
-    my $seeds = 30;
-    push @{ $samples{seeds} },
-        $seeds * time_make(qw(run CMD=true)) / time_make( qw(explore CMD=true), "SEEDS=1..$seeds" );
+    my ( $seeds, @line ) = ( 3000, qw(CMD=rightqueue more_sources=tools/bench/rightqueue.c) );
+    time_make( 'explore', @line, 'SEEDS=1' );    # builds it
+    push @{ $samples{seeds} }, $seeds * time_make( 'run', @line ) / time_make( 'explore', @line, "SEEDS=1..$seeds" );
     return;
 }
 
@@ -216,7 +216,7 @@ sub print_the_rest {
         [ 'seconds for usertests',                    figure('kernel usertests') ],
         [ 'usertests: CHECK=memory / ordinary', $slowdown->('memory') ],
         [ 'usertests: CHECK=race / ordinary',   $slowdown->('race') ],
-        [ 'seeds explored in the time of one make run', figure('seeds') ],
+        [ 'schedules explored in the time of one make run', figure('seeds') ],
         [ 'minutes to grade a class of 100', figure('class') / 60 ],
         [ 'MiB in use after boot, the buffer cache aside', figure('two held-bytes') / 2**20 ],
         [ 'KiB for a small process', figure('two process-bytes') / 1024 + $KERNEL_STACK_KIB ],
@@ -227,7 +227,7 @@ sub print_the_rest {
 # Every figure is for the default machine, so these must not reach the makes that we run either.
 sub drop_machine_settings {
     my %default = ( CPUS => 2, MEM => 256 );
-    for my $name (qw(CPUS MEM SCHED CHECK SEED STOP SYNC GUI QEMUEXTRA CMD INPUT KEEP DISK EXTRA)) {
+    for my $name (qw(CPUS MEM SCHED CHECK SEED SCHEDULE STOP SYNC GUI QEMUEXTRA CMD INPUT KEEP DISK EXTRA)) {
         print "bench: $name is ignored\n" if setting( $name, $default{$name} // q{} ) ne ( $default{$name} // q{} );
         delete $ENV{$name};
     }
