@@ -115,7 +115,7 @@ objects = $(patsubst %,$(O)/obj/$(1)/%.o,$(2))
 # Objects do not depend on where the tree is, so neither does that text.
 stamp = $(shell mkdir -p $(dir $(O)/$(1)) && \
     text=$(call quote,$(strip $(subst $(call quote,$(CURDIR)),.,$(2)))) && \
-    { [ "$$(cat $(O)/$(1) 2>/dev/null)" = "$$text" ] || printf '%s\n' "$$text" >$(O)/$(1); } && \
+    { [ "$$(cat $(O)/$(1) 2>/dev/null || echo none yet)" = "$$text" ] || printf '%s\n' "$$text" >$(O)/$(1); } && \
     echo $(O)/$(1))
 target_stamp := $(call stamp,stamps/target,$(CC) $(LD) $(kernel_flags) $(user_flags) \
     $(shared_calls) $(renamed) $(private_names) $(headerless))
