@@ -54,10 +54,7 @@ static inline void expect_end(const char *file, int line, int ticks, int pid, in
 {
     if (!reaches_state(pid, "zombie", ticks))
         test_fail(file, line, "%s is still %s after %d ticks", who, info_of(pid).state, ticks);
-    const int found = reap(pid);
-    if (found != status)
-        test_fail(file, line, "%s ended with status %d, not %d", who, shell_status(found),
-                  shell_status(status));
+    test_status(file, line, who, reap(pid), status);
 }
 
 static inline int new_call(const char *file, int line, int number, uint32_t first, uint32_t second,
@@ -78,6 +75,39 @@ static inline void expect_refusal(const char *file, int line, int result, int er
                   "%s, so the call should fail with %s (%d), but it gave %d with errno %d; "
                   "the lab's text lists the errors",
                   why, name, error, result, result < 0 ? errno : 0);
+}
+
+static inline int free_pages(void)
+{
+    return system_info().free_pages;
+}
+
+// Takes all that sbrk will give, which leaves only the reserve.
+static inline void use_up_heap(void)
+{
+    for (int bytes = 1 << 24; bytes >= PAGE_BYTES; bytes /= 2)
+        while (sbrk(bytes) != (char *)-1)
+            continue;
+}
+
+// Has the kernel write to a word while no page at all is free. Gives the error, or 0.
+static inline int write_with_no_memory(volatile void *word)
+{
+    enum { BALLAST_BYTES = 256 * PAGE_BYTES };
+    char *ballast = (char *)OK(
+        (int)mmap(NULL, BALLAST_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+    volatile char stack[2 * PAGE_BYTES];
+
+    // A fault of our own would be fatal. So we write our stack now, and the kernel takes the rest.
+    for (int i = -2 * PAGE_BYTES; i < (int)sizeof stack; i += PAGE_BYTES / 2)
+        *(volatile char *)((uintptr_t)stack + i) = 0;
+    use_up_heap();
+    for (char *page = ballast; clock_read((uint64_t *)page) == 0;)
+        page += PAGE_BYTES;
+    EQUAL(free_pages(), 0);
+    const int error = clock_read((uint64_t *)word) < 0 ? errno : 0;
+    OK(munmap(ballast, BALLAST_BYTES));
+    return error;
 }
 
 // Uses about 8 microseconds of a seeded machine's time, and very little of the host's.

@@ -33,6 +33,13 @@ void test_error(const char *file, int line, const char *text, int result, int er
         const int64_t expected_ = (expected);                                \
         test_range(__FILE__, __LINE__, #value, value, expected_, expected_); \
     })
+// A status from wait must be that one. A failure gives both in words.
+#define STATUS(status, expected) test_status(__FILE__, __LINE__, "a child", status, expected)
+void test_status(const char *file, int line, const char *who, int status, int expected);
+struct status_text {
+    char text[80]; // such as "was killed by SIGSEGV (a bad address)"
+};
+struct status_text status_text(int status);
 // The call must not fail. Gives its result.
 #define OK(call) test_ok(__FILE__, __LINE__, #call, call)
 int test_ok(const char *file, int line, const char *text, int result);

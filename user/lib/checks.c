@@ -10,6 +10,35 @@ void test_range(const char *file, int line, const char *text, int64_t value, int
         test_fail(file, line, "%s is %lld, not from %lld to %lld", text, value, least, most);
 }
 
+struct status_text status_text(int status)
+{
+    static const char *const signals[] = {
+        [SIGINT] = "SIGINT (Ctrl-C)",
+        [SIGILL] = "SIGILL (an illegal instruction)",
+        [SIGBUS] = "SIGBUS (a mapped page that its file cannot supply)",
+        [SIGFPE] = "SIGFPE (a division by zero)",
+        [SIGKILL] = "SIGKILL (a kill)",
+        [SIGSEGV] = "SIGSEGV (a bad address, or no memory for a page)",
+    };
+    const size_t number = status - STATUS_SIGNALLED;
+    struct status_text words;
+
+    if (status < STATUS_SIGNALLED)
+        format_into(words.text, sizeof words.text, "exited with status %d", status);
+    else if (number < COUNT_OF(signals) && signals[number])
+        format_into(words.text, sizeof words.text, "was killed by %s", signals[number]);
+    else
+        format_into(words.text, sizeof words.text, "was killed by signal %d", (int)number);
+    return words;
+}
+
+void test_status(const char *file, int line, const char *who, int status, int expected)
+{
+    if (status != expected)
+        test_fail(file, line, "%s %s%s; expected: it %s", who, status_text(status).text,
+                  status == 1 ? ", as after a failure above" : "", status_text(expected).text);
+}
+
 int test_ok(const char *file, int line, const char *text, int result)
 {
     if (result < 0)
@@ -35,7 +64,7 @@ int reap(int pid)
 void finish_off(int pid)
 {
     OK(kill(pid));
-    EQUAL(reap(pid), KILLED);
+    STATUS(reap(pid), KILLED);
 }
 
 void await_sleep(int pid, const char *name)

@@ -109,7 +109,7 @@ static bool run_one(const struct test *test)
         if (status < 0)
             printf(1, "FAIL %s: out of time\n", current);
         else
-            printf(1, "FAIL %s: ended with status %d\n", current, shell_status(status));
+            printf(1, "FAIL %s: the test %s\n", current, status_text(status).text);
         return false;
     }
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {

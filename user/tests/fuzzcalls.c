@@ -383,7 +383,7 @@ int main(int argc, char **argv)
     const struct sysinfo system = system_info();
 
     OK(mkdir(home));
-    EQUAL(reap(CHILD(exit_with(supervise(wanted, workers)))), 0);
+    STATUS(reap(CHILD(exit_with(supervise(wanted, workers)))), 0);
     CHECK(!is_directory(home) || remove_tree(home) == 0);
     EQUAL(system_info().free_pages, system.free_pages);
     EQUAL(system_info().open_files, system.open_files);

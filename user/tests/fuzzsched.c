@@ -124,7 +124,7 @@ static void check_kill(void)
         OK(sleep(1));
     }
     BETWEEN(info_of(victim->pid).usage.runnable_us - before, 0, 2 * TICK_US);
-    EQUAL(reap(victim->pid), KILLED);
+    STATUS(reap(victim->pid), KILLED);
     *victim = (struct member){.pid = start_worker()};
 }
 

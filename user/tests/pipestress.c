@@ -154,7 +154,7 @@ static void pass_round_ring(void)
     EQUAL(read(from, back, 1), 0); // the end of file goes round too
     close(from);
     while (waitpid(-1, &status, 0) > 0)
-        EQUAL(status, 0);
+        STATUS(status, 0);
     moved += (uint64_t)bytes * (members + 1);
 }
 
@@ -176,7 +176,7 @@ static void leave_early(void)
         BETWEEN(n = read(ends[0], buffer, up_to(sizeof buffer)), 1, sizeof buffer);
     close(ends[0]);
     while (waitpid(-1, &status, 0) > 0)
-        EQUAL(status, 0);
+        STATUS(status, 0);
 }
 
 int main(int argc, char **argv)

@@ -9,7 +9,7 @@ static void hand_over(void)
     const int taker = CHILD(OK(sem_down(sem, FOREVER)));
 
     OK(sem_up(sem));
-    EQUAL(reap(taker), 0);
+    STATUS(reap(taker), 0);
     OK(close(sem));
 }
 

@@ -27,7 +27,7 @@ static void fail_each(int (*operation)(void), int at_least)
                 exit_with(SURVIVED);
             FAILS(result, ENOMEM);
             CHECK(sbrk(0) == end);
-            EQUAL(reap(CHILD(OK(operation()))), 0); // and it is none the worse
+            STATUS(reap(CHILD(OK(operation()))), 0); // and it is none the worse
             exit_with(SURVIVED);
         }));
 

@@ -137,6 +137,6 @@ int main(int argc, char **argv)
     for (int i = 0; i < writers; i++)
         pids[i] = CHILD(work(i, writers == 1));
     for (int i = 0; i < writers; i++)
-        EQUAL(reap(pids[i]), 0);
+        STATUS(reap(pids[i]), 0);
     return 0;
 }

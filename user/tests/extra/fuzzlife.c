@@ -98,7 +98,7 @@ static void check_is_alone(void)
 static void reap_child(void)
 {
     if (life.child)
-        EQUAL(reap(life.child), 7);
+        STATUS(reap(life.child), 7);
     life.child = 0;
     FAILS(wait(), ECHILD);
 }
@@ -210,7 +210,7 @@ int main(int argc, char **argv)
         for (int i = 0; i < 5; i++)
             CHECK(text_to_int(argv[1 + i], &((int *)&life)[i]));
         check_is_alone();
-        EQUAL(reap(CHILD(sigsend(getpid(), SIGUSR1))), STATUS_SIGNALLED + SIGUSR1);
+        STATUS(reap(CHILD(sigsend(getpid(), SIGUSR1))), STATUS_SIGNALLED + SIGUSR1);
         live(NULL);
     }
     if (argc != 2)

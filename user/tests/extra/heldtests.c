@@ -59,7 +59,7 @@ static void see_change_only_once_durable(const char *now, const volatile char *m
 
     CHECK(mapping ? *mapping == old[0] : file_is("f", old));
     hold_next("none");
-    EQUAL(reap(writer), 0);
+    STATUS(reap(writer), 0);
     CHECK(mapping ? *mapping == now[0] : file_is("f", now));
 }
 
@@ -77,7 +77,7 @@ TEST(slow_flush_is_waited_for)
     const int writer = write_all_but_flush("1");
     OK(sleep(3300));
     hold_next("none");
-    EQUAL(reap(writer), 0);
+    STATUS(reap(writer), 0);
     CHECK(file_is("f", "1"));
 }
 

@@ -114,9 +114,9 @@ TEST(larger_need_is_fatal)
 {
     const int pages = system_info().total_pages;
 
-    EQUAL(reap(CHILD(memcpy(mmap(NULL, pages * PAGE_BYTES, RW, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
-                            map_new_file("f", pages), pages * PAGE_BYTES))),
-          FAULTED);
+    STATUS(reap(CHILD(memcpy(mmap(NULL, pages * PAGE_BYTES, RW, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0),
+                             map_new_file("f", pages), pages * PAGE_BYTES))),
+           FAULTED);
 }
 
 TEST(larger_heap_leaves_the_reserve)
@@ -142,7 +142,7 @@ TEST(cache_keeps_enough)
         for (int i = 0; i < pages; i++)
             EQUAL(private[i * PAGE_WORDS], i + 1);
         put_file("f", "replaced");
-        EQUAL(reap(CHILD(memset(map_new_file("g", pages), 1, pages * PAGE_BYTES))), 0);
+        STATUS(reap(CHILD(memset(map_new_file("g", pages), 1, pages * PAGE_BYTES))), 0);
     }
 }
 
@@ -184,7 +184,7 @@ TEST(full_disk)
     for (int i = 0; i < PAGES; i++)
         EQUAL(file[i * PAGE_WORDS], 0);
     file[0] = 1;
-    EQUAL(reap(CHILD(file[1] = 2, file[PAGE_WORDS] = 3)), FILE_FAULTED);
+    STATUS(reap(CHILD(file[1] = 2, file[PAGE_WORDS] = 3)), FILE_FAULTED);
     FAILS(read(fd, &file[PAGE_WORDS], 1), ENOSPC);
     EQUAL(file[PAGE_WORDS], 0);
     OK(munmap(file, PAGES * PAGE_BYTES));
@@ -199,14 +199,14 @@ TEST(full_disk_after_truncation)
 {
     const int filler = OK(open("filler", O_CREATE | O_WRONLY | O_APPEND));
 
-    EQUAL(reap(CHILD({
-              volatile int *file = map_new_file("f", 1);
-              *file = 1;
-              OK(ftruncate(OK(open("f", O_RDWR | O_TRUNC)), PAGE_BYTES));
-              set_free_blocks(filler, 0);
-              *file = 2;
-          })),
-          FILE_FAULTED);
+    STATUS(reap(CHILD({
+               volatile int *file = map_new_file("f", 1);
+               *file = 1;
+               OK(ftruncate(OK(open("f", O_RDWR | O_TRUNC)), PAGE_BYTES));
+               set_free_blocks(filler, 0);
+               *file = 2;
+           })),
+           FILE_FAULTED);
 }
 
 // Needs /damaged, all of whose pages start with 'x', but for one that cannot be read.
@@ -262,7 +262,7 @@ TEST(cache_keeps_enough_to_read_ahead)
         close(own);
     }
     for (int i = 0; i < READERS; i++)
-        EQUAL(reap(readers[i]), 0);
+        STATUS(reap(readers[i]), 0);
 }
 
 int main(int argc, char **argv)

@@ -87,7 +87,7 @@ TEST(mixed_reads_are_whole)
                 EQUAL(data[at], data[0]);
         });
     }
-    EQUAL(reap(writer), 0);
+    STATUS(reap(writer), 0);
     for (int i = 0; i < CROWD; i++)
         finish_off(pids[i]);
 }
@@ -167,7 +167,7 @@ TEST(mixed_mapping_keeps_up_with_the_size)
         OK(fstat(fd, &st));
         EQUAL(file[st.size - 1], 'x');
     }
-    EQUAL(reap(writer), 0);
+    STATUS(reap(writer), 0);
 }
 
 TEST(mixed_read_keeps_up_with_the_mapping)
@@ -183,7 +183,7 @@ TEST(mixed_read_keeps_up_with_the_mapping)
             OK(yield());
         EQUAL(receive_byte(in), 'x');
     }
-    EQUAL(reap(writer), 0);
+    STATUS(reap(writer), 0);
 }
 
 TEST(mixed_read_moves_its_own_file)

@@ -36,7 +36,7 @@ TEST(file_private_is_a_copy)
     EQUAL(page_state(file), PAGE_IS_ABSENT);
     EQUAL(file[0] + file[2 * PAGE - 1], 'b' + 'c');
     file[0] = 'X';
-    EQUAL(reap(CHILD(EQUAL(file[0], 'X'); file[PAGE] = 'Y')), 0);
+    STATUS(reap(CHILD(EQUAL(file[0], 'X'); file[PAGE] = 'Y')), 0);
     EQUAL(file[PAGE], 'c');
     OK(munmap(file, 2 * PAGE));
     EQUAL(byte_at(fd, PAGE) + byte_at(fd, 2 * PAGE), 'b' + 'c');
@@ -50,7 +50,7 @@ TEST(file_shared_agrees_with_read_and_write)
 
     one[5] = 'X';
     write_at(fd, 6, 'Y');
-    EQUAL(reap(CHILD(one[PAGE] = 'Z')), 0);
+    STATUS(reap(CHILD(one[PAGE] = 'Z')), 0);
     CHECK(memcmp(&two[4], "aXYa", 4) == 0 && two[PAGE] == 'Z');
     EQUAL(byte_at(fd, 5), 'X');
     EQUAL(map(1, PROT_READ, MAP_PRIVATE, fd)[5], 'X');
@@ -111,7 +111,7 @@ TEST(file_first_change_reaches_its_readers)
             OK(ftruncate(fd, 1));
         else
             CHECK(lseek(fd, PAGE, FROM_START) == PAGE && read(fd, (char *)&file[1], 1) == 1);
-        EQUAL(reap(reader), 0);
+        STATUS(reap(reader), 0);
         EQUAL(private[1], 'a'); // so the cache's page was left alone
         OK(unlink("f"));
     }
@@ -124,8 +124,8 @@ TEST(file_is_written_back)
 
     file[0] = file[20 * PAGE + 9] = file[20 * PAGE + 10] = 'X';
     OK(munmap(file, 21 * PAGE));
-    EQUAL(reap(CHILD(map(2, RW, MAP_SHARED, fd)[PAGE] = 'Y')), 0);
-    EQUAL(reap(CHILD(map(3, RW, MAP_SHARED, fd)[2 * PAGE] = 'Z'; kill(getpid()))), KILLED);
+    STATUS(reap(CHILD(map(2, RW, MAP_SHARED, fd)[PAGE] = 'Y')), 0);
+    STATUS(reap(CHILD(map(3, RW, MAP_SHARED, fd)[2 * PAGE] = 'Z'; kill(getpid()))), KILLED);
     CHECK(byte_at(fd, 0) == 'X' && byte_at(fd, PAGE) == 'Y' && byte_at(fd, 2 * PAGE) == 'Z');
     EQUAL(byte_at(fd, 20 * PAGE + 9), 'X');
     EQUAL(lseek(fd, 0, FROM_END), 20 * PAGE + 10);
@@ -215,7 +215,7 @@ TEST(file_page_is_a_buffer)
     const int writer = CHILD(EQUAL(write(ends[1], from, 20 * PAGE), 20 * PAGE));
     for (int done = 0; done < 20 * PAGE;)
         done += OK(read(ends[0], &to[done], 20 * PAGE - done));
-    EQUAL(reap(writer), 0);
+    STATUS(reap(writer), 0);
     CHECK(memcmp(from, to, 20 * PAGE) == 0);
     BETWEEN(proclist((struct procinfo *)map(8, RW, MAP_SHARED, -1), NPROC), 2, NPROC);
     FAILS(open(map(1, PROT_READ, MAP_PRIVATE, fd), O_RDONLY), ENAMETOOLONG);
@@ -252,7 +252,7 @@ TEST(program_survives_its_file)
 {
     int in[2], out[2];
 
-    EQUAL(reap(CHILD(exec("/cp", (char *[]){"cp", "/cat", "cat", NULL}); exit_with(1))), 0);
+    STATUS(reap(CHILD(exec("/cp", (char *[]){"cp", "/cat", "cat", NULL}); exit_with(1))), 0);
     OK(pipe(in));
     OK(pipe(out));
     const int cat =
@@ -263,7 +263,7 @@ TEST(program_survives_its_file)
     send_byte(in[1], 'x');
     EQUAL(receive_byte(out[0]), 'x');
     close(in[1]);
-    EQUAL(reap(cat), 0);
+    STATUS(reap(cat), 0);
 }
 
 TEST(program_may_be_a_shared_mapping)
@@ -272,5 +272,5 @@ TEST(program_may_be_a_shared_mapping)
 
     OK(ftruncate(fd, 16 * PAGE));
     OK(read(source, map(16, RW, MAP_SHARED, fd), 16 * PAGE));
-    EQUAL(reap(CHILD(exec("f", (char *[]){"f", NULL}); exit_with(9))), 1);
+    STATUS(reap(CHILD(exec("f", (char *[]){"f", NULL}); exit_with(9))), 1);
 }

@@ -21,12 +21,12 @@ TEST(zeros_over_fork)
     char *private = map(2, RW, MAP_PRIVATE, -1), *shared = map(2, RW, MAP_SHARED, -1);
 
     private[0] = shared[0] = 1;
-    EQUAL(reap(CHILD({
-              EQUAL(page_state(private), PAGE_IS_COPY_ON_WRITE);
-              EQUAL(private[0] + shared[0], 2);
-              private[0] = private[PAGE] = shared[0] = shared[PAGE] = 5;
-          })),
-          0);
+    STATUS(reap(CHILD({
+               EQUAL(page_state(private), PAGE_IS_COPY_ON_WRITE);
+               EQUAL(private[0] + shared[0], 2);
+               private[0] = private[PAGE] = shared[0] = shared[PAGE] = 5;
+           })),
+           0);
     EQUAL(private[0] + private[PAGE], 1);
     EQUAL(shared[0] + shared[PAGE], 10);
 }
@@ -41,7 +41,7 @@ TEST(region_parts_are_unmapped)
         OK(munmap(&memory[2 * PAGE], 1));
         OK(munmap(memory, PAGE));
         CHECK(read_faults(memory) && read_faults(&memory[2 * PAGE]));
-        EQUAL(reap(CHILD(exit_with(memory[PAGE] + memory[3 * PAGE] + memory[4 * PAGE]))), 8);
+        STATUS(reap(CHILD(exit_with(memory[PAGE] + memory[3 * PAGE] + memory[4 * PAGE]))), 8);
         FAILS(mprotect(&memory[PAGE], 3 * PAGE, PROT_READ), ENOMEM);
         FAILS(write(1, &memory[PAGE], 2 * PAGE), EFAULT);
         OK(munmap(memory, 5 * PAGE));
@@ -72,7 +72,7 @@ TEST(region_protection_is_not_copy_on_write)
     for (int i = 0; i < 2; i++) {
         *pages[i] = 1;
         OK(mprotect(pages[i], PAGE, PROT_READ));
-        EQUAL(reap(CHILD(OK(mprotect(pages[i], PAGE, RW)); *pages[i] = 2)), 0);
+        STATUS(reap(CHILD(OK(mprotect(pages[i], PAGE, RW)); *pages[i] = 2)), 0);
         EQUAL(*pages[i], 1);
     }
 }
@@ -82,7 +82,7 @@ TEST(region_of_code_is_not_the_file)
     static const char text[] = "unchanged";
     char *page = (char *)((uintptr_t)text & -PAGE);
 
-    EQUAL(reap(CHILD(OK(mprotect(page, PAGE, RW)); *(volatile char *)text = 'X')), 0);
+    STATUS(reap(CHILD(OK(mprotect(page, PAGE, RW)); *(volatile char *)text = 'X')), 0);
     EQUAL(*(const volatile char *)text, 'u');
 }
 
@@ -114,7 +114,7 @@ TEST(region_table_fills_cleanly)
     FAILS(munmap(&first[PAGE], PAGE), ENOMEM);
     FAILS(mprotect(&first[PAGE], PAGE, PROT_READ), ENOMEM);
     first[PAGE] = 1;
-    EQUAL(reap(CHILD(volatile char deep[100 * PAGE]; deep[0] = 0; exit_with(deep[0]))), 0);
+    STATUS(reap(CHILD(volatile char deep[100 * PAGE]; deep[0] = 0; exit_with(deep[0]))), 0);
     OK(munmap(first, 3 * PAGE));
     map(1, RW, MAP_PRIVATE, -1);
 }

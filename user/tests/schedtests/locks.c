@@ -63,7 +63,7 @@ TEST(lock_inheritance_ends)
     const int killed = contender(22, -1, a, FOREVER), impatient = contender(24, -1, b, 30);
 
     EQUAL(info_of(0).effective, 24);
-    EQUAL(reap(impatient), 0);
+    STATUS(reap(impatient), 0);
     EQUAL(info_of(0).effective, 22);
     OK(setpriority(killed, 23));
     EQUAL(info_of(0).effective, 23);

@@ -128,7 +128,7 @@ TEST(fork_child_runs_first)
         send_byte(order[1], 'p');
         first += receive_byte(order[0]) == 'c';
         receive_byte(order[0]);
-        EQUAL(reap(pid), 0);
+        STATUS(reap(pid), 0);
     }
     BETWEEN(first, 47, 50); // a tick may come between the fork and the write
 }
@@ -143,7 +143,7 @@ TEST(fork_leaves_one_waiting)
         const int before = waited_us(0);
         const int child = CHILD(reap(CHILD(compute_for(TICK_US))));
         BETWEEN(waited_us(0) - before, 0, SLACK_US);
-        EQUAL(reap(child), 0);
+        STATUS(reap(child), 0);
     }
 }
 

@@ -87,7 +87,7 @@ TEST(futex_joins_processes)
     EQUAL(futex_wake(zeros, 1), 1);
     await_sleep(child, "futex");
     EQUAL(futex_wake((int *)&file[PAGE_BYTES], 1), 1);
-    EQUAL(reap(child), 0);
+    STATUS(reap(child), 0);
 }
 
 enum { PLAYERS = 4, ROUNDS = 150 };

@@ -38,7 +38,7 @@ TEST(thread_ends_before_main_looks)
         await_sleep(pid, "timer");
         sleep(1);
         OK(kill(pid));
-        EQUAL(reap(pid), STATUS_SIGNALLED + SIGKILL);
+        STATUS(reap(pid), STATUS_SIGNALLED + SIGKILL);
     }
 }
 
@@ -141,9 +141,9 @@ TEST(thread_exec_ends_the_others)
     EQUAL(status_after(do_exec, NULL, true), 9);
     EQUAL(status_after(do_exec, NULL, false), 9);
     for (int i = 0; i < 10; i++)
-        EQUAL(reap(CHILD(start_thread(do_exec, NULL); start_thread(do_exec, NULL); do_exec(NULL);
-                         sleep_forever())),
-              9);
+        STATUS(reap(CHILD(start_thread(do_exec, NULL); start_thread(do_exec, NULL); do_exec(NULL);
+                          sleep_forever())),
+               9);
 }
 
 TEST(thread_kill_ends_all)
@@ -162,7 +162,7 @@ TEST(thread_kill_ends_all)
         EQUAL(read(report[0], &thread, sizeof thread), sizeof thread);
         EQUAL(info_of(thread).process, pid);
         OK(kill(by_thread ? thread : pid));
-        EQUAL(reap(pid), KILLED);
+        STATUS(reap(pid), KILLED);
         FAILS(kill(thread), ESRCH);
     }
 }
@@ -199,7 +199,7 @@ static void *outlive_main(void *unused)
 TEST(thread_outlives_main)
 {
     signal(SIGUSR1, on_signal);
-    EQUAL(reap(CHILD(start_thread(outlive_main, NULL); thread_exit(NULL))), 0);
+    STATUS(reap(CHILD(start_thread(outlive_main, NULL); thread_exit(NULL))), 0);
     CHECK(file_is("done", "yes"));
 }
 
@@ -215,7 +215,7 @@ static void *do_fork(void *unused)
 TEST(thread_fork_copies_the_caller)
 {
     start_crowd();
-    EQUAL(reap(result_of(start_thread(do_fork, NULL))), 1);
+    STATUS(reap(result_of(start_thread(do_fork, NULL))), 1);
 }
 
 TEST(thread_cannot_join_itself)

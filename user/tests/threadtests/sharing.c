@@ -151,23 +151,23 @@ static void await_crash(void)
 
 TEST(tlb_after_munmap)
 {
-    EQUAL(reap(CHILD(start_writer(map_pages(1, MAP_PRIVATE)); munmap(page, PAGE_BYTES);
-                     await_crash())),
-          FAULTED);
+    STATUS(reap(CHILD(start_writer(map_pages(1, MAP_PRIVATE)); munmap(page, PAGE_BYTES);
+                      await_crash())),
+           FAULTED);
 }
 
 TEST(tlb_after_mprotect)
 {
-    EQUAL(reap(CHILD(start_writer(map_pages(1, MAP_PRIVATE)); mprotect(page, PAGE_BYTES, PROT_READ);
-                     await_crash())),
-          FAULTED);
+    STATUS(reap(CHILD(start_writer(map_pages(1, MAP_PRIVATE));
+                      mprotect(page, PAGE_BYTES, PROT_READ); await_crash())),
+           FAULTED);
 }
 
 TEST(tlb_after_sbrk)
 {
-    EQUAL(reap(CHILD(start_writer(sbrk(2 * PAGE_BYTES) + PAGE_BYTES); sbrk(-2 * PAGE_BYTES);
-                     await_crash())),
-          FAULTED);
+    STATUS(reap(CHILD(start_writer(sbrk(2 * PAGE_BYTES) + PAGE_BYTES); sbrk(-2 * PAGE_BYTES);
+                      await_crash())),
+           FAULTED);
 }
 
 TEST(tlb_after_fork)
@@ -175,12 +175,12 @@ TEST(tlb_after_fork)
     const int writer = start_writer(map_pages(1, MAP_PRIVATE));
 
     for (int round = 0; round < 3; round++) {
-        EQUAL(reap(CHILD({
-                  const int before = *(volatile int *)page;
-                  sleep(2);
-                  EQUAL(*(volatile int *)page, before);
-              })),
-              0);
+        STATUS(reap(CHILD({
+                   const int before = *(volatile int *)page;
+                   sleep(2);
+                   EQUAL(*(volatile int *)page, before);
+               })),
+               0);
     }
     stop = true;
     result_of(writer);

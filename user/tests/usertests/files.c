@@ -30,7 +30,7 @@ TEST(fd_shared_offset)
 
     send_byte(fd, 'a');
     send_byte(OK(dup(fd)), 'b');
-    EQUAL(reap(CHILD(send_byte(fd, 'c'))), 0);
+    STATUS(reap(CHILD(send_byte(fd, 'c'))), 0);
     send_byte(fd, 'd');
     send_byte(OK(open("f", O_WRONLY)), 'A');
     CHECK(file_is("f", "Abcd"));
@@ -120,7 +120,7 @@ TEST(file_append)
         pids[i] = CHILD(const int fd = OK(open("f", O_CREATE | O_WRONLY | O_APPEND));
                         for (int j = 0; j < 20; j++) send_byte(fd, 1 + i));
     for (int i = 0; i < 3; i++)
-        EQUAL(reap(pids[i]), 0);
+        STATUS(reap(pids[i]), 0);
     EQUAL(read(OK(open("f", O_RDONLY)), words, 100), 60);
     for (int i = 0; i < 60; i++)
         sum += ((char *)words)[i];

@@ -49,7 +49,7 @@ TEST(signal_can_be_waited_for)
     const int pid = CHILD(exit_with(5));
     OK(signal_wait(&wanted, &info, FOREVER));
     CHECK(info.number == SIGCHLD && info.sender == pid && info.value == 5);
-    EQUAL(reap(pid), 5);
+    STATUS(reap(pid), 5);
 }
 
 TEST(signal_mask_and_wait_are_one_step)
@@ -74,7 +74,7 @@ TEST(signal_of_a_crash_can_be_caught)
     __asm__ volatile("ud2" : : : "memory");
     CHECK(handled == 1 && last.number == SIGILL);
     change_mask(MASK_ADD, SIGILL);
-    EQUAL(reap(CHILD(__asm__ volatile("ud2"))), STATUS_SIGNALLED + SIGILL);
+    STATUS(reap(CHILD(__asm__ volatile("ud2"))), STATUS_SIGNALLED + SIGILL);
 }
 
 TEST(job_stops_and_continues_as_a_group)
@@ -88,13 +88,13 @@ TEST(job_stops_and_continues_as_a_group)
     OK(signal_send(TO_GROUP, first, &(struct signal_info){.number = SIGTSTP}));
     for (int i = 0; i < 2; i++) {
         OK(waitpid(-first, &status, WUNTRACED));
-        EQUAL(status, STATUS_STOPPED + SIGTSTP);
+        STATUS(status, STATUS_STOPPED + SIGTSTP);
     }
     await_sleep(first, "stopped");
     EQUAL(waitpid(-first, &status, WUNTRACED | WNOHANG), 0); // each is told once
     OK(sigsend(second, SIGCONT));
     EQUAL(waitpid(-1, &status, WCONTINUED), second);
-    EQUAL(status, STATUS_CONTINUED);
+    STATUS(status, STATUS_CONTINUED);
     finish_off(first); // though it is stopped
     finish_off(second);
 }
@@ -105,7 +105,7 @@ TEST(job_that_has_ended_may_get_the_console)
 
     await_sleep(pid, "zombie");
     OK(console_group(console, OK(console_group(console, pid))));
-    EQUAL(reap(pid), 0);
+    STATUS(reap(pid), 0);
     FAILS(console_group(console, pid), EPERM);
 }
 
@@ -123,15 +123,15 @@ TEST(pipe_need_not_wait)
 TEST(exec_closes_marked_descriptors)
 {
     put_file("f", "text");
-    EQUAL(reap(CHILD({
-              close(0);
-              OK(dup2(OK(open("out", O_WRONLY | O_CREATE)), 1));
-              OK(dup2(1, 2));
-              close(0);
-              EQUAL(open("f", O_RDONLY | O_CLOEXEC), 0);
-              exec("/cat", (char *[]){"cat", NULL});
-          })),
-          1);
+    STATUS(reap(CHILD({
+               close(0);
+               OK(dup2(OK(open("out", O_WRONLY | O_CREATE)), 1));
+               OK(dup2(1, 2));
+               close(0);
+               EQUAL(open("f", O_RDONLY | O_CLOEXEC), 0);
+               exec("/cat", (char *[]){"cat", NULL});
+           })),
+           1);
     CHECK(!file_is("out", "text"));
 }
 

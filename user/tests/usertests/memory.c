@@ -71,14 +71,14 @@ TEST(mem_sbrk_100_mib)
         test_skip("needs 100 MiB");
     char *const start = grow(100 * MIB);
     start[100 * MIB - 1] = 1;
-    EQUAL(reap(CHILD(EQUAL(start[100 * MIB - 1], 1))), 0);
+    STATUS(reap(CHILD(EQUAL(start[100 * MIB - 1], 1))), 0);
 }
 
 TEST(mem_given_back_is_gone)
 {
     volatile char *page = grow(2 * PAGE_BYTES) + PAGE_BYTES;
 
-    EQUAL(reap(CHILD(*page = 1; grow(-2 * PAGE_BYTES); *page = 2)), FAULTED);
+    STATUS(reap(CHILD(*page = 1; grow(-2 * PAGE_BYTES); *page = 2)), FAULTED);
 }
 
 TEST(mem_fork_separates)
@@ -91,7 +91,7 @@ TEST(mem_fork_separates)
     const int pid = CHILD(receive_byte(turn[0]); CHECK(global == 1 && *heap == 1); global = 3);
     global = *heap = 2;
     send_byte(turn[1], 0);
-    EQUAL(reap(pid), 0);
+    STATUS(reap(pid), 0);
     CHECK(global == 2 && *heap == 2);
 }
 
@@ -113,7 +113,7 @@ TEST(mem_kernel_obeys_cow)
 
     OK(pipe(channel));
     EQUAL(write(channel[1], "abcd", 4), 4);
-    EQUAL(reap(CHILD(EQUAL(read(channel[0], shared + PAGE_BYTES - 2, 4), 4))), 0);
+    STATUS(reap(CHILD(EQUAL(read(channel[0], shared + PAGE_BYTES - 2, 4), 4))), 0);
     CHECK(all_are(shared, 2 * PAGE_BYTES, 0));
 }
 
@@ -130,7 +130,7 @@ TEST(mem_cow_many_writers)
             CHECK(all_are(area, 16 * PAGE_BYTES, i + 1));
         });
     for (int i = 0; i < 6; i++)
-        EQUAL(reap(pids[i]), 0);
+        STATUS(reap(pids[i]), 0);
 }
 
 static __attribute__((noinline)) int descend(int levels)
@@ -148,7 +148,7 @@ TEST(mem_stack_grows)
 
 TEST(mem_stack_overflow)
 {
-    EQUAL(reap(CHILD(descend(INT32_MAX))), FAULTED);
+    STATUS(reap(CHILD(descend(INT32_MAX))), FAULTED);
 }
 
 TEST(mem_exhausted_calls_fail)
@@ -162,7 +162,7 @@ TEST(mem_exhausted_calls_fail)
     FAILS(pipe(fds), ENOMEM);
     FAILS(exec("/echo", (char *[]){"echo", NULL}), ENOMEM);
     grow(start - sbrk(0));
-    EQUAL(reap(CHILD()), 0);
+    STATUS(reap(CHILD()), 0);
 }
 
 TEST(mem_exhausted_at_fault)
@@ -170,7 +170,7 @@ TEST(mem_exhausted_at_fault)
     need_small_machine();
     char *const shared = grow(2 * MIB);
 
-    EQUAL(reap(CHILD(take_all(); memset(shared, 1, 2 * MIB))), FAULTED);
+    STATUS(reap(CHILD(take_all(); memset(shared, 1, 2 * MIB))), FAULTED);
     CHECK(all_are(shared, 2 * MIB, 0));
 }
 

@@ -178,7 +178,7 @@ TEST(dir_chdir)
 {
     OK(mkdir("d"));
     put_file("d/f", "inside");
-    EQUAL(reap(CHILD(OK(chdir("d")); CHECK(file_is("f", "inside")))), 0);
+    STATUS(reap(CHILD(OK(chdir("d")); CHECK(file_is("f", "inside")))), 0);
     FAILS(open("f", O_RDONLY), ENOENT);
     FAILS(chdir("d/f"), ENOTDIR);
     FAILS(chdir("missing"), ENOENT);
@@ -285,7 +285,7 @@ TEST(dir_racing_changes)
             unlink("d");
         });
     for (int id = 0; id < 4; id++)
-        EQUAL(reap(pids[id]), 0);
+        STATUS(reap(pids[id]), 0);
     EQUAL(stat_of(".").nlink, 1 + is_directory("d") + is_directory("e"));
 }
 

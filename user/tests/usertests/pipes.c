@@ -23,7 +23,7 @@ TEST(pipe_keeps_order)
         for (int i = 0; i < n; i++)
             CHECK(buffer[i] == received++ % 113);
     EQUAL(received, TOTAL);
-    EQUAL(reap(writer), 0);
+    STATUS(reap(writer), 0);
 }
 
 TEST(pipe_small_writes_whole)
@@ -58,7 +58,7 @@ TEST(pipe_ends_after_last_writer)
     close(ends[1]);
     send_byte(second, 'z');
     close(second);
-    EQUAL(reap(reader), 0);
+    STATUS(reap(reader), 0);
 }
 
 TEST(pipe_without_reader)
@@ -70,7 +70,7 @@ TEST(pipe_without_reader)
         CHILD(close(ends[0]); EQUAL(write(ends[1], buffer, sizeof buffer), PIPE_CAPACITY));
     await_sleep(writer, "pipe");
     close(ends[0]);
-    EQUAL(reap(writer), 0);
+    STATUS(reap(writer), 0);
     FAILS(write(ends[1], "x", 1), EPIPE);
 }
 
@@ -95,9 +95,9 @@ TEST(pipe_wakeup_passed_on)
                     "pipe");
     EQUAL(write(ends[1], "ab", 2), 2);
     for (int i = 1; i < 3; i++)
-        EQUAL(reap(readers[i]), 0);
+        STATUS(reap(readers[i]), 0);
     send_byte(ends[1], 'c'); // in case the first was overtaken, and went back to sleep
-    EQUAL(reap(readers[0]), 0);
+    STATUS(reap(readers[0]), 0);
 }
 
 TEST(pipe_overtaken_reader_waits)
@@ -114,7 +114,7 @@ TEST(pipe_overtaken_reader_waits)
     }
     EQUAL(write(ends[1], "qqqq", 4), 4);
     for (int i = 0; i < 4; i++)
-        EQUAL(reap(readers[i]), 0);
+        STATUS(reap(readers[i]), 0);
 }
 
 TEST(pipe_room_reaches_all_writers)
@@ -127,7 +127,7 @@ TEST(pipe_room_reaches_all_writers)
         await_sleep(writers[i] = CHILD(send_byte(ends[1], 0)), "pipe");
     EQUAL(read(ends[0], buffer, PAGE_BYTES), PAGE_BYTES);
     for (int i = 0; i < 5; i++)
-        EQUAL(reap(writers[i]), 0);
+        STATUS(reap(writers[i]), 0);
 }
 
 TEST(pipe_ping_pong)
@@ -159,7 +159,7 @@ TEST(pipe_fills_to_the_last_byte)
     const int small = CHILD(write(ends[1], data, 1));
     await_sleep(small, "pipe");
     receive_byte(ends[0]); // room for the one that came second, only
-    EQUAL(reap(small), 0);
+    STATUS(reap(small), 0);
     EQUAL(read(ends[0], data, sizeof data), PIPE_CAPACITY);
-    EQUAL(reap(large), 0);
+    STATUS(reap(large), 0);
 }

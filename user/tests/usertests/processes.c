@@ -12,15 +12,15 @@ TEST(proc_fork_pids)
     EQUAL(read(channel[0], &reported, sizeof reported), sizeof reported);
     EQUAL(reported, pid);
     CHECK(pid != parent);
-    EQUAL(reap(pid), 0);
+    STATUS(reap(pid), 0);
 }
 
 TEST(proc_exit_status)
 {
-    EQUAL(reap(CHILD(exit())), 0);
-    EQUAL(reap(CHILD(exit_with(42))), 42);
-    EQUAL(reap(CHILD(exit_with(-1))), 255);
-    EQUAL(reap(CHILD(exit_with(KILLED))), SIGKILL); // a death cannot be faked
+    STATUS(reap(CHILD(exit())), 0);
+    STATUS(reap(CHILD(exit_with(42))), 42);
+    STATUS(reap(CHILD(exit_with(-1))), 255);
+    STATUS(reap(CHILD(exit_with(KILLED))), SIGKILL); // a death cannot be faked
 }
 
 TEST(proc_wait_each_once)
@@ -42,12 +42,12 @@ TEST(proc_waitpid_picks)
 
     await_sleep(quick, "zombie");
     EQUAL(waitpid(slow, &status, WNOHANG), 0);
-    EQUAL(status, -1);
+    STATUS(status, -1);
     FAILS(waitpid(1, &status, 0), ECHILD);
     FAILS(waitpid(quick, &status, 4), EINVAL);
     FAILS(waitpid(quick, (int *)reap, 0), EFAULT);
     EQUAL(waitpid(-1, &status, WNOHANG), quick); // the bad address did not lose it
-    EQUAL(status, 3);
+    STATUS(status, 3);
     finish_off(slow);
 }
 
@@ -56,12 +56,12 @@ TEST(proc_orphans_go_to_init)
     int channel[2], orphan;
 
     OK(pipe(channel));
-    EQUAL(reap(CHILD({
-              await_sleep(CHILD(), "zombie"); // a dead one too
-              orphan = CHILD(sleep_forever());
-              write(channel[1], &orphan, sizeof orphan);
-          })),
-          0);
+    STATUS(reap(CHILD({
+               await_sleep(CHILD(), "zombie"); // a dead one too
+               orphan = CHILD(sleep_forever());
+               write(channel[1], &orphan, sizeof orphan);
+           })),
+           0);
     EQUAL(read(channel[0], &orphan, sizeof orphan), sizeof orphan);
     EQUAL(info_of(orphan).parent, 1);
     OK(kill(orphan));
@@ -72,7 +72,7 @@ TEST(proc_orphans_go_to_init)
 TEST(proc_exit_races_child)
 {
     for (int i = 0; i < 60; i++)
-        EQUAL(reap(CHILD(CHILD(CHILD()); if (i % 2) yield())), 0);
+        STATUS(reap(CHILD(CHILD(CHILD()); if (i % 2) yield())), 0);
 }
 
 TEST(proc_table_full)
@@ -89,7 +89,7 @@ TEST(proc_table_full)
     while (wait() > 0)
         made--;
     EQUAL(made, 0);
-    EQUAL(reap(CHILD()), 0);
+    STATUS(reap(CHILD()), 0);
 }
 
 TEST(proc_preemption)
@@ -129,7 +129,7 @@ TEST(proc_kill_sleepers)
 
 TEST(proc_kill_self)
 {
-    EQUAL(reap(CHILD(kill(getpid()); exit_with(1))), KILLED);
+    STATUS(reap(CHILD(kill(getpid()); exit_with(1))), KILLED);
 }
 
 TEST(proc_kill_zombie)
@@ -138,7 +138,7 @@ TEST(proc_kill_zombie)
 
     await_sleep(pid, "zombie");
     OK(kill(pid));
-    EQUAL(reap(pid), 5);
+    STATUS(reap(pid), 5);
     FAILS(kill(pid), ESRCH);
 }
 
@@ -169,11 +169,11 @@ TEST(proc_settings)
     OK(setpriority(0, 20));
     OK(settickets(0, 7));
     OK(setaffinity(0, 1));
-    EQUAL(reap(CHILD({
-              const struct procinfo info = info_of(0);
-              CHECK(info.priority == 20 && info.tickets == 7 && info.affinity == 1 && !info.cpu);
-          })),
-          0);
+    STATUS(reap(CHILD({
+               const struct procinfo info = info_of(0);
+               CHECK(info.priority == 20 && info.tickets == 7 && info.affinity == 1 && !info.cpu);
+           })),
+           0);
     FAILS(setpriority(0, PRIORITY_MAX + 1), EINVAL);
     FAILS(setpriority(0, -1), EINVAL);
     FAILS(setpriority(INT32_MAX, 1), ESRCH);
@@ -242,5 +242,5 @@ TEST(proc_float_registers)
             keep_float_registers(1000 + i);
         });
     for (int i = 0; i < 6; i++)
-        EQUAL(reap(pids[i]), 0);
+        STATUS(reap(pids[i]), 0);
 }

@@ -15,7 +15,7 @@ TEST(signal_defaults_kill)
     for (size_t i = 0; i < COUNT_OF(signals); i++) {
         const int pid = CHILD(sleep_forever());
         OK(sigsend(pid, signals[i]));
-        EQUAL(reap(pid), STATUS_SIGNALLED + signals[i]);
+        STATUS(reap(pid), STATUS_SIGNALLED + signals[i]);
     }
 }
 
@@ -38,7 +38,7 @@ static void interrupt(int pid, const char *waits_on)
 {
     await_sleep(pid, waits_on);
     OK(sigsend(pid, SIGUSR1));
-    EQUAL(reap(pid), 0);
+    STATUS(reap(pid), 0);
 }
 
 TEST(signal_interrupts_waits)
@@ -137,15 +137,15 @@ TEST(signal_forgery_gains_nothing)
     OK(sigsend(getpid(), SIGUSR1));
     __asm__ volatile("pushf; pop %0; mov %%cs, %1" : "=r"(flags), "=r"(code_segment));
     CHECK((flags & 0x3200) == 0x200 && (code_segment & 3) == 3);
-    EQUAL(reap(CHILD(signal(SIGINT, (handler_fn *)0x80100000); sigsend(getpid(), SIGINT))),
-          FAULTED);
+    STATUS(reap(CHILD(signal(SIGINT, (handler_fn *)0x80100000); sigsend(getpid(), SIGINT))),
+           FAULTED);
 
     int status = 0; // of a process that would have its handler's frame written into the kernel
     OK(signal(SIGTERM, count));
     const int pid = CHILD(__asm__ volatile("mov $0x80200000, %esp; 1: jmp 1b"));
     while (OK(waitpid(pid, &status, WNOHANG)) == 0 && sigsend(pid, SIGTERM) == 0)
         sleep(1);
-    EQUAL(status, FAULTED);
+    STATUS(status, FAULTED);
 }
 
 TEST(signal_exec_forgets_handlers)
@@ -157,5 +157,5 @@ TEST(signal_exec_forgets_handlers)
     await_sleep(pid, "timer");
     OK(sigsend(pid, SIGTERM));
     OK(sigsend(pid, SIGUSR1));
-    EQUAL(reap(pid), STATUS_SIGNALLED + SIGUSR1);
+    STATUS(reap(pid), STATUS_SIGNALLED + SIGUSR1);
 }

@@ -26,7 +26,7 @@ TEST(sem_across_fork)
     for (int i = 0; i < 4 * 50; i++)
         OK(sem_up(items));
     for (int i = 0; i < 4; i++)
-        EQUAL(reap(pids[i]), 0);
+        STATUS(reap(pids[i]), 0);
     FAILS(sem_down(items, 0), ETIMEDOUT);
 }
 
@@ -40,7 +40,7 @@ TEST(sem_killed_waiter_loses_no_unit)
     await_sleep(second, "semaphore");
     finish_off(first);
     OK(sem_up(sem));
-    EQUAL(reap(second), 0);
+    STATUS(reap(second), 0);
 }
 
 TEST(lock_excludes)
@@ -57,7 +57,7 @@ TEST(lock_excludes)
             OK(lock_release(lock));
         });
     for (int i = 0; i < 4; i++)
-        EQUAL(reap(pids[i]), 0);
+        STATUS(reap(pids[i]), 0);
 }
 
 TEST(lock_misuse)
@@ -67,8 +67,8 @@ TEST(lock_misuse)
     FAILS(lock_release(lock), EPERM);
     OK(lock_acquire(lock, 0));
     FAILS(lock_acquire(lock, FOREVER), EDEADLK);
-    EQUAL(reap(CHILD(FAILS(lock_release(lock), EPERM); FAILS(lock_acquire(lock, 1), ETIMEDOUT))),
-          0);
+    STATUS(reap(CHILD(FAILS(lock_release(lock), EPERM); FAILS(lock_acquire(lock, 1), ETIMEDOUT))),
+           0);
     OK(lock_release(lock));
 }
 
@@ -81,7 +81,7 @@ TEST(lock_holder_dies)
     const int waiter = CHILD(OK(lock_acquire(lock, FOREVER)));
     await_sleep(waiter, "lock");
     finish_off(holder);
-    EQUAL(reap(waiter), 0);
+    STATUS(reap(waiter), 0);
     OK(lock_acquire(lock, 0));
 }
 
@@ -94,7 +94,7 @@ TEST(lock_deadlock_refused)
     await_sleep(other, "lock");
     FAILS(lock_acquire(b, FOREVER), EDEADLK);
     OK(lock_release(a));
-    EQUAL(reap(other), 0);
+    STATUS(reap(other), 0);
 }
 
 TEST(poll_states)
@@ -137,7 +137,7 @@ TEST(poll_wakes_for_each)
 
         await_sleep(pid, "poll");
         OK(which ? sem_up(sem) : write(ends[1], "x", 1));
-        EQUAL(reap(pid), 0);
+        STATUS(reap(pid), 0);
         OK(which ? sem_down(sem, 0) : receive_byte(ends[0]));
     }
 }
@@ -152,7 +152,7 @@ TEST(poll_takes_no_turn)
     const int taker = CHILD(OK(sem_down(sem, FOREVER)));
     await_sleep(taker, "semaphore");
     OK(sem_up(sem));
-    EQUAL(reap(taker), 0);
+    STATUS(reap(taker), 0);
     OK(sem_up(sem));
-    EQUAL(reap(watcher), 0);
+    STATUS(reap(watcher), 0);
 }
