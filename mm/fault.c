@@ -11,7 +11,8 @@
 //     the region forbids it              -EFAULT: the process is killed, or its call fails
 //     no page yet, and no backing        a page of zeros (demand-zero)
 //     no page yet, in a backing          fetch it (demand paging; mm/fetch.c)
-//     a write, in a private region       copy the page, if others refer to it (mm/cow.c)
+//     a write to a file's page, private  copy it, since it is not ours (mm/fetch.c)
+//     any other write, private           copy the page, if others refer to it (mm/cow.c)
 //     a first write, with MAP_SHARED     tell the backing, which marks it dirty (mm/fetch.c)
 //
 // The invariant: an entry never allows more than its region does.
@@ -56,11 +57,10 @@ int vm_resolve(struct addrspace *space, uaddr_t address, bool writing)
         if (!page)
             return -ENOMEM;
         *entry = to_physical(page) | region_rights(region);
+    } else if (must_unprotect && *entry & PAGE_FETCHED) {
+        return vm_copy_fetched(space, page_floor(address), entry);
     } else if (must_unprotect) {
-        *entry &= ~PAGE_FETCHED; // it is about to differ from the file
-        *entry &= ~PAGE_PRESENT; // no thread may read the old page once any can write the new
-        tlb_forget(space, page_floor(address), page_floor(address) + PAGE_SIZE);
-        return cow_unshare(entry);
+        return cow_fault(space, page_floor(address), entry);
     }
     *entry |= PAGE_PRESENT; // mprotect and page reclaim clear this bit, and may leave the page
     return 0;

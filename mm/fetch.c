@@ -1,4 +1,6 @@
 // Demand paging from a backing: the part of a page fault that may sleep. mm/fault.c has the rest.
+#include "debug/trace.h"
+#include "lib/string.h"
 #include "mm/region.h"
 
 // A fault is slow, and the next pages are likely to be wanted too, so we read ahead.
@@ -97,6 +99,18 @@ int vm_bring_in(struct addrspace *space, uaddr_t address, bool writing)
     return err;
 }
 
+int vm_copy_fetched(struct addrspace *space, uaddr_t address, pte_t *entry)
+{
+    void *files = page_of(*entry), *own = page_alloc(PAGE_URGENT);
+
+    if (!own)
+        return -ENOMEM;
+    vm_clear_bits(space, address, address + PAGE_SIZE, PAGE_PRESENT);
+    *entry = to_physical(memcpy(own, files, PAGE_SIZE)) | USER_MAPPING | PAGE_WRITABLE;
+    page_free(files);
+    return 0;
+}
+
 // Unmaps the pages of [start, end) that can be fetched again. Returns how many there were.
 static uint32_t unmap_fetched(struct addrspace *space, uaddr_t start, uaddr_t end)
 {
@@ -113,6 +127,8 @@ static uint32_t unmap_fetched(struct addrspace *space, uaddr_t start, uaddr_t en
             count++;
         }
     }
+    if (count > 0)
+        TRACE(TRACE_EVICT, start, count, "mapping");
     return count;
 }
 

@@ -69,6 +69,11 @@ int vm_unmap(struct addrspace *space, uaddr_t start, uaddr_t end);
 // What vm_fault does with the lock.
 int vm_resolve(struct addrspace *space, uaddr_t address, bool writing);
 
+// ---- fetch.c
+
+// For the first write to a file's page in a private region: puts a writable copy in its place.
+int vm_copy_fetched(struct addrspace *space, uaddr_t address, pte_t *entry);
+
 // ---- tlb.c
 
 // After taking pages or rights away from [start, end), makes every CPU forget them.

@@ -89,7 +89,7 @@ int vm_map_page(struct addrspace *space, struct vm_region region, void *page)
     pte_t *entry =
         region_add(space, region) ? NULL : make_entry(space->pgdir, region.start, PAGE_NORMAL);
     if (entry)
-        *entry = to_physical(page) | USER_MAPPING;
+        *entry = to_physical(page) | USER_MAPPING | PAGE_FETCHED;
     release(&space->lock);
     if (!entry)
         page_free(page);
@@ -232,23 +232,6 @@ void vm_destroy(struct addrspace *space)
     }
 }
 
-static int share(struct addrspace *copy, struct addrspace *original, const struct vm_region *region)
-{
-    int err = 0;
-
-    copy->regions[copy->count++] = region_copy(region);
-    if (region->shared) // the child will fetch the same pages for itself
-        return 0;
-    for (uaddr_t at = region->start; at < region->end && !err; at = table_end(at, region->end)) {
-        pte_t *from = find_entry(original->pgdir, at);
-        if (!from)
-            continue;
-        pte_t *to = make_entry(copy->pgdir, at, PAGE_NORMAL);
-        err = to ? cow_share(to, from, (table_end(at, region->end) - at) / PAGE_SIZE) : -ENOMEM;
-    }
-    return err;
-}
-
 struct addrspace *vm_fork(struct addrspace *original)
 {
     struct addrspace *copy = vm_create();
@@ -261,9 +244,13 @@ struct addrspace *vm_fork(struct addrspace *original)
     copy->heap_start = original->heap_start;
     copy->brk = original->brk;
     copy->heap_end = original->heap_end;
-    for (int i = 0; i < original->count && !err; i++)
-        err = share(copy, original, &original->regions[i]);
-    tlb_forget(original, 0, USER_TOP);
+    for (int i = 0; i < original->count && !err; i++) {
+        const struct vm_region *region = &original->regions[i];
+
+        copy->regions[copy->count++] = region_copy(region);
+        if (!region->shared) // or else the child will fetch the same pages for itself
+            err = cow_fork(copy, original, region->start, region->end);
+    }
     release(&original->lock);
 
     if (err)

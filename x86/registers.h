@@ -23,7 +23,7 @@
 #define PAGE_UNCACHED 0x018
 #define PAGE_TOUCHED 0x060 // accessed and dirty; set up front, to save the processor doing it
 #define PAGE_LARGE 0x080
-#define PAGE_FETCHED 0x200 // left to software: a backing can supply this page again
+#define PAGE_FETCHED 0x200 // left to software: the page is a file's, or shared memory's
 
 #define FAULT_WAS_WRITE 0x2 // in a page fault's error code
 

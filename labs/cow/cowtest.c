@@ -1,16 +1,11 @@
 // Tests for the copy-on-write lab. They count free pages, and look at what each process sees.
-#include "test.h"
+#include "labtest.h"
 
 enum { PAGES = 256, WORDS = PAGE_BYTES / sizeof(uint32_t) };
 enum { FORK_PAGES = 40 }; // for tables, a kernel stack and the like
 enum { SLACK = 8 };       // for the stack and the variables of the test itself
 
 typedef uint32_t page_t[WORDS];
-
-static int free_pages(void)
-{
-    return system_info().free_pages;
-}
 
 static void fill(page_t *pages, int count, uint32_t mark)
 {
@@ -76,37 +71,20 @@ static int release(struct child child)
     return reap(child.pid);
 }
 
-// Takes all that sbrk will give, which leaves only the reserve.
-static void use_up_heap(void)
-{
-    for (int bytes = 1 << 24; bytes >= PAGE_BYTES; bytes /= 2)
-        while (sbrk(bytes) != (char *)-1)
-            continue;
-}
-
-// Takes the reserve too. The kernel does the touching, because a fault of our own would be fatal.
-static void use_up_everything(page_t *untouched)
-{
-    use_up_heap();
-    while (clock_read((uint64_t *)*untouched) == 0)
-        untouched++;
-    EQUAL(free_pages(), 0);
-}
-
 TEST(fork_of_most_of_memory)
 {
     const int count = free_pages() * 3 / 4;
     page_t *pages = map_pages(count);
 
     fill(pages, count, 1);
-    EQUAL(reap(CHILD(expect("the child", pages, count, 1))), 0);
+    STATUS(reap(CHILD(expect("the child", pages, count, 1))), 0);
 }
 
 TEST(child_writes_its_own)
 {
     page_t *pages = filled_pages();
 
-    EQUAL(release(SHARER(fill(pages, PAGES, 2); expect("the child", pages, PAGES, 2))), 0);
+    STATUS(release(SHARER(fill(pages, PAGES, 2); expect("the child", pages, PAGES, 2))), 0);
     expect("the parent", pages, PAGES, 1);
 }
 
@@ -116,7 +94,7 @@ TEST(parent_writes_its_own)
     const struct child child = SHARER(expect("the child", pages, PAGES, 1));
 
     fill(pages, PAGES, 2);
-    EQUAL(release(child), 0);
+    STATUS(release(child), 0);
     expect("the parent", pages, PAGES, 2);
 }
 
@@ -134,7 +112,7 @@ TEST(write_copies_one_page)
     const int pages_copied = before - free_pages();
     BETWEEN(pages_copied, PAGES / 4, PAGES / 4 + SLACK);
     expect("the parent", pages, PAGES, 1);
-    EQUAL(release(child), 0);
+    STATUS(release(child), 0);
 }
 
 TEST(kernel_writes_are_copied_too)
@@ -144,9 +122,9 @@ TEST(kernel_writes_are_copied_too)
 
     OK(pipe(fds));
     EQUAL(write(fds[1], pages[8], 2 * PAGE_BYTES), 2 * PAGE_BYTES);
-    EQUAL(release(SHARER(EQUAL(read(fds[0], pages, 2 * PAGE_BYTES), 2 * PAGE_BYTES);
-                         expect("the child", pages, 2, 1 + 8 * WORDS))),
-          0);
+    STATUS(release(SHARER(EQUAL(read(fds[0], pages, 2 * PAGE_BYTES), 2 * PAGE_BYTES);
+                          expect("the child", pages, 2, 1 + 8 * WORDS))),
+           0);
     expect("the parent", pages, PAGES, 1);
 }
 
@@ -157,12 +135,12 @@ TEST(pages_outlive_their_first_owner)
         const struct child grandchild = SHARER(expect("the grandchild", pages, PAGES, 1));
         expect("the child", pages, PAGES, 1);
         fill(pages, PAGES, 2);
-        EQUAL(release(grandchild), 0);
+        STATUS(release(grandchild), 0);
     });
 
     OK(munmap(pages, PAGES * PAGE_BYTES));
     fill(map_pages(2 * PAGES), 2 * PAGES, 3); // in the same memory, if that has been freed
-    EQUAL(release(child), 0);
+    STATUS(release(child), 0);
 }
 
 TEST(protections_are_inherited)
@@ -173,12 +151,12 @@ TEST(protections_are_inherited)
     untouched[0] = 1; // so that its neighbour is an empty entry in a table
     OK(mprotect(pages[0], PAGE_BYTES, PROT_NONE));
     OK(mprotect(pages[1], PAGE_BYTES, PROT_READ));
-    EQUAL(release(SHARER(EQUAL(untouched[WORDS], 0))), 0);
-    EQUAL(release(SHARER(*read_only = 0)), FAULTED);
-    EQUAL(release(SHARER((void)*hidden)), FAULTED);
-    EQUAL(release(SHARER(OK(mprotect(pages, 2 * PAGE_BYTES, PROT_READ | PROT_WRITE));
-                         expect("the child", pages, 2, 1); fill(pages, 2, 2))),
-          0);
+    STATUS(release(SHARER(EQUAL(untouched[WORDS], 0))), 0);
+    STATUS(release(SHARER(*read_only = 0)), FAULTED);
+    STATUS(release(SHARER((void)*hidden)), FAULTED);
+    STATUS(release(SHARER(OK(mprotect(pages, 2 * PAGE_BYTES, PROT_READ | PROT_WRITE));
+                          expect("the child", pages, 2, 1); fill(pages, 2, 2))),
+           0);
     OK(mprotect(pages, PAGE_BYTES, PROT_READ));
     expect("the parent", pages, 2, 1);
 }
@@ -191,36 +169,14 @@ TEST(copy_may_use_the_reserve)
     use_up_heap();
     fill(pages, SLACK, 2);
     OK(munmap(pages, PAGES * PAGE_BYTES));
-    EQUAL(release(child), 0);
-}
-
-// Nothing else can be written for the first time while no page is free, so the stack is written
-// now.
-static __attribute__((noinline)) void write_stack(void)
-{
-    volatile char stack[4 * PAGE_BYTES];
-
-    for (size_t i = 0; i < sizeof stack; i += PAGE_BYTES / 2)
-        stack[i] = 0;
-}
-
-// The result of a write by the kernel to `word`, made while no page is free.
-static int write_with_no_memory(uint32_t *word)
-{
-    page_t *ballast = map_pages(PAGES);
-
-    write_stack();
-    use_up_everything(ballast);
-    const int error = clock_read((uint64_t *)word) < 0 ? errno : 0;
-    OK(munmap(ballast, PAGES * PAGE_BYTES));
-    return error;
+    STATUS(release(child), 0);
 }
 
 TEST(last_owner_needs_no_copy)
 {
     page_t *pages = filled_pages();
 
-    EQUAL(release(SHARER()), 0);
+    STATUS(release(SHARER()), 0);
     EQUAL(write_with_no_memory(&pages[0][2]), 0);
     expect("the parent", pages, PAGES, 1);
 }
@@ -233,22 +189,149 @@ TEST(failed_copy_loses_nothing)
     EQUAL(write_with_no_memory(&pages[0][2]), ENOMEM);
     expect("the parent", pages, PAGES, 1);
     fill(pages, 1, 2);
-    EQUAL(release(child), 0);
+    STATUS(release(child), 0);
 }
 
-TEST(writers_at_once)
+// The pages are far apart, so some of the region has no page table.
+TEST(fork_of_a_sparse_region)
+{
+    enum { APART = 3000, PLACES = 4 };
+    page_t *pages = map_pages(PLACES * APART);
+
+    for (int i = 0; i < PLACES; i++)
+        fill(&pages[i * APART], 1, i);
+    STATUS(release(SHARER(for (int i = 0; i < PLACES; i++) {
+               expect("the child", &pages[i * APART], 1, i);
+               fill(&pages[i * APART], 1, 9);
+           })),
+           0);
+    for (int i = 0; i < PLACES; i++)
+        expect("the parent", &pages[i * APART], 1, i);
+}
+
+// fork fails at each of its allocations in turn, until it has enough.
+TEST(failed_fork_loses_nothing)
 {
     page_t *pages = filled_pages();
-    struct child children[3];
+    int pid, failures = 0;
 
-    for (size_t i = 0; i < COUNT_OF(children); i++)
-        children[i] = SHARER(for (int page = 0; page < PAGES; page++) pages[page][1] = i;
-                             expect("a child", pages, PAGES, 1));
-    for (size_t i = 0; i < COUNT_OF(children); i++)
-        OK(sem_up(children[i].gate));
-    fill(pages, PAGES, 2);
-    for (size_t i = 0; i < COUNT_OF(children); i++)
-        EQUAL(reap(children[i].pid), 0);
+    STATUS(release(SHARER()), 0);
+    use_up_heap();
+    for (; (pid = fork()) < 0; failures++) {
+        EQUAL(errno, ENOMEM);
+        OK((int)sbrk(-PAGE_BYTES));
+    }
+    expect(pid ? "the parent" : "the child", pages, PAGES, 1);
+    if (pid == 0)
+        exit();
+    STATUS(reap(pid), 0);
+    BETWEEN(failures, 3, FORK_PAGES);
+}
+
+static volatile int handled;
+
+static void count_signal(int number)
+{
+    handled++;
+}
+
+// The kernel writes a signal's frame on the stack; and a file's page may have been written already.
+TEST(signals_and_mapped_files)
+{
+    put_file("file", "old");
+    char *text = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE, OK(open("file", O_RDONLY)), 0);
+
+    OK(signal(SIGUSR1, count_signal));
+    text[0] = 'O';
+    STATUS(release(SHARER(OK(sigsend(getpid(), SIGUSR1)); EQUAL(handled, 1); text[1] = 'L')), 0);
+    EXPECT(handled == 0 && strcmp(text, "Old") == 0, "the parent sees what its child has written");
+    CHECK(file_is("file", "old"));
+}
+
+// ---- Threads. One keeps a page in the other CPU's TLB, by never entering the kernel.
+
+static volatile uint32_t *watched;
+
+static _Noreturn void *keep_writing(void *unused)
+{
+    OK(setaffinity(0, 2));
+    for (;;) {
+        ++*watched;
+        burn();
+    }
+}
+
+static void *keep_reading(void *unused)
+{
+    OK(setaffinity(0, 2));
+    while (*watched != 2)
+        burn();
+    sleep_forever();
+}
+
+TEST(threads_lose_the_right_to_write)
+{
+    watched = *map_pages(1);
+    OK(setaffinity(0, 1));
+    OK(thread_create(keep_writing, NULL));
+    OK(sleep(2));
+    STATUS(release(SHARER({
+               const uint32_t before = *watched;
+               OK(sleep(2));
+               EXPECT(*watched == before, "a child sees what a thread of its parent's writes after "
+                                          "the fork; does another CPU's TLB still allow that?");
+           })),
+           0);
+}
+
+TEST(threads_see_the_copy)
+{
+    watched = *map_pages(1);
+    *watched = 1;
+    OK(setaffinity(0, 1));
+    const struct child child = SHARER();
+    const int reader = OK(thread_create(keep_reading, NULL));
+    OK(sleep(2));
+    *watched = 2;
+    EXPECT(reaches_state(reader, "sleeping", PROMPT_TICKS),
+           "a thread does not see what another has written; does its TLB still have the old page?");
+    STATUS(release(child), 0);
+}
+
+enum { FEW = 12 };
+
+static void *write_word(void *word)
+{
+    for (int page = 0; page < FEW; page++)
+        watched[page * WORDS + (int)word] = 1;
+    return NULL;
+}
+
+// Two processes, of two threads each, write a word of their own in the same pages.
+TEST(writers_at_once)
+{
+    page_t *pages = map_pages(PAGES);
+    int gate;
+
+    fill(pages, PAGES / 4, 1);
+    watched = *pages;
+    const int pid = fork_cheaply(&gate), first = pid ? 1 : 3;
+    if (pid)
+        OK(sem_up(gate));
+    const int thread = OK(thread_create(write_word, (void *)(first + 1)));
+    write_word((void *)first);
+    OK(thread_join(thread, NULL));
+
+    for (int page = 0; page < FEW; page++)
+        for (int word = 1; word <= 4; word++)
+            EXPECT(pages[page][word] == (word == first || word == first + 1),
+                   "the %s %s; may the old page be used after its reference is dropped?",
+                   pid ? "parent" : "child",
+                   pages[page][word] ? "sees the other's write" : "has lost a write of its own");
+    expect(pid ? "the parent" : "the child", pages, FEW, 1);
+    if (pid == 0)
+        exit();
+    STATUS(reap(pid), 0);
 }
 
 int main(int argc, char **argv)

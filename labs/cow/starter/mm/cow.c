@@ -1,35 +1,30 @@
 // fork gives the child a copy of every page at once. labs/cow/README.md has a better idea.
 #include "mm/cow.h"
 
-#include "abi/errors.h"
 #include "lib/string.h"
-#include "mm/page.h"
+#include "mm/region.h"
 
-// An entry like `entry`, for a new page with the same contents; or 0 if there is no memory.
-static pte_t duplicate(pte_t entry, enum page_need need)
+int cow_fork(struct addrspace *child, struct addrspace *parent, uaddr_t start, uaddr_t end)
 {
-    void *twin = page_alloc(need);
+    for (uaddr_t address = start; address < end; address += PAGE_SIZE) {
+        const pte_t *original = find_entry(parent->pgdir, address);
 
-    return twin ? to_physical(memcpy(twin, page_of(entry), PAGE_SIZE)) | entry % PAGE_SIZE : 0;
-}
-
-// After a failure, the caller frees whatever `to` has been given.
-int cow_share(pte_t to[], pte_t from[], uint32_t count)
-{
-    for (uint32_t i = 0; i < count; i++)
-        if (from[i] && !(to[i] = duplicate(from[i], PAGE_NORMAL)))
+        if (!original || !*original)
+            continue;
+        pte_t *slot = make_entry(child->pgdir, address, PAGE_NORMAL);
+        void *twin = slot ? page_alloc(PAGE_NORMAL) : NULL;
+        if (!twin)
             return -ENOMEM;
+        memcpy(twin, page_of(*original), PAGE_SIZE);
+        *slot = to_physical(twin) | *original % PAGE_SIZE; // the same flags
+    }
     return 0;
 }
 
-// For now, only mprotect and mapped files lead here. They are rare, so it always copies.
-int cow_unshare(pte_t *entry)
+// No two processes share a page yet. So the entry can only be one that mprotect made read-only for
+// a while, and it is enough to give the right back.
+int cow_fault(struct addrspace *space, uaddr_t page_address, pte_t *entry)
 {
-    const pte_t own = duplicate(*entry, PAGE_NORMAL);
-
-    if (!own)
-        return -ENOMEM;
-    page_free(page_of(*entry));
-    *entry = own | PAGE_PRESENT | PAGE_WRITABLE;
+    *entry = *entry | PAGE_PRESENT | PAGE_WRITABLE;
     return 0;
 }
