@@ -5,6 +5,7 @@
 #include "abi/mman.h"
 #include "debug/trace.h"
 #include "exec/elf.h"
+#include "fs/filebacking.h"
 #include "fs/filemap.h"
 #include "fs/inode.h"
 #include "fs/names.h"
@@ -48,8 +49,8 @@ static int load_segment(struct addrspace *space, struct inode *file,
 
     for (uint32_t done = 0, n; done < segment->file_size && result >= 0; done += n) {
         n = MIN(segment->file_size - done, PAGE_SIZE - (start + done) % PAGE_SIZE);
-        result = filemap_read(file, segment->offset + done, vm_kernel_address(space, start + done),
-                              n, copy_plain);
+        result = filebacking_read(file, segment->offset + done,
+                                  vm_kernel_address(space, start + done), n, copy_plain);
     }
     return MIN(result, 0);
 }
@@ -71,10 +72,12 @@ static int share_segment(struct addrspace *space, struct inode *file,
     int err = 0;
 
     for (uint32_t done = 0; done < segment->file_size && !err; done += PAGE_SIZE) {
-        void *page = filemap_private_page(file, segment->offset + done, PAGE_NORMAL);
+        void *page;
+
         one.start = segment->address + done;
         one.end = space->heap_end = one.start + PAGE_SIZE;
-        err = page ? vm_map_page(space, one, page) : -ENOMEM;
+        if (!(err = filemap_fault(file, segment->offset + done, FOR_PRIVATE, PAGE_NORMAL, &page)))
+            err = vm_map_page(space, one, page);
     }
     return err;
 }
@@ -90,7 +93,7 @@ static int load_program(struct addrspace *space, const char *path, struct progra
         return err;
     if (file.disk.type != T_FILE)
         return file.disk.type == T_DIR ? -EISDIR : -ENOEXEC;
-    const int length = filemap_read(&file, 0, head, sizeof head, copy_plain);
+    const int length = filebacking_read(&file, 0, head, sizeof head, copy_plain);
     if ((err = length < 0 ? length : elf_parse(head, length, file.disk.size, program)))
         return err;
 

@@ -4,7 +4,7 @@
 
 #include "abi/fcntl.h"
 #include "fs/cache.h"
-#include "fs/filemap.h"
+#include "fs/filebacking.h"
 #include "fs/inode.h"
 #include "fs/volume.h"
 #include "lib/string.h"
@@ -40,7 +40,7 @@ static int read_at(const struct file *file, uint32_t offset, uaddr_t to, uint32_
     struct inode inode;
     const int err = inode_load(file->inode, &inode);
 
-    return err ? err : filemap_read(&inode, offset, (void *)to, n, copy_out);
+    return err ? err : filebacking_read(&inode, offset, (void *)to, n, copy_out);
 }
 
 static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uint32_t n)
@@ -55,7 +55,7 @@ static int write_at(const struct file *file, uint32_t *offset, uaddr_t from, uin
     const uint32_t start = MIN(*offset, inode.disk.size); // with any hole that this makes
     const int written = inode_write(&inode, *offset, (const void *)from, n, copy_in);
     if (written > 0)
-        filemap_changed(&inode, start, *offset + written);
+        filebacking_changed(&inode, start, *offset + written);
     return written;
 }
 
@@ -195,7 +195,7 @@ void diskfile_resize(struct inode *inode, uint32_t size)
     const uint32_t old = inode->disk.size;
 
     inode_resize(inode, size);
-    filemap_changed(inode, MIN(old, size), MAX(old, size));
+    filebacking_changed(inode, MIN(old, size), MAX(old, size));
     if (size >= old)
         return;
     // Or a mapping could go on storing to pages that no longer have a place on the disk.

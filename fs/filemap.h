@@ -1,21 +1,21 @@
-// Memory-mapped files.
+// Memory-mapped files: what a fault brings in, and how read, write and the mappings stay in step.
+// fs/filebacking.c calls these, each within a transaction.
 #pragma once
 
-#include "fs/file.h"
 #include "fs/inode.h"
 #include "mm/backing.h"
 
-// Gives a reference to the backing of a disk file. Returns 0, -ENOMEM, or -ENODEV for a directory.
-int filemap_open(struct file *file, struct backing **backing);
-// Gives a reference to the backing with the lowest inode number above `inode`, or returns NULL.
-struct backing *filemap_next(uint32_t inode);
+// A page fault. Sets *page to the page for that offset of the file, with a reference for the
+// caller. Returns 0; -EFAULT if the page lies wholly past the end of the file; or -ENOMEM.
+int filemap_fault(struct inode *inode, uint32_t offset, enum fetch_purpose purpose,
+                  enum page_need need, void **page);
 
-// These keep read, write and exec in step with shared mappings. They run within a transaction.
+// For a page that is in the page cache: brings the file up to date with it. Returns 1 if the page
+// may then be evicted, 0 if it must stay, or an error.
+int filemap_write_back(struct inode *inode, uint32_t offset);
 
 // Like inode_read, but it sees what has been stored through shared mappings.
 int filemap_read(struct inode *inode, uint32_t offset, void *to, uint32_t n, copy_fn *copy);
-// Like diskfile_page, but it sees those stores too.
-void *filemap_private_page(struct inode *inode, uint32_t offset, enum page_need need);
-// Shows shared mappings that the bytes [start, end) have been written, or cut off. It is the last
-// step of a CHANGING transaction, and may commit that.
+// The bytes [start, end) of the file have just been written, or cut off. Shows that to the
+// mappings.
 void filemap_changed(struct inode *inode, uint32_t start, uint32_t end);

@@ -1,7 +1,8 @@
 // mmap, which checks what a program asks for and finds the backing for it; and fsync.
 #include "abi/mman.h"
 #include "fs/diskfile.h"
-#include "fs/filemap.h"
+#include "fs/filebacking.h"
+#include "fs/pagecache.h"
 #include "mm/vm.h"
 #include "syscall.h"
 
@@ -16,7 +17,7 @@ static int back_with_file(struct vm_region *region, int fd)
     region->read_only = region->shared && !file->writable;
     if (!file->readable || (region->read_only && region->protection & PROT_WRITE))
         return -EACCES;
-    return filemap_open(file, &region->backing);
+    return filebacking_open(file, &region->backing);
 }
 
 int sys_baton_mmap(const int32_t *arg)
@@ -57,7 +58,7 @@ int sys_baton_fsync(const int32_t *arg)
 
     if (!file || file->kind != &diskfile_kind)
         return file ? -EINVAL : -EBADF;
-    struct backing *backing = filemap_next(file->inode - 1);
+    struct backing *backing = pagecache_next(file->inode - 1);
     if (!backing)
         return 0;
     const int err =

@@ -5,7 +5,7 @@
 // A real system would evict only the pages that have not been used lately. The swap lab does that.
 #include "fs/reclaim.h"
 
-#include "fs/filemap.h"
+#include "fs/pagecache.h"
 #include "mm/page.h"
 #include "process/thread.h"
 
@@ -29,7 +29,7 @@ static bool evict_all(void)
 
     // That has freed the pages of private mappings. Shared pages must be written back first.
     struct backing *backing;
-    for (uint32_t inode = 0; (backing = filemap_next(inode));) {
+    for (uint32_t inode = 0; (backing = pagecache_next(inode));) {
         inode = backing->inode;
         backing->kind->sync(backing, 0, FILE_MAX_BYTES);
         backing->kind->put(backing);

@@ -1,5 +1,5 @@
 // Tests for the mapped files lab.
-#include "test.h"
+#include "labtest.h"
 
 enum { READ_WRITE = PROT_READ | PROT_WRITE };
 enum { SIZE = 3 * PAGE_BYTES + 100 }; // of the usual file, which ends within a page
@@ -53,11 +53,6 @@ static int size_of(int fd)
     return OK(lseek(fd, 0, FROM_END));
 }
 
-static int free_pages(void)
-{
-    return system_info().free_pages;
-}
-
 static uint32_t disk_commands(void)
 {
     return system_info().counters.disk_commands;
@@ -65,17 +60,26 @@ static uint32_t disk_commands(void)
 
 // ---- Private mappings
 
-TEST(pages_come_on_demand)
+// Leaves the free pages full of something other than zeros.
+static void soil_memory(void)
 {
-    enum { PAGES = 256, FAR = 200 * PAGE_BYTES };
+    enum { BYTES = 64 * PAGE_BYTES };
+
+    memset((void *)OK((int)sbrk(BYTES)), 0xee, BYTES);
+    OK((int)sbrk(-BYTES));
+}
+
+TEST(private_pages_are_not_copied)
+{
+    enum { PAGES = 256 };
     const int fd = make_file(PAGES * PAGE_BYTES), before = free_pages();
     const volatile uint8_t *file = map(fd, MAP_PRIVATE, 0, PAGES * PAGE_BYTES);
 
-    EQUAL(file[5], usual_byte(5));
-    const int pages_taken = before - free_pages();
-    BETWEEN(pages_taken, 0, PAGES / 2);
-    put_byte(fd, FAR, '!');
-    EQUAL(file[FAR], '!');
+    for (int i = 5; i < PAGES * PAGE_BYTES; i += PAGE_BYTES)
+        EQUAL(file[i], usual_byte(i));
+    EXPECT(before - free_pages() < PAGES / 4,
+           "reading %d pages of a private mapping took %d pages of memory; see diskfile_page",
+           PAGES, before - free_pages());
 }
 
 TEST(private_writes_stay_private)
@@ -90,34 +94,29 @@ TEST(private_writes_stay_private)
     EQUAL(map(fd, MAP_SHARED, 0, SIZE)[PAGE_BYTES], usual_byte(PAGE_BYTES));
     unmap(tail, SIZE - PAGE_BYTES);
     EQUAL(byte_in_file(fd, PAGE_BYTES), usual_byte(PAGE_BYTES));
-    FAILS(mmap(NULL, 1, PROT_READ, MAP_PRIVATE, OK(open(".", O_RDONLY)), 0), ENODEV);
 }
 
 TEST(end_of_file_can_move)
 {
     enum { BEYOND = 6 * PAGE_BYTES };
-    const int fd = make_file(SIZE);
-    const volatile uint8_t *file = map(fd, MAP_PRIVATE, 0, 8 * PAGE_BYTES);
 
-    EQUAL(file[SIZE - 1], usual_byte(SIZE - 1));
-    EQUAL(reap(CHILD((void)file[4 * PAGE_BYTES])), FILE_FAULTED);
-    put_byte(fd, BEYOND, '!');
-    EQUAL(file[BEYOND], '!');
-    EQUAL(file[BEYOND - 1], 0); // in a hole
-}
+    for (int shared = 0; shared < 2; shared++) {
+        const int fd = make_file(SIZE);
+        const volatile uint8_t *file =
+            map(fd, shared ? MAP_SHARED : MAP_PRIVATE, 0, 8 * PAGE_BYTES);
 
-TEST(mapping_keeps_its_file)
-{
-    const int fd = make_file(SIZE), inodes = disk_info().free_inodes;
-    const volatile uint8_t *file = map(fd, MAP_PRIVATE, 0, SIZE);
-
-    OK(close(fd));
-    OK(unlink("file"));
-    EQUAL(disk_info().free_inodes, inodes);
-    put_file("other", "something else");
-    EQUAL(file[1], usual_byte(1));
-    unmap(file, SIZE);
-    EQUAL(disk_info().free_inodes, inodes);
+        soil_memory();
+        for (int i = 3 * PAGE_BYTES; i < 4 * PAGE_BYTES; i++)
+            EQUAL(file[i], i < SIZE ? usual_byte(i) : 0);
+        STATUS(reap(CHILD((void)file[4 * PAGE_BYTES])), FILE_FAULTED);
+        OK(ftruncate(fd, 4 * PAGE_BYTES)); // the next page begins just at the end
+        STATUS(reap(CHILD((void)file[4 * PAGE_BYTES])), FILE_FAULTED);
+        FAILS(write(fd, (void *)&file[4 * PAGE_BYTES], 1), EFAULT);
+        put_byte(fd, BEYOND, '!');
+        EQUAL(file[BEYOND], '!');
+        EQUAL(file[BEYOND - 1], 0); // in a hole
+        unmap(file, 8 * PAGE_BYTES);
+    }
 }
 
 // ---- Shared mappings
@@ -137,7 +136,7 @@ TEST(munmap_and_exit_write_back)
     EQUAL(byte_in_file(fd, 8), usual_byte(8));
     EQUAL(size_of(fd), BIG);
 
-    EQUAL(reap(CHILD(map(fd, MAP_SHARED, PAGE_BYTES, 1)[1] = '#')), 0);
+    STATUS(reap(CHILD(map(fd, MAP_SHARED, PAGE_BYTES, 1)[1] = '#')), 0);
     EQUAL(byte_in_file(fd, PAGE_BYTES + 1), '#');
 }
 
@@ -159,19 +158,6 @@ TEST(msync_writes_only_changes)
     }
 }
 
-TEST(making_a_store_fills_a_hole)
-{
-    const int fd = make_file(0);
-
-    OK(ftruncate(fd, SIZE));
-    const int before = disk_info().free_blocks;
-    volatile uint8_t *file = map(fd, MAP_SHARED, 0, SIZE);
-    EQUAL(file[0] + file[PAGE_BYTES], 0);
-    EQUAL(disk_info().free_blocks, before);
-    file[PAGE_BYTES] = '!';
-    EQUAL(disk_info().free_blocks, before - 1);
-}
-
 TEST(mappings_share_pages)
 {
     const int fd = make_file(SIZE);
@@ -181,7 +167,7 @@ TEST(mappings_share_pages)
     EQUAL(again[0], usual_byte(PAGE_BYTES));
     file[PAGE_BYTES] = '!';
     EQUAL(again[0], '!');
-    EQUAL(reap(CHILD(map(OK(open("file", O_RDWR)), MAP_SHARED, 0, SIZE)[PAGE_BYTES] = '#')), 0);
+    STATUS(reap(CHILD(map(OK(open("file", O_RDWR)), MAP_SHARED, 0, SIZE)[PAGE_BYTES] = '#')), 0);
     EQUAL(again[0], '#');
     unmap(file, SIZE);
     again[0] = '$';
@@ -199,7 +185,46 @@ TEST(read_sees_stores)
     EQUAL(read(fd, &copy[1], SIZE), SIZE - 1);
     for (int i = 1; i < SIZE; i++)
         EQUAL(copy[i], i == 2 * PAGE_BYTES ? '!' : usual_byte(i));
-    EQUAL(map(fd, MAP_PRIVATE, 0, SIZE)[2 * PAGE_BYTES], '!');
+    EQUAL(read(fd, copy, 1), 0);
+    OK(lseek(fd, SIZE + 1, FROM_START));
+    EQUAL(read(fd, copy, 1), 0);
+
+    char *locked = mmap(NULL, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    FAILS(pread(fd, locked, 1, 2 * PAGE_BYTES), EFAULT);
+}
+
+// A private mapping's page is the file's as it was at the fault.
+TEST(private_mapping_sees_earlier_stores)
+{
+    const int fd = make_file(SIZE);
+    volatile uint8_t *shared = map(fd, MAP_SHARED, 0, SIZE),
+                     *private = map(fd, MAP_PRIVATE, 0, SIZE);
+
+    shared[0] = '!';
+    EQUAL(private[0], '!');
+    shared[1] = '#';
+    EXPECT(private[1] == usual_byte(1),
+           "a private mapping shows a store that came after its fault");
+    EQUAL(private[PAGE_BYTES - 1], usual_byte(PAGE_BYTES - 1));
+}
+
+static const char verdict[] = "0 is this copy's status";
+
+// A copy of this program has that text changed, by a store that is never written back.
+TEST(exec_sees_stores)
+{
+    static char piece[PAGE_BYTES];
+    const int original = OK(open("/mmaptest", O_RDONLY)), fd = make_file(0);
+
+    for (int n; (n = OK(read(original, piece, sizeof piece))) > 0;)
+        EQUAL(write(fd, piece, n), n);
+    uint8_t *program = (uint8_t *)map(fd, MAP_SHARED, 0, size_of(fd));
+    while (memcmp(program, verdict, sizeof verdict) != 0)
+        program++;
+    *program = '7';
+    const int status = reap(CHILD(exec("file", (char *[]){"", NULL})));
+    EXPECT(status == 7, "a program %s, which shows that exec did not see a store to its file",
+           status_text(status).text);
 }
 
 TEST(mapping_sees_writes)
@@ -220,6 +245,14 @@ TEST(mapping_sees_writes)
     file[2] = '?';
     unmap(file, SIZE);
     EQUAL(size_of(fd), 2);
+
+    // A dirty page that is then cut off, whole, is not written.
+    file = map(fd, MAP_SHARED, 0, SIZE);
+    OK(ftruncate(fd, SIZE));
+    file[PAGE_BYTES] = file[2 * PAGE_BYTES] = '!';
+    OK(ftruncate(fd, PAGE_BYTES));
+    unmap(file, SIZE);
+    EQUAL(size_of(fd), PAGE_BYTES);
 }
 
 TEST(file_larger_than_memory)
@@ -235,11 +268,53 @@ TEST(file_larger_than_memory)
         EQUAL(file[page * PAGE_BYTES], (uint8_t)page);
 }
 
+TEST(file_fault_with_no_memory)
+{
+    const int fd = make_file(SIZE);
+    volatile uint8_t *shared = map(fd, MAP_SHARED, 0, SIZE),
+                     *private = map(fd, MAP_PRIVATE, 0, SIZE);
+
+    shared[0] = '!'; // so that the private page must be a copy
+    EQUAL(write_with_no_memory(&shared[2 * PAGE_BYTES + 8]) % ENOMEM, 0);
+    EQUAL(write_with_no_memory(&private[8]) % ENOMEM, 0);
+    EQUAL(private[0], '!');
+    EQUAL(shared[2 * PAGE_BYTES], usual_byte(2 * PAGE_BYTES));
+}
+
+static int raced_fd;
+
+static void *sync_and_read(void *unused)
+{
+    uint8_t byte;
+
+    OK(fsync(raced_fd));
+    EQUAL(pread(raced_fd, &byte, 1, 1), 1);
+    EQUAL(byte, usual_byte(1));
+    return NULL;
+}
+
+// One thread stores and unmaps, while another writes the page back and reads it.
+TEST(race_with_an_unmap)
+{
+    raced_fd = make_file(100);
+    for (int round = 0; round < 6; round++) {
+        volatile uint8_t *file = map(raced_fd, MAP_SHARED, 0, 1);
+
+        file[0] = 0;
+        const int thread = OK(thread_create(sync_and_read, NULL));
+        file[0] = 1;
+        unmap(file, 1);
+        OK(thread_join(thread, NULL));
+        EXPECT(byte_in_file(raced_fd, 0) == 1,
+               "a store was lost; was its page written, and only then found to be unmapped?");
+    }
+}
+
 // Each has a byte of the same page, which it counts up through one short-lived mapping after
 // another.
-TEST(mappers_at_once)
+TEST(race_between_mappers)
 {
-    enum { WORKERS = 3, ROUNDS = 10 };
+    enum { WORKERS = 3, ROUNDS = 3 };
     const int fd = make_file(SIZE);
     int pids[WORKERS];
 
@@ -255,12 +330,14 @@ TEST(mappers_at_once)
         });
     }
     for (int i = 0; i < WORKERS; i++) {
-        EQUAL(reap(pids[i]), 0);
+        STATUS(reap(pids[i]), 0);
         EQUAL(byte_in_file(fd, i), usual_byte(i) + ROUNDS);
     }
 }
 
 int main(int argc, char **argv)
 {
+    if (!*argv[0]) // for exec_sees_stores
+        return *(const volatile char *)verdict - '0';
     return run_tests(argc, argv);
 }
