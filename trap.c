@@ -5,6 +5,7 @@
 #include "abi/errors.h"
 #include "debug/chaos.h"
 #include "debug/faults.h"
+#include "debug/trace.h"
 #include "debug/watchdog.h"
 #include "dev/terminal.h"
 #include "fs/reclaim.h"
@@ -50,6 +51,7 @@ static void page_fault(struct trapframe *tf)
 
     if (!for_user(tf))
         fault_in_kernel(tf, address);
+    TRACE(TRACE_FAULT, address, 0, writing ? "write" : "read");
     // A copy may not sleep if its caller holds a spinlock, or is in the file system already.
     const bool may_sleep = tf->eflags & EFLAGS_INTERRUPTS && !myproc()->txn;
     int err = vm_fault(myspace(), address, writing);

@@ -18,6 +18,9 @@ enum trace_kind {
     TRACE_DISK = 'D',      // a: the first block; b: how many; text: the operation
     TRACE_DISK_DONE = 'd', // a: the result
     TRACE_CONTENDED = 'L', // a: for a sleep lock, the holder; text: the lock
+    TRACE_FAULT = 'M',     // a page fault; a: the address; text: "read" or "write"
+    TRACE_EVICT = 'V',     // a: the first address or offset; b: how many pages; text: from what
+    TRACE_COMMIT = 'K',    // a: how many blocks
     TRACE_FORCED = 'P',    // a search stops the thread; a: in favour of this pid
     TRACE_REPORT = '!',    // text: what went wrong
 };

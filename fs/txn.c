@@ -213,6 +213,7 @@ static void publish(void)
     if (!locked_already)
         write_unlock();
     commits++;
+    volume_committed(group.count);
 }
 
 // Readers go on while the log is written. They wait only for the moment of publishing.

@@ -17,7 +17,7 @@ EVENT_NAMES = {
     "R": "a switch to", "S": "leaving the CPU:", "Z": "a sleep on", "W": "a wakeup on",
     "F": "a fork of", "E": "an exec of", "X": "an exit", "C": "a call of", "c": "a return",
     "D": "a disk", "d": "the disk is done", "L": "contention for", "!": "a report:",
-    "P": "a forced switch",
+    "P": "a forced switch", "M": "a page fault on a", "V": "an eviction from a", "K": "a commit",
 }
 
 
