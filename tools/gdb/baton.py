@@ -12,6 +12,7 @@ Action = Callable[[List[str]], None]
 KERNEL_BASE = 0x80000000
 PAGE_BITS = {0x002: "writable", 0x004: "user"}
 PAGE_PRESENT, PAGE_LARGE = 0x001, 0x080
+PAGE_SWAPPED = 0x400  # as the swap lab says
 PAGE_SIZE, PAGES_SHOWN, PROT_WRITE = 4096, 256, 2
 
 
@@ -245,6 +246,8 @@ def walk(words: List[str]) -> None:
 def page_letter(space: gdb.Value, region: gdb.Value, address: int, counts: gdb.Value) -> str:
     table = read_entry(int(space["pgdir"]) - KERNEL_BASE, address >> 22)
     entry = read_entry(table, address >> 12 & 0x3FF) if table else 0
+    if entry & PAGE_SWAPPED and not entry & PAGE_PRESENT:
+        return "o"
     if not entry or int(counts[entry >> 12]) == 1:
         return "p" if entry else "."
     return "c" if int(region["protection"]) & PROT_WRITE and not region["shared"] else "s"
@@ -252,12 +255,12 @@ def page_letter(space: gdb.Value, region: gdb.Value, address: int, counts: gdb.V
 
 @command("vm", 0, 1)
 def show_regions(words: List[str]) -> None:
-    """Show a process's regions, and their pages: private, shared, copy-on-write or absent (.).
+    """Show a process's regions, and their pages: private, shared, copy-on-write, out or absent (.).
     Usage: baton vm [PID]"""
     proc = process(words[0]) if words else this_cpu()["proc"]
     if not proc or not proc["space"]:
         raise gdb.GdbError("no process is running here; name one")
-    space, counts = proc["space"], gdb.parse_and_eval("'mm/page.c'::references")
+    space, counts = proc["space"], gdb.parse_and_eval("'mm/page.c'::pages.references")
     for region in (space["regions"][index] for index in range(int(space["count"]))):
         start, end, backing = int(region["start"]), int(region["end"]), region["backing"]
         rights = "".join(letter if int(region["protection"]) >> bit & 1 else "-"
