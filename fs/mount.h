@@ -28,7 +28,9 @@ const char *mount_recover(void);
 struct superblock superblock_for(uint32_t blocks, uint32_t inodes, uint32_t log_blocks,
                                  uint32_t salt);
 
-// The kernel, or a host tool, supplies these two.
+// The kernel, or a host tool, supplies these.
+// A commit of so many blocks has just been made.
+void volume_committed(uint32_t blocks);
 // Tells the user why the volume is now read-only.
 void volume_report(const char *cause);
 // Seconds since 1970.

@@ -8,6 +8,7 @@
 #include "fs/volume.h"
 
 #include "debug/panic.h"
+#include "debug/trace.h"
 #include "dev/console.h"
 #include "dev/rtc.h"
 #include "fs/bitmap.h"
@@ -82,6 +83,11 @@ void volume_report(const char *cause)
 {
     console_end_line();
     kprintf("disk: %s; the file system is now read-only\n", cause);
+}
+
+void volume_committed(uint32_t blocks)
+{
+    TRACE(TRACE_COMMIT, blocks, 0, "");
 }
 
 uint32_t volume_time(void)

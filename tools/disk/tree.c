@@ -27,6 +27,10 @@ void write_unlock(void)
 {
 }
 
+void volume_committed(uint32_t blocks)
+{
+}
+
 void volume_report(const char *cause)
 {
     text_copy(tree_trouble, cause, sizeof tree_trouble);

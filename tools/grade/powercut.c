@@ -7,12 +7,12 @@
 #include "fs/log.h"
 #include "fs/mount.h"
 #include "fs/txn.h"
-#include "lib/format.h"
 #include "lib/hash.h"
 #include "lib/string.h"
 #include "tools/disk/hostfile.h"
 #include "tools/disk/tree.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -33,6 +33,7 @@ struct event {
     uint32_t block;
     uint8_t *data;
     bool ends_command, flushes;
+    int commit;                         // the one that has returned
     struct contents promised, intended; // what a power cut here may leave
 };
 
@@ -55,8 +56,48 @@ static struct contents promised, intended;
 static int commits; // so far
 static int writes_to_failure = -1;
 static uint32_t random_state;
-static char story[2][160]; // of each cut that led here
+static int reads_to_failure = -1;
+
+// Each cut that led here: the events since the mount, and how many sectors of each were lost.
+static struct cut {
+    const struct event *mount, *last;
+    uint8_t lost[EVENTS_MAX];
+} story[2];
 static int depth, states;
+
+static const char *kind_of_block(uint32_t block)
+{
+    return block == LOG_HEAD_BLOCK ? "the log's head" : block < FIRST_HOME ? "the log" : "home";
+}
+
+// The last few things that your log did before a cut, one command a line.
+static void tell(const struct cut *cut)
+{
+    enum { LINES = 10 };
+    const struct event *from = cut->last;
+
+    for (int lines = 1; from > cut->mount && (lines += from[-1].ends_command) <= LINES;)
+        from--;
+    printf(from > cut->mount ? "    ...\n" : "    the disk is mounted\n");
+    for (const struct event *first = from, *event = from; event <= cut->last; event++) {
+        if (!event->ends_command && event < cut->last)
+            continue;
+        if (event->data)
+            printf("    %s blocks %u to %u (%s)%s",
+                   event->ends_command ? "a write of" : "part of a write, of", first->block,
+                   event->block, kind_of_block(first->block), event->flushes ? ", with flush" : "");
+        else if (event->commit)
+            printf("    commit %d returns", event->commit);
+        else
+            printf("    a flush");
+        for (; first <= event; first++)
+            if (cut->lost[first - cut->mount])
+                printf("\n        LOST: %d of the %d sectors of block %u",
+                       cut->lost[first - cut->mount], SECTORS, first->block);
+        printf("\n");
+    }
+    printf("    THE POWER FAILS\n");
+}
 
 static PRINTF_LIKE(1) _Noreturn void fail(const char *format, ...)
 {
@@ -67,8 +108,12 @@ static PRINTF_LIKE(1) _Noreturn void fail(const char *format, ...)
     vprintf(format, args);
     va_end(args);
     printf("\n");
-    for (int i = 0; i < depth; i++)
-        printf("  %s %s\n", i ? "and then, after that mount," : "that was after", story[i]);
+    for (int i = 0; i < depth; i++) {
+        printf(i ? "  and then:\n" : "  This is what led to it:\n");
+        tell(&story[i]);
+    }
+    if (depth > 0)
+        printf("  Look at what is on the disk at that moment, and at what log_open makes of it.\n");
     exit(1);
 }
 
@@ -125,6 +170,8 @@ static void check_command(uint32_t first, uint32_t count)
 static int disk_read(uint32_t first, void *const buffers[], uint32_t count)
 {
     check_command(first, count);
+    if (first > 0 && first < FIRST_HOME && reads_to_failure >= 0 && reads_to_failure-- == 0)
+        return -EIO;
     for (uint32_t i = 0; i < count; i++)
         memcpy(buffers[i], live.block[first + i], BLOCK_SIZE);
     return 0;
@@ -199,10 +246,12 @@ static void check_contents(const char *when)
 
     if (changed < HOMES && missing < HOMES) {
         if (found.commit[changed] == intended.commit[changed])
-            fail("%s, half a commit is there: block %d has it, and block %d has not", when,
-                 FIRST_HOME + changed, FIRST_HOME + missing);
-        fail("%s, block %d is as commit %d left it, but commit %d had returned", when,
-             FIRST_HOME + changed, found.commit[changed], promised.commit[changed]);
+            fail("%s, half of commit %d is there: block %d has it, and block %d has not", when,
+                 found.commit[changed], FIRST_HOME + changed, FIRST_HOME + missing);
+        fail("%s, block %d is as commit %d left it (0 is the new disk), but commit %d had changed "
+             "it "
+             "and returned",
+             when, FIRST_HOME + changed, found.commit[changed], promised.commit[changed]);
     }
     promised = intended = found;
 }
@@ -219,7 +268,7 @@ static bool commit(int size)
     }
     if (txn_end(0) == 0)
         promised = intended;
-    note_event();
+    note_event()->commit = commits;
     if (volume_is_read_only())
         return false;
     check_contents("with no power cut since the mount");
@@ -260,13 +309,6 @@ static void forget(struct record *record)
 
 enum loss { NONE, ALL, FIRST, LAST, ANY_ONE, ALL_BUT_LAST, ONE_SECTOR, HALF_THE_SECTORS, LOSSES };
 
-static const char *const loss_names[] = {
-    "none",       "all",
-    "the first",  "the last",
-    "one",        "all but the last",
-    "one sector", "half the sectors",
-};
-
 static void run_and_cut(void);
 
 // Whether a sector of the `index`th of `count` unflushed blocks is lost. `chosen` is a random one.
@@ -281,7 +323,8 @@ static bool is_lost(enum loss loss, int index, int count, int sector, uint32_t c
 }
 
 // `flushed` is the disk at the last flush, and the events since are from `first` to `last`.
-static void cut(const struct image *flushed, const struct event *first, const struct event *last)
+static void cut(const struct image *flushed, const struct record *record, const struct event *first,
+                const struct event *last)
 {
     int count = 0;
 
@@ -289,21 +332,22 @@ static void cut(const struct image *flushed, const struct event *first, const st
         count += event->data != NULL;
     for (enum loss loss = NONE; loss < (scenario->reorders && count ? LOSSES : ALL); loss++) {
         const uint32_t chosen = random_next(&random_state);
-        char moment[48] = "once a commit had returned";
+        struct cut *told = &story[depth];
         int index = 0;
 
         if (count == 1 && loss > ALL && loss < ONE_SECTOR)
             continue; // these come to the same as NONE or ALL
         live = *flushed;
-        for (const struct event *event = first; event <= last; index += event++->data != NULL)
-            for (int sector = 0, at = 0; event->data && sector < SECTORS; sector++, at += SECTOR)
-                if (!is_lost(loss, index, count, sector, chosen))
+        *told = (struct cut){record->events, last, {0}};
+        for (const struct event *event = first; event <= last; index += event++->data != NULL) {
+            for (int sector = 0, at = 0; event->data && sector < SECTORS; sector++, at += SECTOR) {
+                if (is_lost(loss, index, count, sector, chosen))
+                    told->lost[event - record->events]++;
+                else
                     memcpy(&live.block[event->block][at], &event->data[at], SECTOR);
-        if (last->data)
-            format_into(moment, sizeof moment, "in the write of block %u", last->block);
-        format_into(story[depth++], sizeof story[0],
-                    "a power cut %s, which lost %s of the %d blocks written since a flush", moment,
-                    loss_names[loss], count);
+            }
+        }
+        depth++;
         promised = last->promised;
         intended = last->intended;
         run_and_cut();
@@ -320,7 +364,7 @@ static void cut_everywhere(struct image *flushed, const struct record *record, i
         const struct event *event = &record->events[i];
 
         if (i >= from && (event->ends_command || !scenario->reorders))
-            cut(flushed, unflushed, event);
+            cut(flushed, record, unflushed, event);
         for (; event->flushes && unflushed <= event; unflushed++)
             if (unflushed->data)
                 memcpy(flushed->block[unflushed->block], unflushed->data, BLOCK_SIZE);
@@ -372,6 +416,28 @@ static void fail_each_write(void)
     }
 }
 
+// Each read of the log fails in turn, during recovery. The mount may be refused, but must not go on
+// without a commit that had returned.
+static void fail_each_read(void)
+{
+    struct record record;
+
+    run(&record, scenario->sizes);
+    for (int nth = 0, reached = true; reached; nth++, states++) {
+        reads_to_failure = nth;
+        const char *fault = tree_open(&disk);
+        reached = reads_to_failure < 0;
+        reads_to_failure = -1;
+        if (fault && !reached)
+            fail("the disk works, but cannot be mounted: %s", fault);
+        if (!fault)
+            check_contents(reached
+                               ? "a read of the log failed, and log_open reported no error; then"
+                               : "after log_open");
+    }
+    forget(&record);
+}
+
 int main(int argc, char **argv)
 {
     const int *const few = (int[]){3, 1, 5, 2, 0};
@@ -385,6 +451,7 @@ int main(int argc, char **argv)
         {{"reuse", (int[]){2, 2, 3, 31, 8, 2, 2, 31, 8, 2, 0}, 1, true}, run_and_cut},
         {{"recovery", (int[]){2, 2, 0}, 2, true}, run_and_cut},
         {{"errors", (int[]){3, 2, 31, 2, 0}, 1, true}, fail_each_write},
+        {{"read-errors", few, 0, false}, fail_each_read},
     };
 
     tool_name = "powercut";
@@ -397,5 +464,5 @@ int main(int argc, char **argv)
             return 0;
         }
     }
-    fatal("usage: powercut in-order|any-order|full|reuse|recovery|errors");
+    fatal("usage: powercut in-order|any-order|full|reuse|recovery|errors|read-errors");
 }
