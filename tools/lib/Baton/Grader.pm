@@ -184,6 +184,7 @@ sub _grade_tests {
         $self->{done}{$index} = 1;
         $self->{say}->( sprintf '[%3d/%d] %-36s', scalar keys %{ $self->{done} }, scalar @tests, $test->{name} );
         my ( $run, $dead ) = $self->_attempt($test);
+        $run = { %{$run}, detail => ( $run->{detail} // q{} ) . $test->{advice} } if $run->{cause} && !$run->{ungraded} && $test->{advice};
         my $result = $self->{results}[$index] = _result( $test, $run, time - $start );
         my $remark = !$run->{cause} ? q{} : $run->{ungraded} ? "  $run->{cause}" : "  FAILED: $run->{cause}";
         $self->{say}->( q{ } . ( $result->{score} // q{-} ) . "/$test->{points}$remark\n" );

@@ -103,7 +103,7 @@ sub _test {
 sub _lines {
     my ($path) = @_;
     my $text = plain_text( slurp($path) );
-    die "$path: not plain text; save it as UTF-8\n" if $text =~ /\0/;
+    die "$path: not plain text, since it has a NUL byte; save it as UTF-8\n" if $text =~ /\0/;
     $text =~ s/(?<==)\x93(.*?)\x94(?!\S)/"$1"/ga;    # curly quotes, as Windows saves them in "ANSI"
     return split /[\r\n]/, $text =~ s/\xc2\xa0/ /gr;
 }
@@ -161,6 +161,19 @@ sub _with_secrecy {
     return $secret ? { visibility => 'hidden', %{$test}, secret => 1 } : $test;
 }
 
+# Adds what to try when a lab's test fails: the step of the lab's text that names it.
+sub _with_step {
+    my ( $test, $path ) = @_;
+    my $page = $path =~ s/rubric[.]txt\z/README.md/r;
+    return $test if $page !~ m{\Alabs/[^/]+/README[.]md\z} || !-f $page;
+    for my $step ( split /^(?=## )/m, plain_text( slurp($page) ) ) {
+        my ($title) = $step =~ /\A## (\d+[.] .*\S)/ or next;
+        next if !grep { $test->{name} =~ wildcard($_) } $step =~ /(?<=[` ])([a-z]+_[\w*]*|\w+(?=`))(?=[`' ])/g;
+        return { %{$test}, advice => "What to try: step \"$title\" of $page says what this test needs, and has a hint.\n" };
+    }
+    return $test;
+}
+
 # The files of RUBRIC, or else of a lab, or else of the whole kernel.
 sub rubric_paths {
     my ($lab) = @_;
@@ -183,7 +196,7 @@ sub read_rubric {
                     die "\"$test->{name}\" is on line $line_of{ $test->{name} } already\n"
                         if $line_of{ $test->{name} };
                     $line_of{ $test->{name} } = @paths > 1 ? "$number of $path" : $number;
-                    push @tests, _with_secrecy( $test, $path );
+                    push @tests, _with_secrecy( _with_step( $test, $path ), $path );
                 }
                 1;
             } or push @mistakes, "$path:$number: $@";
