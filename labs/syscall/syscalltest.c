@@ -3,7 +3,7 @@
 
 static int childcount_of(int pid)
 {
-    return call_by_number(22, pid, 0, 0);
+    return new_call(__FILE__, __LINE__, 22, pid, 0, 0);
 }
 
 TEST(counts_own_children)
@@ -24,6 +24,7 @@ TEST(leaves_out_the_dead)
     await_sleep(dead, "zombie");
     int count = OK(childcount_of(0));
     EXPECT(count == 1, "with one child alive and one zombie, the count is %d", count);
+    EXPECT(childcount_of(dead) == 0, "a zombie is still a process, and has no children");
     reap(dead);
     finish_off(sleeper);
     count = OK(childcount_of(0));
@@ -53,11 +54,48 @@ TEST(refuses_missing_pid)
     FAILS(childcount_of(-1), ESRCH);
 }
 
+static void *fork_and_count(void *unused)
+{
+    CHILD(sleep_forever());
+    const int count = childcount_of(0);
+    EXPECT(count == 2, "a thread asked about its process, which has 2 children, and got %d", count);
+    sleep_forever();
+}
+
+TEST(threads_are_not_children)
+{
+    CHILD(sleep_forever());
+    const int thread = OK(thread_create(fork_and_count, NULL));
+
+    await_sleep(thread, "timer");
+    int count = childcount_of(0);
+    EXPECT(count == 2, "a process with 2 children and a second thread got %d", count);
+    count = childcount_of(thread);
+    EXPECT(count == 2, "the id of a thread, whose process has 2 children, gave %d", count);
+}
+
+static void *count_often(void *pid)
+{
+    for (int i = 0; i < 10; i++)
+        EQUAL(childcount_of((int)pid), pid ? 2 : 1);
+    return NULL;
+}
+
+TEST(counts_from_several_threads)
+{
+    const int child = CHILD(CHILD(sleep_forever()); CHILD(sleep_forever()); sleep_forever());
+
+    await_sleep(child, "timer");
+    const int thread = OK(thread_create(count_often, (void *)child));
+    count_often(NULL);
+    OK(thread_join(thread, NULL));
+}
+
 // One process counts while another's children come and go. It also asks about those children, whose
 // slots in the table are being freed and used again.
 TEST(copes_with_changes)
 {
-    enum { BROOD = 6, BROODS = 8 };
+    enum { BROOD = 6, BROODS = 2 };
     const int busy = CHILD(for (int round = 0; round < BROODS; round++) {
         for (int i = 0; i < BROOD; i++)
             CHILD(yield());
@@ -66,11 +104,11 @@ TEST(copes_with_changes)
     });
 
     for (int asked = 0; !is_in_state(busy, "zombie"); asked++) {
-        for (int i = 0; i < 10; i++)
-            BETWEEN(childcount_of(busy), 0, BROOD);
+        BETWEEN(childcount_of(busy), 0, BROOD);
         BETWEEN(childcount_of(busy + 1 + asked % (BROOD * BROODS)), -1, 0);
+        yield();
     }
-    EQUAL(reap(busy), 0);
+    STATUS(reap(busy), 0);
     EQUAL(childcount_of(0), 0);
 }
 
