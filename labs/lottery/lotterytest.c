@@ -136,6 +136,43 @@ TEST(many_processes)
     expect_share(tickets, COUNT, COUNT / 2, "the older 100 of 200 processes won");
 }
 
+// It has two chances in a million at each draw, whether it is first in the queue or last.
+TEST(one_ticket_among_millions)
+{
+    enum { COUNT = 202 };
+    int tickets[COUNT], won = 0;
+
+    for (int id = 0; id < COUNT; id++)
+        tickets[id] = id == 0 || id == COUNT - 1 ? 1 : TICKETS_MAX;
+    hold_draws(0, tickets, COUNT, LONGEST_TICKS);
+    for (int i = 0; i < DRAWS; i++)
+        won += tickets[winners[i]] == 1;
+    EXPECT(won <= 1, "two processes with one ticket each, of two million, won %d draws of %d", won,
+           DRAWS);
+}
+
+static void *take_turns(void *tickets)
+{
+    OK(settickets(0, (int)tickets));
+    for (int i = 0; i < 20; i++)
+        OK(i % 8 ? yield() : sleep(1));
+    return NULL;
+}
+
+// Every thread has tickets of its own, and gets its turns on whichever CPU draws it.
+TEST(threads_on_two_cpus)
+{
+    const int pid = CHILD({
+        int threads[70];
+        for (size_t i = 0; i < COUNT_OF(threads); i++)
+            threads[i] = OK(thread_create(take_turns, (void *)(1 + i)));
+        for (size_t i = 0; i < COUNT_OF(threads); i++)
+            OK(thread_join(threads[i], NULL));
+    });
+
+    ENDS_WITHIN(LONGEST_TICKS, pid, 0, "a process whose 70 threads each need 20 turns");
+}
+
 TEST(obeys_affinity)
 {
     const int tickets[] = {10, 30};
