@@ -1,4 +1,5 @@
-// Tests for the feedback queue lab. Run them with SCHED=mlfq CPUS=1 SEED=0.
+// Tests for the feedback queue lab. Run them with SCHED=mlfq SEED=0 and, but for the last two,
+// CPUS=1.
 #include "labtest.h"
 
 enum { SETTLE_TICKS = 30, PROMPT_US = 2000, BURN_US = 8 };
@@ -127,9 +128,9 @@ static void compute_until(int end, const char *who)
 }
 
 // One victim has sunk to the bottom before the crowd comes. The other is caught on its way down.
-TEST(nobody_starves)
+static void expect_no_starving(void)
 {
-    enum { CROWD = 40 };
+    enum { CROWD = 70 };
     const int start = uptime() + 70, end = start + 200;
 
     for (int i = 0; i < CROWD; i++)
@@ -140,10 +141,43 @@ TEST(nobody_starves)
         compute_until(end, "a hog that began with a crowd of light jobs");
         burn_forever();
     });
-    EQUAL(reap(early), 0);
+    STATUS(reap(early), 0);
     OK(sleep(SETTLE_TICKS));
     EXPECT(!is_in_state(late, "zombie"), "the second hog has starved");
     expect_prompt("an interactive process, after the crowd had gone,");
+}
+
+TEST(nobody_starves)
+{
+    expect_no_starving();
+}
+
+TEST(nobody_starves_on_another_cpu)
+{
+    OK(setaffinity(0, 2));
+    expect_no_starving();
+}
+
+static void *work_and_rest(void *us)
+{
+    for (int i = 0; i < 4; i++) {
+        compute_for((int)us);
+        OK(sleep(1));
+    }
+    return NULL;
+}
+
+TEST(threads_on_two_cpus)
+{
+    const int pid = CHILD({
+        int threads[6];
+        for (size_t i = 0; i < COUNT_OF(threads); i++)
+            threads[i] = OK(thread_create(work_and_rest, (void *)(500 << i)));
+        for (size_t i = 0; i < COUNT_OF(threads); i++)
+            OK(thread_join(threads[i], NULL));
+    });
+
+    ENDS_WITHIN(300, pid, 0, "a process whose six threads need 13 ticks between them");
 }
 
 int main(int argc, char **argv)
