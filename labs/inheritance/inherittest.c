@@ -1,4 +1,4 @@
-// Tests for the inheritance lab. Run them with CPUS=1 SEED=0 and, but for the last, SCHED=priority.
+// Tests for the inheritance lab. rubric.txt says how each is run.
 //
 // A holder computes for ever. To find the priority that it really runs at, the test gives a rival
 // the one below, and then the one above, and sees which of the two gets the CPU.
@@ -121,6 +121,20 @@ TEST(inherit_through_each_lock)
     }
 }
 
+TEST(inherit_from_a_crowd)
+{
+    const int lock = OK(lock_create()), last = OK(lock_create());
+
+    begin();
+    const int low = holder(LOW, lock, NONE);
+    for (int i = 0; i < 130; i++)
+        CHILD(setpriority(0, 4); lock_acquire(lock, FOREVER));
+    OK(sleep(10));
+    waiter(4, last, lock);
+    waiter(20, NONE, last);
+    expect_priority(low, 20, "a holder with 131 waiters, of whom the last inherits 20,");
+}
+
 TEST(change_when_waiters_leave)
 {
     const int lock = OK(lock_create());
@@ -154,20 +168,21 @@ TEST(change_with_setpriority)
     expect_priority(low, 12, "a holder that was set to 12, above its waiter,");
 }
 
-TEST(chain_of_forty)
+TEST(chain_of_seventy)
 {
     int lock = OK(lock_create());
 
     begin();
     const int low = holder(LOW, lock, NONE);
-    for (int length = 2; length <= 40; length++) {
+    for (int length = 2; length <= 70; length++) {
         const int next = OK(lock_create());
         waiter(LOW, next, lock);
+        OK(close(lock));
         lock = next;
     }
     expect_priority(low, LOW, "the end of a chain of equals");
     const int top = waiter(20, NONE, lock);
-    expect_priority(low, 20, "the end of a chain of 40, with a waiter at 20,");
+    expect_priority(low, 20, "the end of a chain of 70, with a waiter at 20,");
     finish_off(top);
     expect_priority(low, LOW, "the end of a chain whose waiter at 20 has been killed");
 }
@@ -217,6 +232,36 @@ TEST(any_policy)
     OK(settickets(0, TICKETS_MAX));
     expect_tickets_inherited(false, "whose waiter");
     expect_tickets_inherited(true, "whose waiter's waiter");
+}
+
+static int nested[2];
+
+static void *take_both(void *priority)
+{
+    OK(setpriority(0, (int)priority));
+    for (int round = 0; round < 3; round++) {
+        for (int i = (int)priority % 2; i < 2; i++)
+            OK(lock_acquire(nested[i], FOREVER));
+        OK(sleep(round == 1));
+        for (int i = (int)priority % 2; i < 2; i++)
+            OK(lock_release(nested[i]));
+        EXPECT(info_of(0).effective == (int)priority,
+               "a thread at %d holds no lock, but its `effective` is %d", (int)priority,
+               info_of(0).effective);
+    }
+    return NULL;
+}
+
+TEST(threads_on_two_cpus)
+{
+    int threads[4];
+
+    for (int i = 0; i < 2; i++)
+        nested[i] = OK(lock_create());
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        threads[i] = OK(thread_create(take_both, (void *)(LOW + 3 * i)));
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        OK(thread_join(threads[i], NULL));
 }
 
 int main(int argc, char **argv)
