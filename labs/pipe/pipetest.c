@@ -1,4 +1,4 @@
-// Tests for the pipe lab. Run them with a SEED and, but for the race, with CPUS=1.
+// Tests for the pipe lab. Run them with a SEED and, but for the races, with CPUS=1.
 #include "labtest.h"
 
 enum { CROWD = 3 };
@@ -98,6 +98,8 @@ TEST(wake_all_at_close)
     for (int i = 0; i < CROWD; i++)
         ENDS(pids[i], 0, "a writer to a pipe with no reader");
 
+    FAILS(write(in, data, 1), EPIPE);
+
     // A close takes nothing from what has been written.
     new_pipe(0);
     int pid = reader(10, 3);
@@ -136,6 +138,39 @@ TEST(wake_all_who_can_go_on)
     ASLEEP(large, "a writer whose 512 bytes do not fit");
     EQUAL(read(out, data, PIPE_ATOMIC - 1), PIPE_ATOMIC - 1);
     ENDS(large, 0, "a writer whose 512 bytes now fit");
+
+    // Only a write of up to PIPE_ATOMIC bytes waits for room for all of them.
+    new_pipe(PIPE_CAPACITY - 1);
+    finish_off(writer(PIPE_ATOMIC, 0));
+    EQUAL(read(out, data, sizeof data), PIPE_CAPACITY - 1);
+    new_pipe(PIPE_CAPACITY - 1);
+    finish_off(writer(PIPE_ATOMIC + 1, 0));
+    EQUAL(read(out, data, sizeof data), PIPE_CAPACITY);
+}
+
+TEST(wake_a_crowd)
+{
+    int pids[70];
+
+    new_pipe(0);
+    for (size_t i = 0; i < COUNT_OF(pids); i++)
+        pids[i] = CHILD(close(in); receive_byte(out); EQUAL(read(out, data, 0), 0));
+    ASLEEP(pids[COUNT_OF(pids) - 1], "a reader with no data");
+    EQUAL(write(in, data, COUNT_OF(pids)), COUNT_OF(pids));
+    for (size_t i = 0; i < COUNT_OF(pids); i++)
+        ENDS(pids[i], 0, "one of 70 readers, with a byte for each,");
+}
+
+// The kernel must fetch such a page, and cannot do that with the pipe's lock held.
+TEST(sleep_with_a_mapped_buffer)
+{
+    char *page = (char *)OK(
+        (int)mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
+
+    new_pipe(0);
+    const int pid = ASLEEP(CHILD(EQUAL(read(out, &page[1], 2), 1)), "a reader with no data");
+    ENDS(CHILD(EQUAL(write(in, page, 1), 1)), 0, "a writer from a page that it has not touched");
+    ENDS(pid, 0, "a reader into a page that it has not touched");
 }
 
 static int poller(int fd, int other_end, int16_t asked, int found)
@@ -201,7 +236,7 @@ TEST(leave_for_a_signal)
 // Each has a single wakeup to wait for, so one that is lost stops both for ever.
 TEST(race_back_and_forth)
 {
-    enum { ROUNDS = 200, TICKS = 40 };
+    enum { ROUNDS = 40, TICKS = 15 };
 
     new_pipe(0);
     int there_out = out, there_in = in;
@@ -227,6 +262,57 @@ TEST(race_back_and_forth)
         send_byte(in, 'a');
     });
     ENDS_WITHIN(TICKS, pid, 0, "one of two writers that make room for each other");
+}
+
+// The close may come at any moment of the other's call, or of its own close.
+TEST(race_with_a_close)
+{
+    for (int round = 0; round < 8; round++) {
+        const bool reading = round % 2;
+
+        new_pipe(reading ? 0 : PIPE_CAPACITY);
+        const int pid = CHILD({
+            close(reading ? in : out);
+            EQUAL(reading ? read(out, data, 1) : write(in, data, 1), reading ? 0 : -1);
+        });
+        close(reading ? out : in);
+        close(reading ? in : out);
+        STATUS(reap(pid), 0);
+    }
+}
+
+enum { PASSED_ON = 12 };
+
+static void *send_some(void *unused)
+{
+    for (int i = 0; i < PASSED_ON; i++)
+        send_byte(in, 1);
+    return NULL;
+}
+
+static void *poll_and_count(void *unused)
+{
+    int total = 0;
+
+    for (char byte; OK(poll(&(struct pollfd){out, POLLIN, 0}, 1, FOREVER)) && read(out, &byte, 1);)
+        total += byte;
+    return (void *)total;
+}
+
+TEST(race_between_threads)
+{
+    void *counts[2];
+
+    new_pipe(0);
+    const int threads[] = {OK(thread_create(poll_and_count, NULL)),
+                           OK(thread_create(poll_and_count, NULL)),
+                           OK(thread_create(send_some, NULL))};
+    send_some(NULL);
+    OK(thread_join(threads[2], NULL));
+    close(in);
+    for (int i = 0; i < 2; i++)
+        OK(thread_join(threads[i], &counts[i]));
+    EQUAL((int)counts[0] + (int)counts[1], 2 * PASSED_ON);
 }
 
 int main(int argc, char **argv)

@@ -76,22 +76,23 @@ STEPPABLE int pipewrite(struct pipe *pipe, uaddr_t from, uint32_t n)
     return done ? (int)done : result;
 }
 
-// Moves up to n bytes between the user and the ring, and advances *position past them.
+// Copies n bytes between the user and the ring, and advances *position past them. If the copy
+// faults, *position stays where it was. Under a spinlock we cannot wait for a page that is on the
+// disk: the copy gives -ENOPAGE, and fs/file.c fetches the page and tries again.
 static int transfer(struct pipe *pipe, uint32_t *position, uaddr_t user, uint32_t n)
 {
-    uint32_t done = 0;
+    for (uint32_t done = 0, piece; done < n; done += piece) {
+        const uint32_t at = *position + done, offset = at % PAGE_SIZE;
+        uint8_t *ring = pipe->pages[at / PAGE_SIZE % PIPE_PAGES] + offset;
 
-    while (done < n) {
-        const uint32_t offset = *position % PAGE_SIZE, piece = MIN(n - done, PAGE_SIZE - offset);
-        uint8_t *ring = pipe->pages[*position / PAGE_SIZE % PIPE_PAGES] + offset;
+        piece = MIN(n - done, PAGE_SIZE - offset);
         const int err = position == &pipe->nread ? copy_to_user(user + done, ring, piece)
                                                  : copy_from_user(ring, user + done, piece);
         if (err)
-            return done ? (int)done : err;
-        *position += piece;
-        done += piece;
+            return err;
     }
-    return done;
+    *position += n;
+    return n;
 }
 
 static void pipe_free(struct pipe *pipe)
