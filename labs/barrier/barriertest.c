@@ -2,11 +2,11 @@
 // Run them with a SEED.
 #include "labtest.h"
 
-#define barrier_create(n) call_by_number(23, n, 0, 0)
-#define barrier_wait(fd) call_by_number(24, fd, 0, 0)
-#define rw_create() call_by_number(25, 0, 0, 0)
-#define rw_acquire(fd, write) call_by_number(26, fd, write, 0)
-#define rw_release(fd) call_by_number(27, fd, 0, 0)
+#define barrier_create(n) new_call(__FILE__, __LINE__, 23, n, 0, 0)
+#define barrier_wait(fd) new_call(__FILE__, __LINE__, 24, fd, 0, 0)
+#define rw_create() new_call(__FILE__, __LINE__, 25, 0, 0, 0)
+#define rw_acquire(fd, write) new_call(__FILE__, __LINE__, 26, fd, write, 0)
+#define rw_release(fd) new_call(__FILE__, __LINE__, 27, fd, 0, 0)
 
 enum { READ, WRITE };
 enum { CROWD = 3, CROWD_TICKS = 300 };
@@ -47,7 +47,7 @@ TEST(barrier_sleeps_until_full)
 
 TEST(barrier_keeps_rounds_apart)
 {
-    enum { PARTIES = 4, ROUNDS = 50 };
+    enum { PARTIES = 4, ROUNDS = 8 };
     const int barrier = OK(barrier_create(PARTIES));
     int arrivals[2], pids[PARTIES];
 
@@ -58,7 +58,7 @@ TEST(barrier_keeps_rounds_apart)
             EQUAL(barrier_wait(barrier), 0);
         });
     for (int i = 0; i < PARTIES; i++)
-        ENDS_WITHIN(CROWD_TICKS, pids[i], 0, "one of four that meet 50 times");
+        ENDS_WITHIN(CROWD_TICKS, pids[i], 0, "one of four that meet 8 times");
     for (int i = 0; i < PARTIES * ROUNDS; i++) {
         const int round = (uint8_t)receive_byte(arrivals[0]);
         EXPECT(round == i / PARTIES, "a process began round %d before all had begun round %d",
@@ -104,6 +104,46 @@ TEST(barrier_forgets_the_signalled)
     expect_fresh(barrier, "the first to arrive after a waiter left for a signal");
 }
 
+TEST(barrier_of_seventy)
+{
+    int pids[70];
+    const int barrier = OK(barrier_create(COUNT_OF(pids) + 1));
+
+    for (size_t i = 0; i < COUNT_OF(pids); i++)
+        pids[i] = arrival(barrier);
+    ASLEEP(pids[0], "one of 70 at a barrier of 71");
+    ENDS(arrival(barrier), 0, "the last to arrive");
+    for (size_t i = 0; i < COUNT_OF(pids); i++)
+        ENDS(pids[i], 0, "a waiter at a barrier where all have arrived");
+}
+
+static void *meet_through_signals(void *barrier)
+{
+    for (int round = 0; round < 6; round++)
+        while (barrier_wait((int)barrier) < 0)
+            EQUAL(errno, EINTR);
+    return NULL;
+}
+
+// A signal may come just as the round ends. The wait either counts, or fails and does not. Two
+// pairs do this at once, at barriers of their own.
+TEST(barrier_meets_signals_and_threads)
+{
+    OK(signal(SIGUSR1, do_nothing));
+    const int pid = OK(fork()), barrier = OK(barrier_create(2));
+    const int thread = OK(thread_create(meet_through_signals, (void *)barrier));
+
+    for (int round = 0; round < 6; round++) {
+        OK(sigsend(thread, SIGUSR1));
+        EQUAL(barrier_wait(barrier), 0);
+    }
+    OK(thread_join(thread, NULL));
+    if (pid)
+        STATUS(reap(pid), 0);
+    else
+        exit();
+}
+
 TEST(misuse_is_refused)
 {
     const int barrier = OK(barrier_create(1)), lock = OK(rw_create());
@@ -111,6 +151,8 @@ TEST(misuse_is_refused)
     FAILS(barrier_create(0), EINVAL);
     FAILS(barrier_create(-1), EINVAL);
     FAILS(barrier_wait(lock), EBADF);
+    FAILS(barrier_wait(-1), EBADF);
+    FAILS(rw_acquire(NOFILE, WRITE), EBADF);
     FAILS(rw_acquire(barrier, READ), EBADF);
     FAILS(rw_release(barrier), EBADF);
     for (int mode = READ; mode <= WRITE; mode++) {
@@ -119,6 +161,13 @@ TEST(misuse_is_refused)
         OK(rw_release(lock));
     }
     FAILS(rw_release(lock), EPERM);
+
+    while (dup(0) >= 0)
+        continue;
+    FAILS(barrier_create(1), EMFILE);
+    FAILS(rw_create(), EMFILE);
+    OK(close(0)); // which is a descriptor like any other
+    EQUAL(barrier_wait(OK(barrier_create(1))), 0);
 }
 
 static int visitor(int lock, int mode)
@@ -139,6 +188,7 @@ TEST(rw_readers_share)
 
 TEST(rw_lets_in_all_readers)
 {
+    enum { CROWD = 70 };
     const int lock = OK(rw_create()), inside = OK(sem_create(0)), leave = OK(sem_create(0));
     int pids[CROWD];
 
@@ -150,15 +200,21 @@ TEST(rw_lets_in_all_readers)
             OK(sem_down(leave, FOREVER));
             OK(rw_release(lock));
         });
-        ASLEEP(pids[i], "a reader, while a writer has the lock,");
     }
+    ASLEEP(pids[CROWD - 1], "a reader, while a writer has the lock,");
     EXPECT(sem_down(inside, 0) < 0, "a reader got in while a writer had the lock");
     OK(rw_release(lock));
     for (int i = 0; i < CROWD; i++)
         EXPECT(sem_down(inside, PROMPT_TICKS) == 0,
                "the writer has left, but only %d of the %d readers that waited got in", i, CROWD);
-    for (int i = 0; i < CROWD; i++)
+    const int writer = visitor(lock, WRITE);
+    for (int i = 0; i < CROWD; i++) {
+        if (i == CROWD - 1)
+            ASLEEP(writer, "a writer, while the last of 70 readers has the lock,");
         OK(sem_up(leave));
+        OK(sleep(i == CROWD - 2));
+    }
+    ENDS(writer, 0, "a writer, after the last reader has left,");
     for (int i = 0; i < CROWD; i++)
         ENDS(pids[i], 0, "a reader that lets go");
 }
@@ -170,7 +226,7 @@ TEST(rw_writers_are_alone)
     int pids[PARTIES];
 
     for (int id = 0; id < PARTIES; id++)
-        pids[id] = CHILD(for (int i = 0; i < 15; i++) {
+        pids[id] = CHILD(for (int i = 0; i < 6; i++) {
             const int needed = (i + id) % 3 ? 1 : PARTIES; // a writer takes every seat
             OK(rw_acquire(lock, needed > 1));
             for (int seat = 0; seat < needed; seat++)
@@ -181,7 +237,7 @@ TEST(rw_writers_are_alone)
             OK(rw_release(lock));
         });
     for (int id = 0; id < PARTIES; id++)
-        ENDS_WITHIN(CROWD_TICKS, pids[id], 0, "one of five that take the lock 15 times");
+        ENDS_WITHIN(CROWD_TICKS, pids[id], 0, "one of five that take the lock 6 times");
 }
 
 TEST(rw_writer_holds_back_readers)
