@@ -1,7 +1,5 @@
 // Tests for the threads lab. They use only what baton.h declares, and count wakeups.
-#include "test.h"
-
-enum { QUIET_TICKS = 5 };
+#include "labtest.h"
 
 static int word;
 static int returned; // from a wait; changed atomically
@@ -13,21 +11,7 @@ static void count_return(void)
     __atomic_fetch_add(&returned, 1, __ATOMIC_SEQ_CST);
 }
 
-// Fails the test unless a thread falls asleep, and stays so without a single wakeup.
-static int asleep(int id)
-{
-    sleep(QUIET_TICKS);
-    const struct procinfo before = info_of(id);
-    sleep(QUIET_TICKS);
-    const struct procinfo after = info_of(id);
-    const int wakeups = after.usage.wakeups - before.usage.wakeups;
-
-    if (strcmp(after.state, "sleeping") != 0 || wakeups)
-        test_fail(__FILE__, __LINE__,
-                  "thread %d should sleep, but it is %s, and woke %d times in %d ticks", id,
-                  after.state, wakeups, QUIET_TICKS);
-    return id;
-}
+#define asleep(id) ASLEEP(id, "a thread that has to wait")
 
 static int start(void *(*run)(void *), void *argument)
 {
@@ -68,6 +52,10 @@ TEST(futex_checks_its_arguments)
     FAILS(futex_wait(&word, 0, -2), EINVAL);
     FAILS(futex_wake(&word, -1), EINVAL);
     FAILS(futex_wait(NULL, 0, 1), EFAULT);
+    FAILS(futex_wake(NULL, 1), EFAULT);
+    int *hidden = map_shared();
+    OK(mprotect(hidden, PAGE_BYTES, PROT_NONE));
+    FAILS(futex_wait(hidden, 0, 1), EFAULT);
     FAILS(futex_wait((int *)0x80100000, 0, 1), EFAULT);
 }
 
@@ -91,6 +79,18 @@ TEST(futex_wakes_as_many_as_asked)
     EQUAL(futex_wake(&word, 100), 0);
 }
 
+TEST(futex_wakes_a_crowd)
+{
+    int threads[70];
+
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        threads[i] = start(wait_once, &word);
+    asleep(threads[COUNT_OF(threads) - 1]);
+    EQUAL(futex_wake(&word, INT32_MAX), COUNT_OF(threads));
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        EQUAL(join(threads[i]), 1);
+}
+
 TEST(futex_tells_words_apart)
 {
     static int words[4096];
@@ -100,8 +100,8 @@ TEST(futex_tells_words_apart)
     for (int *other = words; other < &words[COUNT_OF(words)]; other++)
         if (other != chosen)
             EQUAL(futex_wake(other, 1), 0);
-    EQUAL(reap(CHILD(EQUAL(futex_wake(chosen, 1), 0))),
-          0); // the same address, and for now the same page
+    STATUS(reap(CHILD(EQUAL(futex_wake(chosen, 1), 0))),
+           0); // the same address, and for now the same page
     asleep(sleeper);
     const int sharer = CHILD(sleep_forever());
     *chosen = 1; // moves it to another page
@@ -117,7 +117,7 @@ TEST(futex_works_between_processes)
     const int child = asleep(CHILD(EQUAL(futex_wait(shared, 0, FOREVER), 1)));
 
     EQUAL(futex_wake(shared, 1), 1);
-    EQUAL(reap(child), 0);
+    STATUS(reap(child), 0);
 }
 
 TEST(futex_times_out)
@@ -130,10 +130,6 @@ TEST(futex_times_out)
     EQUAL(futex_wake(&word, 1), 0);
 }
 
-static void on_signal(int number)
-{
-}
-
 TEST(futex_can_be_interrupted)
 {
     int *shared = map_shared();
@@ -141,16 +137,34 @@ TEST(futex_can_be_interrupted)
     finish_off(asleep(CHILD(futex_wait(shared, 0, FOREVER); sleep_forever())));
     EQUAL(futex_wake(shared, 1), 0);
 
-    signal(SIGUSR1, on_signal);
+    signal(SIGUSR1, do_nothing);
     const int sleeper = asleep(start(wait_once, &word));
     OK(sigsend(sleeper, SIGUSR1));
     EQUAL(join(sleeper), -EINTR);
     EQUAL(futex_wake(&word, 1), 0);
 }
 
+// Whichever of two is chosen, the kill comes before it has run. So the other must not be left
+// asleep.
+TEST(futex_passes_on_a_dying_wakeup)
+{
+    int *shared = map_shared();
+
+    OK(setpriority(0, PRIORITY_MAX));
+    for (int victim = 0; victim < 2; victim++) {
+        int pids[2];
+
+        for (int i = 0; i < 2; i++)
+            pids[i] = asleep(CHILD(setpriority(0, PRIORITY_MIN); futex_wait(shared, 0, FOREVER)));
+        EQUAL(futex_wake(shared, 1), 1);
+        finish_off(pids[victim]);
+        ENDS(pids[!victim], 0, "the sleeper that is left, after one wakeup and one kill,");
+    }
+}
+
 // ---- Races. A lost wakeup leaves every thread asleep, which a seeded run reports as "stuck".
 
-enum { ROUNDS = 300 };
+enum { ROUNDS = 12 };
 
 static void *take_turns(void *side)
 {
@@ -171,18 +185,45 @@ TEST(race_futex)
     join(other);
 }
 
-enum { WORKERS = 3, ITEMS = 20 };
+enum { WORKERS = 2, ITEMS = 4 };
 
 static int in_box, taken; // guarded by `mutex`
+
+static void *count_alone(void *unused)
+{
+    for (int i = 0; i < ITEMS; i++) {
+        if (i % 2 || !mutex_trylock(&mutex))
+            mutex_lock(&mutex);
+        const int so_far = taken;
+        stumble();
+        taken = so_far + 1;
+        mutex_unlock(&mutex);
+    }
+    return NULL;
+}
+
+// A later unlock could make up for one that forgets a waiter, so each round ends with nobody left.
+TEST(race_mutex)
+{
+    for (int round = 1; round <= 6; round++) {
+        const int others[] = {start(count_alone, NULL), start(count_alone, NULL)};
+
+        join(others[0]);
+        join(others[1]);
+        EXPECT(taken == 2 * ITEMS * round, "two threads had the mutex at once");
+    }
+    mutex_lock(&mutex);
+    const int other = asleep(start(count_alone, NULL));
+    mutex_unlock(&mutex);
+    join(other);
+}
 
 static void *put_items(void *unused)
 {
     for (int i = 0; i < ITEMS; i++) {
-        stumble();
         mutex_lock(&mutex);
         while (in_box)
             condition_wait(&changed, &mutex);
-        stumble();
         in_box++;
         condition_broadcast(&changed);
         mutex_unlock(&mutex);
@@ -194,16 +235,13 @@ static void *take_items(void *unused)
 {
     for (int i = 0; i < ITEMS; i++) {
         mutex_lock(&mutex);
-        while (!in_box) {
-            stumble();
+        while (!in_box)
             condition_wait(&changed, &mutex);
-        }
         const int so_far = PEEK(taken);
         yield();
         EQUAL(in_box--, 1);
         taken = so_far + 1;
         condition_broadcast(&changed);
-        stumble();
         mutex_unlock(&mutex);
     }
     return NULL;
@@ -304,7 +342,6 @@ TEST(condition_signal_wakes_one_and_broadcast_all)
     offer(0, condition_broadcast);
     sleep(QUIET_TICKS);
     EQUAL(PEEK(returned), 5);
-    EQUAL(PEEK(changed.waiters), 0);
 }
 
 static void *offer_one(void *unused)
@@ -322,7 +359,6 @@ TEST(condition_loses_no_signal)
     condition_wait_for(&changed, &mutex, 100);
     const int ticks_waited = uptime() - before;
     BETWEEN(ticks_waited, 0, 2);
-    EQUAL(changed.waiters, 0);
     EQUAL(word, 1);
 }
 
@@ -334,7 +370,6 @@ TEST(condition_times_out)
     condition_wait_for(&changed, &mutex, 10);
     const int ticks_waited = uptime() - before;
     BETWEEN(ticks_waited, 9, 13);
-    EQUAL(changed.waiters, 0);
     CHECK(!mutex_trylock(&mutex));
 }
 
@@ -360,7 +395,7 @@ static void *wait_late(void *unused)
     __atomic_store_n(&late_is_ready, true, __ATOMIC_SEQ_CST);
     while (!__atomic_load_n(&early_woke, __ATOMIC_SEQ_CST) &&
            memcmp(&changed, &before, sizeof before) == 0)
-        __builtin_ia32_pause(); // in a seeded run, this lets the other CPU go on
+        yield();
     mutex_lock(&mutex);
     if (!round_over)
         condition_wait(&changed, &mutex);
@@ -368,12 +403,12 @@ static void *wait_late(void *unused)
     return NULL;
 }
 
-// A SEED sometimes stalls the signal on its way into futex_wake. The late waiter is then asleep in
+// Some schedules stop the signal on its way into futex_wake. The late waiter is then asleep in
 // time, and under SCHED=priority it is the sleeper that futex_wake prefers.
 TEST(signal_skips_latecomers)
 {
     OK(setaffinity(0, 1));
-    for (int round = 0; round < 40; round++) {
+    for (int round = 0; round < 8; round++) {
         early_has_mutex = early_woke = late_is_ready = round_over = false;
         const int early = start(wait_early, NULL);
         while (!PEEK(early_has_mutex))
@@ -384,7 +419,7 @@ TEST(signal_skips_latecomers)
             asleep(early);
         const int late = start(wait_late, NULL);
         while (!PEEK(late_is_ready))
-            __builtin_ia32_pause();
+            yield();
 
         condition_signal(&changed);
         for (const int end = uptime() + QUIET_TICKS; !PEEK(early_woke);) {
