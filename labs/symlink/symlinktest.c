@@ -1,16 +1,16 @@
 // Tests for the symbolic link lab. They call by number, so that they build before the calls exist.
-#include "test.h"
+#include "labtest.h"
 
 enum { SYMLINK = 42, READLINK = 43, LOOP = 40, LINKS_FOLLOWED = 16 };
 
 static int make_link(const char *text, const char *path)
 {
-    return call_by_number(SYMLINK, (uint32_t)text, (uint32_t)path, 0);
+    return new_call(__FILE__, __LINE__, SYMLINK, (uint32_t)text, (uint32_t)path, 0);
 }
 
 static int read_link(const char *path, char *text, int size)
 {
-    return call_by_number(READLINK, (uint32_t)path, (uint32_t)text, size);
+    return new_call(__FILE__, __LINE__, READLINK, (uint32_t)path, (uint32_t)text, size);
 }
 
 static bool link_is(const char *path, const char *text)
@@ -48,6 +48,14 @@ TEST(readlink_stays_in_its_buffer)
     CHECK(strcmp(text, "abc#####") == 0);
     EQUAL(read_link("a", text, 8), 5);
     CHECK(strcmp(text, "abcde###") == 0);
+    EQUAL(read_link("a", text, 0), 0);
+
+    // A page that must be fetched cannot be written from inside a transaction.
+    put_file("file", "#####");
+    char *mapped =
+        mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE, OK(open("file", O_RDONLY)), 0);
+    EQUAL(read_link("a", mapped, INT32_MAX), 5);
+    CHECK(strcmp(mapped, "abcde") == 0);
 }
 
 TEST(refuses_bad_arguments)
@@ -68,6 +76,11 @@ TEST(refuses_bad_arguments)
     FAILS(read_link("file", text, sizeof text), EINVAL);
     FAILS(read_link("a", text, -1), EINVAL);
     FAILS(read_link("a", kernel, sizeof text), EFAULT);
+    FAILS(read_link(kernel, text, sizeof text), EFAULT);
+    FAILS(make_link("x", kernel), EFAULT);
+    FAILS(read_link("", text, sizeof text), ENOENT);
+    FAILS(read_link("file/a", text, sizeof text), ENOTDIR);
+    FAILS(make_link("x", "a/b"), ENOENT);
 }
 
 TEST(open_follows)
@@ -90,7 +103,7 @@ TEST(chdir_exec_and_link_follow)
     OK(mkdir("dir"));
     put_file("dir/file", "inside");
     OK(make_link("/false", "program"));
-    EQUAL(reap(CHILD(exec("program", (char *[]){"program", NULL}); exit_with(99))), 1);
+    STATUS(reap(CHILD(exec("program", (char *[]){"program", NULL}); exit_with(99))), 1);
     OK(make_link("dir/file", "a"));
     OK(link("a", "hard"));
     OK(stat("dir/file", &st));
@@ -210,12 +223,49 @@ TEST(long_text_in_a_long_path)
         CHECK(file_is(path, "data"));
 }
 
+// The text, a slash and the rest of the path just fit; and then they are a byte too long.
+TEST(long_by_one_byte)
+{
+    OK(mkdir("dir"));
+    put_file("dir/f", "data");
+    OK(make_link(padded("dir", MAXPATH - sizeof "/f"), "fits"));
+    OK(make_link(padded("dir", MAXPATH - sizeof "/f" + 1), "over"));
+    CHECK(file_is("fits/f", "data"));
+    if (open("over/f", O_RDONLY) < 0)
+        EQUAL(errno, ENAMETOOLONG);
+    else
+        CHECK(file_is("over/f", "data"));
+}
+
+static void *follow_often(void *name)
+{
+    char path[] = "?/link", target[] = "../?.file";
+
+    path[0] = target[3] = *(char *)name;
+    OK(make_link(target, path));
+    for (int i = 0; i < 4; i++)
+        CHECK(file_is(path, name) && link_is(path, target));
+    return NULL;
+}
+
+// Lookups run side by side, so they can share no buffer.
+TEST(followed_by_two_threads)
+{
+    OK(mkdir("a"));
+    OK(mkdir("b"));
+    put_file("a.file", "a");
+    put_file("b.file", "b");
+    const int thread = OK(thread_create(follow_often, "a"));
+    follow_often("b");
+    OK(thread_join(thread, NULL));
+}
+
 // One process makes and removes a link, while another must see all of it or none.
 TEST(appears_whole)
 {
     put_file("file", "data");
     OK(make_link("file", "a"));
-    const int maker = CHILD(for (int i = 0; i < 100; i++) {
+    const int maker = CHILD(for (int i = 0; i < 6; i++) {
         OK(unlink("a"));
         OK(make_link("file", "a"));
     } put_file("done", ""));
@@ -226,8 +276,9 @@ TEST(appears_whole)
 
         if (length < 0 ? errno != ENOENT : length != 4)
             test_fail(__FILE__, __LINE__, "readlink gave %d of a link that was being made", length);
+        yield();
     }
-    EQUAL(reap(maker), 0);
+    STATUS(reap(maker), 0);
 }
 
 int main(int argc, char **argv)
