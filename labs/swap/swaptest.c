@@ -1,5 +1,5 @@
 // Tests for the swap lab. Most fill memory with a heap first, so that a few pages are too many.
-#include "test.h"
+#include "labtest.h"
 
 enum { SWAPON = 40, SWAPOFF = 41 }; // called by number, so that this builds before they exist
 enum { ROOM = 512 };                // free pages that a test leaves itself
@@ -9,12 +9,12 @@ typedef uint32_t page_t[WORDS];
 
 static int swap_on(int fd)
 {
-    return call_by_number(SWAPON, fd, 0, 0);
+    return new_call(__FILE__, __LINE__, SWAPON, fd, 0, 0);
 }
 
 static int swap_off(void)
 {
-    return call_by_number(SWAPOFF, 0, 0, 0);
+    return new_call(__FILE__, __LINE__, SWAPOFF, 0, 0, 0);
 }
 
 static int file_of(int pages)
@@ -56,7 +56,7 @@ static void fill_memory(void)
         fill_memory();                                \
         const int status_ = reap(CHILD(__VA_ARGS__)); \
         stop_swapping();                              \
-        EQUAL(status_, 0);                            \
+        STATUS(status_, 0);                           \
     } while (0)
 
 static page_t *map_pages(int count)
@@ -122,9 +122,15 @@ TEST(turns_on_and_off)
     OK(pipe(ends));
     FAILS(swap_on(ends[1]), EBADF);
     FAILS(swap_on(OK(open("/console", O_RDWR))), EINVAL);
-    FAILS(swap_on(file_of(0)), EINVAL);
+    FAILS(swap_on(OK(open("other", O_CREATE | O_WRONLY))), EBADF);
+    const int small = file_of(1);
+    OK(ftruncate(small, PAGE_BYTES - 1));
+    FAILS(swap_on(small), EINVAL);
     OK(swap_on(file_of(1)));
     FAILS(swap_on(file_of(1)), EBUSY);
+    OK(swap_off());
+    FAILS(swap_off(), EINVAL);
+    OK(swap_on(file_of(2)));
     OK(swap_off());
 }
 
@@ -146,7 +152,7 @@ TEST(runs_larger_than_ram)
     start_swapping(count - system_info().free_pages + ROOM);
     const int status = reap(CHILD(expect(fill(map_pages(count), count, 1), count, 1)));
     stop_swapping();
-    EQUAL(status, 0);
+    STATUS(status, 0);
 }
 
 TEST(swaps_only_when_short)
@@ -203,7 +209,7 @@ TEST(takes_from_a_sleeper)
         crowd_out();
         const int out = pages_out(sleeper, pages, FEW);
         OK(sem_up(gate));
-        EQUAL(reap(sleeper), 0);
+        STATUS(reap(sleeper), 0);
         if (out < FEW / 2)
             test_fail(__FILE__, __LINE__, "only %d of an idle process's %d pages went out", out,
                       FEW);
@@ -236,9 +242,9 @@ TEST(fork_shares_slots)
 
     SWAPPING(3 * ROOM, {
         page_t *pages = swapped_pages(FEW, 1);
-        EQUAL(reap(CHILD(expect(pages, FEW / 2, 1); fill(pages, FEW / 2, 2); crowd_out();
-                         expect(pages, FEW / 2, 2))),
-              0);
+        STATUS(reap(CHILD(expect(pages, FEW / 2, 1); fill(pages, FEW / 2, 2); crowd_out();
+                          expect(pages, FEW / 2, 2))),
+               0);
         crowd_out();
         expect(pages, FEW, 1);
     });
@@ -250,10 +256,10 @@ TEST(protections_hold)
         page_t *pages = swapped_pages(8, 1);
         OK(mprotect(pages[0], 4 * PAGE_BYTES, PROT_READ));
         OK(mprotect(pages[4], 4 * PAGE_BYTES, PROT_NONE));
-        EQUAL(reap(CHILD(expect(pages, 4, 1); pages[1][0] = 0)), FAULTED);
-        EQUAL(reap(CHILD(write(OK(open("f", O_CREATE | O_RDWR)), pages[5], 4);
-                         exit_with(pages[5][0] != 0))),
-              FAULTED);
+        STATUS(reap(CHILD(expect(pages, 4, 1); pages[1][0] = 0)), FAULTED);
+        STATUS(reap(CHILD(write(OK(open("f", O_CREATE | O_RDWR)), pages[5], 4);
+                          exit_with(pages[5][0] != 0))),
+               FAULTED);
         OK(mprotect(pages, 8 * PAGE_BYTES, PROT_READ | PROT_WRITE));
         expect(pages, 8, 1);
     });
@@ -274,7 +280,7 @@ TEST(full_swap_kills_only_the_greedy)
         expect(pages, 32, 1);
     }));
     stop_swapping();
-    EQUAL(status, 0);
+    STATUS(status, 0);
     OK(fstat(fd, &st));
     if (st.size != BYTES)
         test_fail(__FILE__, __LINE__, "a swap file of %d bytes now has %u", BYTES, st.size);
@@ -319,14 +325,14 @@ TEST(shared_pages_stay)
         volatile int *flag = shared_flag();
         *flag = 1;
         crowd_out();
-        EQUAL(reap(CHILD(*flag = 2)), 0);
+        STATUS(reap(CHILD(*flag = 2)), 0);
         if (*flag != 2)
             test_fail(__FILE__, __LINE__,
                       "a child wrote 2 in shared memory, but its parent finds %d", *flag);
     });
 }
 
-// The last three run with a seed, so that their processes meet however busy the host is. A seeded
+// The rest run with a seed, so that their processes meet however busy the host is. A seeded
 // machine has a small disk, so they make do with fewer pages.
 enum { LESS_ROOM = 300, CROWD = 400, FEW_SLOTS = CROWD + 64 };
 
@@ -356,7 +362,7 @@ TEST(takes_from_a_runner)
         OK(setaffinity(0, 1));
         expect(fill(map_pages(CROWD), CROWD, 1), CROWD, 1);
         *done = 1;
-        EQUAL(reap(runner), 0);
+        STATUS(reap(runner), 0);
     });
 }
 
@@ -405,6 +411,41 @@ static void count_beside_the_hand(volatile int *stop)
                       counts[i], pages[i][1]);
 }
 
+enum { RACED = 16 };
+
+static void *touch_raced(void *unused)
+{
+    for (int i = 0; i < RACED; i++)
+        (void)*(volatile uint32_t *)common[i];
+    return NULL;
+}
+
+// One thread brings pages back, while another puts new mappings in their place.
+TEST(unmaps_a_page_on_its_way_in)
+{
+    SWAPPING(FEW_SLOTS, {
+        leave_less_room();
+        common = fill(map_pages(RACED), RACED, 1);
+        OK(munmap(fill(map_pages(CROWD), CROWD, 7), CROWD * PAGE_BYTES));
+        BETWEEN(pages_out(getpid(), common, RACED), RACED / 2, RACED);
+
+        OK(setaffinity(0, 1));
+        const int thread = OK(thread_create(touch_raced, NULL));
+        OK(setaffinity(thread, 2));
+        for (int i = 0; i < RACED; i++) {
+            while (!is_in_state(thread, "zombie") && i > 0 && pages_out(getpid(), &common[i], 1) &&
+                   pages_out(getpid(), &common[i - 1], 1))
+                yield();
+            OK((int)mmap(common[i], PAGE_BYTES, PROT_READ | PROT_WRITE,
+                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0));
+        }
+        OK(thread_join(thread, NULL));
+        for (int i = 0; i < RACED; i++)
+            EXPECT(common[i][0] == 0, "a new mapping has the page of the one that it replaced; "
+                                      "look at the entry again after reading a page back");
+    });
+}
+
 static void beside_a_crowd(void (*run)(volatile int *stop))
 {
     SWAPPING(FEW_SLOTS, {
@@ -414,7 +455,7 @@ static void beside_a_crowd(void (*run)(volatile int *stop))
         OK(setaffinity(0, 1));
         fill(map_pages(CROWD), CROWD, 7);
         *done = 1;
-        EQUAL(reap(other), 0);
+        STATUS(reap(other), 0);
     });
 }
 

@@ -3,6 +3,7 @@
 // Lock order: swap.lock, ptable.lock, an address space's, the page allocator's, slots.lock.
 #include "mm/swap.h"
 
+#include "debug/trace.h"
 #include "fs/diskfile.h"
 #include "fs/inode.h"
 #include "fs/volume.h"
@@ -135,6 +136,7 @@ static bool put_one_out(void)
     void *page = swapped ? take_page(swapped) : NULL;
 
     if (page) {
+        TRACE(TRACE_EVICT, swap.address - PAGE_SIZE, 1, "mapping");
         swap.unwritten[slot_of(swapped)] = TRANSACTION(CHANGING, move(swapped, page, true)) != 0;
         page_free(page);
     } else if (swapped) {
