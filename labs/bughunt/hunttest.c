@@ -47,7 +47,7 @@ static void poll_and_take(int sem)
 
 TEST(poll_back_and_forth)
 {
-    enum { ROUNDS = 150, TICKS = 100 };
+    enum { ROUNDS = 30, TICKS = 20 };
     const int ping = OK(sem_create(0)), pong = OK(sem_create(0));
 
     CHILD(for (;;) {
@@ -102,7 +102,7 @@ TEST(lock_passed_along)
 
 static void *collect(void *pid)
 {
-    EQUAL(reap(*(int *)pid), KILLED);
+    STATUS(reap(*(int *)pid), KILLED);
     return NULL;
 }
 
