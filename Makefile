@@ -10,7 +10,7 @@ MAKEOVERRIDES :=
 settings := CPUS MEM BUILD DISK EXTRA SCHED CHECK SEED SEEDS SCHEDULE STOP CMD TIMEOUT GUI SYNC QEMU QEMUEXTRA \
     OPT CFLAGS GDB GDBPORT HOSTCC BUG LAB RUBRIC ONLY SUBMISSION SUBMISSIONS HANDOUT HANDOUT_REPO SOLVED RUNS BASE JOBS AT \
     GRADEBOOK GRADEBOOK_COLUMN BUDGET SANDBOX INPUT KEEP QUIET MUSL BATON_CACHE LUA NET PCAP
-optional := GDBEXTRA LLVM SETUP TESTS TOOLPREFIX V WERROR # exported only if given
+optional := GDBEXTRA LLVM MUTANTS SETUP TESTS TOOLPREFIX V WERROR # exported only if given
 from = $(foreach name,$(2),$(if $(filter $(1),$(origin $(name))),$(name)))
 typed := $(call from,command,$(.VARIABLES)) $(call from,environment,$(settings) $(optional))
 $(foreach name,$(typed),$(eval override $(name) := $$(value $(name))))

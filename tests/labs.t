@@ -4,15 +4,13 @@
 # LAB picks some.
 use strict;
 use warnings;
-use Baton::Labs    qw(lab_names chosen_labs lab_rules with_needs with_solution other_starters variant_names with_variant);
-use Baton::Process qw(fork_child reap_child);
-use Baton::Results qw(total);
-use Baton::Rubric  qw(read_rubric rubric_paths);
+use Baton::LabTrees qw(handout solved grade_until);
+use Baton::Labs     qw(lab_names chosen_labs lab_rules with_needs other_starters variant_names with_variant);
+use Baton::Results  qw(total);
+use Baton::Rubric   qw(read_rubric rubric_paths);
 use Baton::Test;
 use Baton::Tree qw(read_tree write_tree);
 use Baton::Util qw(root);
-use List::Util  qw(reduce);
-use POSIX       ();
 use Test::More;
 
 my $ours = read_tree( root() );
@@ -22,21 +20,6 @@ my @labs   = chosen_labs( $ours, wanted_labs() || join q{ }, lab_names($ours) );
 my $BROKEN = qr/build failed|not build|not boot$/m;
 my $tree   = scratch('tree');                 # one for all, so that make has little to do each time
 my $graded = "$tree/build/lab-copy/tree";    # where other labs' starters are put back
-my $handouts;
-
-# What `make dist` hands out, and the rest of labs/, for the hidden tests and the solutions.
-sub handout {
-    my ($names) = @_;
-    my $folder = scratch( 'handout-' . ++$handouts );
-    make_in( copy_of_tree('source'), qw(dist HANDOUT=1), "LAB=$names", "BUILD=$folder" );
-    run_program( [qw(tar -xzf baton.tar.gz)], dir => $folder );
-    return { %{ read_tree("$folder/baton") }, %{$ours}{ grep { m{\Alabs/} } keys %{$ours} } };
-}
-
-sub solved {
-    my ( $files, @names ) = @_;
-    return reduce { with_solution( $ours, $b, $a ) } $files, @names;
-}
 
 # A tree in which the files of the labs that this one does not need have been made useless.
 sub among_ruins {
@@ -55,24 +38,9 @@ sub earns_all {
 # Tests that a tree loses more than a share of the points. Grading is stopped as soon as it has.
 sub loses {
     my ( $files, $lab, $share, $name ) = @_;
-    my $points = total( points => read_rubric( rubric_paths($lab) ) );
-    write_tree( $tree, $files );
-    pipe my $reader, my $writer or die "pipe: $!\n";
-    my $pid = fork_child();
-    if ( !$pid ) {
-        delete @ENV{qw(MAKEFLAGS MFLAGS MAKELEVEL BUILD)};
-        open STDOUT, '>&', $writer and open STDERR, '>&', $writer and exec qw(make -s -j2 grade -C), $tree, "LAB=$lab";
-        POSIX::_exit(127);
-    }
-    close $writer;
-    my ( $lost, $output ) = ( 0, q{} );
-    while ( my $line = <$reader> ) {
-        $output .= $line;
-        $lost += $1 if $line =~ m{^\[.* 0/([\d.]+)  FAILED};
-        kill TERM => -$pid if $lost > $share * $points;
-    }
-    reap_child($pid);
-    return ok( $lost > $share * $points && $output !~ /$BROKEN/, "$lab $name" ) || diag $output;
+    my $points = $share * total( points => read_rubric( rubric_paths($lab) ) );
+    my ( $lost, $output ) = grade_until( write_tree( $tree, $files ), $lab, sub { $_[0] > $points } );
+    return ok( $lost > $points && $output !~ /$BROKEN/, "$lab $name" ) || diag $output;
 }
 
 # What some labs' texts tell the student to try, in a solved tree that has been built.

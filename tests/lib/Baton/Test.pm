@@ -15,16 +15,18 @@ use Test::More;
 
 ## no critic (ProhibitAutomaticExportation)
 our @EXPORT = qw(
-    soaking wanted_labs built scratch guest guest_ok boot_shell ask make_in make_here tool new_disk copy_of_tree
+    soaking wanted_labs wanted_seed built scratch guest guest_ok boot_shell ask make_in make_here tool new_disk copy_of_tree
     with_our_objects edit slurp spew run_program find_program);
 
 # Settings that were meant for `make test` itself must not reach the makes that tests run.
+my $SEED = $ENV{SEED};
 delete @ENV{qw(CPUS MEM DISK EXTRA SCHED CHECK SEED SEEDS SCHEDULE STOP CMD TIMEOUT GUI SYNC QEMUEXTRA GDBPORT JOBS INPUT KEEP QUIET SOLVED HANDOUT HANDOUT_REPO GRADEBOOK GRADEBOOK_COLUMN)};
 
 my $LAB     = delete $ENV{LAB};
 my $SCRATCH = scratch_dir();
 
 sub wanted_labs { return $LAB }
+sub wanted_seed { return $SEED }
 
 sub soaking { return $ENV{SOAK} }
 sub built   { my ($name) = @_; return build_dir() . "/$name" }
