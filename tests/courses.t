@@ -157,6 +157,15 @@ spew( "$tree/user/init.c", qq{#include "user.h"\nint main(void) { printf(1, "my 
 is run('echo a | wc -l'), "1\n", '... and an init';
 like typed("\r"), qr/my init\n.*my sh\n/s, '... which make qemu boots';
 
+# The manual's recipe for a variable of the course's. A make that the tools start has CFLAGS from the first.
+my ($recipe) = slurp('docs/porting.md') =~ /^```make\n(.*?)^```/ms;
+spew( "$tree/Makefile.recipe", slurp('Makefile') =~ s/^CFLAGS [?]=\n\K/$recipe/mr . "flags:\n\t\@echo \$(given_flags), \$\$CFLAGS\n" );
+for my $case ( [ q{}, '-DSCHEDULER=RR' ], [ 'SCHEDULER=STRIDE CFLAGS=-DA', '-DA -DSCHEDULER=STRIDE' ], [ 'CFLAGS=-DSCHEDULER=MLFQ', '-DSCHEDULER=MLFQ' ] ) {
+    my ( $typed, $flags ) = @{$case};
+    delete local $ENV{CFLAGS};
+    is +( make_in( $tree, qw(-f Makefile.recipe flags), split q{ }, $typed ) )[1], "$flags, $flags\n", "the recipe for SCHEDULER gives $flags";
+}
+
 add( 'Makefile', "override CFLAGS += -DLATE\nifdef MINE\nendif\n" );
 my $told = ( make_in( $tree, qw(-n bootable SCHEDULER=STRIDE MINE=1 TESTS=x) ) )[1];
 is_deeply [ $told =~ /no variable (\w+).*(CFLAGS=\S+)/g ], [qw(SCHEDULER CFLAGS=-DSCHEDULER=STRIDE)], 'a variable that no makefile reads is named';
