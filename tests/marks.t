@@ -65,11 +65,11 @@ is saved()->{output}, undef, '... and one that passes is not';
 mkdir scratch('hidden');
 my @hidden = read_rubric( spew( scratch('open.txt'), "set visibility=visible\ntest 1 open run=open\n" ),
     spew( scratch('hidden/rubric.txt'), "test 1 sly run=sly\ntest 1 later run=sly visibility=after_published\n" ) );
-$grade = pretend( sub { $_[0]{machine}{command} eq 'sly' ? { cause => 'failed', detail => 'TELLTALE' } : {} }, tests => [ reverse @hidden ] );
+$grade = pretend( sub { $_[0]{machine}{command} eq 'sly' ? { cause => 'TELLTALE cause', detail => 'TELLTALE output' } : {} }, tests => [ reverse @hidden ] );
 is "@steps", 'build open add sly sly', 'hidden tests are built only when the others have run';
 is_deeply [ map { $_->{visibility} } @{ saved()->{tests} } ], [qw(after_published hidden visible)], '... are hidden unless they say otherwise';
-unlike slurp( scratch('results.json') ) . slurp( scratch('junit.xml') ), qr/TELLTALE/, "... and their output is not in the student's files";
-like $grade->{results}[0]{output}, qr/TELLTALE/, '... though the instructor has it';
+unlike slurp( scratch('results.json') ) . slurp( scratch('junit.xml') ), qr/TELLTALE/, "... and neither their output nor why they failed is in the student's files";
+like $grade->{results}[0]{output}, qr/TELLTALE cause\nTELLTALE output/, '... though the instructor has it';
 
 {
     no warnings qw(redefine once);    ## no critic (ProhibitNoWarnings)

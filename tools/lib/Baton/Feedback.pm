@@ -3,7 +3,7 @@ package Baton::Feedback;
 # What a student is told, as plain text. Of hidden tests it has only the sum of their points.
 use strict;
 use warnings;
-use Baton::Results qw(total has_mark final_mark final_max remarks_of);
+use Baton::Results qw(total has_mark final_mark final_max remarks_of for_student);
 use Baton::Text    qw(readable);
 use Encode         qw(encode);
 use Exporter       qw(import);
@@ -21,8 +21,9 @@ sub mark_lines {
     my ( $mark, $hand ) = ( final_mark($entry), $entry->{hand} );
     my $total = length $mark ? "Total: $mark of " . final_max($entry) : 'There is no mark yet.';
     return $total if !$hand;
+    my $is_awaited = $hand->{out_of} && !defined $hand->{override};
     return $total . ( defined $hand->{override} ? ', set by hand' : q{} ), '  tests: ' . _earned( @{ $entry->{grade}{results} } ),
-        defined $hand->{points} || $hand->{out_of} ? '  by hand: ' . ( $hand->{points} // 'none yet' ) . ( $hand->{out_of} ? ", of $hand->{out_of}" : q{} ) : (),
+        defined $hand->{points} || $is_awaited ? '  by hand: ' . ( $hand->{points} // 'none yet' ) . ( $hand->{out_of} ? ", of $hand->{out_of}" : q{} ) : (),
         map { "Comment: $_" } @{ $hand->{comments} };
 }
 
@@ -46,11 +47,11 @@ sub _is_hidden {
 
 sub feedback_text {
     my ( $lab, $entry ) = @_;
-    my $grade  = $entry->{grade};
+    my $grade  = for_student( $entry->{grade} );
     my @open   = grep { !_is_hidden($_) } @{ $grade->{results} };
     my @hidden = grep { _is_hidden($_) } @{ $grade->{results} };
     my @lines  = (
-        "$lab: $entry->{name}", q{}, mark_lines($entry), ( grep { !/\Aa hidden test/ } remarks_of($grade) ), q{},
+        "$lab: $entry->{name}", q{}, mark_lines($entry), remarks_of($grade), q{},
         ( map { sprintf '%-40s %s', $_->{name}, _earned($_) } @open ),
         @hidden ? sprintf( '%-40s %s', 'hidden tests', _earned(@hidden) ) : (),
         map { ( q{}, '---- ' . join( ', ', map { $_->{name} } @open[ @{$_} ] ), $open[ $_->[0] ]{output} =~ s/\n\z//r ) } failures_of(@open)

@@ -11,7 +11,7 @@ use File::Path  qw(make_path);
 use JSON::PP;
 use List::Util qw(all any max sum0);
 
-our @EXPORT_OK = qw(total has_mark mark_of final_mark final_max remarks_of write_results class_csv);
+our @EXPORT_OK = qw(total has_mark mark_of final_mark final_max remarks_of for_student write_results class_csv);
 
 sub total {
     my ( $field, @results ) = @_;
@@ -47,17 +47,20 @@ sub remarks_of {
     return grep { length } $grade->{reason}, @{ $grade->{notes} };
 }
 
-# These files go to the student, and what a secret test printed would quote it.
-sub _output {
-    my ($result) = @_;
-    return $result->{secret} && $result->{cause} ? "$result->{cause}\nThis test is hidden, and so is its output.\n" : $result->{output};
+# A grade as its student may see it. What a secret test printed, why it failed and how long it took
+# would each tell what it does.
+sub for_student {
+    my ($grade) = @_;
+    my %failed  = ( cause => 'this test is hidden', output => "This test is hidden, and so is its output.\n" );
+    my @results = map { $_->{secret} ? { %{$_}, seconds => 0, $_->{cause} ? %failed : () } : $_ } @{ $grade->{results} };
+    return { %{$grade}, results => \@results, reason => ( $grade->{reason} // q{} ) =~ s/\Aa hidden test.*//sr };
 }
 
 sub _json_test {
     my ($result) = @_;
     return {
         name      => readable( $result->{name} ),
-        output    => readable( _output($result) ),
+        output    => readable( $result->{output} ),
         max_score => 0 + $result->{points},
         defined $result->{score} ? ( score => 0 + $result->{score}, status => $result->{cause} ? 'failed' : 'passed' ) : (),
         $result->{visibility} ? ( visibility => $result->{visibility} ) : (),
@@ -67,14 +70,15 @@ sub _json_test {
 sub _junit_test {
     my ($result) = @_;
     my $kind     = defined $result->{score} ? 'failure' : 'error';
-    my $failure  = sprintf "<$kind message=\"%s\">%s</$kind>", map { xml_text( $_ // q{} ) } $result->{cause}, _output($result);
+    my $failure  = sprintf "<$kind message=\"%s\">%s</$kind>", map { xml_text( $_ // q{} ) } @{$result}{qw(cause output)};
     return sprintf qq{  <testcase classname="baton" name="%s" time="%.2f">%s</testcase>\n},
         xml_text( $result->{name} ), $result->{seconds}, $result->{cause} ? $failure : q{};
 }
 
 # Gradescope shows the output at the top above all the tests. It insists on a score, mark or no mark.
 sub write_results {
-    my ( $folder, $grade ) = @_;
+    my ( $folder, $whole ) = @_;
+    my $grade    = for_student($whole);
     my @results  = @{ $grade->{results} };
     my $ungraded = grep { !defined $_->{score} } @results;
     my $output   = join "\n", $ungraded ? "NOT GRADED: $ungraded of ${\ scalar @results } tests have no result, so the score is not a mark." : (),
