@@ -24,11 +24,21 @@ use Cwd            qw(abs_path);
 use File::Basename qw(basename);
 use List::Util     qw(none);
 
+sub matching {
+    my ( $pattern, @tests ) = @_;
+    return grep { $_->{name} =~ wildcard($pattern) } @tests;
+}
+
+# ONLY has patterns with spaces between them, unless it fits a name that has a space in it.
 sub chosen_tests {
-    my ($lab) = @_;
+    my @tests = @_;
     my $only  = setting( ONLY => q{*} );
-    my @tests = grep { $_->{name} =~ wildcard($only) } read_rubric( rubric_paths($lab) );
-    return @tests ? \@tests : die "no test in the rubric matches \"$only\"\n";
+    my %is_chosen;
+    for my $pattern ( matching( $only, @tests ) || $only !~ /\S/ ? $only : split q{ }, $only ) {
+        my @found = matching( $pattern, @tests ) or die "no test in the rubric matches \"$pattern\"\n";
+        $is_chosen{$_} = 1 for @found;
+    }
+    return [ grep { $is_chosen{$_} } @tests ];
 }
 
 # The tests of the labs that it needs, by lab.
@@ -60,13 +70,15 @@ sub main {
     remove_copies();
     my ( $lab, $class, $submission ) = map { setting($_) } qw(LAB SUBMISSIONS SUBMISSION);
     die "GRADEBOOK is for a class; give SUBMISSIONS as well\n" if defined setting('GRADEBOOK') && !defined $class;
+    my @rubric = read_rubric( rubric_paths($lab) );
     my %option = (
-        tests   => chosen_tests($lab),
+        tests   => chosen_tests(@rubric),
         needed  => needed_tests($lab),
         budget  => number_setting( BUDGET  => undef, 1, 1_000_000 ),
         timeout => number_setting( TIMEOUT => undef, 1, 1_000_000 ),
         jobs    => number_setting( JOBS    => undef, 1, 1024 ) // host_cores(),
     );
+    die "GRADEBOOK takes the marks of a whole lab; leave out ONLY\n" if defined setting('GRADEBOOK') && @{ $option{tests} } < @rubric;
     refuse_other_labs_programs( $lab, $option{tests} );
     qemu_program();    # if there is none, that is no fault of the kernel's
     my $path = $class // $submission // return grade_one( undef, %option );
@@ -74,7 +86,7 @@ sub main {
     insist_on_sandbox();
     try_hidden_programs( $lab, $option{jobs} ) if grep { defined $lab && $_->{secret} } @{ $option{tests} };
     $option{reader} = Baton::Submission->new( $lab, $option{tests} );
-    return defined $class ? grade_class( $class, %option ) : grade_one( $path, %option );
+    return defined $class ? grade_class( $class, %option, rubric_points => total( points => @rubric ) ) : grade_one( $path, %option );
 }
 
 exit( main() ? 0 : 1 );

@@ -71,7 +71,8 @@ sub _start_worker {
     my $tree   = $entry->{fault} ? { status => 'unreadable', reason => $entry->{fault}, changes => [] } : $class->{reader}->tree_from( @{ $entry->{paths} } );
     my $grade  = grade_submission( $grader, $class->{reader}, $entry->{paths}, %option, tree => $tree );
     remove_review( $entry->{name} );
-    $grade->{work} = keep_work( review_dir( $entry->{name} ), $tree );
+    $grade->{work}       = keep_work( review_dir( $entry->{name} ), $tree );
+    $grade->{had_answer} = $tree->{had_answer};
     spew_whole( $entry->{cache}, $JSON->encode( { %{$grade}, digest => $entry->{digest} } ) );
     exit 0;
 }
@@ -130,6 +131,13 @@ sub _name_tests_that_all_fail {
     return;
 }
 
+# No mark changes, since a student may have pulled the answer and kept their own.
+sub _name_those_with_the_answer {
+    my @roster = @_;
+    my @names  = map { $_->{name} } grep { $_->{grade}{had_answer} } @roster or return;
+    return 'these had the released answer to ' . setting('LAB') . ', so check whose work was marked: ' . join ', ', @names;
+}
+
 sub _summarize {
     my @roster = @_;
     my %count;
@@ -164,8 +172,8 @@ sub _gradebook {
     return Baton::Gradebook->new( $path, basename( marks_dir() ), setting('GRADEBOOK_COLUMN') );
 }
 
-# Takes SUBMISSIONS, reader (a Baton::Submission), jobs and Baton::Grader's options. Returns whether
-# everybody has a mark.
+# Takes SUBMISSIONS, reader (a Baton::Submission), jobs, rubric_points and Baton::Grader's options.
+# Returns whether everybody has a mark.
 sub grade_class {
     my ( $path, %class ) = @_;
     my ( $build, $scratch ) = ( output_dir(), scratch_dir() );
@@ -177,7 +185,7 @@ sub grade_class {
     remove_class_copies();
 
     my @roster   = read_roster( $path, "$scratch" );
-    my @warnings = give_hand_marks( $hand_marks, @roster );
+    my @warnings = give_hand_marks( $hand_marks, $class{rubric_points}, @roster );
     _resume( \%class, @roster );
     my @waiting = grep { !$_->{grade} } @roster;
     say_safely( sprintf "grading %d of %d submissions, %d at a time; %d unchanged\n",
@@ -185,7 +193,7 @@ sub grade_class {
     _grade_all( \%class, @waiting );
     start_hand_marks( $hand_path, @roster );
     write_review( \%class, @roster );
-    say_safely("WARNING: $_\n") for @warnings;
+    say_safely("WARNING: $_\n") for @warnings, _name_those_with_the_answer(@roster);
     _name_tests_that_all_fail( $class{tests}, @roster );
     _summarize(@roster);
     return all { length final_mark($_) } @roster;

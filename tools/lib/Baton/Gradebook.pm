@@ -108,7 +108,7 @@ sub _fill {
     my $mark   = sprintf '%.2f', $self->{has_ceiling} ? min( $scaled, $out_of ) : $scaled;
     ${$cell} = $student->{out_of} =~ /,\d\d?\s*\z/ ? $mark =~ tr/./,/r : $mark;
     return $student->{locked} ? 'is locked, so Moodle will pass it over' : (),
-        $self->{has_ceiling} && $scaled > $out_of ? 'is cut to the maximum' : (),
+        $scaled <= $out_of + 0.005 ? () : $self->{has_ceiling} ? 'is cut to the maximum' : "is ${$cell}, which is above the maximum",
         length $old && ( number_in($old) // -1 ) != $mark ? "was $old, and is now ${$cell}" : ();
 }
 

@@ -66,7 +66,7 @@ sub plan_handout {
     my ( $files, $lab_text, $solved_text ) = @_;
     my %named  = map { $_ => 1 } chosen_labs( $files, $lab_text );
     my %solved = map { $_ => 1 } $solved_text eq 'rest' ? grep { !$named{$_} } lab_names($files) : chosen_labs( $files, $solved_text );
-    die "$_ is in both LAB and SOLVED\n" for grep { $solved{$_} } split /[\s,]+/, $lab_text;
+    die "$_ is in both LAB and SOLVED. To release its answer, take it out of LAB\n" for grep { $solved{$_} } split /[\s,]+/, $lab_text;
 
     my @set    = grep { $named{$_}  && !$solved{$_} } lab_names($files);
     my @others = grep { !$named{$_} && !$solved{$_} } lab_names($files);
@@ -92,12 +92,15 @@ sub plan_release {
 }
 
 # The plan of the handout that students of a lab have had. Without a lab, they have had the whole kernel.
+# The lab itself is as it was set, even if its answer has been released since.
 sub graded_against {
     my ( $files, $lab ) = @_;
     my $solved = setting('SOLVED');
     return { tree => $files,            withheld => [] } if is_handout($files);
     return { tree => _unsolved($files), withheld => [] } if !defined( $lab // $solved );
-    return plan_handout( $files, $lab // q{}, $solved // q{} );
+    $solved //= q{};
+    $solved = join q{ }, grep { $_ ne ( $lab // q{} ) } chosen_labs( $files, $solved ) if $solved ne 'rest';
+    return plan_handout( $files, $lab // q{}, $solved );
 }
 
 # Whether a lab's text, rubric or programs call for another file in its folder.

@@ -11,7 +11,7 @@ use Baton::Results     qw(write_results class_csv);
 use Baton::Settings    qw(setting output_dir);
 use Baton::Similarity  qw(can_compare closest_pairs);
 use Baton::StudentPage qw(student_page);
-use Baton::Text        qw(say_safely plain_text);
+use Baton::Text        qw(say_safely plain_text as_utf8);
 use Baton::Util        qw(root slurp spew_whole shell_quote);
 use Exporter           qw(import);
 use File::Basename     qw(basename);
@@ -32,7 +32,7 @@ sub _repeat_command {
 sub _write_student_pages {
     my @roster = @_;
     my $lab    = root() . '/labs/' . setting( LAB => q{} );
-    my %about  = ( has_questions => -f "$lab/answers.md" ? 1 : 0, key => -f "$lab/key.md" ? plain_text( slurp("$lab/key.md") ) : undef );
+    my %about  = ( has_questions => -f "$lab/answers.md" ? 1 : 0, key => -f "$lab/key.md" ? as_utf8( plain_text( slurp("$lab/key.md") ) ) : undef );
     for my $index ( 0 .. $#roster ) {
         my $folder = review_dir( $roster[$index]{name} );
         my $tree   = "$folder/tree.tar.gz";

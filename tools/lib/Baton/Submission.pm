@@ -6,7 +6,7 @@ use strict;
 use warnings;
 use Baton::Changes;
 use Baton::Dropped qw(test_files instructors_files dropped_changes dropped_note);
-use Baton::Handout qw(graded_against);
+use Baton::Handout qw(graded_against released_in is_generated);
 use Baton::Labs    qw(with_needs starter_paths other_starters);
 use Baton::Packing qw(listed_files);
 use Baton::Patch   qw(apply_patch patched_paths);
@@ -80,20 +80,21 @@ sub _work_in {
 }
 
 # A patch is applied to the handout, never to our answers. Its changes to other labs' files need not
-# apply, since those will be put back. Nor need its answers, which earn nothing from the tests.
+# apply, since those will be put back. Nor need its answers, which earn nothing from the tests, nor
+# what a later handout changed in its own records.
 sub _patched {
     my ( $self, @patches ) = @_;
     my $name  = join ', ', map { $_->{name} } @patches;
     my @paths = uniq sort map { patched_paths( $_->{text}, $self->{handout} ) } @patches;
     my %answers = map { $_ => 1 } grep { m{\Alabs/[^/]+/answers[.]md\z} } @paths;
     for my $skipped ( {}, $self->{starters}, %answers ? { %{ $self->{starters} }, %answers } : () ) {
-        my $ignore = sub { is_litter( $_[0] ) || $_[0] =~ $self->{ignored} && !$answers{ $_[0] } || $skipped->{ $_[0] } };
+        my $ignore = sub { is_litter( $_[0] ) || is_generated( $_[0] ) || $_[0] =~ $self->{ignored} && !$answers{ $_[0] } || $skipped->{ $_[0] } };
         my $files  = eval {
             reduce { apply_patch( $a, $b->{text}, foreign => 1, ignore => $ignore ) } $self->{handout}, @patches;
         } or next;
 
         # An empty file stands for each change that was not made, so that it is seen to be one.
-        my @dropped = grep { /$self->{ignored}/ && !is_litter($_) && $ignore->($_) } @paths;
+        my @dropped = grep { /$self->{ignored}/ && !is_litter($_) && !is_generated($_) && $ignore->($_) } @paths;
         return { name => $name, files => { %{$files}, map { $_ => { bytes => q{}, is_unapplied => 1 } } @dropped } };
     }
     die "$name does not apply to the handout: $@";    ## no critic (RequireCarping)
@@ -113,8 +114,16 @@ sub _candidates {
     die "it holds no kernel (a folder with proc.c), patch or git bundle; ask for what `make dist` packs\n";
 }
 
-# Returns { files, starters, notes, removed }, where starters are to be put back; or else { status,
-# reason }. Either has changes, as from Baton::Changes.
+# Whether a tree comes from a handout that had this lab's answer. A patch shows that only as a change
+# to the record of what was released.
+sub _had_answer {
+    my ( $self, $theirs, $patches ) = @_;
+    my @solved = ( @{ released_in($theirs)->{SOLVED} }, map { split q{ } } map { $_->{text} =~ /^[+]SOLVED=(.*)/mg } @{$patches} );
+    return any { $_ eq ( $self->{lab} // q{} ) } @solved;
+}
+
+# Returns { files, starters, notes, removed, had_answer }, where starters are to be put back; or else
+# { status, reason }. Either has changes, as from Baton::Changes.
 sub tree_from {
     my ( $self, @paths ) = @_;
     my $found = { loose => {} };
@@ -129,12 +138,14 @@ sub tree_from {
     }
     my $theirs  = $trees[0]{files};
     my @dropped = dropped_changes( $theirs, @{$self}{qw(ignored handout)} );
+    my $had     = $self->_had_answer( $theirs, $found->{patches} ) ? 1 : 0;
     return {
-        files    => $self->_merged($theirs),
-        starters => $self->{starters},
-        notes    => [ dropped_note(@dropped) ],
-        changes  => $self->{changes}->changed( $theirs, $found->{loose}, @dropped ),
-        removed  => $self->{changes}->removed($theirs),
+        files      => $self->_merged($theirs),
+        starters   => $self->{starters},
+        notes      => [ $had ? "This tree had the released answer to $self->{lab}, as its labs/released.txt says." : (), dropped_note(@dropped) ],
+        changes    => $self->{changes}->changed( $theirs, $found->{loose}, @dropped ),
+        removed    => $self->{changes}->removed($theirs),
+        had_answer => $had,
     };
 }
 

@@ -7,7 +7,7 @@ use Encode qw(decode encode);
 use Encode::Guess;
 use Exporter qw(import);
 
-our @EXPORT_OK = qw(readable say_safely plain_text xml_text csv_cell csv_name);
+our @EXPORT_OK = qw(readable say_safely plain_text as_utf8 xml_text csv_cell csv_name);
 
 # Characters, with U+FFFD for what is not UTF-8 and for control codes other than tab and newline.
 sub readable {
@@ -25,6 +25,12 @@ sub plain_text {
     my ($bytes) = @_;
     my $text = eval { encode( 'UTF-8', decode( Guess => "$bytes" ) ) } // $bytes;
     return $text =~ s/\A\xef\xbb\xbf//r =~ s/\r+\n/\n/gr;
+}
+
+# Bytes that are not UTF-8 are taken for Windows-1252: Excel's plain "CSV", and Notepad's "ANSI".
+sub as_utf8 {
+    my ($bytes) = @_;
+    return encode( 'UTF-8', decode( 'UTF-8', $bytes, sub { decode( 'cp1252', pack 'C*', @_ ) } ) );
 }
 
 sub xml_text {

@@ -6,7 +6,7 @@ use warnings;
 use Baton::Archive qw(write_tarball);
 use Baton::CSource qw(code_in);
 use Baton::Process qw(run_program);
-use Baton::Text    qw(plain_text);
+use Baton::Text    qw(plain_text as_utf8);
 use Baton::Util    qw(spew scratch_dir);
 use Exporter       qw(import);
 use File::Path     qw(make_path);
@@ -90,7 +90,7 @@ sub keep_work {
             spew( "$folder/$file->{saved}", $change->{new} );
         }
         elsif ( $change->{new} !~ /\0/ || $change->{new} =~ $UTF16 ) {
-            my ( $old, $new ) = map { plain_text( substr $_ // q{}, 0, $TEXT_MAX ) } @{$change}{qw(old new)};
+            my ( $old, $new ) = map { as_utf8( plain_text( substr $_ // q{}, 0, $TEXT_MAX ) ) } @{$change}{qw(old new)};
             $file->{diff}   = _diff( $old, $new, $file->{role} eq 'answers' ? $TEXT_MAX : 3 );
             $file->{is_cut} = $file->{size} > $TEXT_MAX;
             next if !length $file->{diff} && !$file->{is_cut};    # only its spaces have changed
