@@ -25,7 +25,7 @@ my $TEXT_MAX    = 56;
 
 # A step is told by the innermost line that is not in one of these.
 my $LIBRARY   = qr{\A(?:[?]|abi/|debug/|lib/|x86/|spinlock[.]|sleeplock[.]|proc[.]h|sched/(?:wait|channel)[.]|user/(?:lib/(?!mutex)|posix/|include/)|musl/|/|[.][.]/)};
-my $SWITCHING = qr/\A(?:sleep|block_on|wakeup|channel_wake|sched|yield|swtch|wakeup1|forkret|signal_send)\z/;
+my $SWITCHING = qr/\A(?:sleep|block_on|wakeup|channel_wake|sched|swtch|wakeup1|forkret|signal_send)\z/;
 
 # What went wrong, in a few words.
 sub headline {
