@@ -205,7 +205,7 @@ static struct proc *wakeup1(const void *chan, int flags)
     return chosen;
 }
 
-// The book's callers choose between wakeup and wakeup1, by whether they hold ptable.lock. This
+// In xv6, callers choose between wakeup and wakeup1, by whether they hold ptable.lock. This
 // function chooses for them.
 struct proc *channel_wake(const void *chan, int flags)
 {

@@ -43,7 +43,7 @@ struct proc {
     const void *chan;      // the channel that it sleeps on
     const char *waits_on;  // that channel's name, for ps
     struct waiter *waiter; // its entry in that channel's wait queue
-    _Atomic bool killed;   // it must exit; atomic, so that the book's loop needs no lock to look
+    _Atomic bool killed;   // it must exit; atomic, so that a sleeping loop needs no lock to look
     bool alerted;          // a kill or signal has come, and sleep() has not yet returned for it
     struct signals signals;
 

@@ -1,6 +1,6 @@
 // Channels: the one mechanism under every kind of waiting.
 //
-// The problem: wakeup(chan) must find the processes that sleep on `chan`. The book searches the
+// The problem: wakeup(chan) must find the processes that sleep on `chan`. xv6 searches the
 // whole process table, so each wakeup costs as much as there are processes, and a process can wait
 // for only one thing at a time.
 //
