@@ -99,9 +99,10 @@ disk_sources := $(addprefix fs/,cache.c log.c txn.c bitmap.c inode.c opencount.c
     lib/format.c lib/text.c tools/disk/hostfile.c tools/disk/tree.c
 
 # A program is one file in user/, user/tests/ or the root, or else one folder in either of the first
-# two. LAB adds that lab's tests. Of two with one name, the later in these lists wins.
+# two. The book has a few, and LAB adds that lab's tests. Of two with one name, the later in these lists wins.
 boot_programs := $(if $(course_boot),baton-init baton-sh,init sh)
-program_sources := $(filter-out user/baton-init.c,$(wildcard user/tests/*.c user/*.c)) $(root_programs) $(more_sources) \
+program_sources := $(filter-out user/baton-init.c,$(wildcard book/programs/*.c user/tests/*.c user/*.c)) \
+    $(root_programs) $(more_sources) \
     $(wildcard $(foreach lab,$(LAB),labs/$(lab)/*.c labs/$(lab)/hidden/*.c))
 program_folders := $(filter-out $(addprefix user/,lib/ posix/ tests/ tests/extra/ tests/posix/), \
     $(sort $(dir $(wildcard user/tests/*/*.c))) $(sort $(dir $(wildcard user/*/*.c))))
