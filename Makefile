@@ -57,7 +57,8 @@ all_tests := $(or $(TESTS),$(if $(handed_out),tests/handout.t, \
 # Packages come first, because the toolchain is chosen while this file is read.
 ifneq ($(filter-out help clean dist gradescope,$(goals)),)
 needs := build \
-    $(if $(call wanted,qemu% run trace explore check test bench soak grade demo),run) \
+    $(if $(call wanted,qemu% run trace explore check test bench soak grade demo figures),run) \
+    $(call wanted,book figures) \
     $(if $(and $(GUI),$(call wanted,qemu qemu-gdb)),gui) \
     $(if $(call wanted,gdb test),debug) $(if $(call wanted,demo test),patch) \
     $(if $(call wanted,test soak),$(if $(handed_out),,test)) $(if $(call wanted,lint format),lint)
@@ -69,7 +70,7 @@ include tools/build/build.mk
 endif
 
 .PHONY: all programs qemu qemu-nox qemu-gdb qemu-nox-gdb gdb run trace explore check where fsck \
-    test lint format bench soak grade gradescope demo dist clean help compile_commands.json
+    test lint format bench soak grade gradescope demo book figures dist clean help compile_commands.json
 
 all: programs ## build everything, and refresh DISK
 	@perl tools/run/launch.pl disk
@@ -148,6 +149,12 @@ gradescope: ## make autograder.zip in BUILD
 
 demo: ## show the classic bug BUG, or list them
 	@perl tools/run/demo.pl
+
+book: ## make one site, with search, of the book, the manual and the labs, in BUILD/book
+	@perl tools/book/site.pl
+
+figures: programs ## redraw the book's figures whose sources have changed, or those in ONLY
+	@perl tools/book/figures.pl
 
 dist: ## make baton.tar.gz in BUILD; with HANDOUT=1, for students
 	@perl tools/grade/dist.pl tarball

@@ -83,6 +83,16 @@ need_test() {
     have unzip || want unzip unzip unzip unzip
 }
 
+need_book() {
+    have mkdocs || want mkdocs mkdocs mkdocs mkdocs
+    mkdocs build --help 2>/dev/null | grep -q material ||
+        want "mkdocs-material python3-pymdownx" mkdocs-material mkdocs-material mkdocs-material
+}
+
+need_figures() {
+    have dot || want graphviz graphviz graphviz graphviz
+}
+
 need_lint() {
     have clang-format || want clang-format clang-tools-extra clang clang-format
     have clang-tidy || want clang-tidy clang-tools-extra clang llvm
