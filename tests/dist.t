@@ -14,9 +14,8 @@ plan skip_all => 'this is a handout' if $ours->{'labs/handed-out.txt'};
 my $answer = "int the_first_secret(void);\nint the_second_secret(void);\n";
 my %lab    = (
     'ipc/toy.c'                     => $answer,
-    'docs/toy.md'                   => "Before.\n```c\n$answer```\nAfter.\n",
+    'docs/toy.md'                   => 'A page.',
     'docs/spoiler.md'               => 'how it is done',
-    'demos/toy.patch'               => "--- a/ipc/toy.c\n+++ b/ipc/toy.c\n@@ -0,0 +1 @@\n+x\n",
     'book/toy.md'                   => 'A chapter.',
     'book/figures/toy.svg'          => '<svg/>',
     'book/figures/toy.txt'          => 'a -> b',
@@ -67,8 +66,8 @@ is_deeply [ sort grep { $handout->{$_} } keys %files ],
     [   sort qw(book/toy.md book/figures/toy.svg book/figures/toy.txt docs/toy.md ipc/toy.c labs/solo/handout.txt labs/solo/rubric.txt labs/solo/starter/ipc/toy.c),
         map { "labs/toy/$_" } qw(README.md answers.md handout.txt rubric.txt starter/ipc/toy.c toy.h toytest.c)
     ],
-    '... and no solution, key, hidden test, telling demo or stray';
-like $handout->{'docs/toy.md'}{bytes}, qr/\ABefore.\n.*left out.*\nAfter.\n\z/, '... no page quotes an answer';
+    '... and no solution, key, hidden test, withheld file or stray';
+is_deeply [ grep { ( $handout->{$_}{bytes} // q{} ) ne $ours->{$_}{bytes} } grep { m{\A(?:book|demos|docs)/} } sort keys %{$ours} ], [], '... but the whole book and manual, and every demo';
 unlike $handout->{'abi/syscalls.h'}{bytes}, qr/childcount/, '... a solution that was tried is taken out again';
 like $said, qr/left out.* answers.txt class\/ labs\/toy\/mine.c tests\/class\//, '... and what is left out is named';
 

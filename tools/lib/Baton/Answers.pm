@@ -3,19 +3,16 @@ package Baton::Answers;
 # Finds the labs' answers where they should not be, by the lines of code that only an answer has.
 use strict;
 use warnings;
-use Baton::Labs    qw(lab_rules starter_paths);
-use Baton::Packing qw(path_pattern);
 use Baton::Patch   qw(patched_paths);
 use Baton::Tree    qw(subtree);
 use Exporter       qw(import);
-use List::Util     qw(any all uniq);
+use List::Util     qw(all uniq);
 
-our @EXPORT_OK = qw(refuse_answers without_answers);
+our @EXPORT_OK = qw(refuse_answers);
 
 my $TELLING_LENGTH = 16;    # a shorter line of code could be anybody's
 my $COMMON_IN      = 3;     # so could one that is in this many files
 my $COPIED_LINES   = 3;     # fewer could be anywhere by chance
-my $NOTICE         = "(This code is left out of the handout: it is part of a lab's answer.)\n";
 
 sub _code_lines {
     my ($text) = @_;
@@ -73,44 +70,13 @@ sub refuse_answers {
             my %count;
             $count{$_}++ for map { @{ $holders{$_} // [] } } @telling;
             for my $path ( grep { 3 * $count{$_} >= @telling } keys %count ) {
-                my $is_in_place = $path eq $target && !_is_unpatched( $files, $lab, $path, $handout->{$path}{bytes} );
+                my $is_in_place = $path eq $target && ( $count{$path} > 1 || !_is_unpatched( $files, $lab, $path, $handout->{$path}{bytes} ) );
                 $faults{"  $path has lines of the answer to $lab\n"} = 1 if $is_in_place || $count{$path} >= $COPIED_LINES;
             }
         }
     }
     return if !%faults;
     die "the handout would give answers away:\n", sort( keys %faults ), "Take those lines out, as with git restore, and try again\n";
-}
-
-# The lines that an answer has and the handout's sources do not, as a set.
-sub _answer_lines {
-    my ( $files, $tree, @labs ) = @_;
-    my @answers = ( ( map { starter_paths( $files, $_ ) } @labs ), grep { m{\Alabs/[^/]+/solution[./]} } keys %{$files} );
-    my %lines   = map { $_ => 1 } map { _code_lines( $files->{$_}{bytes} ) } grep { $files->{$_} } @answers;
-    delete @lines{ map { _code_lines( $tree->{$_}{bytes} ) } grep { /[.][chS]\z/ } keys %{$tree} };
-    return \%lines;
-}
-
-# Takes our whole tree, the handout so far, and the labs whose starters are in it. A demo goes if it
-# patches an answer, and a page loses any block of code that quotes one. A lab's own text may.
-sub without_answers {
-    my ( $files, $handout, @labs ) = @_;
-    my %replaced = map { $_ => 1 } map { starter_paths( $files, $_ ) } @labs;
-    my $withheld = path_pattern( map { lab_rules( $files, $_, 'withhold' ) } @labs );
-    my %tree     = %{$handout}{ grep { !/$withheld/ } keys %{$handout} };
-    my $answer   = _answer_lines( $files, \%tree, @labs );
-    my $quotes   = sub { ( grep { $answer->{$_} } uniq _code_lines( $_[0] ) ) >= 2 };
-
-    for my $path ( grep { m{\Ademos/} } keys %tree ) {
-        my $text = $tree{$path}{bytes};
-        delete $tree{$path} if $quotes->($text) || any { $replaced{$_} } patched_paths( $text, $files );
-    }
-    delete @tree{ grep { m{\Atests/[^/]+[.]t\z} && $quotes->( $tree{$_}{bytes} ) } keys %tree };
-    for my $path ( grep { /[.]md\z/ && !m{\Alabs/.+/} } keys %tree ) {
-        my $block = qr/^```(?s:.*?)^```\n|(?:^ {4}.*\n)+/m;
-        $tree{$path} = { bytes => $tree{$path}{bytes} =~ s/($block)/my $code = $1; $quotes->($code) ? $NOTICE : $code/ger };
-    }
-    return \%tree;
 }
 
 1;

@@ -3,9 +3,10 @@ package Baton::Handout;
 # The tree that students get: starters in place, and no trace of an answer.
 use strict;
 use warnings;
-use Baton::Answers  qw(refuse_answers without_answers);
+use Baton::Answers  qw(refuse_answers);
 use Baton::Dropped  qw(with_digests);
 use Baton::Labs     qw(lab_names chosen_labs lab_rules with_needs with_starters with_additions);
+use Baton::Packing  qw(path_pattern);
 use Baton::Patch    qw(apply_patch);
 use Baton::Settings qw(setting);
 use Baton::Text     qw(plain_text);
@@ -148,7 +149,8 @@ sub with_manifest {
 sub finished_handout {
     my ( $files, $chosen, $plan ) = @_;
     my @labs    = @{ $plan->{withheld} };
-    my $handout = without_answers( $files, $chosen, @labs );
+    my $private = path_pattern( map { lab_rules( $files, $_, 'withhold' ) } @labs );
+    my $handout = { %{$chosen}{ grep { !/$private/ } keys %{$chosen} } };
     refuse_answers( $files, $handout, @labs );
     for my $path ( is_handout($files) ? () : grep { m{\Alabs/[^/]+/starter/} } sort keys %{$handout} ) {
         my $answer = $files->{ $path =~ s{\Alabs/[^/]+/starter/}{}r };
