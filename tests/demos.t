@@ -1,8 +1,9 @@
 #!/usr/bin/env perl
-# Each classic bug still applies, and shows. `make soak` also shows those that need a checker, and sees
-# that each loses points.
+# Each classic bug still applies, and shows as the book says. `make soak` also shows those that need a
+# checker, and sees that each loses points.
 use strict;
 use warnings;
+use Baton::Book qw(experiments unprinted_line);
 use Baton::Test;
 use Baton::Tree qw(read_tree write_tree);
 use Baton::Util qw(root);
@@ -20,6 +21,7 @@ for my $name (@names) {
     }
     my ( $status, $output ) = make_here( 'demo', "BUG=$name" );
     is $status, 0, "$name shows" or diag $output;
+    is unprinted_line( $_, $output ), q{}, "... as $_->{page} says" or diag $output for grep { $_->{command} eq "make demo BUG=$name" } experiments();
     like $output, qr/, with 1 forced switch$/m, '... after one forced switch' if $name =~ /\A(?:lost-|early-)/;
 
     next if !soaking() && $name ne 'lost-wakeup';
