@@ -18,10 +18,21 @@ static size_t text_size(uintptr_t text)
         return REAL(name);      \
     }
 READS_TEXT(strlen)
-READS_TEXT(strdup)
 READS_TEXT(puts)
 READS_TEXT(fputs)
 READS_TEXT(atoi)
+
+// The block is the caller's, and a report should say so.
+WRAPPER(strdup)
+{
+    READS(a, text_size(a));
+    const long copy = REAL(strdup);
+    struct block *block = (struct block *)block_at(copy);
+
+    if (block)
+        block->allocated = CALLER();
+    return copy;
+}
 
 // It is given `size` bytes at `address`, and may fill them all.
 #define FILLS(name, address, size) \

@@ -155,6 +155,8 @@ int main(int argc, char **argv)
     free(block);
     if (strcmp(argv[1], "stale") == 0)
         return *block; // stale
+    if (strcmp(argv[1], "printed") == 0)
+        return printf("%*lld %.1f %% %s.", 3, 1LL, 2.0, block); // printed
     if (strcmp(argv[1], "twice") == 0)
         free(block); // twice
     in_threads(strcmp(argv[1], "readers") == 0 ? write_under_read_lock : hand_over_relaxed);
