@@ -42,6 +42,7 @@ my @mistakes = (
     [ memory => local   => 'overrun of a local' ],
     [ memory => global  => 'overrun of a global' ],
     [ memory => stale   => 'use after free' ],
+    [ memory => printed => 'use after free' ],
     [ memory => twice   => 'double free' ],
     [ race   => readers => 'data race' ],
     [ race   => relaxed => 'data race' ],
@@ -55,4 +56,7 @@ like checked( memory => 'old' ), qr/overrun of the heap.*^in old, where it was a
 like checked( race => 'counts' ), qr/data race.*other thread did so:\n[^\n]*counts.c:8\n/s, "a race between Baton's threads";
 like checked( $_ => 'stdchecks && counts locking && ls / | sort | wc' ), qr/all 1 seeds passed/, "correct programs pass CHECK=$_"
     for qw(memory race);
+
+my $rubric = spew( scratch('rubric'), qq{test 1 racy seeds=1 check=race run="counts"\ntest 2 locked seeds=1 check=race run="counts locking"\n} );
+like +( make_in( $tree, 'grade', "RUBRIC=$rubric" ) )[1], qr{data race.*^Total: 2/3$}ms, "a rubric's checker sees programs too";
 done_testing;

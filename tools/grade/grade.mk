@@ -14,3 +14,10 @@ program-%: $(O)/root/% $$(call searched_programs,$$*)
 	@:
 
 programs: $(call searched_programs,$(program_names))
+
+# Those of CMD's programs that CHECK applies to. The list is made even if one does not build, so that
+# its tests fail, and do not pass unchecked.
+.PHONY: checked checked-list
+checked: checked-list $(call checked_programs,$(CHECK))
+checked-list:
+	@echo $(CHECKED_PROGRAMS) >$(O)/checked-$(CHECK).list

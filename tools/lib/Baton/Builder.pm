@@ -52,13 +52,18 @@ sub _put_on_disk {
     return [ grep { !-f "$job->{folder}/root/$_" } @names ];
 }
 
-# Takes checks, tools, jobs and perhaps only, the programs to build. Returns failed, if nothing can
-# be run; or broken, the programs that did not build. Either comes with errors.
+# Takes checks, tools, jobs and perhaps only, the programs to build, and checked, the words of the lines
+# that each checker will run. Returns failed, if nothing can be run; or broken, the programs that did
+# not build. Either comes with errors.
 sub build_tree {
     my ($job) = @_;
     for my $goals ( ( map { [ 'bootable', "CHECK=$_" ] } @{ $job->{checks} } ), map { ["tool-$_"] } @{ $job->{tools} // [] } ) {
         my $errors = _make( $job, @{$goals} );
         return { failed => 1, errors => $errors } if $errors;
+    }
+    for my $check ( sort keys %{ $job->{checked} // {} } ) {
+        remove_tree("$job->{folder}/user-$check");
+        _make( $job, qw(-k checked), "CHECK=$check", "CMD=@{ $job->{checked}{$check} }" );
     }
     if ( $job->{only} ) {
         my %wanted = map  { $_ => 1 } @{ $job->{only} }, qw(README init sh baton-init baton-sh COPYRIGHT.musl);

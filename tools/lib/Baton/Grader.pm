@@ -241,6 +241,7 @@ sub build {
     $self->{say}->("building\n");
     my $tests = $self->{tests};
     my %job   = ( checks => checks_of($tests), tools => [ uniq map { $_->{tool} // () } @{$tests} ], only => _named_programs($tests) );
+    push @{ $job{checked}{ _checker_of($_) } }, $_->{run} =~ /[\w-]+/g for grep { _checker_of($_) && !$_->{tool} } @{$tests};
     $self->{built} = [ $self->_step( build => \%job, $BUILD_SECONDS ) ];
     return !$self->{built}[0]{failed};
 }

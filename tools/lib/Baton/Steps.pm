@@ -12,7 +12,7 @@ use Baton::Report   qw(cause_of source_lines repeat_command last_lines);
 use Baton::Search   qw(search);
 use Baton::Settings qw(setting);
 use Baton::Ungraded qw(ungraded too_slow blames_host);
-use Baton::Util     qw(root);
+use Baton::Util     qw(root slurp);
 use Exporter        qw(import);
 use File::Spec;
 use POSIX       ();
@@ -31,6 +31,14 @@ sub _advice_on_repeating {
         . ( $seed ? "For the story of how the threads met, put explore in place of run.\n" : q{} );
 }
 
+# Those programs of a line that Baton::Builder has built for its checker.
+sub _checked_programs {
+    my (%option) = @_;
+    my $list     = "$option{build}/checked-" . ( $option{check} // q{} ) . '.list';
+    my %is_named = map { $_ => 1 } $option{command} =~ /[\w-]+/g;
+    return join q{ }, grep { $is_named{$_} } -f $list ? split q{ }, slurp($list) : ();
+}
+
 # Takes machine (its options), expect and reject. Unless the line passed with each seed, returns the
 # cause, a detail for the student, and the command to repeat it.
 sub _run {
@@ -39,6 +47,7 @@ sub _run {
     # A debug print in the middle of a program's line must not cost the mark.
     my $judge  = sub { misprinted( $job, map { s/\A.*?(?:^Baton: |\d CPUs?, \d+ MiB)[^\n]*\n//msr } @_ ) };
     my %option = ( %{ $job->{machine} }, marks => 1, limit => $OUTPUT_MAX, build => $job->{folder}, mkfs_seconds => $MKFS_SECONDS );
+    $option{checked} = _checked_programs(%option);
     my $found  = eval { search( machine => \%option, timeout => $job->{timeout}, judge => $judge ) };
     return ungraded( 'this host cannot make the disk', $@ ) if !$found && blames_host($@);
     return { cause => 'the disk could not be made', detail => last_lines( $@, 10 ) } if !$found;
