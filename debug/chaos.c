@@ -303,6 +303,8 @@ static void reach(enum point_kind kind, uint32_t key, uintptr_t object, uintptr_
     interrupts_off();
     if (boot.schedule)
         story_step(object, pc, frame);
+    if (boot.schedule && kind != KERNEL_POINT)
+        story_program_point(point);
     if (chosen == self)
         decide(thread, point, kind);
     if (thread->preemptible)

@@ -55,4 +55,5 @@ void story_begin(void);
 bool peek_word(uintptr_t address, bool in_kernel, uintptr_t *word);
 // The caller is about to use `object`. A backtrace starts with `pc`, and goes on from `frame`.
 void story_step(uintptr_t object, uintptr_t pc, uintptr_t frame);
+void story_program_point(struct point point);
 void story_turn_ended(const struct proc *p, int number, enum ending ending, struct point point);

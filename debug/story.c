@@ -19,6 +19,7 @@ static struct turn {
     uintptr_t thread; // its struct proc
     struct point point;
     enum ending ending;
+    struct point around[2]; // for a stop in the kernel: its program's last point, and its next
 } * turns;
 static uint32_t turn_count, reported_in;
 
@@ -32,6 +33,11 @@ static struct step {
 } * steps, recent[STEPS_BEFORE];
 static uint32_t step_count, recent_count, steps_wanted;
 static bool was_stopped[NPROC];
+
+static struct {
+    struct point last;
+    struct turn *stop; // whose next point has yet to come
+} in_program[NPROC];
 
 // What the stopped threads were using, and those threads themselves.
 static uintptr_t watched[WATCHED];
@@ -110,11 +116,24 @@ void story_step(uintptr_t object, uintptr_t pc, uintptr_t frame)
     }
 }
 
+void story_program_point(struct point point)
+{
+    const int slot = myproc() - ptable.proc;
+
+    if (in_program[slot].stop)
+        in_program[slot].stop->around[1] = point;
+    in_program[slot].stop = NULL;
+    in_program[slot].last = point;
+}
+
 void story_turn_ended(const struct proc *p, int number, enum ending ending, struct point point)
 {
-    turns[turn_count++ % TURNS_KEPT] = (struct turn){number, (uintptr_t)p, point, ending};
+    struct turn *turn = &turns[turn_count++ % TURNS_KEPT];
+
+    *turn = (struct turn){number, (uintptr_t)p, point, ending, {in_program[p - ptable.proc].last}};
     if (ending != STOPPED && ending != OVERRAN)
         return;
+    in_program[p - ptable.proc].stop = turn;
     for (uint32_t i = recent_count - MIN(recent_count, STEPS_BEFORE); i < recent_count; i++) {
         keep(&recent[i % STEPS_BEFORE]);
         watch(recent[i % STEPS_BEFORE].object);
@@ -149,8 +168,10 @@ void chaos_dump(void)
     send("end %u\n", MIN(reported_in, turn_count));
     for (uint32_t i = turn_count - MIN(turn_count, TURNS_KEPT); i < turn_count; i++) {
         const struct turn *turn = &turns[i % TURNS_KEPT];
-        send("turn %u %d %c %x %u %x\n", i, turn->number, turn->ending, turn->point.place,
+        send("turn %u %d %c %x %u %x", i, turn->number, turn->ending, turn->point.place,
              turn->point.visit, turn->thread);
+        send(" %x %u %x %u\n", turn->around[0].place, turn->around[0].visit, turn->around[1].place,
+             turn->around[1].visit);
     }
     for (const struct step *step = steps; step < &steps[step_count]; step++) {
         send("step %u %d %x", step->turn, step->pid, step->object);

@@ -51,6 +51,23 @@ $output = ( make_in( $tree, 'grade', "RUBRIC=$rubric" ) )[1];
 like $output, qr{ racy +0/1 .*^Total: 6/7$}ms, "a rubric's seeds are a search, and no test loses by sharing a machine";
 like repeated( $output =~ s/^ *To repeat it exactly: /    /mr, 'run' ), qr/^stuck: /m, '... and its failure repeats';
 
+spew( "$tree/user/claim.c", <<'C' );
+#include "baton.h"
+int main(void)
+{
+    const int child = fork();
+    int status = 0, fd = open("claimed", O_RDONLY);
+    if (fd < 0)
+        close(open("claimed", O_CREATE | O_WRONLY));
+    if (child == 0)
+        return fd < 0;
+    waitpid(child, &status, 0);
+    unlink("claimed");
+    return status && fd < 0;
+}
+C
+like explore('claim'), qr/with 1 forced switch\n(?:  [^\n]*claim.c:\d+\n)+\n/, "a race between two system calls is told in the program's lines";
+
 # No lock operation lies between the load and the store, so only the instrumented kernel can stop there.
 edit( "$tree/sched/calls.c", 'return myproc()->process_id;', "static int calls;\n    const int before = calls;\n    return calls = before + 1;" );
 spew( "$tree/user/twice.c", <<'C' );

@@ -34,8 +34,9 @@ sub packed_schedule {
 sub recorded_turns {
     my ($record) = @_;
     my @turns;
-    while ( $record =~ /^turn (\d+) (\d+) (\w) (\w+) (\d+) (\w+)$/mg ) {
+    while ( $record =~ /^turn (\d+) (\d+) (\w) (\w+) (\d+) (\w+) (\w+) (\d+) (\w+) (\d+)$/mg ) {
         push @turns, { index => $1, pid => $2, ending => $3, thread => hex $6, $3 eq 'S' ? ( place => hex $4, visit => $5 ) : () };
+        $turns[-1]{around} = [ grep { $_->{visit} } { pid => $2, place => hex $9, visit => $10 }, { pid => $2, place => hex $7, visit => $8 } ];
     }
     return @turns;
 }

@@ -15,6 +15,7 @@ our @EXPORT_OK = qw(shrink);
 
 my $SECONDS      = 20;    # after which the best so far will do
 my $LIKELY_STOPS = 24;
+my $IN_KERNEL    = 0x8000;    # as in debug/search.h
 my ( $SHORT, $LONG ) = ( 3, 40 );    # in turns
 
 sub _kind_of_failure {
@@ -73,7 +74,16 @@ sub _leave_out_turns {
     return;
 }
 
-# Does without a stop, by letting the thread run on or another go first; or else makes it the first visit.
+# The program's own points on either side of a stop in the kernel. If one of those will do, the bug
+# is the program's, and its story should have the program's lines.
+sub _points_around {
+    my ( $machine, $stop ) = @_;
+    return if !( $stop->{place} & $IN_KERNEL );
+    return map { @{ $_->{around} } } grep { $_->{visit} && schedule_text($_) eq schedule_text($stop) } told_turns($machine);
+}
+
+# Does without a stop, by letting the thread run on or another go first; or else moves it out of the
+# kernel, or makes it the first visit.
 sub _simplify_stops {
     my ($state) = @_;
     my @turns = @{ $state->{best}{turns} };
@@ -82,6 +92,7 @@ sub _simplify_stops {
     for my $i ( grep { $turns[$_]{visit} } 0 .. $#turns ) {
         my @instead = map { +{ pid => $_ } } uniq $turns[$i]{pid}, @turns <= $SHORT ? @last[ 0 .. min( $#last, $SHORT ) ] : ();
         push @lists, map { [ @turns[ 0 .. $i - 1 ], $_, @turns[ $i + 1 .. $#turns ] ] } @instead,
+            _points_around( $state->{best}{machine}, $turns[$i] ),
             $turns[$i]{visit} > 1 ? { %{ $turns[$i] }, visit => 1 } : ();
     }
     return defined _first_better( $state, @lists );
