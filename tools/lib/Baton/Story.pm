@@ -78,6 +78,8 @@ sub _add_lines {
             my @frames = map { @{ $frames{$_} } } @{ $step->{frames} };
             my $own    = first { $_->[1] !~ $LIBRARY && !( $file eq $machine->kernel && $_->[0] =~ $SWITCHING ) && ( $has_own_locks || $_->[1] !~ m{\Auser/lib/} ) } @frames;
             $step->{line}    = $own ? $own->[1] : undef;
+            $step->{is_lock} = grep { $_->[1] =~ m{/programs/(?:locks|race-sync)[.]c} } @frames;
+            $step->{in_program} = $file ne $machine->kernel;
             $step->{is_past} = $file eq $machine->kernel && grep { $_->[0] eq 'release' } @frames;
         }
     }
@@ -153,11 +155,13 @@ sub _relevance {
 sub _mark_rivals {
     my ( $relevance, @between ) = @_;
     my ( %score, %seen );
-    my @related = grep { $relevance->($_) && !$seen{"$_->{turn} $_->{line}"}++ && ( $relevance->($_) == 1 || !$seen{"$_->{turn} $_->{object}"}++ ) } @between;
+    my @related = grep { $relevance->($_) && !$seen{"$_->{turn} $_->{line}"}++ && ( $relevance->($_) == 1 || $_->{in_program} || !$seen{"$_->{turn} $_->{object}"}++ ) } @between;
     $score{ $_->{turn} } += $relevance->($_) for @related;
     my @turns = sort { $score{$b} <=> $score{$a} || $a <=> $b } keys %score;
     for my $turn ( grep { $_ == $turns[0] || $score{$_} > 2 } @turns[ 0 .. min( $#turns, $RIVALS_MAX - 1 ) ] ) {
         my @best = sort { $relevance->($b) <=> $relevance->($a) } grep { $_->{turn} == $turn } @related;
+        my @data = grep { $relevance->($_) > 1 && !$_->{is_lock} } @best;
+        @best = @data if @data;    # which says more than the locking around it
         $_->{is_told} = 1 for grep { $relevance->($_) > 1 || $relevance->( $best[0] ) == 1 } @best[ 0 .. min( 2, $#best ) ];
     }
     $between[0]{is_told} = 1 if !@turns && @between;
@@ -181,6 +185,7 @@ sub _tell_switch {
     _mark_rivals( _relevance( $machine, $turn, \@before, \@after ),
         grep { $_->{turn} > $turn->{index} && ( !@after || $_->{turn} < $after[0]{turn} ) } @steps );
     $after[0]{resumes} = $next->{line} if @after && $next;
+    $after[0]{is_told} = 1            if @after && $stop->{is_lock} && !$after[0]{is_lock} && $after[0]{in_program};
     return;
 }
 
@@ -220,7 +225,7 @@ sub _table {
         my ( $pid, $verb, $line ) = @{$row};
         my $goes_on = $previous && $previous->[0] eq $pid;
         next if $goes_on && $verb eq 'ran' && $previous->[2] eq $line;
-        $goes_on = !( pop @cells )->[0] if $goes_on && $previous->[1] eq 'went on with' && $previous->[2] eq $line;
+        $goes_on = !( pop @cells )->[0] if $goes_on && $previous->[1] =~ /\A(?:went on with|ran)\z/ && $previous->[2] eq $line;
         $verb =~ s/\Aand // if !$goes_on;
         push @cells, [ $goes_on ? q{} : $pid =~ /\D/ ? $pid : "thread $pid", $goes_on && $verb eq 'ran' ? q{} : $verb, _source_of($line), $line ];
         $previous = $row;
