@@ -61,7 +61,8 @@ void stuck_check(void)
         return;
     stop_other_cpus();
     console_end_line();
-    kprintf("stuck: every process is asleep, and nothing is left to wake one: a lost wakeup?\n");
+    kprintf("stuck: every process is asleep, and nothing is left to wake one: a lost wakeup, or a "
+            "deadlock?\n");
     print_processes();
     for_each_proc (p) {
         if (p->state == SLEEPING && (has_threads(p) || sleeps_on(p, "futex"))) {

@@ -61,6 +61,9 @@ def run_to_event(number: int) -> gdb.Value:
         frame = frame.older() or frame
     frame.select()
     gdb.execute("frame")
+    proc = kernel_variable("cpus")[cpu]["proc"]
+    if proc:
+        print(f"For the program's variables: baton user {text_of(proc['main']['program'])}")
     return event
 
 

@@ -37,7 +37,7 @@ my @stages =
     : defined $range         ? [ undef, 1 ]
     :                          ( [ undef, 0.8 ], [ accesses => 0.2 ] );
 
-my ( $passed, $crashes, $excused ) = (0);
+my ( $passed, $machines, $crashes, $excused ) = ( 0, 0 );
 
 # On a terminal, one line that is rewritten. Otherwise, a line every few seconds.
 sub progress {
@@ -89,7 +89,7 @@ for my $stage (@stages) {
         machine  => { %option, check => $check },
         seconds  => defined $range ? undef : $SECONDS * $share,
         progress => progress($label),
-        ended    => sub { $crashes ||= program_lines( $_[0], $_[0]->output ) if $target eq 'check' },
+        ended    => sub { $machines++; $crashes ||= program_lines( $_[0], $_[0]->output ) if $target eq 'check' },
     );
     if ( $found->{failure} ) {
         report( $found->{failure}, $label, %limits );
@@ -102,6 +102,8 @@ print "The line succeeded, though a program crashed on the way:\n$crashes" if $c
 print "Seed $excused->{seed} passes in a new machine, but fails after other runs, which may leave something behind:\n    ",
     repeat_command( %{ $excused->{options} } ), "\n"
     if $excused;
+print "Nearly every schedule needed a new machine. A line that is short, and leaves no file or process behind, is searched faster.\n"
+    if !defined $range && $passed > 2 * $jobs * @stages && 2 * $machines > $passed;
 print "$target: ", defined $range ? "all $passed seeds passed" : "$passed schedules passed",
     $stages[0][0] ? ' under ' . join ' and ', map { "CHECK=$_->[0]" } @stages : q{}, q{ } x 8, "\n", <<'TEXT';
 That makes a bug unlikely if it needs only a few forced switches, and shows with this input. It does

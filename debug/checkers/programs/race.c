@@ -41,7 +41,7 @@ bool race_excused(uintptr_t address, const struct history *word, const struct ac
 void race_report(uintptr_t word, const struct access *earlier, const struct access *now)
 {
     REPORT("data race on 0x%08x: this thread %s it, and thread %d %s it\n"
-           "  hold the same lock at both, or make it atomic\n",
+           "  hold the same lock at both (not just for reading), or make it atomic\n",
            word + __builtin_ctz(earlier->bytes & now->bytes),
            now->kind & WRITE ? "writes" : "reads", id_of_slot(earlier->at.thread),
            earlier->kind & WRITE ? "wrote" : "read");
