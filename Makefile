@@ -126,7 +126,7 @@ fsck: $(O)/fsck ## check DISK
 
 test_programs := $(if $(filter-out tests/handout.t,$(all_tests)),test-programs $(checked_kernels))
 test: programs $(test_programs) ## run all tests, or the files named in TESTS
-	@prove -Itools/lib -Itests/lib -j$(or $(JOBS),2) $(all_tests)
+	@prove --timer -Itools/lib -Itests/lib -j$(or $(JOBS),2) $(all_tests)
 
 soak: programs test-programs ## run the long versions of the stress tests
 	@SOAK=1 prove -Itools/lib -Itests/lib -v $(or $(TESTS),$(soak_tests))
