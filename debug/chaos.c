@@ -52,6 +52,7 @@ static struct thread {
     int pid, number;
     uint32_t priority, tie_break;
     bool has_forked;  // so its next yield is fork's, and says nothing of waiting
+    bool has_spun;    // and was sent to the back for it
     bool in_search;   // it is in reach(), where its own locks are no scheduling points
     bool preemptible; // and it had interrupts on
 } threads[NPROC];
@@ -86,6 +87,7 @@ static struct thread *thread_of(const struct proc *p)
         if (!first_pid && p->pid != INIT_PID)
             first_pid = p->pid;
         thread->pid = p->pid;
+        thread->has_spun = false;
         thread->number = p->pid == INIT_PID ? INIT_PID : p->pid - first_pid + 2;
         thread->priority = first_priority(thread->number);
         thread->tie_break = pct_first_priority(thread->number);
@@ -277,6 +279,10 @@ static void decide(struct thread *self, struct point point, enum point_kind kind
         priority = script_stops(self->pid, point) ? GO_LAST : 0;
     else if (!is_creating)
         priority = pct_change(self->number, point, kind);
+    // After a long loop a thread is at the back, where a new priority could only raise it.
+    if (self->has_spun && priority % 2)
+        priority = GO_LAST;
+    self->has_spun |= point.visit % patience == 0;
     if (priority)
         self->priority = priority == GO_LAST ? --lowest : priority;
 
