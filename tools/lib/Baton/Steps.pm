@@ -26,8 +26,9 @@ my ( $OUT_OF_TIME, $OUT_OF_CPU ) = ( 124, 128 + POSIX::SIGXCPU );    # as status
 
 sub _advice_on_repeating {
     my ( $repeat, $seed ) = @_;
-    return "To run it again: $repeat\n" if !defined $seed;
-    return "To repeat it exactly: $repeat\nThat was with " . qemu_version() . ".\n"
+    my $copy = $repeat =~ /\Acd / ? "That folder is a copy, as it was graded. To try a change to your own tree, leave out the cd.\n" : q{};
+    return "To run it again: $repeat\n$copy" if !defined $seed;
+    return "To repeat it exactly: $repeat\nThat was with " . qemu_version() . ".\n$copy"
         . ( $seed ? "For the story of how the threads met, put explore in place of run.\n" : q{} );
 }
 
