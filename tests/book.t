@@ -18,11 +18,12 @@ plan skip_all => 'this is a handout' if $ours->{'labs/handed-out.txt'};
 
 my %is_answer = map { $_ => 1 } map { starter_paths( $ours, $_ ) } grep { $_ ne 'bughunt' } lab_names($ours);
 my @sources   = grep { !m{\A(?:labs|docs|tests|book/figures)/|[.]md\z} } keys %{$ours};
-my %is_word   = map  { $_ => 1 } map { $ours->{$_}{bytes} =~ /\w+/g, m{([\w-]+)[.]c\z} } @sources;
+my %is_word   = map  { $_ => 1 } map { "$_ $ours->{$_}{bytes}" =~ /\w+/g } @sources;
 
 # Whether a file has an excerpt's parts, in order, each as whole lines. Indentation does not count.
 sub has_excerpt {
-    my ( $text, $excerpt ) = map { s/^ +//mgr } @_;
+    my ( $text, $excerpt ) = @_;
+    s/^ +//mg for $text, $excerpt;
     my $pattern = join '(?s:.*)', map { q{^} . quotemeta } grep { length } split /^[.]{3}\n/m, $excerpt;
     return $text =~ /$pattern/m;
 }
@@ -44,7 +45,7 @@ for my $page ( glob 'book/*.md' ) {
         push @faults, "not in $path:\n$code"                    if $path  && !has_excerpt( $ours->{$path}{bytes} // q{}, $code );
     }
     push @faults, map { "the source has no $_" } grep { is_unknown($_) } $text =~ s/^```.*?^```//msgr =~ /`([^`]+)`/g;
-    ok !@faults, "$page: its excerpts and names are the source's" or diag join "\n", @faults;
+    is join( "\n", @faults ), q{}, "$page: its excerpts and names are the source's";
 }
 
 sub leads_somewhere {

@@ -73,7 +73,8 @@ def connect() -> Optional[gdb.Value]:
     Session.stop_file = path if path.is_file() else None  # None if QEMU was started by hand
     if Session.stop_file:
         Session.files = Path(f"{path}.files").read_text().splitlines()
-        if Path(Session.files[0]).resolve() != Path(gdb.current_progspace().filename or "").resolve():
+        loaded = Path(gdb.current_progspace().filename or "")
+        if Path(Session.files[0]).resolve() != loaded.resolve():
             gdb.execute(f'file "{Session.files[0]}"', to_string=True)  # as under CHECK
     number = int(path.read_text()) if Session.stop_file else 0
     at_power_on = int(gdb.newest_frame().pc()) == 0xFFF0

@@ -104,7 +104,8 @@ sub _confirmed {
 # Returns { passed, failure, excused }. The last two have the machine, the options that repeat it,
 # the seed, the outcome, and what was printed. The failure is that of the lowest seed.
 sub search {
-    my (%search) = ( jobs => 1, @_, scratch => scratch_dir() );
+    my (%given)  = @_;
+    my (%search) = ( jobs => 1, %given, scratch => scratch_dir() );
     my ( $next, $to ) = @{ $search{machine} }{qw(seed last_seed)};
     $to //= $next;
     my $share = defined $next ? min( $SHARE_MAX, ceil( ( $to - $next + 1 ) / $search{jobs} ) ) : 1;
