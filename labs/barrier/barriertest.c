@@ -126,11 +126,11 @@ static void *meet_through_signals(void *barrier)
 }
 
 // A signal may come just as the round ends. The wait either counts, or fails and does not. Two
-// pairs do this at once, at barriers of their own.
+// pairs do this at once, with barriers and locks of their own.
 TEST(barrier_meets_signals_and_threads)
 {
     OK(signal(SIGUSR1, do_nothing));
-    const int pid = OK(fork()), barrier = OK(barrier_create(2));
+    const int pid = OK(fork()), lock = OK(rw_create()), barrier = OK(barrier_create(2));
     const int thread = OK(thread_create(meet_through_signals, (void *)barrier));
 
     for (int round = 0; round < 6; round++) {
@@ -138,6 +138,7 @@ TEST(barrier_meets_signals_and_threads)
         EQUAL(barrier_wait(barrier), 0);
     }
     OK(thread_join(thread, NULL));
+    OK(rw_acquire(lock, WRITE));
     if (pid)
         STATUS(reap(pid), 0);
     else
@@ -168,6 +169,8 @@ TEST(misuse_is_refused)
     FAILS(rw_create(), EMFILE);
     OK(close(0)); // which is a descriptor like any other
     EQUAL(barrier_wait(OK(barrier_create(1))), 0);
+    OK(close(0));
+    OK(rw_acquire(OK(rw_create()), WRITE));
 }
 
 static int visitor(int lock, int mode)

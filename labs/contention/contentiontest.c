@@ -169,12 +169,23 @@ static void share_and_die(int cpu)
     }
 }
 
+static void expect_shown(void *page, char wanted, const char *what)
+{
+    struct regioninfo info;
+
+    OK(regioninfo(0, page, &info));
+    EXPECT(info.pages[0] == wanted, "pmap should show %s as '%c', not '%c'; see page_is_shared",
+           what, wanted, info.pages[0]);
+}
+
 TEST(counts_stay_exact)
 {
     shared = mmap(NULL, SHARED_PAGES * PAGE_BYTES, PROT_READ | PROT_WRITE,
                   MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     for (int i = 0; i < SHARED_PAGES; i++)
         shared[i * PAGE_BYTES] = i + 1;
+    expect_shown((void *)shared, PAGE_IS_SHARED, "a page of a shared mapping");
+    expect_shown(take_pages(2, 0) + PAGE_BYTES / sizeof(int), PAGE_IS_OWN, "a new page of heap");
     on_every_cpu(share_and_die);
 }
 

@@ -127,23 +127,27 @@ static void compute_until(int end, const char *who)
     }
 }
 
-// One victim has sunk to the bottom before the crowd comes. The other is caught on its way down.
+// Most victims have sunk to the bottom before the crowd comes. The last is caught on its way down.
 static void expect_no_starving(void)
 {
-    enum { CROWD = 70 };
-    const int start = uptime() + 70, end = start + 200;
+    enum { CROWD = 70, HOGS = 24 };
+    const int start = uptime() + 100, end = start + 200;
+    int early[HOGS];
 
     for (int i = 0; i < CROWD; i++)
         CHILD(for (sleep_until(start); uptime() < end; sleep(1)) compute_for(400));
-    const int early = CHILD(compute_until(end, "a hog that began before a crowd of light jobs"));
+    for (int i = 0; i < HOGS; i++)
+        early[i] =
+            CHILD(sleep(2); compute_until(end, "a hog that began before a crowd of light jobs"));
     const int late = CHILD({
         sleep_until(start);
         compute_until(end, "a hog that began with a crowd of light jobs");
         burn_forever();
     });
-    STATUS(reap(early), 0);
+    for (int i = 0; i < HOGS; i++)
+        STATUS(reap(early[i]), 0);
     OK(sleep(SETTLE_TICKS));
-    EXPECT(!is_in_state(late, "zombie"), "the second hog has starved");
+    EXPECT(!is_in_state(late, "zombie"), "the last hog has starved");
     expect_prompt("an interactive process, after the crowd had gone,");
 }
 

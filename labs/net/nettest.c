@@ -171,8 +171,10 @@ TEST(socket_owns_its_port)
     while (dup(0) >= 0)
         continue;
     REFUSED(NET_OPEN(PORT), EMFILE, "the process has no free descriptor");
+    OK(close(0)); // which is a descriptor like any other
+    EQUAL(NET_OPEN(PORT), 0);
     OK(close(ends[0]));
-    OK(NET_OPEN(PORT));
+    REFUSED(NET_OPEN(PORT), EBUSY, "descriptor 0 has the port");
 }
 
 TEST(socket_sleeps)

@@ -134,6 +134,33 @@ TEST(turns_on_and_off)
     OK(swap_off());
 }
 
+static int on_count; // changed atomically
+
+static void *turn_on_and_off(void *fd)
+{
+    for (int i = 0; i < 4; i++) {
+        if (swap_on((int)fd) == 0)
+            __atomic_fetch_add(&on_count, 1, __ATOMIC_RELAXED);
+        else
+            EQUAL(errno, EBUSY);
+        if (swap_off() == 0)
+            __atomic_fetch_sub(&on_count, 1, __ATOMIC_RELAXED);
+        else
+            EQUAL(errno, EINVAL);
+    }
+    return NULL;
+}
+
+TEST(turns_on_from_two_threads)
+{
+    const int files[] = {file_of(1), file_of(2)};
+    const int thread = OK(thread_create(turn_on_and_off, (void *)files[1]));
+
+    turn_on_and_off((void *)files[0]);
+    OK(thread_join(thread, NULL));
+    EXPECT(on_count == 0, "swapon and swapoff have not succeeded equally often; do they lock?");
+}
+
 TEST(keeps_every_page)
 {
     SWAPPING(PAGES, {
@@ -250,6 +277,41 @@ TEST(fork_shares_slots)
     });
 }
 
+// The machine has swapped further into an earlier file than this one reaches.
+static void use_a_larger_file(void)
+{
+    SWAPPING(PAGES, fill(map_pages(ROOM), ROOM, 1));
+}
+
+// With no room left in the heap, the next fault puts out all the pages that may go.
+static void put_out_all(page_t *pages, int count)
+{
+    use_up_heap();
+    fill(map_pages(1), 1, 0);
+    EXPECT(pages_out(getpid(), pages, count) == count,
+           "after a fault with only the reserve free, %d pages of %d are out",
+           pages_out(getpid(), pages, count), count);
+}
+
+TEST(failed_read_is_an_error)
+{
+    enum { FEW = 8 };
+    const int fd = file_of(4 * FEW);
+
+    OK(swap_on(fd));
+    const int status = reap(CHILD({
+        page_t *pages = fill(map_pages(FEW), FEW, 1);
+        put_out_all(pages, FEW);
+        EQUAL(write_with_no_memory(&pages[0][2]) % ENOMEM, 0);
+        OK((int)sbrk(-ROOM * PAGE_BYTES));
+        expect(pages, 1, 1);
+        OK(ftruncate(fd, 0));
+        REFUSED(clock_read((uint64_t *)pages[1]), EIO, "the page's slot has been cut off the file");
+    }));
+    stop_swapping();
+    STATUS(status, 0);
+}
+
 TEST(protections_hold)
 {
     SWAPPING(3 * ROOM, {
@@ -268,9 +330,10 @@ TEST(protections_hold)
 TEST(full_swap_kills_only_the_greedy)
 {
     enum { SLOTS = 64, BYTES = SLOTS * PAGE_BYTES + 1 };
-    const int fd = file_of(SLOTS);
     struct stat st;
 
+    use_a_larger_file();
+    const int fd = file_of(SLOTS);
     EQUAL(write(fd, "", 1), 1); // which is no slot
     OK(swap_on(fd));
     fill_memory();
@@ -420,6 +483,18 @@ static void *touch_raced(void *unused)
     return NULL;
 }
 
+// Waits until the page before that one has come back, so that this one may be on its way.
+static void await_turn(int thread, int page)
+{
+    if (page == 0) {
+        OK(setaffinity(0, 1));
+        OK(setaffinity(thread, 2));
+    }
+    while (page > 0 && !is_in_state(thread, "zombie") &&
+           pages_out(getpid(), &common[page - 1], 2) == 2)
+        yield();
+}
+
 // One thread brings pages back, while another puts new mappings in their place.
 TEST(unmaps_a_page_on_its_way_in)
 {
@@ -429,13 +504,9 @@ TEST(unmaps_a_page_on_its_way_in)
         OK(munmap(fill(map_pages(CROWD), CROWD, 7), CROWD * PAGE_BYTES));
         BETWEEN(pages_out(getpid(), common, RACED), RACED / 2, RACED);
 
-        OK(setaffinity(0, 1));
         const int thread = OK(thread_create(touch_raced, NULL));
-        OK(setaffinity(thread, 2));
         for (int i = 0; i < RACED; i++) {
-            while (!is_in_state(thread, "zombie") && i > 0 && pages_out(getpid(), &common[i], 1) &&
-                   pages_out(getpid(), &common[i - 1], 1))
-                yield();
+            await_turn(thread, i);
             OK((int)mmap(common[i], PAGE_BYTES, PROT_READ | PROT_WRITE,
                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0));
         }
@@ -443,6 +514,54 @@ TEST(unmaps_a_page_on_its_way_in)
         for (int i = 0; i < RACED; i++)
             EXPECT(common[i][0] == 0, "a new mapping has the page of the one that it replaced; "
                                       "look at the entry again after reading a page back");
+    });
+}
+
+static void *have_kernel_touch_raced(void *unused)
+{
+    for (int i = 0; i < RACED; i++)
+        clock_read((uint64_t *)common[i]);
+    return NULL;
+}
+
+// One thread has pages brought back, while another takes away the right to use them.
+TEST(protects_a_page_on_its_way_in)
+{
+    SWAPPING(4 * RACED, {
+        common = fill(map_pages(RACED), RACED, 1);
+        put_out_all(common, RACED);
+        OK((int)sbrk(-LESS_ROOM * PAGE_BYTES));
+        const int thread = OK(thread_create(have_kernel_touch_raced, NULL));
+        for (int i = 0; i < RACED; i++) {
+            await_turn(thread, i);
+            OK(mprotect(common[i], PAGE_BYTES, PROT_NONE));
+        }
+        OK(thread_join(thread, NULL));
+        for (int i = 0; i < RACED; i++)
+            REFUSED(futex_wait((int *)common[i], 0, 0), EFAULT, "the page is now PROT_NONE");
+    });
+}
+
+static void come_and_go(void)
+{
+    for (int i = 0; i < RACED; i++) {
+        expect(&common[i], 1, 1 + i * WORDS);
+        FAILS(swap_off(), EBUSY);
+        if (i % 4 == 0)
+            STATUS(reap(CHILD()), 0);
+    }
+}
+
+// Two processes share slots. Each reads pages back, forks and asks for swapoff, as the other does.
+TEST(counts_slots_on_two_cpus)
+{
+    SWAPPING(4 * RACED, {
+        common = fill(map_pages(RACED + 1), RACED + 1, 1); // the last stays out
+        put_out_all(common, RACED + 1);
+        OK((int)sbrk(-LESS_ROOM * PAGE_BYTES));
+        const int other = CHILD(come_and_go());
+        come_and_go();
+        STATUS(reap(other), 0);
     });
 }
 

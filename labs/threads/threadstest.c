@@ -218,6 +218,15 @@ TEST(race_mutex)
     join(other);
 }
 
+// pthread_cond_destroy waits for this.
+static void expect_unused(void)
+{
+    EXPECT(changed.waiters == 0, "nobody waits on the condition, but its `waiters` is %d",
+           changed.waiters);
+    EXPECT(mutex_trylock(&changed.lock), "nobody waits on the condition, but its `lock` is taken");
+    mutex_unlock(&changed.lock);
+}
+
 static void *put_items(void *unused)
 {
     for (int i = 0; i < ITEMS; i++) {
@@ -256,6 +265,7 @@ TEST(race_mutex_and_condition)
     for (int i = 0; i < 2 * WORKERS; i++)
         join(threads[i]);
     EQUAL(taken, WORKERS * ITEMS);
+    expect_unused();
 }
 
 // ---- The mutex
@@ -371,6 +381,7 @@ TEST(condition_times_out)
     const int ticks_waited = uptime() - before;
     BETWEEN(ticks_waited, 9, 13);
     CHECK(!mutex_trylock(&mutex));
+    expect_unused();
 }
 
 static bool early_has_mutex, early_woke, late_is_ready, round_over;

@@ -355,6 +355,8 @@ static void cut(const struct image *flushed, const struct record *record, const 
     }
 }
 
+enum { AT_FLUSHES = -1 }; // as `from`: only where a flush has returned
+
 // Replays a record on the disk that it began with, and cuts at each event from the `from`th on.
 static void cut_everywhere(struct image *flushed, const struct record *record, int from)
 {
@@ -363,7 +365,8 @@ static void cut_everywhere(struct image *flushed, const struct record *record, i
     for (int i = 0; i < record->count; i++) {
         const struct event *event = &record->events[i];
 
-        if (i >= from && (event->ends_command || !scenario->reorders))
+        if (from == AT_FLUSHES ? event->flushes
+                               : i >= from && (event->ends_command || !scenario->reorders))
             cut(flushed, record, unflushed, event);
         for (; event->flushes && unflushed <= event; unflushed++)
             if (unflushed->data)
@@ -387,13 +390,16 @@ static void run_and_cut(void)
 
 // ---- The scenarios that need more than that
 
-// A full commit comes with each amount of room left in the log.
+// A full commit comes with each amount of room left in the log, and the power goes at each flush.
 static void fill_to_the_brim(void)
 {
+    static struct image start;
     struct record record;
 
     for (int size = 1; size <= COMMIT_MAX_BLOCKS; size++) {
+        start = live;
         run(&record, (int[]){COMMIT_MAX_BLOCKS / 2, size, COMMIT_MAX_BLOCKS, 0});
+        cut_everywhere(&start, &record, AT_FLUSHES);
         forget(&record);
     }
 }
