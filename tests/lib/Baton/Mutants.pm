@@ -26,7 +26,7 @@ sub _is_statement {
     my ( $code, $at ) = @_;
     my $before = first { /\S/ } reverse @{$code}[ 0 .. $at - 1 ];
     my $begins = $before =~ /[;{}:]\z|\A\s*(?:else|do)\z/ || $before =~ /[)]\z/ && _indent( $code->[$at] ) % 4 == 0;
-    return $begins && $code->[$at] =~ /\A +(?!for |while |[}]|static |enum ).*;\z/ && !_is_declaration( $code->[$at] );
+    return $begins && $code->[$at] =~ /\A +(?!for |while |static |enum )[\w*(+-].*;\z/ && !_is_declaration( $code->[$at] );
 }
 
 sub _indent { my ($code) = @_; return length $code =~ s/\S.*//sr }
@@ -41,7 +41,7 @@ sub _function_at {
 }
 
 # Each of these takes the lines of code, and the index of one. It returns mutants, each a description
-# and the new text of some lines, by index.
+# and the new text of some lines, by index. Some also give the few words that they change.
 
 sub _dropped {
     my ( $code, $at ) = @_;
@@ -65,9 +65,10 @@ sub _replaced {
     my ( @mutants, %count );
     while ( $masked =~ /(?<= )(==|!=|<=|>=|<|>)(?= |\z)|(?<=-)(E[A-Z]{2,})\b/g ) {
         my ( $old, $start ) = ( $+, $-[0] );
+        my $words = ( substr( $line, 0, $start ) =~ /(\S* ?)\z/ )[0] . ( substr( $line, $start ) =~ /\A(\S+ ?\w*)/ )[0];
         my $nth = $count{$old}++ ? " (number $count{$old})" : q{};
         for my $new ( $FLIPPED{$old} ? ( $FLIPPED{$old}, $MOVED{$old} // () ) : $old eq 'EPERM' ? 'EINVAL' : 'EPERM' ) {
-            push @mutants, [ "$old$nth to $new in", { $at => substr( $line, 0, $start ) . $new . substr $line, $start + length $old } ];
+            push @mutants, [ "$old$nth to $new in", { $at => substr( $line, 0, $start ) . $new . substr $line, $start + length $old }, $words ];
         }
     }
     return @mutants;
@@ -88,15 +89,12 @@ sub _swapped {
     return [ 'swap with the next', { $at => $code->[ $at + 1 ], $at + 1 => $code->[$at] } ];
 }
 
-# The indexes of the lines that a solution has, and the handout has not.
-sub _added {
-    my ( $before, $after ) = @_;
-    my %given;
-    $given{ join q{ }, ( _function_at( $before, $_ ) )[0] // q{}, split q{ }, $before->[$_] }++ for 0 .. $#{$before};
-    return grep {
-        my ($function) = _function_at( $after, $_ );
-        defined $function && !$given{ join q{ }, $function, split q{ }, $after->[$_] };
-    } 0 .. $#{$after};
+# Returns { function => its lines, with single spaces, each between two newlines }.
+sub _bodies {
+    my ($code) = @_;
+    my %bodies;
+    $bodies{ ( _function_at( $code, $_ ) )[0] // q{} } .= "\n@{[ split q{ }, $code->[$_] ]}\n" for 0 .. $#{$code};
+    return \%bodies;
 }
 
 # Takes two trees: without a lab's solution, and with it. Returns { name, path, lines } for each mutant.
@@ -108,9 +106,16 @@ sub mutants_of {
         my @texts = map { $_->{$path} ? $_->{$path}{bytes} : q{} } $unsolved, $solved;
         next if $texts[0] eq $texts[1];
         my ( $before, $code ) = map { [ map { _code($_) } split /^/ ] } @texts;
-        for my $at ( _added( $before, $code ) ) {
+        my $bodies = _bodies($before);
+        for my $at ( 0 .. $#{$code} ) {
+            my ($function) = _function_at( $code, $at ) or next;
+
+            # What the handout has already is not the student's to get wrong.
+            my $given = $bodies->{$function} // q{};
+            next if index( $given, "\n@{[ split q{ }, $code->[$at] ]}\n" ) >= 0;
             for ( map { $_->( $code, $at ) } \&_dropped, \&_unlocked, \&_replaced, \&_made_static, \&_swapped ) {
-                my $name = ( _function_at( $code, $at ) )[0] . ": $_->[0] `" . $code->[$at] =~ s/\A\s+//r . q{`};
+                next if $_->[2] && index( $given, $_->[2] ) >= 0;
+                my $name = "$function: $_->[0] `" . $code->[$at] =~ s/\A\s+//r . q{`};
                 $name .= " (number $count{$name})" if $count{$name}++;
                 push @mutants, { name => $name, path => $path, lines => $_->[1] };
             }
