@@ -14,14 +14,15 @@ sub free_port { return IO::Socket::INET->new( LocalAddr => '127.0.0.1', Listen =
 sub debug {
     my ( $variables, @commands ) = @_;
     my $port = free_port();
+    my @make = ( qw(make -s), "GDBPORT=$port", grep { /\A(?:LAB|BUILD|--directory)=/ } @{$variables} );
     my $pid  = fork // die "fork: $!\n";
     if ( !$pid ) {
-        my $output = ( run_program( [ qw(make -s qemu-nox-gdb), "GDBPORT=$port", @{$variables} ], timeout => 90 ) )[1];
+        my $output = ( run_program( [ @make, 'qemu-nox-gdb', grep { !/\A-/ } @{$variables} ], timeout => 90 ) )[1];
         spew( scratch('qemu.log'), $output );
         POSIX::_exit(0);
     }
     spew( scratch('commands'), join q{}, ( map { "echo \\n<>\\n\n$_\n" } @commands ), "kill\n" );
-    my @gdb = ( qw(make -s gdb), "GDBPORT=$port", 'GDBEXTRA=-batch -x ' . scratch('commands') );
+    my @gdb = ( @make, 'gdb', 'GDBEXTRA=-batch -x ' . scratch('commands') );
     my ( $greeting, @outputs ) = split /\n<>\n/, ( run_program( \@gdb, timeout => 80 ) )[1], -1;
     waitpid $pid, 0;
     unlike $greeting, qr/warning/i, 'GDB attaches without a warning';
@@ -81,6 +82,21 @@ for my $step ( [ 0, $last, 'STOP' ], [ 3, $second, 'baton back' ], [ 5, $third, 
     cmp_ok abs( ( $time // 0 ) - $bar->{ts} ), '<', 0.002, "$name halts at the moment that the timeline shows";
 }
 like $outputs[2], qr/^event $second->{args}{event}, on cpu$second->{tid}, .* a switch to .* in scheduler /ms, '... and says where';
+
+# A lab's programs go on the disk of a tree of their own, since other tests are using ours. A make
+# without LAB, as is usual in the second terminal, takes them off its list.
+my $tree = with_our_objects( copy_of_tree('lab') );
+make_in( $tree, qw(programs LAB=pipe) );
+my $swap_out = 'python space = this_cpu()["proc"]["space"]; page = int(space["regions"][0]["start"]) >> 12; '
+    . 'table = read_entry(int(space["pgdir"]) - KERNEL_BASE, page >> 10) & ~0xfff; '
+    . 'gdb.execute(f"set ((unsigned *){KERNEL_BASE + table})[{page & 0x3ff}] = 0x5400")';
+@outputs = debug(
+    [ "--directory=$tree", qw(BUILD=build LAB=pipe SEED=0), 'CMD=pipetest sleep_until_data_or_room' ],
+    'shell LAB= make -s gdb GDB=true', 'tbreak sys_pipe', 'continue', 'baton back',
+    'baton user pipetest new_pipe', 'continue', $swap_out, 'baton vm'
+);
+like $outputs[5], qr/Breakpoint .* at labs.pipe.pipetest.c/, "baton back keeps a lab's programs, and GDB has their symbols";
+like $outputs[7], qr/\A.*\n +[\da-f]{8} o[^o]*\n/,           'baton vm shows a page that is swapped out';
 
 @run = ( 'SEED=2', 'EXTRA=' . built('test-programs/crasher'), 'CMD=crasher read' );
 my ($stop) = ( make_here( 'run', @run ) )[1] =~ /add (STOP=\d+)/;
