@@ -1,7 +1,7 @@
 #!/usr/bin/env perl
-# Each lab in labs/ earns under half as handed out, and everything with its solution. `make soak`
-# also grades each with only the labs that it needs, and its other solutions, right and wrong.
-# LAB picks some.
+# Each lab in labs/ fails its first test as handed out, and passes it when solved. `make soak` grades
+# in full: each earns under half as handed out, and everything with its solution, even with only the
+# labs that it needs. It also grades the other solutions, right and wrong. LAB picks some.
 use strict;
 use warnings;
 use Baton::LabTrees qw(handout solved grade_until);
@@ -29,9 +29,11 @@ sub among_ruins {
 
 sub grade { my ( $files, $lab, @more ) = @_; return ( make_in( write_tree( $tree, $files ), 'grade', "LAB=$lab", @more ) )[1] }
 
+sub first_test { my ($lab) = @_; return 'ONLY=' . ( read_rubric( rubric_paths($lab) ) )[0]{name} }
+
 sub earns_all {
     my ( $files, $lab, $name ) = @_;
-    my $output = grade( $files, $lab );
+    my $output = grade( $files, $lab, soaking() ? () : first_test($lab) );
     return ok( $output =~ m{^Total: (.+)/\1$}m && $output !~ /$BROKEN/, "$lab $name" ) || diag $output;
 }
 
@@ -41,6 +43,20 @@ sub loses {
     my $points = $share * total( points => read_rubric( rubric_paths($lab) ) );
     my ( $lost, $output ) = grade_until( write_tree( $tree, $files ), $lab, sub { $_[0] > $points } );
     return ok( $lost > $points && $output !~ /$BROKEN/, "$lab $name" ) || diag $output;
+}
+
+sub try_variants {
+    my ( $solved, $lab ) = @_;
+    my ( $sound, $faulty ) = map {
+        my $kind = $_;
+        +{ map { $_ => with_variant( $solved, $lab, $kind, $_ ) } variant_names( $ours, $lab, $kind ) }
+    } qw(right wrong);
+    ok %{$sound} && %{$faulty}, "$lab has other solutions, right and wrong, whose patches apply";
+    return if !soaking();
+    earns_all( $solved,      $lab, 'needs no other labs than it says' );
+    earns_all( $sound->{$_}, $lab, "earns full marks for $_" ) for sort keys %{$sound};
+    loses( $faulty->{$_}, $lab, 0, "loses points for $_" ) for sort keys %{$faulty};
+    return;
 }
 
 # What some labs' texts tell the student to try, in a solved tree that has been built.
@@ -71,23 +87,17 @@ for my $term ( reverse sort keys %labs_of ) {
     with_our_objects( write_tree( $tree, $handout ) ) if !-d $tree;
     my ( undef, $output ) = make_in( write_tree( $tree, $handout ), qw(test TESTS=) );
     like $output, qr/^Result: PASS/m, "make test passes in the handout of $term";
-    loses( $handout, $_, 0.5, 'earns under half as handed out' ) for @these;
     for my $lab (@these) {
-        my ($first) = read_rubric( rubric_paths($lab) );
-        like grade( $handout, $lab, "ONLY=$first->{name}" ), qr/needs the $_ lab/, "$lab says that it needs $_" for lab_rules( $ours, $lab, 'needs' );
+        $output = grade( $handout, $lab, first_test($lab) );
+        ok( $output =~ m{^Total: 0/}m && $output !~ $BROKEN, "$lab fails its first test as handed out" ) || diag $output;
+        like $output, qr/needs the $_ lab/, "$lab says that it needs $_" for lab_rules( $ours, $lab, 'needs' );
+        loses( $handout, $lab, 0.5, 'earns under half as handed out' ) if soaking();
     }
 
     # They are meant to be done one after another in the same tree.
     my $all = solved( $handout, with_needs( $ours, @these ) );
-    earns_all( among_ruins( $all, $_ ), $_, 'earns full marks, whatever the other labs are like' ) for @these;
+    earns_all( among_ruins( $all, $_ ), $_, 'passes when solved, whatever the other labs are like' ) for @these;
     $_->( -d $graded ? ( $graded, '../build' ) : ( $tree, 'build' ) ) for grep { defined } @examples{@these};
-    for my $lab ( soaking() ? @these : () ) {
-        my $solved = solved( $handout, with_needs( $ours, $lab ) );
-        earns_all( $solved, $lab, 'needs no other labs than it says' );
-        earns_all( with_variant( $solved, $lab, right => $_ ), $lab, "earns full marks for $_" )
-            for variant_names( $ours, $lab, 'right' );
-        loses( with_variant( $solved, $lab, wrong => $_ ), $lab, 0, "loses points for $_" )
-            for variant_names( $ours, $lab, 'wrong' );
-    }
+    try_variants( solved( $handout, with_needs( $ours, $_ ) ), $_ ) for @these;
 }
 done_testing;
