@@ -24,6 +24,22 @@ static int read_word(uaddr_t address, int *value)
     return err;
 }
 
+// Needs the lock. Returns how many it woke.
+static int wake(struct vm_place word, int most)
+{
+    int woken = 0;
+
+    list_for_each (sleeper, &sleepers, struct sleeper, link) {
+        if (woken < most && sleeper->word.owner == word.owner &&
+            sleeper->word.offset == word.offset) {
+            list_remove(&sleeper->link);
+            wakeup(sleeper);
+            woken++;
+        }
+    }
+    return woken;
+}
+
 // Needs the lock.
 static int await_choice(struct sleeper *self, int timeout)
 {
@@ -57,6 +73,8 @@ int sys_baton_futex_wait(const int32_t *arg)
     int result = read_word(address, &value);
     if (result == 0 && value == expected)
         result = await_choice(&self, timeout);
+    if (result == 1 && myproc()->killed)
+        wake(self.word, 1);
     release(&lock);
     return result;
 }
@@ -67,21 +85,13 @@ int sys_baton_futex_wake(const int32_t *arg)
     const uaddr_t address = arg[0];
     const int most = arg[1];
     struct vm_place word;
-    int woken = 0;
 
     if (address % sizeof(int) || most < 0)
         return -EINVAL;
     if (vm_identify(myspace(), address, &word) < 0)
-        return 0; // nobody sleeps there
+        return -EFAULT;
     acquire(&lock);
-    list_for_each (sleeper, &sleepers, struct sleeper, link) {
-        if (woken < most && sleeper->word.owner == word.owner &&
-            sleeper->word.offset == word.offset) {
-            list_remove(&sleeper->link);
-            wakeup(sleeper);
-            woken++;
-        }
-    }
+    const int woken = wake(word, most);
     release(&lock);
     return woken;
 }
