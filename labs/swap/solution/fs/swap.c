@@ -1,6 +1,6 @@
 // Swapping, with clock replacement. The file is a row of slots, each of one page.
 //
-// Lock order: swap.lock, ptable.lock, an address space's, the page allocator's, slots.lock.
+// Lock order: swap.lock, ptable.lock, an address space's, the page allocator's.
 #include "mm/swap.h"
 
 #include "debug/trace.h"
@@ -25,11 +25,13 @@ static struct {
     uaddr_t address;
 } swap = {.lock = SLEEPLOCK(swap.lock, "swap")};
 
+// fork and munmap cannot sleep, so the counts are atomic. Only the holder of swap.lock takes a free
+// slot, so a slot that it finds free stays so.
 static struct {
-    struct spinlock lock; // guards the rest
-    int count, used, next;
-    uint16_t references[SLOTS_MAX]; // fork shares slots, as it does pages
-} slots = {.lock = SPINLOCK("swap slots")};
+    int count, next; // guarded by swap.lock
+    _Atomic int used;
+    _Atomic uint16_t references[SLOTS_MAX]; // fork shares slots, as it does pages
+} slots;
 
 static int slot_of(pte_t entry)
 {
@@ -39,33 +41,24 @@ static int slot_of(pte_t entry)
 // Returns an entry for a free slot, or 0.
 static pte_t take_slot(void)
 {
-    pte_t entry = 0;
-
-    acquire(&slots.lock);
-    if (slots.used < slots.count) {
-        while (slots.references[slots.next])
-            slots.next = (slots.next + 1) % slots.count;
-        slots.references[slots.next] = 1;
-        slots.used++;
-        entry = slots.next * PAGE_SIZE | PAGE_SWAPPED;
-    }
-    release(&slots.lock);
-    return entry;
+    if (slots.used == slots.count)
+        return 0;
+    while (slots.references[slots.next])
+        slots.next = (slots.next + 1) % slots.count;
+    slots.references[slots.next] = 1;
+    slots.used++;
+    return slots.next * PAGE_SIZE | PAGE_SWAPPED;
 }
 
 void swap_share(pte_t entry)
 {
-    acquire(&slots.lock);
     slots.references[slot_of(entry)]++;
-    release(&slots.lock);
 }
 
 void swap_drop(pte_t entry)
 {
-    acquire(&slots.lock);
     if (--slots.references[slot_of(entry)] == 0)
         slots.used--;
-    release(&slots.lock);
 }
 
 static int move(pte_t swapped, void *page, bool out)
@@ -93,7 +86,6 @@ static pte_t *sweep(struct addrspace *space)
             continue;
         if (!(__atomic_fetch_and(entry, ~PAGE_ACCESSED, __ATOMIC_RELAXED) & PAGE_ACCESSED))
             return entry;
-        tlb_forget(space, at, at + PAGE_SIZE); // or the processor would not set the bit again
     }
     return NULL;
 }
@@ -101,12 +93,13 @@ static pte_t *sweep(struct addrspace *space)
 static void *take_page_from(struct addrspace *space, pte_t swapped)
 {
     acquire(&space->lock);
+    const uaddr_t from = swap.address;
     pte_t *entry = sweep(space);
     void *page = entry ? page_of(*entry) : NULL;
-    if (entry) {
+    if (entry)
         *entry = swapped;
-        tlb_forget(space, swap.address - PAGE_SIZE, swap.address);
-    }
+    // For the page that goes, and for those passed over, or no CPU would set their bits again.
+    tlb_forget(space, from, swap.address);
     release(&space->lock);
     return page;
 }
@@ -208,14 +201,11 @@ int swap_in(struct addrspace *space, uaddr_t address)
 // Fails if any is in use.
 static int set_slots(int count)
 {
-    acquire(&slots.lock);
-    const int err = slots.used ? -EBUSY : 0;
-    if (!err) {
-        slots.count = count;
-        slots.next = 0;
-    }
-    release(&slots.lock);
-    return err;
+    if (slots.used)
+        return -EBUSY;
+    slots.count = count;
+    slots.next = 0;
+    return 0;
 }
 
 int sys_swapon(const int32_t *arg)
