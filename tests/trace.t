@@ -63,6 +63,15 @@ my $json   = trace(@seeded);
 ok $json eq trace(@seeded), 'a seeded trace repeats';
 like $json, qr/"lock contention"/, '... and shows contention';
 
+$json = trace( 'EXTRA=' . built('test-programs/maplimits'), 'CMD=maplimits unmap_frees_the_page_cache' );
+my %marks;
+push @{ $marks{ $_->{name} } }, $_->{args} for grep { $_->{ph} eq 'i' } @{ decode_json($json)->{traceEvents} };
+my %evicted = map { $_->{at} => 1 } grep { $_->{from} eq 'page cache' } @{ $marks{eviction} };
+is scalar keys %evicted, 256, 'a mark for each page of a file that leaves the page cache';
+my %accesses = map { $_->{access} => 1 } grep { hex $_->{address} } @{ $marks{'page fault'} };
+is_deeply \%accesses, { read => 1, write => 1 }, 'marks for page faults, with the address and the kind';
+ok scalar( grep { $_->{blocks} > 0 } @{ $marks{commit} } ), 'marks for commits, with their sizes';
+
 if ( soaking() ) {
     my ($kept) = trace( 'MEM=48', 'CPUS=1', 'CMD=fuzzcalls 70000 2 1' ) =~ /"dropped":[1-9]\d*,"events":(\d+)/;
     cmp_ok $kept, '>=', 100_000, 'a long run fills the ring, and counts what it drops';
