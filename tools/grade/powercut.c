@@ -355,18 +355,18 @@ static void cut(const struct image *flushed, const struct record *record, const 
     }
 }
 
-enum { AT_FLUSHES = -1 }; // as `from`: only where a flush has returned
+enum moments { EVERYWHERE, AT_FLUSHES, AT_RETURNS };
 
-// Replays a record on the disk that it began with, and cuts at each event from the `from`th on.
-static void cut_everywhere(struct image *flushed, const struct record *record, int from)
+// Replays a record on the disk that it began with, and cuts the power at those moments.
+static void cut_at(struct image *flushed, const struct record *record, enum moments moments)
 {
     const struct event *unflushed = record->events;
 
     for (int i = 0; i < record->count; i++) {
         const struct event *event = &record->events[i];
 
-        if (from == AT_FLUSHES ? event->flushes
-                               : i >= from && (event->ends_command || !scenario->reorders))
+        if ((moments == EVERYWHERE && (event->ends_command || !scenario->reorders)) ||
+            (moments == AT_FLUSHES && event->flushes) || (moments == AT_RETURNS && event->commit))
             cut(flushed, record, unflushed, event);
         for (; event->flushes && unflushed <= event; unflushed++)
             if (unflushed->data)
@@ -384,7 +384,7 @@ static void run_and_cut(void)
         starts[depth] = live;
     run(&record, cutting ? scenario->sizes : (int[]){0});
     if (cutting)
-        cut_everywhere(&starts[depth], &record, 0);
+        cut_at(&starts[depth], &record, EVERYWHERE);
     forget(&record);
 }
 
@@ -399,12 +399,12 @@ static void fill_to_the_brim(void)
     for (int size = 1; size <= COMMIT_MAX_BLOCKS; size++) {
         start = live;
         run(&record, (int[]){COMMIT_MAX_BLOCKS / 2, size, COMMIT_MAX_BLOCKS, 0});
-        cut_everywhere(&start, &record, AT_FLUSHES);
+        cut_at(&start, &record, AT_FLUSHES);
         forget(&record);
     }
 }
 
-// Each command fails in turn, and the power goes when the commit has returned.
+// Each command fails in turn, and the power goes when each commit has returned.
 static void fail_each_write(void)
 {
     static struct image start;
@@ -417,7 +417,7 @@ static void fail_each_write(void)
         run(&record, scenario->sizes);
         reached = writes_to_failure < 0;
         writes_to_failure = -1;
-        cut_everywhere(&start, &record, record.count - 1);
+        cut_at(&start, &record, AT_RETURNS);
         forget(&record);
     }
 }
