@@ -29,9 +29,23 @@ static struct waits new_waits(void)
     return waits;
 }
 
-// The first run lets pages find their way to the CPUs that want them.
+static _Atomic int *holders;
+
+// All hold their pages at once. Otherwise they could go on stealing the same few from each other.
+static void stock_up(int cpu)
+{
+    const int count = CHURN_PAGES + RESERVE_PAGES, *pages = take_pages(count, 0);
+
+    for (++*holders; *holders < (int)system_info().cpus;)
+        OK(sleep(1));
+    give_back(pages, count, 0);
+}
+
+// The first two runs let pages find their way to the CPUs that want them.
 static void expect_quiet(void (*work)(int cpu), const char *advice)
 {
+    holders = mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    on_every_cpu(stock_up);
     on_every_cpu(work);
     new_waits();
     on_every_cpu(work);
