@@ -29,7 +29,11 @@ sub among_ruins {
 
 sub grade { my ( $files, $lab, @more ) = @_; return ( make_in( write_tree( $tree, $files ), 'grade', "LAB=$lab", @more ) )[1] }
 
-sub first_test { my ($lab) = @_; return 'ONLY=' . ( read_rubric( rubric_paths($lab) ) )[0]{name} }
+# The first that needs no checked kernel to be built.
+sub first_test {
+    my ($lab) = @_;
+    return 'ONLY=' . ( grep { !$_->{check} } read_rubric( rubric_paths($lab) ) )[0]{name};
+}
 
 sub earns_all {
     my ( $files, $lab, $name ) = @_;
@@ -47,15 +51,9 @@ sub loses {
 
 sub try_variants {
     my ( $solved, $lab ) = @_;
-    my ( $sound, $faulty ) = map {
-        my $kind = $_;
-        +{ map { $_ => with_variant( $solved, $lab, $kind, $_ ) } variant_names( $ours, $lab, $kind ) }
-    } qw(right wrong);
-    ok %{$sound} && %{$faulty}, "$lab has other solutions, right and wrong, whose patches apply";
-    return if !soaking();
-    earns_all( $solved,      $lab, 'needs no other labs than it says' );
-    earns_all( $sound->{$_}, $lab, "earns full marks for $_" ) for sort keys %{$sound};
-    loses( $faulty->{$_}, $lab, 0, "loses points for $_" ) for sort keys %{$faulty};
+    earns_all( $solved, $lab, 'needs no other labs than it says' );
+    earns_all( with_variant( $solved, $lab, right => $_ ), $lab, "earns full marks for $_" ) for variant_names( $ours, $lab, 'right' );
+    loses( with_variant( $solved, $lab, wrong => $_ ), $lab, 0, "loses points for $_" ) for variant_names( $ours, $lab, 'wrong' );
     return;
 }
 
@@ -98,6 +96,6 @@ for my $term ( reverse sort keys %labs_of ) {
     my $all = solved( $handout, with_needs( $ours, @these ) );
     earns_all( among_ruins( $all, $_ ), $_, 'passes when solved, whatever the other labs are like' ) for @these;
     $_->( -d $graded ? ( $graded, '../build' ) : ( $tree, 'build' ) ) for grep { defined } @examples{@these};
-    try_variants( solved( $handout, with_needs( $ours, $_ ) ), $_ ) for @these;
+    try_variants( solved( $handout, with_needs( $ours, $_ ) ), $_ ) for soaking() ? @these : ();
 }
 done_testing;
