@@ -154,6 +154,27 @@ TEST(all_steal_at_once)
     on_every_cpu(take_share);
 }
 
+// CPU 0 frees a page at a time, while the others steal one at a time.
+static void free_or_steal(int cpu)
+{
+    enum { STEPS = 16 };
+
+    take_pages(2 * RESERVE_PAGES, 0); // which empties the others' pools
+    for (++*holders; *holders < (int)system_info().cpus;)
+        OK(yield());
+    for (int i = 0; i < STEPS; i++) {
+        OK((int)sbrk(cpu == 0 ? -PAGE_BYTES : PAGE_BYTES));
+        OK(yield());
+    }
+}
+
+TEST(all_steal_from_a_busy_pool)
+{
+    holders = mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    take_all_on(0);
+    on_every_cpu(free_or_steal);
+}
+
 enum { SHARED_PAGES = 16 };
 static volatile char *shared;
 
