@@ -476,23 +476,29 @@ static void count_beside_the_hand(volatile int *stop)
 
 enum { RACED = 16 };
 
+static uint64_t first_tick_us;
+
+// Has the kernel touch a page before each tick, a little earlier each time. So at some ticks, a
+// page is halfway back.
 static void *touch_raced(void *unused)
 {
-    for (int i = 0; i < RACED; i++)
-        (void)*(volatile uint32_t *)common[i];
+    enum { STEP_US = 10 };
+
+    OK(setaffinity(0, 2));
+    for (int i = 0; i < RACED; i++) {
+        while (now_us() < first_tick_us + (i + 1) * (TICK_US - STEP_US))
+            burn();
+        futex_wait((int *)common[i], -1, 0); // which only reads, and survives a bad address
+    }
     return NULL;
 }
 
-// Waits until the page before that one has come back, so that this one may be on its way.
-static void await_turn(int thread, int page)
+static int start_touching(void)
 {
-    if (page == 0) {
-        OK(setaffinity(0, 1));
-        OK(setaffinity(thread, 2));
-    }
-    while (page > 0 && !is_in_state(thread, "zombie") &&
-           pages_out(getpid(), &common[page - 1], 2) == 2)
-        yield();
+    OK(setaffinity(0, 1));
+    OK(sleep(1));
+    first_tick_us = now_us();
+    return OK(thread_create(touch_raced, NULL));
 }
 
 // One thread brings pages back, while another puts new mappings in their place.
@@ -504,9 +510,9 @@ TEST(unmaps_a_page_on_its_way_in)
         OK(munmap(fill(map_pages(CROWD), CROWD, 7), CROWD * PAGE_BYTES));
         BETWEEN(pages_out(getpid(), common, RACED), RACED / 2, RACED);
 
-        const int thread = OK(thread_create(touch_raced, NULL));
+        const int thread = start_touching();
         for (int i = 0; i < RACED; i++) {
-            await_turn(thread, i);
+            OK(sleep(1));
             OK((int)mmap(common[i], PAGE_BYTES, PROT_READ | PROT_WRITE,
                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0));
         }
@@ -517,13 +523,6 @@ TEST(unmaps_a_page_on_its_way_in)
     });
 }
 
-static void *have_kernel_touch_raced(void *unused)
-{
-    for (int i = 0; i < RACED; i++)
-        clock_read((uint64_t *)common[i]);
-    return NULL;
-}
-
 // One thread has pages brought back, while another takes away the right to use them.
 TEST(protects_a_page_on_its_way_in)
 {
@@ -531,9 +530,9 @@ TEST(protects_a_page_on_its_way_in)
         common = fill(map_pages(RACED), RACED, 1);
         put_out_all(common, RACED);
         OK((int)sbrk(-LESS_ROOM * PAGE_BYTES));
-        const int thread = OK(thread_create(have_kernel_touch_raced, NULL));
+        const int thread = start_touching();
         for (int i = 0; i < RACED; i++) {
-            await_turn(thread, i);
+            OK(sleep(1));
             OK(mprotect(common[i], PAGE_BYTES, PROT_NONE));
         }
         OK(thread_join(thread, NULL));
