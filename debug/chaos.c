@@ -32,7 +32,8 @@
 #include "x86/apic.h"
 #include "x86/bootinfo.h"
 
-#define SYSCALL(number, name, count) CALL_##name = (number),
+#define SYSCALL(number, name, count) // a course's call may have the name of one of Baton's
+#define BATON_CALL(number, name, count) CALL_##name = (number),
 enum {
 #include "abi/syscalls.h"
 };

@@ -3,7 +3,8 @@
 #include "debug/checkers/programs/runtime.h"
 #include "lib/hash.h"
 
-#define SYSCALL(number, name, count) CALL_##name = (number),
+#define SYSCALL(number, name, count) // a course's call may have the name of one of Baton's
+#define BATON_CALL(number, name, count) CALL_##name = (number),
 enum {
 #include "abi/syscalls.h"
 };
