@@ -9,8 +9,9 @@ done
 (
     cd "$BUILD"
     [ ! -f Makefile ] || { echo "clean: $BUILD holds source, not a build" >&2 && exit 1; }
-    rm -rf obj user root classic again book book-source demo lab-copy lint linux bench test-programs stamps \
-        kernel kernel[.-]* testkernel testkernel[.-]* boot.elf boot.bin bootsector root.list checked-*.list \
+    rm -rf obj user user-memory user-race user-search root classic again book book-source \
+        demo lab-copy lint linux bench test-programs stamps \
+        kernel kernel[.-]* testkernel testkernel[.-]* boot.elf boot.bin bootsector root.list sharing.list checked-*.list \
         mkfs fsck fsget fs.img trace.json trace.html results.json junit.xml \
         baton.tar.gz handout.tar.gz autograder.zip .*.part installed
 
