@@ -86,7 +86,7 @@ for my $cpus ( 1, 2 ) {
 }
 
 my @orderly = grep { !/\Athree_/ } slurp('tests/kernel/checked/orderly.c') =~ /CASE[(](\w+)[)]/g;
-for my $seed ( undef, 1 .. ( soaking() ? 40 : 2 ) ) {
+for my $seed ( undef, 1 .. ( soaking() ? 40 : 1 ) ) {
     my $cpus = $seed ? 1 + ( $seed - 1 ) % 4 : 2;
     guest_ok "inpairs 20 @orderly", qr/$orderly[-1] passed/,
         "correct code passes, CPUS=$cpus SEED=" . ( $seed // q{} ),
@@ -99,13 +99,13 @@ guest_ok 'onlooker', qr/looked: 0/, "so does a look at what fork has made for an
 
 for my $checker (qw(memory race)) {
     my @kernel = ( kernel => "kernel-$checker", timeout => 1200 );
-    my $calls  = soaking() ? 100_000 : 1000;
-    my $tests  = soaking() || $checker eq 'memory' ? 'usertests' : 'usertests proc_* pipe_* signal_* job_* exec_* fd_*';
+    my $calls  = soaking() ? 100_000 : 500;
+    my $tests  = soaking() ? 'usertests' : 'usertests pipe_* signal_* exec_* fd_*';
     guest_ok $tests, qr/ALL TESTS PASSED/, "usertests under $checker, CPUS=$_", @kernel, cpus => $_
         for soaking() ? ( 1, 2 ) : 1;
-    guest_ok 'schedtests', qr/ALL TESTS PASSED/, "schedtests under $checker", @kernel, seed => 0;
+    guest_ok 'schedtests' . ( soaking() ? q{} : ' wake_one_* timer_*' ), qr/ALL TESTS PASSED/, "schedtests under $checker", @kernel, seed => 0;
     guest_ok "fuzzcalls $calls 8 1", qr/fuzzcalls: OK/, "fuzzcalls under $checker", @kernel, cpus => 4;
-    guest_ok 'pipestress 3 3 20000 3', qr/OK/, "pipestress under $checker, SEED=$_", @kernel, seed => $_
+    guest_ok 'pipestress 3 3 ' . ( soaking() ? '20000 3' : '4000 1' ), qr/OK/, "pipestress under $checker, SEED=$_", @kernel, seed => $_
         for 1 .. ( soaking() ? 20 : 1 );
 }
 guest_ok 'usertests lock_*', qr/ALL TESTS PASSED/, 'a sleep lock may be handed over',

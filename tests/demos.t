@@ -1,6 +1,6 @@
 #!/usr/bin/env perl
 # Each classic bug still applies, and shows as the book says. `make soak` also shows those that need a
-# checker, and sees that each loses points.
+# checker or are not in the book, and sees that each loses points.
 use strict;
 use warnings;
 use Baton::Book qw(experiments unprinted_line);
@@ -15,13 +15,14 @@ ok +( make_here(qw(demo BUG=nonsense)) )[0], '... and refuses others';
 with_our_objects( write_tree( built('demo'), read_tree( root() ) ) ) if !-d built('demo');
 
 for my $name (@names) {
-    if ( !soaking() && slurp("demos/$name.patch") =~ /^Check: /m ) {    # that kernel takes long to build
+    my @in_book = grep { $_->{command} eq "make demo BUG=$name" } experiments();
+    if ( !soaking() && ( !@in_book || slurp("demos/$name.patch") =~ /^Check: /m ) ) {    # that kernel takes long to build
         is +( run_program( [ qw(patch -p1 -f --dry-run -i), "demos/$name.patch" ] ) )[0], 0, "$name applies";
         next;
     }
     my ( $status, $output ) = make_here( 'demo', "BUG=$name" );
     is $status, 0, "$name shows" or diag $output;
-    is unprinted_line( $_, $output ), q{}, "... as $_->{page} says" or diag $output for grep { $_->{command} eq "make demo BUG=$name" } experiments();
+    is unprinted_line( $_, $output ), q{}, "... as $_->{page} says" or diag $output for @in_book;
     like $output, qr/, with 1 forced switch$/m, '... after one forced switch' if $name =~ /\A(?:lost-|early-)/;
 
     next if !soaking() && $name ne 'lost-wakeup';

@@ -10,7 +10,7 @@ my $passed = qr/ALL TESTS PASSED.*ALL TESTS PASSED\n\z/s;
 guest_ok $both, $passed, "on $_->[0] CPUs, under $_->[1]", cpus => $_->[0], sched => $_->[1]
     for [ 1, 'mlfq' ], [ 2, 'rr' ], [ 4, 'stride' ];
 guest_ok $both, $passed, "with seed $_", seed => $_, cpus => 2 + $_ % 2 for 1 .. ( soaking() ? 40 : 1 );
-guest_ok $both, $passed, "under CHECK=$_", kernel => "kernel-$_" for qw(memory race);
+guest_ok $both, $passed, "under CHECK=$_", kernel => "kernel-$_" for 'memory', soaking() ? 'race' : ();
 guest_ok $both, $passed, "under CHECK=race, with seed $_", kernel => 'kernel-race', seed => $_, cpus => 1 + $_ % 2
     for soaking() ? 1 .. 6 : ();
 guest_ok 'threadtests thread_ends_before_*', qr/PASSED/, "a thread's end is in its reaper's past",
