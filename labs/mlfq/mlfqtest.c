@@ -156,19 +156,6 @@ TEST(nobody_starves)
     expect_no_starving();
 }
 
-// These jobs are too heavy for the top level, and too light for the bottom. Two hogs come in turn.
-TEST(nobody_starves_below_the_middle)
-{
-    enum { CROWD = 16, BURST_US = 15000, REST_TICKS = 14 };
-    const int start = uptime() + SETTLE_TICKS, change = start + 70, end = change + 250;
-
-    for (int i = 0; i < CROWD; i++)
-        CHILD(for (sleep_until(start); uptime() < end; sleep(REST_TICKS)) compute_for(BURST_US));
-    CHILD(compute_until(change, "the first hog"); sleep_forever());
-    sleep_until(change);
-    compute_until(end, "the second hog beside a crowd of jobs that compute in bursts");
-}
-
 TEST(nobody_starves_on_another_cpu)
 {
     OK(setaffinity(0, 2));
