@@ -13,8 +13,9 @@
 //
 // Each thread has a *mask* of signals that it blocks. A blocked signal stays pending, whatever its
 // action, until it is unblocked. A signal for one thread waits in that thread's pending set. One
-// for a process waits in the process's set, and any thread that does not block it may take it. The
-// actions belong to the process, and a signal that kills or stops one thread does so to all.
+// for a process waits in the process's set, for the main thread or, if that blocks it, for any
+// thread that does not. The actions belong to the process, and a signal that kills or stops one
+// thread does so to all.
 //
 // The invariant: if a pending signal can be taken, some thread that can take it has been alerted.
 // No signal is lost to a thread that is just falling asleep, because signal_alert() sets `alerted`,
@@ -63,8 +64,10 @@ static bool is_ignored(const struct proc *p, int signal)
 static signal_set deliverable(const struct proc *p)
 {
     const struct signals *own = &p->signals;
+    const signal_set left_to_us = p == p->main ? ~(signal_set)0 : p->main->signals.mask;
+    const signal_set pending = own->pending.set | (process_of(p)->pending.set & left_to_us);
 
-    return own->lone_frame ? 0 : (own->pending.set | process_of(p)->pending.set) & ~own->mask;
+    return own->lone_frame ? 0 : pending & ~own->mask;
 }
 
 void signal_alert(struct proc *p)

@@ -16,6 +16,9 @@ guest_ok $both, $passed, "under CHECK=race, with seed $_", kernel => 'kernel-rac
 guest_ok 'threadtests thread_ends_before_*', qr/PASSED/, "a thread's end is in its reaper's past",
     kernel => 'kernel-race', seed => 0;
 
+like +( make_here( qw(explore SEEDS=1..200 JOBS=1), 'CMD=threadtests thread_leaves_signal_*' ) )[1], qr/all 200 seeds passed/,
+    "a process's signal goes to its main thread, in any schedule";
+
 my @lives = ( soaking() ? 'fuzzlife 3000' : 'fuzzlife 100', "fuzzlife: OK\n" );
 guest_ok @lives, 'random histories of threads, fork and exec', extra => [ built('test-programs/fuzzlife') ];
 guest_ok 'fuzzlife 10', $lives[1], "... with seed $_", extra => [ built('test-programs/fuzzlife') ], seed => $_

@@ -256,3 +256,25 @@ TEST(thread_table_fills_cleanly)
     EQUAL(errno, EAGAIN);
     BETWEEN(made, NPROC - 20, NPROC);
 }
+
+static volatile int handled_in;
+
+static void note_thread(int number)
+{
+    handled_in = thread_id();
+}
+
+static void *end_at_once(void *unused)
+{
+    return NULL;
+}
+
+// A new thread looks for signals as it starts, and must leave this one alone.
+TEST(thread_leaves_signal_to_main)
+{
+    OK(signal(SIGUSR1, note_thread));
+    const int other = OK(thread_create(end_at_once, NULL));
+    OK(sigsend(getpid(), SIGUSR1));
+    EQUAL(handled_in, getpid());
+    OK(thread_join(other, NULL));
+}
