@@ -79,7 +79,7 @@ sub handout {
     my $handout = with_manifest( with_release( finished_handout( $ours, \%files, $plan ), $plan ) );
 
     mention_left_out( 'as not in tools/grade/packing.txt', \%files,
-        grep { !$listed->{$_} && !m{\Alabs/[^/]+/(?:solution|starter|right|wrong|hidden|key)[./]} } keys %{$tree} );
+        grep { !$listed->{$_} && !m{\Alabs/[^/]+/(?:solution|starter|right|wrong|hidden|key|harmless)[./]} } keys %{$tree} );
     mention_left_out( 'until added to git, or outside git to MANIFEST', \%files, @strays );
     mention_left_out( 'as giving an answer away', $handout, keys %files, grep { !$tree->{$_} } keys %{$ours} );
     say_safely( 'answers included: ' . ( "@{ $plan->{solved} }" || 'none' ) . "\n" );
