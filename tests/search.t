@@ -68,7 +68,7 @@ int main(void)
 C
 like explore('claim'), qr/with 1 forced switch\n(?:  [^\n]*claim.c:\d+\n)+\n/, "a race between two system calls is told in the program's lines";
 
-edit( "$tree/book/programs/ex-count.c", "*unused)\n{", "*unused)\n{ static int busy; for (int i = 0; i < 1000; i++) busy = i;" );
+edit( "$tree/book/programs/ex-count.c", "*unused)\n{", "*unused)\n{ static int busy; for (int i = 0; i < 1000; i++) busy += i;" );
 like explore( 'ex-count', 'SEEDS=1..100' ), qr/stopped before +count = seen/, 'a race that comes after a long loop';
 
 # No lock operation lies between the load and the store, so only the instrumented kernel can stop there.
