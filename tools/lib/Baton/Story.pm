@@ -51,9 +51,11 @@ sub told_turns {
     return @turns, $culprit && defined $machine->{schedule} ? { index => $end, pid => $culprit, ending => 'X' } : ();
 }
 
+# A thread that merely runs for long is stopped in any schedule, so that counts only if nothing else does.
 sub forced_switches {
     my ($machine) = @_;
-    return scalar grep { is_forced($_) } told_turns($machine);
+    my @forced = grep { is_forced($_) } told_turns($machine);
+    return scalar( grep { $_->{ending} eq 'S' } @forced ) || min( 1, scalar @forced );
 }
 
 # ---- From addresses to lines
