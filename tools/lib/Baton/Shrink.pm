@@ -45,12 +45,14 @@ sub _first_better {
 }
 
 # In a long run, leaving anything out changes all that follows. But one stop in the right place is
-# often enough by itself, and the right place is likely to be among the last.
+# often enough by itself, and the right place is likely to be among the last. In a crowd, the
+# thread that failed may also have to come next.
 sub _single_stops {
     my @turns = @_;
     my %seen;
     my @stops = grep { $_->{visit} && !$seen{ $_->{place} }++ } reverse @turns;
-    return map { ( [ +{ %{$_}, visit => 1 } ], [$_] ) } @stops[ 0 .. min( $#stops, $LIKELY_STOPS - 1 ) ];
+    my $last  = { pid => $turns[-1]{pid} };
+    return map { ( [ $_, $last ], [ +{ %{$_}, visit => 1 } ], [$_] ) } @stops[ 0 .. min( $#stops, $LIKELY_STOPS - 1 ) ];
 }
 
 # The same list, but with no thread other than the first stopped at each place.
