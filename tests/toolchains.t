@@ -23,6 +23,10 @@ SKIP: {
     }
 }
 
+if ( soaking() && find_program('ld.lld') ) {
+    like +( make_here( qw(run LLVM=1 CHECK=memory CMD=ex-pipe), 'BUILD=' . scratch('build') ) )[1], qr/with status 0$/m, 'a checked program runs with LLVM=1';
+}
+
 SKIP: {
     skip 'not a git checkout', 1 if !-d '.git' || !find_program('git');
     run_program( [ qw(git -c core.autocrlf=true clone -q .), scratch('clone') ] );

@@ -12,7 +12,7 @@ static inline int8_t *shadow_of(uintptr_t address)
     return (int8_t *)SHADOW + address / GRAIN;
 }
 
-__attribute__((constructor(1))) static void begin(void) // before the compiler's constructors
+__attribute__((constructor(0))) static void begin(void) // before the compiler's: Clang's are at 1
 {
     reserve(SHADOW, SPACE_BYTES / GRAIN);
 }
