@@ -242,7 +242,7 @@ static void *follow_often(void *name)
     char path[] = "?/link", target[] = "../?.file";
 
     path[0] = target[3] = *(char *)name;
-    OK(make_link(target, path));
+    OK(setaffinity(0, *path == 'a' ? 1 : 2)); // readers on two CPUs have no lock in common
     for (int i = 0; i < 4; i++)
         CHECK(file_is(path, name) && link_is(path, target));
     return NULL;
@@ -255,6 +255,8 @@ TEST(followed_by_two_threads)
     OK(mkdir("b"));
     put_file("a.file", "a");
     put_file("b.file", "b");
+    OK(make_link("../a.file", "a/link"));
+    OK(make_link("../b.file", "b/link"));
     const int thread = OK(thread_create(follow_often, "a"));
     follow_often("b");
     OK(thread_join(thread, NULL));
