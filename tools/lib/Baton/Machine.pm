@@ -306,7 +306,7 @@ sub pid    { my ($self) = @_; return $self->{pid} }
 sub kernel { my ($self) = @_; return $self->{kernel} }
 sub errors { my ($self) = @_; return slurp("$self->{dir}/errors") }
 
-sub current_seed { my ($self) = @_; return $self->{seed} + ( $self->{runs_taken} // 0 ) }
+sub current_seed { my ($self) = @_; return ( $self->{seed} // 0 ) + ( $self->{runs_taken} // 0 ) }
 
 # What debug/story.c sent when the run failed.
 sub record {
